@@ -1,0 +1,3 @@
+"""Familywise tests of many correlations."""
+
+__version__ = "1.0.0"

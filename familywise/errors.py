@@ -1,0 +1,17 @@
+"""What can go wrong with the input. Each message is written for the user."""
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message gives the place, the cause and the way out."""
+
+
+class NotANumberError(InputError):
+    """Something else stands where a number is wanted."""
+
+
+class CountError(InputError):
+    """The source holds another number of correlations than was asked for."""
+
+    def __init__(self, message: str, *, is_table: bool) -> None:
+        super().__init__(message)
+        self.is_table = is_table
