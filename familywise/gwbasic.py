@@ -94,7 +94,7 @@ def polynomial(x: Single, *coefficients: float) -> Single:
 
 def rounded(x: Single, places: int) -> float:
     """The listing's INT(X * 10^places + .5) / 10^places, as the decimal it stands for."""
-    scale = 10**places
+    scale = 10.0**places
     return round((Single(floor((x * scale + 0.5).value)) / scale).value, places)
 
 

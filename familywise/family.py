@@ -1,0 +1,91 @@
+"""A family of correlations, held as columns so that a million of them stay cheap."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from familywise.errors import InputError
+from familywise.limits import MAX_CORRELATIONS, MAX_N, MIN_N
+
+
+class Untestable(NamedTuple):
+    """A pair that was left out of the family."""
+
+    label: str
+    reason: str
+
+
+class Variables(NamedTuple):
+    """Where the correlations of a table stand. A variable is a position in `names`."""
+
+    names: Sequence[str]
+    first: Sequence[int]  # for each correlation, its two variables
+    second: Sequence[int]
+    against: Sequence[int]  # the columns of a rectangle; empty when all pairs are tested
+    matrix: Any = None  # r of every variable with every other, if known; NaN marks a gap
+    cases: Any = None  # raw data as a NumPy array, a column for each variable
+
+
+@dataclass(frozen=True)
+class Family:
+    """Correlations that are tested together.
+
+    `m` is the size of the family, which exceeds len(r) when only some of it is given. `n` is
+    the smallest sample size, or None if the source gave none; `pair_n` has each correlation's
+    own where they differ. `notes` say what was read, and are meant for the user.
+    """
+
+    r: Sequence[float] = field(repr=False)
+    m: int
+    n: int | None
+    source: str
+    shape: str = "list"
+    pair_n: Sequence[int] | None = field(default=None, repr=False)
+    untestable: Sequence[Untestable] = field(default=(), repr=False)
+    notes: tuple[str, ...] = ()
+    _label_of: Callable[[int], str] | None = field(default=None, repr=False, compare=False)
+    _variables: Variables | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def is_labelled(self) -> bool:
+        return self._label_of is not None
+
+    def label(self, index: int) -> str | None:
+        """The name of a correlation, counting from 1; None in a bare list."""
+        return self._label_of(index - 1) if self._label_of else None
+
+
+def known_n(family: Family) -> int:
+    if family.n is None:
+        raise InputError(f"{family.source} does not give the sample size; give it with -n")
+    return family.n
+
+
+def each_n(family: Family) -> Sequence[int]:
+    return family.pair_n or [known_n(family)] * len(family.r)
+
+
+def noting(family: Family, *notes: str) -> Family:
+    return replace(family, notes=family.notes + notes)
+
+
+def with_n(family: Family, n: int) -> Family:
+    """The family with one sample size for all, noting any that this overrides."""
+    if not MIN_N <= n <= MAX_N or n != int(n):
+        raise InputError(f"n is {n}; give a whole number from {MIN_N} to {MAX_N:,}")
+    if family.pair_n or family.n not in (None, n):
+        own = f"{family.n} to {max(family.pair_n)}" if family.pair_n else family.n
+        family = noting(family, f"n = {n} overrides the n = {own} of {family.source}")
+    return replace(family, n=int(n), pair_n=None)
+
+
+def with_size(family: Family, m: int) -> Family:
+    """The family as the given part of a larger one."""
+    if not len(family.r) <= m <= MAX_CORRELATIONS or m != int(m):
+        raise InputError(
+            f"--family-size is {m}, but {family.source} gives {len(family.r):,} correlations; "
+            f"give the number tested in all, from that to {MAX_CORRELATIONS:,}"
+        )
+    return replace(family, m=int(m))

@@ -1,0 +1,24 @@
+"""The largest input that is taken on. Anything larger is refused before the work starts."""
+
+from familywise.errors import InputError
+
+MAX_BYTES = 200_000_000
+MAX_CORRELATIONS = 10_000_000
+MIN_N = 3
+MAX_N = 10**9
+
+
+def check_bytes(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"larger than the limit of {MAX_BYTES // 10**6} MB (unpacked, for a workbook); "
+            "save only the variables to be tested"
+        )
+
+
+def check_count(correlations: int) -> None:
+    if correlations > MAX_CORRELATIONS:
+        raise InputError(
+            f"more than the limit of {MAX_CORRELATIONS:,} correlations; "
+            "test fewer variables (--columns, --against), or give the largest with --family-size"
+        )

@@ -1,0 +1,171 @@
+"""A list of coefficients, separated by any mix of commas, semicolons, spaces and lines."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from familywise import limits, values
+from familywise.errors import CountError, InputError
+from familywise.family import Family, Untestable, noting
+from familywise.readers.prose import is_prose, stated_n
+from familywise.readers.summary import summarised
+from familywise.words import counted, quoted
+
+_SEPARATORS = ",;|\"'[]"
+_TO_SPACES = str.maketrans(_SEPARATORS, " " * len(_SEPARATORS))
+# A word of its own with one comma, such as -0,35: not the commas of .1,.2 or 0,0.5,1.
+_COMMA_NUMBER = re.compile(
+    rf"""(?<![^\s;|"']) ([-+{values.MINUS_SIGNS}]?\d*) , (\d+(?:[eE][-+]?\d+)?)
+         (?=[*†]*(?:[;|"']|,?(?:\s|$)))""",
+    re.VERBOSE,
+)
+_DATA_STATEMENT = re.compile(r"^[ \t]*\d*[ \t]*DATA[ \t]*(?=[-+.]*\d)", re.I | re.M)
+_OTHER_STATEMENT = re.compile(r"^[ \t]*(?:\d+[ \t]*(?!DATA)[A-Z']|REM\b).*|:.*", re.I | re.M)
+_R_INDEX = re.compile(r"^ *\[\d+\](?= )", re.M)
+_COMMENT = re.compile(r"^[ \t]*#(?!N/?A\b|NV\b|NUM!|NULL!|DIV/|VALUE!).*", re.M)
+_CHUNK = 1 << 18
+
+
+def read_list(text: str, source: str, m: int | None) -> Family:
+    """The first m coefficients, or all. As in 1988, nothing beyond the m-th is looked at."""
+    body, first_line, prose = split_off_prose(text)
+    body = _spaced(body)
+    if len(body) > 2 * limits.MAX_CORRELATIONS:
+        limits.check_count(m or sum(map(len, _words_in_chunks(body))))
+    words = chain.from_iterable(_words_in_chunks(body))
+    known = _Coefficients()
+    try:
+        r = latest = list(map(known.__getitem__, islice(words, m)))
+        while m and known.has_gaps and (gaps := latest.count(math.nan)):
+            latest = list(map(known.__getitem__, islice(words, gaps)))  # Gaps are not in m.
+            r += latest
+    except InputError as error:
+        raise InputError(f"line {first_line + _line_of(known.last, body)}: {error}") from None
+    if not r:
+        raise InputError("no numbers found; give a file of correlations or raw data")
+
+    n, n_remark = stated_n(prose)
+    family = _with_gaps(r, n, source) if known.has_gaps else Family(r, len(r), n, source)
+    if m and len(r) < m:
+        raise CountError(
+            f"it holds only {counted(family.m, 'correlation')}, not {m}", is_table=False
+        )
+    skipped = [f"skipped {quoted(line)}" for line in prose if len(line) > 1 and not is_prose(line)]
+    if n_remark or family.untestable or skipped:
+        family = summarised(family, "a list", n_remark, skipped[:3])
+    if unread := sum(1 for _ in words):
+        family = noting(family, f"{source} has {len(r) + unread:,} values; using the first {m:,}")
+    return family
+
+
+def typed_coefficients(text: str) -> list[float]:
+    """One answer from the keyboard: a coefficient, several, or a pasted column."""
+    return [values.coefficient(word.rstrip("*†") or word) for word in _spaced(text).split()]
+
+
+def split_off_prose(text: str) -> tuple[str, int, list[str]]:
+    """The numbers, the line that they start on, and the headings and notes around them."""
+    prose = []
+    if "#" in text:
+        prose += _COMMENT.findall(text)
+        text = _COMMENT.sub("", text)
+    if _DATA_STATEMENT.search(text, 0, _CHUNK):
+        text = _DATA_STATEMENT.sub("", _OTHER_STATEMENT.sub("", text))
+    start, end = 0, len(text)
+    while start < end:
+        line_end = text.find("\n", start) + 1 or end
+        line = text[start : min(line_end, start + _CHUNK)]
+        if not _is_heading(line):
+            break
+        prose.append(line)
+        start = line_end
+    while start < end:
+        line_start = max(start, text.rfind("\n", start, end) + 1)
+        line = text[line_start : min(end, line_start + _CHUNK)]
+        if line.translate(_TO_SPACES).strip() and not is_prose(line):
+            break
+        prose.append(line)
+        end = max(start, line_start - 1)
+    prose = [kept for line in prose if (kept := line.strip().strip(_SEPARATORS).strip())]
+    return text[start:end], text.count("\n", 0, start) + 1, prose
+
+
+def _is_heading(line: str) -> bool:
+    """Words above the list. A mistyped first value, such as O.35 or .3x, is not a heading."""
+    if is_prose(line):
+        return True
+    words = line.translate(_TO_SPACES).split()
+    if words and (words[0].lower() in values.MISSING or values.number_in(words[0]) is not None):
+        return False
+    return not re.search(r"(?<![1-9])[.,]\d|^\W*\d\W*$", line)
+
+
+def _spaced(text: str) -> str:
+    """The text with only white space between values, and points for decimal commas."""
+    if "[" in text:
+        text = _R_INDEX.sub("", text)
+    if "," in text and _has_decimal_commas(text):
+        text = _COMMA_NUMBER.sub(r"\1.\2", text)
+    for separator in _SEPARATORS:
+        text = text.replace(separator, " ")
+    return text
+
+
+def _has_decimal_commas(text: str) -> bool:
+    """0,35 can only be .35, but 0,1 could be two values: then the rest of the text decides."""
+    if not re.search(r",\d(?!\.)", text):
+        return False
+    doubtful = []
+    for found in _COMMA_NUMBER.finditer(text):
+        if found[2] not in ("0", "1"):
+            return True
+        doubtful.append(found)
+    if doubtful and len(doubtful) == text.count(","):
+        whole, fraction = doubtful[0].groups()
+        raise InputError(
+            f"'{whole},{fraction}' could be one value or two; "
+            f"write {whole}.{fraction}, or put a space between them"
+        )
+    return False
+
+
+def _words_in_chunks(text: str) -> Iterator[list[str]]:
+    """Split a piece at a time, so that a million words never exist at once."""
+    start = 0
+    while start < len(text):
+        space = re.compile(r"\s").search(text, start + _CHUNK)
+        end = space.end() if space else len(text)
+        yield text[start:end].split()
+        start = end
+
+
+class _Coefficients(dict[str, float]):
+    """Parses each distinct word once. A gap is NaN."""
+
+    last = ""
+    has_gaps = False
+
+    def __missing__(self, word: str) -> float:
+        self.last = word
+        if word.lower() in values.MISSING:
+            self.has_gaps = True
+            self[word] = math.nan
+        else:
+            self[word] = values.coefficient(word.rstrip("*†") or word)
+        return self[word]
+
+
+def _line_of(word: str, body: str) -> int:
+    """How many lines come before the first with this word."""
+    return next(at for at, line in enumerate(body.split("\n")) if word in line.split())
+
+
+def _with_gaps(entries: list[float], n: int | None, source: str) -> Family:
+    """Each value is labelled with its position in the file, which no longer is its index."""
+    kept = [position for position, r in enumerate(entries, 1) if not math.isnan(r)]
+    gaps = [Untestable(str(at), "r is missing") for at, r in enumerate(entries, 1) if math.isnan(r)]
+    r = [entries[position - 1] for position in kept]
+    return Family(r, len(r), n, source, untestable=gaps, _label_of=lambda i: str(kept[i]))

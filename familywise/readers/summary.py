@@ -1,0 +1,29 @@
+"""The notes that say what was read. A wrong m changes every verdict, so it is never silent."""
+
+from collections.abc import Sequence
+
+from familywise.errors import InputError
+from familywise.family import Family, noting
+from familywise.words import counted, listed
+
+
+def summarised(family: Family, what: str, n_remark: str, remarks: Sequence[str] = ()) -> Family:
+    """Note `SOURCE is WHAT: 21 correlations, n = 240`, then the pairs that were left out."""
+    left_out = _left_out(family)
+    if not family.r:
+        raise InputError(f"no correlation can be tested{left_out and '; ' + left_out}")
+    line = f"{family.source} is {what}: {counted(len(family.r), 'correlation')}"
+    if family.n:
+        largest = f" to {max(family.pair_n)}" if family.pair_n else ""
+        line += f", n = {family.n}{largest}" + (n_remark and f" ({n_remark})")
+    elif n_remark:
+        remarks = [n_remark, *remarks]
+    return noting(family, "; ".join([line, *remarks]), *filter(None, [left_out]))
+
+
+def _left_out(family: Family) -> str:
+    by_reason: dict[str, list[str]] = {}
+    for label, reason in family.untestable:
+        by_reason.setdefault(reason, []).append(label)
+    groups = [f"{listed(labels)} ({reason})" for reason, labels in by_reason.items()]
+    return f"left out of m as untestable: {listed(groups)}" if groups else ""
