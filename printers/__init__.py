@@ -1,0 +1,1 @@
+"""What the user sees: layouts turn results into text, and devices deliver it."""

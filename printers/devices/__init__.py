@@ -1,0 +1,5 @@
+"""Devices deliver finished text: the console, a pipe, a file, a CUPS queue."""
+
+
+class DeviceError(Exception):
+    """A device did not take the report. The message names the cause."""

@@ -1,0 +1,83 @@
+"""A file as the printer."""
+
+import contextlib
+import os
+import stat
+from collections.abc import Callable, Iterable
+from itertools import count
+
+from printers.devices import DeviceError
+
+
+def would_replace(path: str) -> bool:
+    """Writing to a device or a named pipe replaces nothing."""
+    return os.path.isfile(path) and not _names_a_descriptor(path)
+
+
+def check_writable(path: str) -> None:
+    """Catch what can be known before there is a report, while another name can be asked for."""
+    folder = os.path.dirname(path) or "."
+    if os.path.isdir(path):
+        raise DeviceError(f"cannot write {path}: it is a directory")
+    if not os.path.isdir(folder):
+        raise DeviceError(f"cannot write {path}: there is no such directory as {folder}")
+    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise DeviceError(f"cannot write {path}: permission denied")
+
+
+def write(path: str, pieces: Iterable[bytes], *, replace: bool) -> None:
+    try:
+        if replace and would_replace(path):
+            check_writable(path)
+            _swap_in(os.path.realpath(path), pieces)
+        elif os.path.exists(path) and not would_replace(path):
+            with open(path, "ab") as device:
+                device.writelines(pieces)
+        else:
+            _create(os.path.realpath(path) if os.path.islink(path) else path, pieces)
+    except OSError as error:
+        raise DeviceError(f"cannot write {path}: {error.strerror}") from None
+
+
+def rescue(pieces: Callable[[], Iterable[bytes]], extension: str) -> str | None:
+    """Save the report under a new name in the first folder that takes it, and return its path."""
+    import tempfile
+
+    for folder in (os.getcwd, lambda: os.path.expanduser("~"), tempfile.gettempdir):
+        with contextlib.suppress(OSError):
+            path = _unused(os.path.join(folder(), "manycorr-report"), extension)
+            _create(path, pieces())
+            return path
+    return None
+
+
+def _names_a_descriptor(path: str) -> bool:
+    return path in ("/dev/stdout", "/dev/stderr") or path.startswith("/dev/fd/")
+
+
+def _unused(stem: str, extension: str) -> str:
+    names = (f"{stem}{f'-{number}' if number > 1 else ''}.{extension}" for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _create(path: str, pieces: Iterable[bytes]) -> None:
+    """Make a new file, or leave none: half a report would pass for a whole one."""
+    file = open(path, "xb")  # noqa: SIM115 - only a file that we made may be removed
+    try:
+        with file:
+            file.writelines(pieces)
+    except BaseException:
+        os.unlink(path)
+        raise
+
+
+def _swap_in(path: str, pieces: Iterable[bytes]) -> None:
+    """The old file stays until the new one is whole, so a full disk cannot cost both."""
+    draft = _unused(os.path.join(os.path.dirname(path), ".manycorr"), "tmp")
+    _create(draft, pieces)
+    try:
+        os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
+        os.replace(draft, path)
+    except OSError:
+        os.unlink(draft)
+        raise

@@ -1,0 +1,117 @@
+"""Running the installed command: through pipes, or on a pseudo-terminal with a screen."""
+
+import json
+import os
+import shlex
+import subprocess
+import sysconfig
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import pexpect
+import pyte
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+GOLDEN = TESTS / "golden"
+FILES = TESTS / "files"
+REFERENCE = TESTS / "reference"
+SCRIPTS = sysconfig.get_path("scripts")
+COMMAND = os.path.join(SCRIPTS, "manycorr")
+SAMPLE_REPORT = (GOLDEN / "sample/printer.bytes").read_bytes().replace(b"\r\n", b"\n").decode()
+SAMPLE_FLAGS = "--sample larzelere -a .1 -a .05"
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+def run(flags="", stdin="", **options):
+    """Line ends are left as they are. No run may ever show a traceback."""
+    arguments = shlex.split(flags) if isinstance(flags, str) else list(map(str, flags))
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+    data = stdin.encode() if isinstance(stdin, str) else stdin
+    done = subprocess.run([COMMAND, *arguments], input=data, timeout=120, **options)
+    result = Run(done.returncode, (done.stdout or b"").decode(), (done.stderr or b"").decode())
+    assert "Traceback" not in result.err and "Warning" not in result.err, result.err
+    return result
+
+
+def answer(*lines, flags="", **options):
+    return run(flags, "".join(f"{line}\n" for line in lines), **options)
+
+
+def as_json(flags, stdin=""):
+    done = run(f"{flags} --format json", stdin)
+    assert done.status == 0, done.err
+    return json.loads(done.out, parse_constant=_not_json)
+
+
+def _not_json(constant):
+    raise AssertionError(f"{constant} is not JSON")
+
+
+class Terminal:
+    """A shell command on an 80 x 24 pseudo-terminal, and what a person would see of it."""
+
+    def __init__(self, command="manycorr", env=None, term="xterm"):
+        env = {**(env or os.environ), "TERM": term}
+        env["PATH"] = SCRIPTS + os.pathsep + env["PATH"]
+        self.child = pexpect.spawn("/bin/bash", ["-c", command], env=env, dimensions=(24, 80))
+        self.child.delaybeforesend = None
+        self.screen = pyte.HistoryScreen(80, 24, history=2000)
+        self.screen.write_process_input = self.child.send
+        self.stream = pyte.ByteStream(self.screen)
+        self.bytes = b""
+
+    @property
+    def text(self):
+        return "\n".join(line.rstrip() for line in self.screen.display)
+
+    @property
+    def scrollback(self):
+        rows = self.screen.history.top
+        return "\n".join("".join(row[x].data for x in range(80)).rstrip() for row in rows)
+
+    def _feed(self):
+        try:
+            data = self.child.read_nonblocking(65536, 0.05)
+        except pexpect.TIMEOUT:
+            return True
+        except pexpect.EOF:
+            return False
+        self.bytes += data
+        self.stream.feed(data)
+        return True
+
+    def _until(self, is_there, what):
+        deadline = time.monotonic() + 60
+        while not is_there():
+            alive = self._feed()
+            assert alive and time.monotonic() < deadline, f"no {what!r} on:\n{self.text}"
+
+    def wait_for(self, text):
+        self._until(lambda: text in self.text, text)
+
+    def type_at(self, prompt, keys):
+        """Wait until the cursor stands right after the prompt, then type."""
+        cursor = self.screen.cursor
+        self._until(
+            lambda: self.screen.display[cursor.y][: cursor.x].rstrip().endswith(prompt), prompt
+        )
+        self.child.send(keys)
+
+    def reply(self, *steps):
+        for prompt, text in steps:
+            self.type_at(prompt, text + "\r")
+
+    def finish(self):
+        deadline = time.monotonic() + 60
+        while self._feed():
+            assert time.monotonic() < deadline, f"still running:\n{self.text}"
+        self.child.close()
+        assert b"Traceback" not in self.bytes, self.text
+        return self.child.exitstatus

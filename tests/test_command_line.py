@@ -1,0 +1,82 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import COMMAND, GOLDEN, SAMPLE_FLAGS, SAMPLE_REPORT, run
+
+
+def test_a_file_and_standard_input_give_the_1988_printout():
+    case = GOLDEN / "file-wraps"
+    expected = (case / "printer.bytes").read_bytes().decode()
+    flags = ["-n", "120", "-a", ".05", "-a", "1%", "--raw"]
+    assert run([case / "R.DAT", *flags]).out == expected
+    assert run(["-", *flags], (case / "R.DAT").read_bytes()).out == expected
+
+
+@pytest.mark.parametrize(
+    ("flags", "text", "named"),
+    [
+        ("- -n 30", ".1\n.2 abc\n.3", ["line 2", "'abc'"]),
+        ("- -n 30", "r\n.1\n\n1.2\n", ["line 4", "'1.2'", "-1..1"]),
+        ("- -n 30", ".3x\n.1\n.2", ["line 1", "'.3x'"]),
+        ("- -n 30", "O.3\n.1\n.2", ["line 1", "'O.3'"]),
+        ("- -n 30", ".1\n.2\noops\n", ["line 3", "'oops'"]),
+        ("- -n 30", ".1 inf", ["line 1", "'inf'"]),
+        ("- -n 30 -m 3", ".1 .2", ["only 2", "3"]),
+        ("- -n 30", "", ["empty"]),
+        ("- -n 30", "\0\1\2\3", ["binary"]),
+        ("-", ".1 .2", ["-n"]),
+        ("nowhere.txt -n 30", "", ["nowhere.txt", "No such file"]),
+        (". -n 30", "", ["directory"]),
+        ("- -n 2", "", ["-n", "'2'"]),
+        ("- -n 30 -n 40", "", ["-n", "twice"]),
+        ("- -m 1.5", "", ["-m", "'1.5'"]),
+        ("- -a 0", "", ["-a", "'0'"]),
+        ("- -a 5", "", ["-a", "5%"]),
+        ("- -n 1000000000", ".1", ["--exact"]),
+        ("--sample larzeler", "", ["did you mean larzelere"]),
+        ("--sample larzelere r.txt", "", ["not both"]),
+        ("--sample larzelere --force", "", ["--force", "-o"]),
+        ("--frobnicate", "", ["--frobnicate"]),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(flags, text, named):
+    status, out, err = run(flags, text)
+    assert (status, out) == (2, "")
+    assert err.startswith("error: ") and err.count("\n") == 1
+    assert all(word in err for word in named), err
+
+
+def test_help_opens_with_examples_and_fits_two_screens():
+    status, out, _ = run("--help")
+    lines = out.splitlines()
+    assert status == 0 and len(lines) <= 60 and max(map(len, lines)) <= 80
+    assert lines[2].startswith("  manycorr")
+    assert run("--version").out.startswith("manycorr 1.")
+
+
+@pytest.mark.parametrize("count", [3, 200_000])
+def test_a_closed_pipe_ends_quietly(count):
+    Path("r.txt").write_text(".5 " * count)
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert run("r.txt -n 30", stdout=writer) == (141, "", "")
+    os.close(writer)
+
+
+def test_closed_streams():
+    for closed, status in (("<&-", 2), (f"{SAMPLE_FLAGS} >&-", 1), ("- -n 9 <&-", 2)):
+        done = subprocess.run(f"{COMMAND} {closed}", shell=True, capture_output=True, text=True)
+        assert done.returncode == status and "error: " in done.stderr
+        assert "Traceback" not in done.stderr
+
+
+def test_the_plain_path_imports_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", COMMAND, *SAMPLE_FLAGS.split()]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout == SAMPLE_REPORT
+    imported = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
+    assert "familywise" in imported
+    assert not imported & {"rich", "prompt_toolkit", "numpy", "scipy"}
