@@ -15,3 +15,7 @@ class CountError(InputError):
     def __init__(self, message: str, *, is_table: bool) -> None:
         super().__init__(message)
         self.is_table = is_table
+
+
+class MissingLibraryError(ImportError):
+    """A feature needs the `stats` extra. The message gives the command that installs it."""

@@ -1,35 +1,70 @@
-"""From a file to a family of correlations."""
+"""From a file to a family of correlations: bytes, then a grid, then cells, then a shape.
+
+A plain list is read without the modules for tables, which spares the commonest run their import.
+"""
 
 from __future__ import annotations
 
 import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import BinaryIO
 
 from familywise import limits
 from familywise.errors import InputError
 from familywise.family import Family
-from familywise.readers.decode import decode
-from familywise.readers.lists import read_list
+from familywise.readers.decode import container_of, decode
+from familywise.readers.lists import is_plainly_a_list, read_list
 from familywise.readers.request import Request
 from familywise.words import printable
 
-__all__ = ["Request", "read_file", "read_stream"]
+__all__ = ["Request", "read_file", "read_object", "read_stream"]
 
 
 def read_file(path: str, request: Request, source: str | None = None) -> Family:
     source = source or printable(path)
     try:
         with open(os.path.expanduser(path), "rb") as file:
+            about = os.fstat(file.fileno())
+            with _naming(source):
+                limits.check_bytes(about.st_size if stat.S_ISREG(about.st_mode) else 0)
             return read_stream(file, request, source)
     except OSError as error:
         raise InputError(f"cannot read {source}: {error.strerror}; check the name") from None
 
 
 def read_stream(stream: BinaryIO, request: Request, source: str) -> Family:
-    try:
+    with _naming(source):
         data = stream.read(limits.MAX_BYTES + 1)
         limits.check_bytes(len(data))
-        return read_list(decode(data), source, request.m)
+        container = container_of(data)
+        if request.sheet and container != "workbook":
+            raise InputError("--sheet applies only to a workbook")
+        if container:
+            from familywise.readers.tables import read_container
+
+            return read_container(data, container, request, source)
+        text = decode(data)
+        del data
+        if request.shape == "list" or (not request.shape and is_plainly_a_list(text)):
+            return read_list(text, source, request)
+        from familywise.readers.tables import read_text_table
+
+        return read_text_table(text, request, source)
+
+
+def read_object(data: object, request: Request, source: str) -> Family:
+    from familywise.readers.tables import read_python_table
+
+    with _naming(source):
+        return read_python_table(data, request, source)
+
+
+@contextmanager
+def _naming(source: str) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         error.args = (f"{source}: {error}",)
         raise

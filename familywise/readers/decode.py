@@ -1,4 +1,4 @@
-"""From bytes to text with LF line ends."""
+"""From bytes to text with LF line ends, unless they are a workbook or a data file."""
 
 import codecs
 import re
@@ -15,6 +15,15 @@ _MARKS = (
 _DOS_END_OF_FILE = "\x1a"
 _CONTROL = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
 _SAMPLE = 8192
+
+
+def container_of(data: bytes) -> str | None:
+    """Known by the first bytes, since a file's name may be wrong and a pipe has none."""
+    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        return "workbook"
+    if data.startswith((b"$FL2", b"$FL3")):
+        return "SPSS"
+    return "Stata" if re.match(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00", data) else None
 
 
 def decode(data: bytes) -> str:

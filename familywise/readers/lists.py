@@ -11,6 +11,7 @@ from familywise import limits, values
 from familywise.errors import CountError, InputError
 from familywise.family import Family, Untestable, noting
 from familywise.readers.prose import is_prose, stated_n
+from familywise.readers.request import Request
 from familywise.readers.summary import summarised
 from familywise.words import counted, quoted
 
@@ -26,11 +27,37 @@ _DATA_STATEMENT = re.compile(r"^[ \t]*\d*[ \t]*DATA[ \t]*(?=[-+.]*\d)", re.I | r
 _OTHER_STATEMENT = re.compile(r"^[ \t]*(?:\d+[ \t]*(?!DATA)[A-Z']|REM\b).*|:.*", re.I | re.M)
 _R_INDEX = re.compile(r"^ *\[\d+\](?= )", re.M)
 _COMMENT = re.compile(r"^[ \t]*#(?!N/?A\b|NV\b|NUM!|NULL!|DIV/|VALUE!).*", re.M)
+_TWO_CELLS = re.compile(r"[;\t|]|,(?!\d\d)")
 _CHUNK = 1 << 18
 
 
-def read_list(text: str, source: str, m: int | None) -> Family:
+def is_plainly_a_list(text: str) -> bool:
+    """Whether a look at the start rules out a table. If not, the table readers decide."""
+    if _DATA_STATEMENT.search(text, 0, _CHUNK):
+        return True
+    is_long = len(text) > _CHUNK
+    body, _, prose = split_off_prose(text[:_CHUNK].rstrip("-+.,eE0123456789") if is_long else text)
+    lines = [line for line in _R_INDEX.sub("", body).split("\n") if line.strip(_SEPARATORS + " \t")]
+    try:
+        rows = [_spaced(line).split() for line in lines[:40]]
+        known = _Coefficients()
+        sizes = [abs(known[word]) for row in rows for word in row[:200]]
+    except InputError:
+        return False
+    headings = [line for line in prose if not is_prose(line)]
+    if len(rows) == 1 or all(len(row) == 1 for row in rows):
+        has_names = bool(headings) and (len(rows) == 1 or any(map(_TWO_CELLS.search, lines[:40])))
+        return bool(rows) and not has_names and (is_long or sizes.count(1) < 3)
+    has_diagonal = not all(0 < size < 1 for size in sizes) or lines[0][0] in ",;\t|"
+    return not headings and not has_diagonal and len(lines) != len(rows[0])
+
+
+def read_list(text: str, source: str, request: Request) -> Family:
     """The first m coefficients, or all. As in 1988, nothing beyond the m-th is looked at."""
+    for flag in ("columns", "against", "listwise"):
+        if getattr(request, flag):
+            raise InputError(f"--{flag} does not apply to a list, which has no variables")
+    m = request.m
     body, first_line, prose = split_off_prose(text)
     body = _spaced(body)
     if len(body) > 2 * limits.MAX_CORRELATIONS:
@@ -43,7 +70,10 @@ def read_list(text: str, source: str, m: int | None) -> Family:
             latest = list(map(known.__getitem__, islice(words, gaps)))  # Gaps are not in m.
             r += latest
     except InputError as error:
-        raise InputError(f"line {first_line + _line_of(known.last, body)}: {error}") from None
+        line = first_line + _line_of(known.last, body)
+        is_beyond = sum(abs(values.number_in(word) or 0) > 1 for word in body[:2000].split()) > 2
+        way_out = ", or for raw data add --shape raw" if is_beyond else ""
+        raise InputError(f"line {line}: {error}{way_out}") from None
     if not r:
         raise InputError("no numbers found; give a file of correlations or raw data")
 

@@ -1,0 +1,133 @@
+"""Finding the header: the row that names the columns, among the titles above the values."""
+
+from __future__ import annotations
+
+from familywise.readers import names
+from familywise.readers.cells import NUMBER, TEXT, cell, filled, has_number, kind_of, numbers_in
+from familywise.readers.grids import Row
+
+
+def split_off_header(rows: list[Row]) -> tuple[int, list[str] | None]:
+    """How many rows come before the body, and the header if one is among them."""
+    start = _first_with_values(rows)
+    at = _header_among(rows[:start], rows[start:])
+    if at is not None:
+        return at + 1, header_over(rows[at].cells, rows[at + 1 : at + 51])
+    is_first_row = start and _opens_a_triangle(rows[start - 1 : start + 2])
+    return start - 1 if is_first_row else start, None
+
+
+def _first_with_values(rows: list[Row]) -> int:
+    has_names = False
+    for at, row in enumerate(rows):
+        texts, below = filled(row.cells), rows[at + 1 : at + 13]
+        if not has_number(texts):
+            has_names |= len(texts) > 1
+        elif _is_numbered_header(row.cells, below, has_names):
+            has_names = True
+        elif (has_names and len(texts) > 2) or not _is_title(texts, below, has_names):
+            return at
+    return len(rows)
+
+
+def _is_title(texts: list[str], below: list[Row], has_names: bool) -> bool:
+    """Such as `Wave,2` above the header, or above a bare list."""
+    if len(texts) > 2 or cell(texts[0]).kind is not TEXT or not below:
+        return False
+    words = [sum(cell(text).kind is TEXT for text in row.cells) for row in below]
+    is_above_header = words[0] > 1 and not has_number(below[0].cells) and len(below) > 1
+    return is_above_header or not (has_names or any(words))
+
+
+def _is_numbered_header(cells: list[str], below: list[Row], has_names: bool) -> bool:
+    """A header whose names are numbers: 1 2 3 over correlations, or years."""
+    texts = [text for text in cells if cell(text).kind is NUMBER]
+    has_corner = cell(cells[0]).kind is not NUMBER
+    if has_corner and _name_the_rows_too(texts, below):
+        return True
+    numbers = [number for text in texts if (number := names.bare_number(text)) is not None]
+    if len(set(numbers)) < len(texts):
+        return False
+    start = cells.index(texts[0])
+    is_over_coefficients = _are_coefficients([text for row in below for text in row.cells[start:]])
+    if is_over_coefficients and names.is_run(numbers) and (len(numbers) > 1 or not cells[0]):
+        return has_corner or (not has_names and numbers[-1] > 1)
+    if has_names or not has_corner or max(numbers) <= 1:
+        return False
+    are_years = numbers == sorted(numbers) and numbers[0] > 1000
+    if is_over_coefficients or (len(numbers) > 1 and (names.is_run(numbers) or are_years)):
+        return True
+    worded = [at for at, text in enumerate(cells) if cell(text).kind is TEXT]
+    return any(has_number(row.cells[at : at + 1]) for at in worded for row in below)
+
+
+def _name_the_rows_too(texts: list[str], below: list[Row]) -> bool:
+    are_names = len(set(texts)) > 1 and not all(cell(text).is_coefficient for text in texts)
+    return (
+        are_names and all(text == row.cells[0] for text, row in zip(texts, below)) and bool(below)
+    )
+
+
+def _are_coefficients(texts: list[str]) -> bool:
+    """At least half, since rows of N may be among them."""
+    numbers = numbers_in(texts)
+    has_fraction = any(0 < abs(number.value) < 1 for number in numbers)
+    return has_fraction and sum(number.is_coefficient for number in numbers) >= len(numbers) / 2
+
+
+def _header_among(above: list[Row], body: list[Row]) -> int | None:
+    """Of the rows above the values, the one that names the most columns of numbers."""
+    ends = body[:30] + body[-5:]
+    numeric = {at for row in ends for at, text in enumerate(row.cells) if cell(text).kind is NUMBER}
+    best, most = None, 0
+    for at, row in enumerate(above):
+        named = {at for at, text in enumerate(row.cells) if cell(text).kind in (TEXT, NUMBER)}
+        count = len(numeric & named)
+        is_lone_title = named == {min(numeric, default=0)} and len(numeric) > 1
+        is_spanner = len(named) == 1 and len(numeric) > 2
+        # Survey exports put the wording of the questions under their names.
+        is_second_header = count == most >= 4 and best == at - 1
+        if count >= max(1, most) and not (is_lone_title or is_spanner or is_second_header):
+            best, most = at, count
+    return best
+
+
+def _opens_a_triangle(rows: list[Row]) -> bool:
+    """A lower triangle may start with a name or a dash alone, which is no title."""
+    counts = [len(filled(row.cells)) for row in rows]
+    kinds = {cell(filled(row.cells)[0]).kind is TEXT for row in rows}
+    return counts == [1, 2, 3] and len(kinds) == 1
+
+
+def header_over(cells: list[str], body: list[Row]) -> list[str]:
+    """The header with a cell for each column. R leaves out the one above the row names."""
+    cells = [cells[0].removeprefix("# ") if cells[0][:4] != "# of" else cells[0], *cells[1:]]
+    valued = [row.cells for row in body if has_number(row.cells)]
+    if not cells[0] or not valued:
+        return cells
+    has_names = kind_of([row[0] for row in valued]) is TEXT
+    has_one_label = not any(cell(text).kind is TEXT for row in valued for text in row[1:2])
+    if has_names and has_one_label and _starts_with_a_column(cells, body):
+        return ["", *cells]
+    length = _length(cells)
+    longer = [row for row in valued if _length(row) == length + 1]
+    if len(longer) <= len(valued) / 2 or len({row[0] for row in valued}) <= len(valued) / 4:
+        return cells
+    # A spreadsheet pads a short header; but so it does one whose last column has no name.
+    is_padded = length < len(cells)
+    if is_padded and (not has_names or kind_of([row[length] for row in longer]) is TEXT):
+        return cells
+    return ["", *cells]
+
+
+def _starts_with_a_column(cells: list[str], body: list[Row]) -> bool:
+    heads, row_names = list(map(names.key, cells[:2])), [names.key(r.cells[0]) for r in body[:3]]
+    return len(heads) > 1 and (
+        heads in (row_names[:2], row_names[1:])
+        or names.bare_number(cells[0]) == 1
+        or (names.is_named(cells[0], names.MEAN) and names.is_named(cells[1], names.SPREAD))
+    )
+
+
+def _length(cells: list[str]) -> int:
+    return max((at + 1 for at, text in enumerate(cells) if text), default=0)

@@ -1,0 +1,117 @@
+"""The names in a table: their numbering, which are the same, and which are not variables."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+from familywise.words import printable
+
+_NUMBERING = re.compile(r"[(\[]?,?(\d{1,5}),?(?:\.0$|[.:)\]]|\s[-–]|(?=\s)|$)\s*(.*)", re.S | re.A)
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.VERBOSE)
+
+
+# Each of these is matched against a whole key(name).
+MEAN = _words(r"m | means? | mw | mittelwert | media | moyenne | average | avg")
+SPREAD = _words(
+    r"sds? | st(?:an)?d(?:ard)?(?:dev(?:iations?)?)? | stdev | standardabweichung | dt | dp"
+)
+SURELY_SUMMARY = _words(r"m(?:ean)?sd | cronbachs?(?:alpha|α|a)? | α | ω | reliabilit(?:y|ies)")
+OTHER_SUMMARY = _words(
+    r"""alpha | omega | cr | ave | msv | vif | icc | min(?:imum)? | max(?:imum)? | range | median
+      | mdn | skew(?:ness)? | kurt(?:osis)? | se | var(?:iance)? | items | total | sum"""
+)
+SIZE = _words(
+    r"""n | nobs | obs | observations | samplesize | npairs
+      | n(?:samples?|cases|used|valid|complete)
+      | (?:valid|pairwise|total)n | num(?:ber)?(?:of)?(?:obs|observations|cases|samples)"""
+)
+DEGREES_OF_FREEDOM = _words(r"df | dof | dferror | parameter")
+P_VALUE = _words(
+    r"""p | ps | \w*pval(?:ue)?s?\w* | p(?:unc|adj\w*|corr|holm|fdr|bonf\w*|raw) | (?:adj\w*|raw)p
+      | (?:pearson|spearman)s?p | q(?:val(?:ue)?)? | fdr | prob(?:abilit(?:y|ies)\w*|r)?
+      | sig | sig(?:nifi\w+|\d\w+|bilat\w+|unilat\w+|\w+tailed|\w+seitig)"""
+)
+OTHER_STATISTIC = _words(
+    r"""t | z | [tz]?stat(?:istic)?s? | [tz](?:value|score) | se | stderr(?:or)? | bf\d* | power
+      | \w*\d\dci\w* | ci(?:\d\d|low|high|up|l|u)\w* | ci | conf\w+ | lower | upper | ll | ul
+      | r2 | rsq\w* | adjr2 | abs\w* | covariance | kovarianz | sumofsquares\w* | bias | rank"""
+)
+COEFFICIENT = _words(
+    r"""r | rs | rho | ρ | rxy | rval(?:ue)? | pcc | corr?(?:coeff?|val(?:ue)?|r)?
+      | (?:pearson|spearman)s?(?:r|rho|corr?|coef\w*)? | r(?:pearson|spearman)
+      | \w*[ck]orr?ela[tcçz]\w*"""
+)
+_IDENTIFIER = re.compile(
+    r"""(?i: (?:.*[\W_])? id | id[\W_].* | unnamed.* | \.\.\.1 | \#
+           | [pus]id | userid | uuid | vp(?:n|nr)?
+           | (?:subj(?:ect)?|case|participant|respondent|response|patient|person|student|record)
+             [\W_]? (?:id|no|nr|num(?:ber)?|code|\#)? \.? | (?:sample|row|obs)id | identifier )
+        | .*[a-z]I[Dd]""",
+    re.VERBOSE,
+)
+COUNTER = _words(
+    r"index | idx | no | nr | num | number | row(?:names?)? | obs | observation | sn | sno"
+)
+
+
+def key(name: str) -> str:
+    """The name without case, spaces or punctuation, or the X that R puts before a digit."""
+    plain = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name[:200])).casefold()
+    return re.sub(r"^x(?=\d+\D)", "", plain) or name
+
+
+def is_named(name: str, *vocabularies: re.Pattern[str]) -> bool:
+    return any(words.fullmatch(key(name)) for words in vocabularies)
+
+
+def is_summary(name: str) -> bool:
+    return is_named(name, MEAN, SPREAD, SURELY_SUMMARY, OTHER_SUMMARY, SIZE, P_VALUE)
+
+
+def is_identifier(name: str) -> bool:
+    return bool(_IDENTIFIER.fullmatch(name))
+
+
+def numbered(name: str) -> tuple[int | None, str]:
+    """The number and the rest of `3. stress`, `(3)` or R's `[,3]`."""
+    found = _NUMBERING.fullmatch(name)
+    return (int(found[1]), found[2]) if found else (None, name)
+
+
+def key_without_number(name: str) -> str:
+    return key(numbered(name)[1] or name)
+
+
+def bare_number(name: str) -> int | None:
+    number, rest = numbered(name)
+    return None if rest else number
+
+
+def is_run(numbers: Sequence[int | None]) -> bool:
+    start = numbers[0] if numbers else None
+    return start is not None and all(number == start + at for at, number in enumerate(numbers))
+
+
+def without_numbering(names: Sequence[str]) -> list[str]:
+    """Numbers go only if they count the names: `5 km run` keeps its own."""
+    parts = list(map(numbered, names))
+    if len(names) > 1 and is_run([number for number, _ in parts]) and (parts[0][0] or 0) <= 2:
+        return [rest or name for name, (_, rest) in zip(names, parts)]
+    return list(names)
+
+
+def as_labels(names: Sequence[str]) -> list[str]:
+    """Safe to show, and distinct: a repeated name is another variable."""
+    seen: Counter[str] = Counter()
+    labels = []
+    for position, name in enumerate(names, 1):
+        label = printable(" ".join(name.split())) or f"V{position}"
+        seen[label] += 1
+        labels.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+    return labels

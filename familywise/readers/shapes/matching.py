@@ -1,0 +1,148 @@
+"""Finding a matrix in a crosstab: which row and which column are the same variable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from familywise.readers import names
+from familywise.readers.cells import BLANK, TEXT, cell, has_number, numbers_in
+from familywise.readers.shapes.crosstab import Crosstab
+from familywise.readers.shapes.square import ENOUGH, Square
+from familywise.readers.shapes.stacked import NamedRow
+
+
+def find_square(table: Crosstab, *, is_forced: bool) -> Square | None:
+    table = _right_aligned(table)
+    by_name = _by_name(table)
+    if by_name and (by_name.has_form or (None not in by_name.rows and None not in by_name.columns)):
+        return by_name
+    squares = list(filter(None, [_by_number(table), *_by_position(table)]))
+    formed = [square for square in squares if square.has_form]
+    plain = [square for square in formed if square.has_plain_diagonal]
+    return next(iter(plain or formed or (squares if is_forced else [])), None)
+
+
+def _right_aligned(table: Crosstab) -> Crosstab:
+    """An upper triangle loses its leading blanks when it is pasted as plain words."""
+    columns = list(table.columns)
+    rows = [row for row in table.rows if any(row.cells[at] for at in columns)]
+    if len(rows) < 2 or len(rows) + 1 < len(columns):
+        return table
+    for count, row in zip(range(len(rows), 0, -1), rows):
+        if not all(row.cells[at] for at in columns[:count]) or any(
+            row.cells[at] for at in columns[count:]
+        ):
+            return table
+    if len(rows) < 3 and not all(cell(row.cells[columns[0]]).is_one for row in rows):
+        return table
+    for count, row in zip(range(len(rows), 0, -1), rows):
+        moved = dict(zip(columns[-count:], columns))
+        row.cells = [row.cells[moved[at]] if at in moved else "" for at in range(len(row.cells))]
+        row.sizes = {at: row.sizes[old] for at, old in moved.items() if old in row.sizes}
+    return table
+
+
+def _valued(table: Crosstab) -> list[NamedRow]:
+    """As against a row that is only a name, which may be a section's title."""
+    return [
+        row
+        for row in table.rows
+        if any(cell(text).kind not in (BLANK, TEXT) for text in table.texts(row))
+    ]
+
+
+def _by_name(table: Crosstab) -> Square | None:
+    """The same names on both sides; a triangle may lack its first row and last column."""
+    if not all(table.columns.values()) or not any(row.name for row in table.rows):
+        return None
+    valued = set(_valued(table))
+    for key in (str, names.key, names.key_without_number):
+        column_of = {key(name): at for at, name in table.columns.items()}
+        rows = [row for row in table.rows if row in valued or key(row.name) in column_of]
+        row_of = {key(row.name): row for row in rows}
+        if [key(row.name) for row in rows] == list(map(key, table.columns.values())):
+            return Square(table, rows, list(table.columns)) if len(rows) > 1 else None
+        if len(row_of) < len(rows) or len(column_of) < len(table.columns):
+            continue
+        no_row = [name for name in column_of if name not in row_of]
+        no_column = [name for name in row_of if name not in column_of]
+        if len(no_row) > 1 or len(no_column) > 1 or len(no_row) == len(column_of):
+            continue
+        order = (
+            [*no_row, *row_of]
+            if no_row and no_row[0] == next(iter(column_of))
+            else [*row_of, *no_row]
+        )
+        square = Square(table, list(map(row_of.get, order)), list(map(column_of.get, order)))
+        if square.size > 1 and (square.triangle or not (no_row or no_column)):
+            return square
+    return None
+
+
+def _by_number(table: Crosstab) -> Square | None:
+    """Columns headed 1, 2, 3 stand for the rows; any other column describes them."""
+    numbers = {at: names.bare_number(name.removeprefix("X")) for at, name in table.columns.items()}
+    column_of = {number: at for at, number in numbers.items() if number is not None}
+    if not names.is_run([number for number in numbers.values() if number is not None]):
+        return None
+    row_of = {
+        number: row for row in table.rows if (number := names.numbered(row.name)[0]) is not None
+    }
+    valued = [row for row in table.rows if has_number([row.cells[at] for at in column_of.values()])]
+    if not names.is_run(list(row_of)) or not set(valued) <= set(row_of.values()):
+        return None
+    start, end = min(*column_of, *row_of), max(*column_of, *row_of) + 1
+    if end - start > len(row_of) + 1:
+        return None
+    others = tuple(table.columns[at] for at, number in numbers.items() if number is None)
+    table = table._replace(left_out=table.left_out + others)
+    return Square(
+        table,
+        [row_of.get(at) for at in range(start, end)],
+        [column_of.get(at) for at in range(start, end)],
+    )
+
+
+def _by_position(table: Crosstab) -> Iterator[Square]:
+    """With abbreviated heads or none, the nth column is the nth row, give or take the diagonal."""
+    columns, valued = list(table.columns), _valued(table)
+    if not valued or abs(len(columns) - len(valued)) > 12:
+        return
+    describing = [
+        at for at in columns if _mostly_beyond_one([row.cells[at] for row in valued[:ENOUGH]])
+    ]
+    numbered = [at for at in columns if names.bare_number(table.columns[at]) is not None]
+    tries = [columns, [at for at in columns if at not in describing], numbered]
+    for kept in dict.fromkeys(map(tuple, tries)):
+        others = tuple(table.columns[at] or f"column {at + 1}" for at in columns if at not in kept)
+        part = table._replace(left_out=table.left_out + others)
+        before, after = _names_around(table, valued)
+        is_nameless = not any(table.columns.values()) and not any(row.name for row in valued)
+        spare = len(kept) - len(valued)
+        if spare == 0 and len(kept) > 1:
+            yield Square(part, valued, kept)
+        if is_nameless or not kept:
+            continue
+        if spare == 1:
+            yield Square(part, [before, *valued], kept)
+            yield Square(part, [*valued, after], kept)
+        if spare == -1:
+            yield Square(part, valued, [*kept, None])
+            yield Square(part, valued, [None, *kept])
+        if spare == 0 and before:
+            yield Square(part, [before, *valued], [*kept, None])
+        if spare == 0 and after:
+            yield Square(part, [*valued, after], [None, *kept])
+
+
+def _names_around(
+    table: Crosstab, valued: list[NamedRow]
+) -> tuple[NamedRow | None, NamedRow | None]:
+    """The rows with a name alone, just before and just after those with values."""
+    padded = [None, *table.rows, None]
+    return padded[padded.index(valued[0]) - 1], padded[padded.index(valued[-1]) + 1]
+
+
+def _mostly_beyond_one(texts: list[str]) -> bool:
+    numbers = numbers_in(texts)
+    return sum(not found.is_coefficient for found in numbers) > max(1, len(numbers) / 2)

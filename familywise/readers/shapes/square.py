@@ -1,0 +1,104 @@
+"""The square of a matrix within a crosstab, and what its form shows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from familywise.readers import names
+from familywise.readers.cells import NUMBER, Cell, cell, numbers_in
+from familywise.readers.shapes import agree
+from familywise.readers.shapes.crosstab import Crosstab
+from familywise.readers.shapes.stacked import NamedRow
+
+ENOUGH = 30  # variables to judge the form of a square by
+
+
+class Square:
+    """Each variable has a row of the table and a column of it, or None for either."""
+
+    def __init__(
+        self, table: Crosstab, rows: Sequence[NamedRow | None], columns: Sequence[int | None]
+    ) -> None:
+        self.table = table
+        self.rows = rows
+        self.columns = columns
+        self.size = len(rows)
+
+    def text(self, i: int, j: int) -> str:
+        row, column = self.rows[i], self.columns[j]
+        return "" if row is None or column is None else row.cells[column]
+
+    def coefficient(self, i: int, j: int) -> Cell:
+        row, column = self.rows[i], self.columns[j]
+        return cell("") if row is None or column is None else self.table.coefficient(row, column)
+
+    def place(self, i: int, j: int) -> str:
+        row, column = self.rows[i], self.columns[j]
+        assert row is not None and column is not None
+        return self.table.place(row, column)
+
+    @cached_property
+    def names(self) -> list[str]:
+        down = [row.name if row else "" for row in self.rows]
+        along = ["" if at is None else self.table.columns[at] for at in self.columns]
+        chosen = [
+            a if a and (names.bare_number(a) is None or not b) else b for a, b in zip(down, along)
+        ]
+        plain = names.without_numbering(chosen)
+        return names.as_labels(
+            [f"V{name}" if name.isdigit() and int(name) < 1000 else name for name in plain]
+        )
+
+    @cached_property
+    def _mirror_cells(self) -> list[tuple[str, str]]:
+        size = min(self.size, ENOUGH)
+        return [(self.text(i, j), self.text(j, i)) for i in range(size) for j in range(i)]
+
+    @cached_property
+    def triangle(self) -> str | None:
+        """`lower` or `upper`, if the other side is empty or filled with zeros."""
+        lower, upper = ([cell(pair[side]) for pair in self._mirror_cells] for side in (0, 1))
+        for name, side, other in (("lower", lower, upper), ("upper", upper, lower)):
+            numbers = [found.value for found in side if found.kind is NUMBER]
+            is_empty = not any(found.kind is NUMBER for found in other)
+            is_zeros = all(found.value == 0 for found in other) and any(numbers)
+            if numbers and (is_empty or is_zeros):
+                return name
+        return None
+
+    @property
+    def is_mirrored(self) -> bool:
+        both = [(a, b) for a, b in self._mirror_cells if cell(a).kind is cell(b).kind is NUMBER]
+        varied = {a for a, b in both if agree(a, b)}
+        return sum(agree(a, b) for a, b in both) >= max(1, 0.66 * len(both)) and len(varied) > min(
+            len(both) - 2, 2
+        )
+
+    @cached_property
+    def diagonal(self) -> list[str]:
+        return [self.text(i, i) for i in range(self.size)]
+
+    @property
+    def has_plain_diagonal(self) -> bool:
+        """Ones, blanks, dashes or (reliabilities)."""
+        cells = list(map(cell, self.diagonal))
+        return all(
+            found.kind is not NUMBER or found.is_one or found.is_bracketed for found in cells
+        )
+
+    @property
+    def has_form(self) -> bool:
+        """Whether the numbers alone show a matrix, though perhaps one to be refused."""
+        is_whole = None not in self.rows and None not in self.columns
+        if self.has_plain_diagonal:
+            return bool(self.triangle) or self.is_mirrored or (is_whole and self._has_fractions)
+        # In a small rectangle, a gap or two equal values would pass for these.
+        if self.triangle:
+            return self.size > (2 if is_whole else 3)
+        return is_whole and self.size > 2 and self.is_mirrored
+
+    @property
+    def _has_fractions(self) -> bool:
+        numbers = numbers_in(text for pair in self._mirror_cells for text in pair)
+        return all(n.is_coefficient for n in numbers) and any(n.value % 1 for n in numbers)
