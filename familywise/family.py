@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from familywise.errors import InputError
-from familywise.limits import MAX_CORRELATIONS, MAX_N, MIN_N
 
 
 class Untestable(NamedTuple):
@@ -73,19 +72,22 @@ def noting(family: Family, *notes: str) -> Family:
 
 def with_n(family: Family, n: int) -> Family:
     """The family with one sample size for all, noting any that this overrides."""
-    if not MIN_N <= n <= MAX_N or n != int(n):
-        raise InputError(f"n is {n}; give a whole number from {MIN_N} to {MAX_N:,}")
     if family.pair_n or family.n not in (None, n):
         own = f"{family.n} to {max(family.pair_n)}" if family.pair_n else family.n
         family = noting(family, f"n = {n} overrides the n = {own} of {family.source}")
-    return replace(family, n=int(n), pair_n=None)
+    return replace(family, n=n, pair_n=None)
 
 
-def with_size(family: Family, m: int) -> Family:
+def with_size(family: Family, m: int | None) -> Family:
     """The family as the given part of a larger one."""
-    if not len(family.r) <= m <= MAX_CORRELATIONS or m != int(m):
+    given = len(family.r)
+    if m is None or m == given:
+        return family
+    if m < given:
         raise InputError(
-            f"--family-size is {m}, but {family.source} gives {len(family.r):,} correlations; "
-            f"give the number tested in all, from that to {MAX_CORRELATIONS:,}"
+            f"--family-size is {m:,}, but {given:,} correlations are given; "
+            "give the number that were tested in all"
         )
-    return replace(family, m=int(m))
+    return noting(
+        replace(family, m=m), f"m = {m:,}: the {m - given:,} not given count as not significant"
+    )

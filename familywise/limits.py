@@ -4,6 +4,7 @@ from familywise.errors import InputError
 
 MAX_BYTES = 200_000_000
 MAX_CORRELATIONS = 10_000_000
+MAX_VARIABLES = 4472  # whose pairs are just within that
 MAX_CELLS = MAX_BYTES // 2  # as many as the largest text file can hold
 MAX_SHEET_CELLS = MAX_BYTES // 20  # and the largest workbook
 MIN_N = 3

@@ -4,9 +4,10 @@ import math
 import re
 
 from familywise.errors import InputError, NotANumberError
-from familywise.limits import MAX_CORRELATIONS, MAX_N, MIN_N
+from familywise.limits import MAX_CORRELATIONS, MAX_N, MAX_VARIABLES, MIN_N
 from familywise.words import quoted
 
+POWERS = ("all", "any", "average")  # of the true correlations, how many must be detected
 MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
 # As R, pandas, SPSS, Stata and spreadsheets write "no value", in lower case.
 MISSING = frozenset(
@@ -14,7 +15,11 @@ MISSING = frozenset(
     | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#num!"}
 )
 
-_RESPELLED = str.maketrans({**dict.fromkeys(MINUS_SIGNS, "-"), ",": ".", "\u00b7": "."})
+_RESPELLED = str.maketrans(
+    dict.fromkeys(MINUS_SIGNS, "-")
+    | dict.fromkeys(",\u00b7\uff0e", ".")
+    | {chr(0xFF10 + digit): str(digit) for digit in range(10)}
+)
 # BASIC writes an exponent with D as well as E, and may mark the precision with ! or #.
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[de]([-+]?\d+))?[!#]?", re.ASCII | re.I)
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,_ ]\d{3})+")
@@ -55,6 +60,19 @@ def sample_size(text: str) -> int:
     return whole_number(text, MIN_N, MAX_N)
 
 
+def variables(text: str) -> int:
+    return whole_number(text, 2, MAX_VARIABLES)
+
+
+def draws(text: str) -> int:
+    """A number of resamples or replications."""
+    return whole_number(text, 1, 10**9)
+
+
+def seed(text: str) -> int:
+    return whole_number(text, 0, 10**15)
+
+
 def level(text: str) -> float:
     """Any number, as .05 or 5%. The 1988 dialogue has its own words for one out of range."""
     value = number(text.removesuffix("%"), "a level such as .05 or 5%")
@@ -72,6 +90,15 @@ def alpha(text: str) -> float:
     if not is_alpha(value):
         raise InputError(
             f"{quoted(text)} is an unacceptable alpha; give one above 0 and at most 1, as .05 or 5%"
+        )
+    return value
+
+
+def power(text: str) -> float:
+    value = level(text)
+    if not 0 < value < 1:
+        raise InputError(
+            f"{quoted(text)} cannot be reached; give a power above 0 and below 1, as .8"
         )
     return value
 

@@ -23,6 +23,10 @@ MATRICES = {
     "zeros above": ",age,mood,rest,work\nage,1,0,0,0\nmood,.31,1,0,0\nrest,-.42,.54,1,0\nwork,.13,-.25,.06,1",
     "zeros on the diagonal": ",age,mood,rest,work\nage,0,.31,-.42,.13\nmood,.31,0,.54,-.25\nrest,-.42,.54,0,.06\nwork,.13,-.25,.06,0",
     "columns in another order": ",work,age,rest,mood\nage,.13,1,-.42,.31\nmood,-.25,.31,.54,1\nrest,.06,-.42,1,.54\nwork,1,.13,.06,-.25",
+    "one name spelled another way": ",years,mood,rest,work\nage,1\nmood,.31,1\nrest,-.42,.54,1\nwork,.13,-.25,.06,1",
+    "names on the right": "age,mood,rest,work,\n1,.31,-.42,.13,age\n.31,1,.54,-.25,mood\n-.42,.54,1,.06,rest\n.13,-.25,.06,1,work",
+    "a column of remarks": ",age,mood,rest,work,Remarks\nage,1,,,,checked\nmood,.31,1,,,checked\nrest,-.42,.54,1,,\nwork,.13,-.25,.06,1,see log",
+    "in a code fence, in colour": "```\n,age,mood,rest,work\nage,1\nmood,.31,1\nrest,\x1b[31m-.42\x1b[0m,.54,1\nwork,０．１３,-.25,.06,1\n```",
     "abbreviated": ",A,Md,Rs,W\nage,-\nmood,.31,-\nrest,-.42,.54,-\nwork,.13,-.25,.06,-",
     "abbreviated, blank diagonal": ",A,Md,Rs,W\nage\nmood,.31\nrest,-.42,.54\nwork,.13,-.25,.06",
     "abbreviated, no last column": ",A,Md,Rs\nage\nmood,.31\nrest,-.42,.54\nwork,.13,-.25,.06",
@@ -185,6 +189,7 @@ LONG = {
 WITHOUT_NAMES = {
     "full": "1 .31 -.42 .13\n.31 1 .54 -.25\n-.42 .54 1 .06\n.13 -.25 .06 1",
     "blank diagonal": ",.31,-.42,.13\n.31,,.54,-.25\n-.42,.54,,.06\n.13,-.25,.06,",
+    "aligned, blank diagonal": "       .31  -.42   .13\n .31         .54  -.25\n-.42   .54         .06\n .13  -.25   .06",
     "dashes": "-\n.31 -\n-.42 .54 -\n.13 -.25 .06 -",
     "upper, packed": "1 .31 -.42 .13\n1 .54 -.25\n1 .06\n1",
     "with a title": "Study 1 correlations\n1\n.31 1\n-.42 .54 1\n.13 -.25 .06 1",
@@ -255,6 +260,8 @@ REFUSED = {
     "a cell too many": ("x,y\n1,5\n2,6,5\n3,4\n4,9", "line 3"),
     "a value too few between spaces": ("x y z\n1 5 3\n22 6\n3 41 7\n4 9 2", "line 3"),
     "two tables of cases": ("x,y\n1,5\n2,6\n3,4\n\nx,y\n4,9\n5,2\n7,7", "second table"),
+    "a word before a list's first value": ("r\nabout -.08\n.23\n.1", "line 2"),
+    "a total under a long table": ("x,y,r\na,b,.1\na,c,.2\nTotal,,.3", "line 4"),
     "names only": ("a,b,c\nx,y,z", "no numbers"),
 }
 
@@ -313,3 +320,9 @@ def test_numbers_without_names_are_a_list(text):
 @pytest.mark.parametrize("text", ["1 -1 .5", "1\n-1\n.5", "1,-1,.5", "1 -1\n.5", "1\n-1 .5"])
 def test_a_list_may_start_with_one(text):
     assert read(text).r == [1, -1, 0.5]
+
+
+def test_a_stray_byte_leaves_the_rest_utf_8():
+    data = ",Größe,b\nGröße,1\nb,−.3,1\nNote. ".encode() + b"\xff"
+    family = read_stream(io.BytesIO(data), Request(), "f")
+    assert (family.r, family.label(1)) == ([-0.3], "Größe - b")

@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from familywise import limits
 from familywise.errors import InputError
-from familywise.family import Family
+from familywise.family import Family, with_size
 from familywise.readers.decode import container_of, decode
 from familywise.readers.lists import is_plainly_a_list, read_list
 from familywise.readers.request import Request
@@ -36,29 +36,33 @@ def read_file(path: str, request: Request, source: str | None = None) -> Family:
 
 def read_stream(stream: BinaryIO, request: Request, source: str) -> Family:
     with _naming(source):
-        data = stream.read(limits.MAX_BYTES + 1)
-        limits.check_bytes(len(data))
-        container = container_of(data)
-        if request.sheet and container != "workbook":
-            raise InputError("--sheet applies only to a workbook")
-        if container:
-            from familywise.readers.tables import read_container
-
-            return read_container(data, container, request, source)
-        text = decode(data)
-        del data
-        if request.shape == "list" or (not request.shape and is_plainly_a_list(text)):
-            return read_list(text, source, request)
-        from familywise.readers.tables import read_text_table
-
-        return read_text_table(text, request, source)
+        return with_size(_read(stream, request, source), request.family_size)
 
 
 def read_object(data: object, request: Request, source: str) -> Family:
     from familywise.readers.tables import read_python_table
 
     with _naming(source):
-        return read_python_table(data, request, source)
+        return with_size(read_python_table(data, request, source), request.family_size)
+
+
+def _read(stream: BinaryIO, request: Request, source: str) -> Family:
+    data = stream.read(limits.MAX_BYTES + 1)
+    limits.check_bytes(len(data))
+    container = container_of(data)
+    if request.sheet and container != "workbook":
+        raise InputError("--sheet applies only to a workbook")
+    if container:
+        from familywise.readers.tables import read_container
+
+        return read_container(data, container, request, source)
+    text = decode(data)
+    del data
+    if request.shape == "list" or (not request.shape and is_plainly_a_list(text)):
+        return read_list(text, source, request)
+    from familywise.readers.tables import read_text_table
+
+    return read_text_table(text, request, source)
 
 
 @contextmanager

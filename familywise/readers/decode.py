@@ -14,6 +14,7 @@ _MARKS = (
 )
 _DOS_END_OF_FILE = "\x1a"
 _CONTROL = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _SAMPLE = 8192
 
 
@@ -35,6 +36,8 @@ def decode(data: bytes) -> str:
     if "\0" in text.rstrip("\0") or len(padding) > 512 or _looks_binary(start):
         raise InputError("a binary file, not text or a workbook; save the numbers as CSV")
     text = text.rstrip("\0").replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    if "\x1b" in text:
+        text = _COLOUR_CODE.sub("", text)
     for line_end in "\r\f\x85\u2028\u2029":
         text = text.replace(line_end, "\n")
     if not text or text.isspace():
@@ -53,6 +56,14 @@ def _characters(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"binary, or damaged {encoding.upper()} text; save it again") from None
+        text = data.decode(errors="replace")
+        # A stray byte in UTF-8 must not spoil every other accent and minus sign.
+        if (
+            len(re.findall("[^\0-\x7f\ufffd]", text[:100_000]))
+            >= text[:100_000].count("\ufffd")
+            > 0
+        ):
+            return text
         return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
 
 

@@ -32,7 +32,7 @@ def _first_with_values(rows: list[Row]) -> int:
 
 def _is_title(texts: list[str], below: list[Row], has_names: bool) -> bool:
     """Such as `Wave,2` above the header, or above a bare list."""
-    if len(texts) > 2 or cell(texts[0]).kind is not TEXT or not below:
+    if len(texts) > 2 or cell(texts[0]).kind is not TEXT or not (below and texts[-1].isdigit()):
         return False
     words = [sum(cell(text).kind is TEXT for text in row.cells) for row in below]
     is_above_header = words[0] > 1 and not has_number(below[0].cells) and len(below) > 1
@@ -86,7 +86,7 @@ def _header_among(above: list[Row], body: list[Row]) -> int | None:
         is_lone_title = named == {min(numeric, default=0)} and len(numeric) > 1
         is_spanner = len(named) == 1 and len(numeric) > 2
         # Survey exports put the wording of the questions under their names.
-        is_second_header = count == most >= 4 and best == at - 1
+        is_second_header = count == most >= 3 and best == at - 1
         if count >= max(1, most) and not (is_lone_title or is_spanner or is_second_header):
             best, most = at, count
     return best

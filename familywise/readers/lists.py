@@ -48,8 +48,9 @@ def is_plainly_a_list(text: str) -> bool:
     if len(rows) == 1 or all(len(row) == 1 for row in rows):
         has_names = bool(headings) and (len(rows) == 1 or any(map(_TWO_CELLS.search, lines[:40])))
         return bool(rows) and not has_names and (is_long or sizes.count(1) < 3)
-    has_diagonal = not all(0 < size < 1 for size in sizes) or lines[0][0] in ",;\t|"
-    return not headings and not has_diagonal and len(lines) != len(rows[0])
+    has_diagonal = not all(0 < abs(known[row[0]]) < 1 for row in rows[:3]) or lines[0][0] in ",;\t|"
+    is_square = len(lines) - len(rows[0]) in (0, 1)  # 1: with a blank diagonal
+    return not (headings or has_diagonal or is_square)
 
 
 def read_list(text: str, source: str, request: Request) -> Family:
@@ -130,7 +131,7 @@ def _is_heading(line: str) -> bool:
     words = line.translate(_TO_SPACES).split()
     if words and (words[0].lower() in values.MISSING or values.number_in(words[0]) is not None):
         return False
-    return not re.search(r"(?<![1-9])[.,]\d|^\W*\d\W*$", line)
+    return not re.search(r"(?<![1-9])[.,]\d|^\W*(?:\d|inf|infinity)\W*$", line, re.I)
 
 
 def _spaced(text: str) -> str:

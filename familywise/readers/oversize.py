@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from familywise import limits
 from familywise.readers import names
-from familywise.readers.cells import numbers_in
+from familywise.readers.cells import TEXT, cell, has_number, numbers_in
 from familywise.readers.grids.delimited import split
 from familywise.readers.request import Request
 
@@ -13,13 +13,13 @@ _WIDEST_BLOCK = 30
 
 
 def check_text_table(text: str, sample: list[str], separator: str, request: Request) -> None:
-    if len(text) < limits.MAX_CORRELATIONS or request.columns or request.against:
+    if len(text) < limits.MAX_CORRELATIONS or request.columns or request.against or not sample:
         return
     rows = [split(line, separator) for line in sample[:6] + sample[-5:]]
     numbers = list(map(numbers_in, rows[1:] or rows))
     width = max(map(len, numbers), default=0)
     in_range = max((sum(found.is_coefficient for found in row) for row in numbers), default=0)
-    height = text.count("\n") - text.count("\n\n") - 1
+    height = text.count("\n") - text.count("\n\n") - (not has_number(rows[0]))
     is_long = any(names.is_named(head, names.COEFFICIENT) for row in rows[:3] for head in row[:20])
     if request.shape == "long" or width == 1 or (is_long and width <= _WIDEST_BLOCK):
         limits.check_count(height)
@@ -28,4 +28,5 @@ def check_text_table(text: str, sample: list[str], separator: str, request: Requ
     elif 0.9 * width < height < 3.2 * width:  # a matrix, perhaps with rows of p and N
         limits.check_count(limits.pairs(in_range))
     else:
-        limits.check_count(in_range * height // (1 if width > _WIDEST_BLOCK else 2))
+        may_be_wrapped = width <= _WIDEST_BLOCK and any(cell(row[0]).kind is TEXT for row in rows)
+        limits.check_count(in_range * height // (2 if may_be_wrapped else 1))

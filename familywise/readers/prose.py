@@ -10,7 +10,7 @@ _PROSE = re.compile(
                        | (?:table|tabelle|tabla|tableau)\s+[A-Z]?\d
                        | (?:listwise\s+|total\s+)?(?:ns?|p|alpha|sample\s+size)[*_]*\s*[=<≤:] )
       | [\s"\\]* [*†‡+]+ [\\*†‡.\s]* (?:[*_]?p[*_]?\s*[<≤=]|.*signifi)
-      | \s* (?:\#(?!n/?a\b|nv\b|num!|null!|div/|value!)|//)""",
+      | \s* (?:\#(?!n/?a\b|nv\b|num!|null!|div/|value!)|//|```)""",
     re.IGNORECASE | re.VERBOSE,
 )
 _SIZE = r"[1-9]\d{0,2}(?:[,.\u00a0\u202f ]\d{3})+(?!\d)|\d{1,12}"

@@ -12,4 +12,5 @@ class Request(NamedTuple):
     columns: Sequence[str] = ()
     against: Sequence[str] = ()
     listwise: bool = False
+    family_size: int | None = None
     sheet: str | None = None

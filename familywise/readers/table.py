@@ -14,7 +14,7 @@ from familywise.readers.header import split_off_header
 from familywise.readers.prose import is_prose
 
 SEVERAL_TABLES = "a second table starts here; keep one table in a file"
-_MAY_BE_A_NAME = re.compile(r"#|tab[el]", re.I)
+_MAY_BE_A_NAME = re.compile(r"#\s?\S*(?: \S+)?|# of .*|tab\w+ \w+", re.I)
 _CAPTION = re.compile(r"\W*(?:table|tabelle|tabla|tableau)\s+([A-Z]?[\d.]*\d[a-z]?)\b", re.I)
 
 
@@ -25,7 +25,7 @@ class Table:
         self.grid = grid
         rows = [row for row in grid.rows if any(row.cells)]
         widest = max((len(filled(row.cells)) for row in rows[:50]), default=0)
-        notes = {row.line: row for row in rows if _is_note(row, widest)}
+        notes = {row.line: row for row in rows if _is_note(row, widest, grid)}
         rows = [row for row in rows if row.line not in notes]
         start, header = (1, rows[0].cells) if grid.holds_cases and rows else split_off_header(rows)
         self.rows = rows[start:]
@@ -82,10 +82,11 @@ class Table:
                 raise InputError(f"line {line}: {SEVERAL_TABLES}")
 
 
-def _is_note(row: Row, widest: int) -> bool:
+def _is_note(row: Row, widest: int, grid: Grid) -> bool:
     first = next(filter(None, row.cells))
     if not is_prose(first):
         return False
     is_full = len(filled(row.cells)) >= max(2, widest - 1)
     # `# of children` can start a row, and `Table 1` a header; `Note.` and `N = 85` cannot.
-    return not (_MAY_BE_A_NAME.match(first) and (is_full or has_number(row.cells[1:2])))
+    may_be_name = _MAY_BE_A_NAME.fullmatch(first) and f"{first}, " not in grid.text_of(row)
+    return not (may_be_name and (is_full or has_number(row.cells[1:2])))

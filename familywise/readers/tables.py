@@ -49,15 +49,12 @@ def read_python_table(data: Any, request: Request, source: str) -> Family:
     from familywise.readers.grids.objects import object_grid
 
     grid = object_grid(data)
-    if family := _family(grid, request, source):
-        return family
-    if (
-        request.shape != "list"
-        and len(grid.rows) > 1
-        and max(len(row.cells) for row in grid.rows) > 1
-    ):
+    is_sequence = all(len(row.cells) == 1 for row in grid.rows)
+    if request.shape != "list" and (request.shape or not is_sequence):
+        if family := _family(grid, request, source):
+            return family
         raise InputError(
-            "it is not a correlation matrix; say what it is with shape='raw', 'rectangle' or 'list'"
+            "not a correlation matrix; say what it is, with shape='raw' or 'rectangle'"
         )
     return read_list(_as_text(grid, gap="NA"), source, request)
 

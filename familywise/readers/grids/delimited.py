@@ -98,7 +98,7 @@ def _digits(lines: list[str], separator: str) -> int:
 def _commas_are_decimal(sample: list[str]) -> bool:
     """In a column of values like -0,35, or in words like that with spaces between them."""
     lines = [line.split() for line in sample if re.search(r",\d", line)]
-    words = [word for line in lines for word in line if "," in word]
+    words = [word for line in lines for word in line if re.search(r",\d", word)]
     if all(len(line) == 1 for line in lines):
         is_column = all(map(_LONE_DECIMAL_COMMA.fullmatch, words))
         return is_column and any(re.search(r",\d\d", word) for word in words)

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from familywise.errors import InputError
 from familywise.readers import names
-from familywise.readers.cells import BLANK, NUMBER, TEXT, Cell, cell, filled, has_number
+from familywise.readers.cells import BLANK, NUMBER, TEXT, Cell, cell, filled, has_number, numbers_in
 from familywise.readers.grids import Grid, Row
 from familywise.readers.header import header_over
 from familywise.readers.shapes import BadCellError, coefficient_in, stacked
 from familywise.readers.shapes.stacked import NamedRow, Statistic
 from familywise.readers.table import SEVERAL_TABLES, Table
+
+_WORD = re.compile(r"^[^\W\d]\w*$|[^\W\d]{2}")
 
 
 class Crosstab(NamedTuple):
@@ -94,20 +97,20 @@ def _is_header(cells: list[str], earlier: list[str], numeric: list[int]) -> bool
 def _named(block: _Block, table: Table) -> Crosstab:
     labels = _label_columns(table)
     start = max(labels, default=-1) + 1
+    worded = [at for at in table.columns(TEXT) if at >= start and _holds_words(table, at)]
+    if not labels:  # The names may stand on the right.
+        labels, worded = worded[-1:], worded[:-1]
     if statistics := stacked.labelled_statistics(block.rows, block.header):
         start = max(start, next((at for at, head in enumerate(block.header) if at and head), 0))
         rows = stacked.unstacked(block.rows, statistics, start)
     else:
-        named_by = [at for at in labels if not names.is_summary(table.name(at))] or labels
-        rows = [
-            NamedRow(" ".join(filled([row.cells[at] for at in named_by])), row.cells, {0: row.line})
-            for row in block.rows
-        ]
+        rows = _with_names(block.rows, labels, table)
     valued = [row for row in rows if has_number(row.cells[start:])]
     columns = {
         at: block.header[at]
         for at in range(start, table.width)
-        if block.header[at] or not table.header or any(row.cells[at] for row in valued)
+        if (block.header[at] or not table.header or any(row.cells[at] for row in valued))
+        and at not in (*worded, *labels)
     }
     # Under the last numbers only a name can still be a row; a footnote is cut up by its commas.
     end = rows.index(valued[-1]) + 1 if valued else 0
@@ -116,7 +119,26 @@ def _named(block: _Block, table: Table) -> Crosstab:
     ]
     if labels and not statistics:
         rows = stacked.without_unlabelled(rows, list(columns))
-    return Crosstab(rows, columns, table.grid)
+    return Crosstab(rows, columns, table.grid, tuple(filled(map(table.name, worded))))
+
+
+def _holds_words(table: Table, column: int) -> bool:
+    """Remarks, as against a short column of correlations with a typing error in it."""
+    texts = filled(table.texts(column))
+    is_variable = any(row.cells[0] == table.name(column) != "" for row in table.sample)
+    return len(texts) > 1 and not is_variable and all(_WORD.search(text) for text in texts)
+
+
+def _with_names(rows: list[Row], labels: list[int], table: Table) -> list[NamedRow]:
+    """Of several columns of words, one that tells the rows apart is enough."""
+    labels = [at for at in labels if not names.is_summary(table.name(at))] or labels
+    words = [at for at in labels if table.kinds[at] is TEXT]
+    enough = [at for at in words if len(set(filled(table.texts(at)))) == len(table.sample)]
+    named_by = [at for at in labels if at not in words or at in (enough[:1] or words)]
+    return [
+        NamedRow(" ".join(filled(row.cells[at] for at in named_by)), row.cells, {0: row.line})
+        for row in rows
+    ]
 
 
 def _label_columns(table: Table) -> list[int]:
@@ -136,7 +158,7 @@ def _holds_numbers_as_names(table: Table, column: int) -> bool:
     if column or not table.header:
         return False
     texts = set(filled(table.texts(0)))
-    is_unnamed = not table.header[0] and not all(cell(text).is_coefficient for text in texts)
+    is_unnamed = not table.header[0] and not all(at.is_coefficient for at in numbers_in(texts))
     return is_unnamed or len(texts.intersection(table.header[1:])) > 1
 
 

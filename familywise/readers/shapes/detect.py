@@ -60,9 +60,12 @@ def read_table(table: Table, request: Request) -> Pairs | None:
 
 
 def _is_bare(table: Table) -> bool:
-    """No names, or only a heading over one column."""
+    """No names, or only a heading over one column. Words after the numbers are typing errors."""
     heads, numeric = filled(table.header or ()), table.columns(NUMBER)
-    return not table.columns(TEXT) and (not heads or len(numeric) == len(heads) == 1)
+    has_row_names = min(table.columns(TEXT), default=table.width) < min(
+        numeric, default=table.width
+    )
+    return not has_row_names and (not heads or (len(heads) == 1 and not table.counts_rows(0)))
 
 
 def _looks_like_cases(table: Table) -> bool:

@@ -85,6 +85,9 @@ def _each_pair_once(
     first, second, a = array("i"), array("i"), ""
     for row in rows:
         a, b = row.cells[left] or a, row.cells[right]
+        if not (a and b):
+            place = table.place(row, right if a else left)
+            raise InputError(f"{place}: the variable is not named; name it, or delete the line")
         if a == b and not is_two_sets:
             continue
         i, j = position.setdefault(a, len(position)), position.setdefault(b, len(position))

@@ -12,7 +12,7 @@ from familywise.readers.table import Table
 from familywise.words import listed, quoted
 
 # What melting or stacking a matrix calls its values. Raw data uses such names too.
-_VALUE = re.compile(r"values?|val|estimate|est|coef\w*|freq|weight|0|x")
+_VALUE = re.compile(r"values?|val|estimate|est|coef\w*|freq|weight|v?0|x")
 _NOT_PEARSON = re.compile(r"\w*(?:spearman|kendall|rho|tau|partial)\w*")
 _ABOUT_THE_TEST = re.compile(r"method|alternative|test|type|sig\w*|stars?|strength|direction")
 _CODED_LABEL = re.compile(
@@ -41,7 +41,9 @@ def long_columns(table: Table, *, is_forced: bool) -> Columns | None:
         return None
     texts = table.columns(TEXT)
     texts = sorted(set(texts).difference(_named(table, texts, _ABOUT_THE_TEST, *_STATISTICS)))
-    labels = sorted(at for at in texts + codes if at < r) or texts[:2]
+    labels = (
+        sorted(at for at in texts + codes if at < r) or [at for at in texts if table.name(at)][:2]
+    )
     others = set(values).difference([r], named, _named(table, values, _NOT_PEARSON))
     if not is_forced:
         if _names_its_rows(table, labels):
@@ -79,7 +81,8 @@ def _holds_integers(table: Table, column: int) -> bool:
 
 def _holds_coefficients(table: Table, column: int) -> bool:
     """A few values out of range are typing errors."""
-    if _holds_integers(table, column) and len(table.sample) > 1:
+    is_named = names.is_named(table.name(column), names.COEFFICIENT)
+    if _holds_integers(table, column) and len(table.sample) > 1 and not is_named:
         return False
     numbers = numbers_in(table.texts(column))
     beyond = sum(not number.is_coefficient for number in numbers)

@@ -59,23 +59,26 @@ def _by_name(table: Crosstab) -> Square | None:
     for key in (str, names.key, names.key_without_number):
         column_of = {key(name): at for at, name in table.columns.items()}
         rows = [row for row in table.rows if row in valued or key(row.name) in column_of]
-        row_of = {key(row.name): row for row in rows}
-        if [key(row.name) for row in rows] == list(map(key, table.columns.values())):
+        down, along = [key(row.name) for row in rows], list(map(key, table.columns.values()))
+        if down == along:
             return Square(table, rows, list(table.columns)) if len(rows) > 1 else None
-        if len(row_of) < len(rows) or len(column_of) < len(table.columns):
+        row_of = dict(zip(down, rows))
+        if len(row_of) < len(down) or len(column_of) < len(along):
             continue
-        no_row = [name for name in column_of if name not in row_of]
-        no_column = [name for name in row_of if name not in column_of]
-        if len(no_row) > 1 or len(no_column) > 1 or len(no_row) == len(column_of):
-            continue
-        order = (
-            [*no_row, *row_of]
-            if no_row and no_row[0] == next(iter(column_of))
-            else [*row_of, *no_row]
-        )
-        square = Square(table, list(map(row_of.get, order)), list(map(column_of.get, order)))
-        if square.size > 1 and (square.triangle or not (no_row or no_column)):
-            return square
+        if order := down if row_of.keys() == column_of.keys() else _staggered(down, along):
+            square = Square(table, list(map(row_of.get, order)), list(map(column_of.get, order)))
+            if square.triangle or len(order) == len(down) == len(along):
+                return square
+    return None
+
+
+def _staggered(down: list[str], along: list[str]) -> list[str] | None:
+    """All the names, if one side lacks only the first of them, or the other only the last."""
+    for early, late in ((along, down), (down, along)):
+        for whole in (early[:1] + late, early + late[-1:]):
+            is_distinct = len(set(whole)) == len(whole) > 1 and not set(early).isdisjoint(late)
+            if is_distinct and early in (whole, whole[:-1]) and late in (whole, whole[1:]):
+                return whole
     return None
 
 

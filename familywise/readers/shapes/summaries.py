@@ -38,7 +38,7 @@ def without_summaries(table: Crosstab) -> Crosstab:
     return table._replace(
         rows=[row for at, row in enumerate(table.rows) if at not in across],
         columns={at: name for at, name in table.columns.items() if at not in down},
-        left_out=tuple(dict.fromkeys(name for name, _ in dropped)),
+        left_out=table.left_out + tuple(dict.fromkeys(name for name, _ in dropped)),
     )
 
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from familywise.readers.cells import NUMBER, TEXT, cell, has_number
 from familywise.readers.grids import Grid, Row
 from familywise.readers.grids.spaced.blocks import blocks
-from familywise.readers.grids.spaced.columns import block_rows
-from familywise.readers.grids.spaced.phrases import Line, is_decimal, words_of
+from familywise.readers.grids.spaced.columns import block_rows, in_columns
+from familywise.readers.grids.spaced.phrases import Line, data_phrases, is_decimal, words_of
 from familywise.readers.prose import is_prose
 
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
@@ -67,7 +67,17 @@ def _evenly_split(lines: dict[int, str], split: Callable[[str], list[str]]) -> l
         return []
     if any(map(_is_mixed, zip(*(row.cells for row in rows[start + 1 : end][:200])))):
         return []
+    if _hides_blanks([Line(row.line, words_of(lines[row.line])) for row in rows[start:end][:40]]):
+        return []
     return rows[start:end] + [Row(row.line, [lines[row.line].strip()]) for row in above + below]
+
+
+def _hides_blanks(lines: list[Line]) -> bool:
+    """With a blank diagonal, every row has as many values, but not in the same columns."""
+    valued = [line for line in lines if line.has_decimal and line.is_spread_out]
+    phrases = data_phrases(valued, [])
+    placed = in_columns(phrases)
+    return bool(placed and len(placed[0]) > max(map(len, phrases)))
 
 
 def _is_mixed(column: tuple[str, ...]) -> bool:

@@ -18,13 +18,14 @@ def block_rows(block: Block) -> tuple[list[Row], bool]:
     valued = [line for line in block.body if line.holds_values]
     phrases = data_phrases(valued, block.above)
     row_names = [row[0].text for row in phrases]
-    row_names += [line.text for line in (*block.above[-1:], *block.body[-3:])]
+    alone = [*block.above[-1:], *block.body[-3:]]  # may be rows that are only a name
     # Words with single spaces between them line up only by chance.
-    placed = _in_columns(phrases) if any(line.is_spread_out for line in valued) else None
+    placed = in_columns(phrases) if any(line.is_spread_out for line in valued) else None
     cells = placed or _packed(phrases)
     split: dict[int, list[str]] = {}
     for line in _likeliest_first(block.above) if valued else ():
-        phrasings = list(header_phrasings(line.words, row_names, phrases if placed else []))
+        known = row_names + [other.text for other in alone if other is not line]
+        phrasings = list(header_phrasings(line.words, known, phrases if placed else []))
         fits = [_by_position(header, phrases) for header in phrasings if placed]
         fits += [_by_count(header, cells) for header in phrasings]
         if headed := next(filter(None, fits), None):
@@ -44,7 +45,7 @@ def _likeliest_first(above: list[Line]) -> list[Line]:
     )
 
 
-def _in_columns(rows: list[list[Phrase]]) -> Cells | None:
+def in_columns(rows: list[list[Phrase]]) -> Cells | None:
     """Phrases that overlap from line to line are a column, if no line has two in the same."""
     starts: list[int] = []
     reach = -1
@@ -79,10 +80,12 @@ def _label_count(rows: Cells) -> int:
 
 def _by_position(header: list[Phrase], body: list[list[Phrase]]) -> Cells | None:
     """Header and body in the same columns, if that names the values."""
-    placed = _in_columns([header, *body])
+    placed = in_columns([header, *body])
     if not placed:
         return None
     heads, *rows = placed
+    if sum(not any(column) for column in zip(*rows)) > 1:
+        return None
     unnamed = [at for at in range(max(1, _label_count(rows)), len(heads)) if not heads[at]]
     # A journal may leave the head off the last column, which holds only the diagonal.
     if unnamed == [len(heads) - 1] and len(rows) > 2 and not any(row[-1] for row in rows[:-1]):
