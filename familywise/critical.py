@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from dataclasses import dataclass, field
 
 from familywise import gwbasic
 from familywise.errors import InputError
@@ -12,13 +13,14 @@ from familywise.gwbasic import Single, exp, log, polynomial, rounded, sqr, tan
 LARGEST_SAFE_N = 100_000
 
 
-class Critical(NamedTuple):
+@dataclass(frozen=True)
+class Critical:
     """The critical z, t and r of one test. Only what exceeds `cutoff` is significant."""
 
     z: float
     t: float
     r: float
-    cutoff: float
+    cutoff: float = field(repr=False)
 
 
 def brophy(alpha: float, tested: int, n: int) -> Critical:
@@ -44,6 +46,35 @@ def brophy_per_test_alpha(alpha: float, tested: int) -> float:
     """Line 280's P+P, whose last digit can differ from that of alpha / tested."""
     p = _one_tail(alpha, tested)
     return (p + p).value
+
+
+def crosbie(alpha: float, tested: int, n: int) -> Critical:
+    """Crosbie (1986), whose program compared each correlation with the unrounded r."""
+    p, df = alpha / tested / 2, n - 2
+    if p == 0:
+        raise InputError(
+            f"alpha {alpha:g} is too small even for double precision; use a larger one"
+        )
+    z = max(_hastings_z(p), 0)
+    t = _cornish_fisher_t(z, df)
+    r = t / math.sqrt(t * t + df)
+    return Critical(z, t, r, cutoff=min(r, math.nextafter(1, 0)))
+
+
+def _hastings_z(p: float) -> float:
+    """Abramowitz and Stegun, 26.2.23."""
+    y = math.sqrt(-2 * math.log(p))
+    above = 2.515517 + 0.802853 * y + 0.010328 * y**2
+    return y - above / (1 + 1.432788 * y + 0.189269 * y**2 + 0.001308 * y**3)
+
+
+def _cornish_fisher_t(z: float, df: int) -> float:
+    """Abramowitz and Stegun, 26.7.5."""
+    g1 = (z**3 + z) / 4
+    g2 = (5 * z**5 + 16 * z**3 + 3 * z) / 96
+    g3 = (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384
+    g4 = (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160
+    return z + g1 / df + g2 / df**2 + g3 / df**3 + g4 / df**4
 
 
 def _one_tail(alpha: float, tested: int) -> Single:

@@ -2,13 +2,27 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from functools import partial
+from operator import neg
 
-from familywise import critical
+from familywise import critical, extras
+from familywise.critical import Critical
 from familywise.family import Family, known_n
 from familywise.multistage import Analysis, Ranking, multistage
 
-METHODS = {"1988": critical.brophy}
+
+def _exact(alpha: float, tested: int, n: int) -> Critical:
+    extras.require("exact quantiles", "numpy", "scipy")
+    from familywise import exact
+
+    return exact.critical(alpha, tested, n)
+
+
+METHODS = {"1988": critical.brophy, "1986": critical.crosbie, "exact": _exact}
+# How far the critical r may be off: for n of 3 or 4, up to 10, and above (docs/methods.md).
+_ERRORS = {"1988": (0.0004, 0.0004, 0.0001), "1986": (0.01, 0.001, 0.0003)}
 
 
 class StagedTest:
@@ -26,17 +40,40 @@ class StagedTest:
 
     def cautions(self, analysis: Analysis) -> list[str]:
         """Where the approximation may have decided otherwise than exact quantiles would."""
-        if self._n > critical.LARGEST_SAFE_N:
-            return [
-                f"above n = {critical.LARGEST_SAFE_N:,} single precision spoils t; "
-                "check with --exact"
-            ]
-        error = 0.0004 if self._n < 11 else 0.0001
+        if self._method not in _ERRORS:
+            return []
+        check = (
+            "check with --exact" if self._method == "1988" else "check with --report 1988 --exact"
+        )
+        if self._method == "1988" and self._n > critical.LARGEST_SAFE_N:
+            return [f"above n = {critical.LARGEST_SAFE_N:,} single precision spoils t; {check}"]
+        error = _ERRORS[self._method][(self._n > 4) + (self._n > 10)]
         reach = error + 1e-9  # so that .315 counts as within .0001 of .3149
         for r in [*(stage.critical.r for stage in analysis.stages), analysis.per_test.r]:
             if self._ranking.any_between(r - reach, r + reach):
                 return [
                     f"at alpha {analysis.alpha:g} a correlation lies within {error} of the "
-                    f"critical r {r:.4f}, which is approximate; check with --exact"
+                    f"critical r {r:.4f}, which is approximate; {check}"
                 ]
         return []
+
+
+class OwnNTest:
+    """The same stages on exact p values, so that each pair keeps its own n: Holm's procedure."""
+
+    def __init__(self, family: Family) -> None:
+        from familywise import exact
+
+        self._family = family
+        self.p: list[float] = exact.p_values(family.r, family.pair_n or known_n(family)).tolist()
+        self._ranking = Ranking(self.p, strength=neg)
+
+    def at(self, alpha: float) -> Analysis:
+        return multistage(self._ranking, self._family.m, alpha, self._critical_value)
+
+    def _critical_value(self, alpha: float, tested: int) -> Critical:
+        found = _exact(alpha, tested, known_n(self._family))
+        if self._family.pair_n:
+            found = replace(found, t=math.nan, r=math.nan)  # There is no one critical r.
+        # The smaller p is the stronger, and one equal to the level passes.
+        return replace(found, cutoff=-math.nextafter(alpha / tested, 2))

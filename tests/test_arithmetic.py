@@ -31,8 +31,8 @@ def test_every_critical_value_is_gw_basics():
     assert len(cases) == 12_000
     for row in cases:
         alpha, tested = float(row["alpha"]), int(row["tested"])
-        z, t, r, _ = critical.brophy(alpha, tested, int(row["n"]))
-        ours = [alpha, critical.brophy_per_test_alpha(alpha, tested), z, t, r]
+        found = critical.brophy(alpha, tested, int(row["n"]))
+        ours = [alpha, critical.brophy_per_test_alpha(alpha, tested), found.z, found.t, found.r]
         keys = ["alpha_printed", "per_test_alpha", "z", "t", "critical_r"]
         assert [printed(number) for number in ours] == [row[key] for key in keys], row
 
