@@ -1,0 +1,168 @@
+"""The public functions. Each checks its arguments and hands them on."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any, TypeVar
+
+from familywise import extras, values
+from familywise.catalogue import ALL_PROCEDURES, PROCEDURES
+from familywise.errors import InputError
+from familywise.family import Family, with_n
+from familywise.multistage import Analysis
+from familywise.readers import Request, read_file, read_object
+from familywise.readers.request import SHAPES
+from familywise.results import Adjustment, Comparison, Progress, Simulation
+from familywise.samples import uncorrelated
+from familywise.staged import METHODS, StagedTest
+from familywise.words import one_of
+
+Value = TypeVar("Value")
+
+
+def read_family(
+    source: Any,
+    n: int | None = None,
+    *,
+    shape: str | None = None,
+    columns: Iterable[str | int] = (),
+    against: Iterable[str | int] = (),
+    listwise: bool = False,
+    family_size: int | None = None,
+    sheet: str | None = None,
+) -> Family:
+    """Read a path, a sequence of r, a table of rows, a NumPy matrix or a pandas DataFrame.
+
+    The keywords are the command's flags. What was found is in the result's `notes`.
+    """
+    request = Request(
+        shape=_optional("shape", shape, one_of(SHAPES, "shape")),
+        columns=_each("columns", columns, str),
+        against=_each("against", against, str),
+        listwise=listwise,
+        family_size=_optional("family_size", family_size, values.count),
+        sheet=sheet,
+    )
+    if isinstance(source, str | os.PathLike):
+        return _family(read_file(os.fspath(source), request), n)
+    return _family(read_object(source, request, "the data"), n)
+
+
+def multistage_test(
+    family: Any, n: int | None = None, *, alpha: float = 0.05, method: str = "1988"
+) -> Analysis:
+    """The multistage Bonferroni test of a Family, or of whatever `read_family` takes.
+
+    `method` finds the critical values: "1988" (Brophy), "1986" (Crosbie) or "exact". Where n
+    differs by pair, the smallest is used.
+    """
+    test = StagedTest(_family(family, n), _one("method", method, one_of(METHODS, "method")))
+    return test.at(_one("alpha", alpha, values.alpha))
+
+
+def adjust_p(
+    p: Iterable[float],
+    procedure: str = "holm",
+    *,
+    alpha: float = 0.05,
+    family_size: int | None = None,
+) -> Adjustment:
+    """Adjust any p values. Those of a larger family that are not given count as 1."""
+    procedure = _one("procedure", procedure, one_of(PROCEDURES, "procedure"))
+    alpha, given = _one("alpha", alpha, values.alpha), list(p)
+    for index, value in enumerate(given, 1):
+        if not (isinstance(value, Real) and 0 <= float(value) <= 1):
+            raise InputError(f"p value {index} is {value!r}; give a number from 0 to 1")
+    m = _optional("family_size", family_size, values.count) or len(given)
+    if not 0 < len(given) <= m:
+        raise InputError(f"there are {len(given)} p values; give from 1 to family_size")
+    extras.require("adjusting p values", "numpy", "scipy")
+    from familywise.comparison import Adjusted
+
+    adjusted = Adjusted(given, m, [procedure])
+    return Adjustment(procedure, alpha, adjusted.p(procedure), adjusted.rejected(procedure, alpha))
+
+
+def compare(
+    family: Any,
+    n: int | None = None,
+    *,
+    alpha: float = 0.05,
+    procedures: Iterable[str] = tuple(PROCEDURES),
+    resamples: int | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Exact p values with each pair's own n, and what each procedure makes of them."""
+    extras.require("comparing procedures", "numpy", "scipy")
+    from familywise.comparison import Comparer
+
+    comparer = Comparer(
+        _family(family, n),
+        _each("procedures", procedures, one_of(ALL_PROCEDURES, "procedure")),
+        _optional("resamples", resamples, values.draws),
+        _optional("seed", seed, values.seed),
+        progress,
+    )
+    return comparer.at(_one("alpha", alpha, values.alpha))
+
+
+def simulate(
+    population: Any,
+    n: int | Iterable[int] = (),
+    *,
+    alpha: float | Iterable[float] = 0.05,
+    procedures: Iterable[str] = tuple(PROCEDURES),
+    replications: int | None = None,
+    seed: int | None = None,
+    conditional: bool = False,
+    power: float | None = None,
+    power_of: str = "all",
+    progress: Progress | None = None,
+) -> Simulation:
+    """Error rates and power at each n; with `power`, the smallest n that reaches it.
+
+    The population is a correlation matrix, or a number of uncorrelated variables.
+    """
+    extras.require("simulation", "numpy", "scipy")
+    from familywise import simulation
+
+    plan = simulation.Plan(
+        _each("n", n, values.sample_size),
+        _each("alpha", alpha, values.alpha),
+        _each("procedures", procedures, one_of(PROCEDURES, "procedure")),
+        _optional("replications", replications, values.draws),
+        _optional("seed", seed, values.seed),
+        conditional,
+        _optional("power", power, values.power),
+        _one("power_of", power_of, one_of(values.POWERS, "kind of power")),
+    )
+    if not (plan.n or plan.power):
+        raise InputError("give n, or the power for which to find one")
+    if isinstance(population, Real):
+        population = uncorrelated(_one("population", population, values.variables), Request())
+    return simulation.simulate(_family(population, None), plan, progress)
+
+
+def _family(source: Any, n: int | None) -> Family:
+    family = source if isinstance(source, Family) else read_family(source)
+    return family if n is None else with_n(family, _one("n", n, values.sample_size))
+
+
+def _one(name: str, value: object, parse: Callable[[str], Value]) -> Value:
+    """Checked by the same rules as the command's flag."""
+    try:
+        return parse(str(value))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _optional(name: str, value: object, parse: Callable[[str], Value]) -> Value | None:
+    return None if value is None else _one(name, value, parse)
+
+
+def _each(name: str, given: object, parse: Callable[[str], Value]) -> list[Value]:
+    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return [_one(name, value, parse) for value in several]
