@@ -9,14 +9,14 @@ import contextlib
 import gc
 import os
 import sys
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 from familywise import __version__
-from familywise.errors import CountError, InputError
-from familywise.family import Family, with_n
-from familywise.readers import Request, read_file, read_stream
-from familywise.samples import read_sample
+from familywise.catalogue import PROCEDURES
+from familywise.errors import CountError, InputError, MissingLibraryError
+from familywise.family import Family, with_n, with_size
+from familywise.readers import read_file, read_stream
+from familywise.samples import read_sample, uncorrelated
 from printers import flags, questions, reports, usage
 from printers.devices import DeviceError, console, delivery, files, pipe
 from printers.devices.console import Keyboard
@@ -33,9 +33,9 @@ def dialogue(options: Options) -> None:
     printer = printer_from_flags(options)
     console.clear()  # 10
     console.say(brophy.TITLE + "\n")
-    m = options.m or keyboard.ask(questions.COUNT)  # 20
+    m = options.m or keyboard.ask(questions.count(options.family_size))  # 20
     n = options.n or keyboard.ask(questions.SAMPLE_SIZE)  # 30
-    source = keyboard.ask(questions.SOURCE)  # 40
+    source = ask_for_source(keyboard, options)  # 40
     on_monitor = not printer and keyboard.ask(questions.DEVICE) == questions.MONITOR  # 45
     console.say()  # 50
     ask_for_family = {
@@ -44,12 +44,13 @@ def dialogue(options: Options) -> None:
         questions.KEYBOARD: from_keyboard,
     }[source]
     family = completed(ask_for_family(keyboard, options, m), n, keyboard)
-    report = reports.start(family, options, on_monitor=on_monitor)
+    with console.progress("Testing") as progress:
+        report = reports.start(family, options, progress, on_monitor=on_monitor)
     console.say()  # 100
 
     def show(text: Iterable[str]) -> None:
         if on_monitor:
-            show_on_monitor(text, keyboard, report, options)
+            show_on_monitor(text, keyboard, options)
 
     if on_monitor and pipe.is_terminal():
         console.clear()  # 110
@@ -80,17 +81,25 @@ def dialogue(options: Options) -> None:
 
     show(report.closing())
     if printer:
-        delivery.deliver(report.whole, printer, raw=options.raw, extension="txt")
+        deliver(report.whole, printer, options)
+
+
+def ask_for_source(keyboard: Keyboard, options: Options) -> int:
+    while (source := keyboard.ask(questions.SOURCE)) != questions.DISK_FILE:
+        if not options.flag_that_needs_a_file:
+            break
+        console.error(f"{options.flag_that_needs_a_file} applies only to a disk file; type 2")
+    return source
 
 
 def from_data_statements(keyboard: Keyboard, options: Options, m: int | None) -> Family:
     """Line 60."""
     while True:
         try:
-            return read_sample("larzelere", Request(m), source="the data statements")
+            return read_sample("larzelere", options.request(m), source="the data statements")
         except CountError as error:
             console.error(error)
-            m = keyboard.ask(questions.COUNT)
+            m = keyboard.ask(questions.count(options.family_size))
 
 
 def from_disk_file(keyboard: Keyboard, options: Options, m: int | None) -> Family:
@@ -101,7 +110,9 @@ def from_disk_file(keyboard: Keyboard, options: Options, m: int | None) -> Famil
         try:
             if not path and not short_file:
                 raise InputError("type the name of a file")
-            return read_file(path or short_file or "", Request(m if path else None))
+            return with_its_own_count(
+                path or short_file or "", keyboard, options, m if path else None
+            )
         except CountError as error:
             console.error(f"{error}; name another file, or press Enter to test those")
             short_file = path
@@ -109,12 +120,27 @@ def from_disk_file(keyboard: Keyboard, options: Options, m: int | None) -> Famil
             console.error(error)
 
 
+def with_its_own_count(path: str, keyboard: Keyboard, options: Options, m: int | None) -> Family:
+    """A list is cut at m, as in 1988. A table never is, so then m is asked for again."""
+    while True:
+        try:
+            with console.progress("Reading"):
+                return read_file(path, options.request(m))
+        except CountError as error:
+            if not error.is_table:
+                raise
+            console.error(f"{error}; press Enter to test them all")
+            m = keyboard.ask(questions.count(options.family_size))
+
+
 def from_keyboard(keyboard: Keyboard, options: Options, m: int | None) -> Family:
     """Line 90."""
     r: list[float] = []
-    while len(r) != m and (typed := keyboard.ask(questions.coefficients(len(r), m))):
+    while len(r) != m and (
+        typed := keyboard.ask(questions.coefficients(len(r), m, options.family_size))
+    ):
         r += typed
-    return Family(r, len(r), None, "the keyboard")
+    return with_size(Family(r, len(r), None, "the keyboard"), options.family_size)
 
 
 def prepare_printer(keyboard: Keyboard, options: Options) -> Printer:
@@ -154,9 +180,7 @@ def file_as_printer(path: str, keyboard: Keyboard, options: Options) -> Printer 
     return Printer(path, replace=True) if keyboard.ask(questions.REPLACE) else None
 
 
-def show_on_monitor(
-    text: Iterable[str], keyboard: Keyboard, report: reports.Report[Any], options: Options
-) -> None:
+def show_on_monitor(text: Iterable[str], keyboard: Keyboard, options: Options) -> None:
     """With a person typing and stdout piped, there is nothing on the screen to wait over."""
     for piece in text:
         if piece is not PAUSE:
@@ -175,24 +199,60 @@ def wants_another(keyboard: Keyboard) -> bool:
 
 def without_dialogue(options: Options) -> None:
     printer = printer_from_flags(options) or Printer()
-    request = Request(options.m)
-    if options.sample:
-        family = read_sample(options.sample, request)
-    elif options.file == "-":
-        if sys.stdin is None:
-            raise InputError("standard input is closed; name a file")
-        if console.can_ask():
-            console.note("type or paste the input, then press Ctrl-D on an empty line")
-        family = read_stream(sys.stdin.buffer, request, "standard input")
-    else:
-        family = read_file(options.file or "", request)
+    family = read_input(options)
     family = completed(family, options.n, console.keyboard() if console.can_ask() else None)
     console.note(*family.notes)
-    report = reports.start(family, options)
-    for alpha in options.alphas or [questions.DEFAULT_ALPHA]:
-        report.add(alpha)
-        console.note(*report.new_cautions())
-    delivery.deliver(report.whole, printer, raw=options.raw, extension="txt")
+    cautions = []
+    with console.progress("Testing") as progress:
+        report = reports.start(family, options, progress)
+        for alpha in options.alphas or reports.default_alphas(options):
+            report.add(alpha)
+            cautions += report.new_cautions()
+    console.note(*cautions)
+    deliver(report.whole, printer, options)
+
+
+def simulate(options: Options) -> None:
+    from familywise import simulation
+
+    printer = printer_from_flags(options) or Printer()
+    population = (
+        uncorrelated(options.variables, options.request(None))
+        if options.variables
+        else read_input(options)
+    )
+    console.note(*population.notes)
+    plan = simulation.Plan(
+        options.sizes,
+        options.alphas or reports.default_alphas(options),
+        options.procedures or list(PROCEDURES),
+        options.replications,
+        options.seed,
+        options.conditional,
+        options.power,
+        options.power_of or "all",
+    )
+    with console.progress("Simulating") as progress:
+        found = simulation.simulate(population, plan, progress)
+    deliver(lambda: reports.simulation_text(population, plan, found, options), printer, options)
+
+
+def read_input(options: Options) -> Family:
+    request = options.request(options.m)
+    if options.sample:
+        return read_sample(options.sample, request)
+    if options.file != "-":
+        with console.progress("Reading"):
+            return read_file(options.file or "", request)
+    if sys.stdin is None:
+        raise InputError("standard input is closed; name a file")
+    if console.can_ask():
+        console.note("type or paste the input, then press Ctrl-D on an empty line")
+    return read_stream(sys.stdin.buffer, request, "standard input")
+
+
+def deliver(text: Callable[[], Iterable[str]], printer: Printer, options: Options) -> None:
+    delivery.deliver(text, printer, raw=options.raw, extension=flags.EXTENSIONS[options.format])
 
 
 def completed(family: Family, n: int | None, keyboard: Keyboard | None) -> Family:
@@ -217,7 +277,12 @@ def printer_from_flags(options: Options) -> Printer | None:
 def run(arguments: Sequence[str]) -> None:
     options = flags.parse(arguments)
     if options.help or options.version:
-        pipe.write([(usage.HELP if options.help else f"manycorr {__version__}\n").encode()])
+        text = usage.SIMULATE_HELP if options.is_simulation else usage.HELP
+        pipe.write([(text if options.help else f"manycorr {__version__}\n").encode()])
+        return
+    reports.check_libraries(options)
+    if options.is_simulation:
+        simulate(options)
     elif options.is_dialogue:
         dialogue(options)
     else:
@@ -238,8 +303,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return failed(BAD_INPUT, f"input ended with no answer to '{question}'")
     except InputError as error:
         return failed(BAD_INPUT, error)
-    except DeviceError as error:
+    except (DeviceError, MissingLibraryError) as error:
         return failed(DEVICE_FAILED, error)
+    except MemoryError:
+        return failed(BAD_INPUT, "too large for this machine's memory; test fewer variables")
     return 0
 
 

@@ -8,15 +8,16 @@ from typing import TypeVar
 
 from familywise import values
 from familywise.errors import InputError
+from familywise.limits import MAX_CORRELATIONS
 from familywise.readers.lists import typed_coefficients
-from familywise.words import quoted
+from familywise.words import counted, quoted
 from printers.devices.console import Question
+from printers.reports import DEFAULT_ALPHA
 
 Value = TypeVar("Value")
 
 DATA_STATEMENTS, DISK_FILE, KEYBOARD = 1, 2, 3
 MONITOR, PRINTER = 1, 2
-DEFAULT_ALPHA = 0.05
 
 
 def _or_none(parse: Callable[[str], Value]) -> Callable[[str], Value | None]:
@@ -49,11 +50,15 @@ def _needed_n(text: str) -> int:
     return values.sample_size(text)
 
 
-COUNT = Question(  # line 20
-    "Number of correlations ",
-    _or_none(values.count),
-    "How many are tested together. Enter alone: count them for me.",
-)
+def count(family_size: int | None) -> Question[int | None]:
+    """Line 20."""
+    return Question(
+        "Number of correlations ",
+        _or_none(lambda text: values.whole_number(text, 1, family_size or MAX_CORRELATIONS)),
+        "How many are tested together. Enter alone: count them for me.",
+    )
+
+
 SAMPLE_SIZE = Question(  # 30
     "Sample size ",
     _or_none(values.sample_size),
@@ -104,16 +109,17 @@ REPLACE = Question(
 )
 
 
-def coefficients(given: int, m: int | None) -> Question[list[float]]:
+def coefficients(given: int, m: int | None, family_size: int | None) -> Question[list[float]]:
     """Line 90. Without an m, an empty line ends the list."""
 
     def parse(text: str) -> list[float]:
         typed = typed_coefficients(text)
         if not typed and (m or not given or text):
             raise InputError("a correlation is needed; give one from -1 to 1")
-        if m and given + len(typed) > m:
+        if (most := m or family_size) and given + len(typed) > most:
             raise InputError(
-                f"{quoted(text)} is {len(typed)} values, with only {m - given} of {m} still to come"
+                f"{quoted(text)} is {counted(len(typed), 'value')}, "
+                f"with only {most - given} of {most} still to come"
             )
         return typed
 

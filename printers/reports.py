@@ -6,14 +6,20 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic
 
-from familywise import values
+from familywise import extras, values
+from familywise.catalogue import PROCEDURES
 from familywise.errors import InputError
 from familywise.family import Family
-from familywise.staged import StagedTest
+from familywise.multistage import Analysis
+from familywise.results import Comparison, Progress, Simulation
+from familywise.staged import OwnNTest, StagedTest
 from printers.layouts import Layout, Result, brophy
 
 if TYPE_CHECKING:
+    from familywise.simulation import Plan
     from printers.flags import Options
+
+DEFAULT_ALPHA = 0.05
 
 
 class Report(Generic[Result]):
@@ -64,6 +70,89 @@ class Report(Generic[Result]):
         yield from self.closing()
 
 
-def start(family: Family, options: Options, *, on_monitor: bool = False) -> Report[Any]:
-    test = StagedTest(family, "1988")
-    return Report(test.at, brophy.Printout(family, on_monitor=on_monitor), test.cautions)
+def check_libraries(options: Options) -> None:
+    """Before any question is asked, so that nothing is typed in vain."""
+    if options.is_simulation:
+        extras.require("simulate", "numpy", "scipy")
+    elif options.report not in ("1988", "1986"):
+        extras.require(f"--report {options.report}", "numpy", "scipy")
+    elif options.exact:
+        extras.require("--exact", "numpy", "scipy")
+
+
+def default_alphas(options: Options) -> list[float]:
+    is_table = not options.is_simulation and options.report == "table"
+    return [0.1, 0.05, 0.01, 0.001] if is_table else [DEFAULT_ALPHA]
+
+
+def start(
+    family: Family, options: Options, progress: Progress, *, on_monitor: bool = False
+) -> Report[Any]:
+    """A layout is imported only when it is used, to keep the 1988 printout quick to start."""
+    if options.report == "compare":
+        return _comparison(family, options, progress)
+    if options.report in ("table", "chart"):
+        return _with_own_n(family, options)
+    method = "exact" if options.exact else options.report
+    test = StagedTest(family, method)
+    layout: Layout[Analysis]
+    if options.format != "text":
+        layout = _staged_records(family, options, method)
+    elif method == "1986":
+        from printers.layouts import crosbie
+
+        layout = crosbie.Printout(family, options.title)
+    else:
+        printout = brophy.ExactPrintout if options.exact else brophy.Printout
+        layout = printout(family, on_monitor=on_monitor)
+    return Report(test.at, layout, test.cautions)
+
+
+def simulation_text(
+    population: Family, plan: Plan, found: Simulation, options: Options
+) -> Iterable[str]:
+    from printers.layouts import as_csv, as_json, simulation
+
+    if options.format == "text":
+        return simulation.report(population, plan, found, options.title)
+    return (
+        as_json.simulation(found, options.title)
+        if options.format == "json"
+        else as_csv.simulation(found)
+    )
+
+
+def _with_own_n(family: Family, options: Options) -> Report[Analysis]:
+    from printers.layouts import chart, publication
+
+    test = OwnNTest(family)
+    if options.format in ("json", "csv"):
+        return Report(test.at, _staged_records(family, options, "exact"))
+    if options.report == "chart":
+        return Report(test.at, chart.Chart(family, test.p, options.title))
+    return Report(test.at, publication.Publication(family, test.p, options.title, options.format))
+
+
+def _comparison(family: Family, options: Options, progress: Progress) -> Report[Comparison]:
+    from familywise.comparison import Comparer
+    from printers.layouts import as_csv, as_json, compare
+
+    procedures = options.procedures or list(PROCEDURES)
+    comparer = Comparer(family, procedures, options.resamples, options.seed, progress)
+    if options.format == "text":
+        return Report(comparer.at, compare.SideBySide(family, comparer, options.title))
+    if options.format == "json":
+        return Report(comparer.at, as_json.Compared(family, options.title))
+    # A CSV file has no place for the seed, without which the run could not be repeated.
+    notes = [compare.about_resampling(comparer.resampling)] if comparer.resampling else []
+    return Report(comparer.at, as_csv.Compared(family), lambda _: notes)
+
+
+def _staged_records(family: Family, options: Options, method: str) -> Layout[Analysis]:
+    from printers.layouts import as_csv, as_json
+
+    return (
+        as_json.Staged(family, options.title, method)
+        if options.format == "json"
+        else as_csv.Staged(family)
+    )

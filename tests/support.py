@@ -115,3 +115,15 @@ class Terminal:
         self.child.close()
         assert b"Traceback" not in self.bytes, self.text
         return self.child.exitstatus
+
+
+def capped(megabytes):
+    """Options for `run` that limit the command's memory."""
+    import resource
+
+    limit = (megabytes * 10**6,) * 2
+    return {
+        "preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, limit),
+        # Each thread reserves address space, so the cap would depend on the number of cores.
+        "env": {**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+    }

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Generic, TextIO, TypeVar
 
 from familywise.errors import InputError, NotANumberError
@@ -89,6 +90,40 @@ def _message(kind: str, style: str, message: str) -> None:
     text = Text(wrapper.fill(kind + printable(message)))
     text.stylize(style, 0, len(kind))
     screen.print(text, soft_wrap=True)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """A bar for work that lasts over a second. It pulses until the work tells how far it is."""
+    if not _can_draw():
+        yield lambda _: None
+        return
+    import threading
+
+    done: list[float | None] = [None]
+    is_finished = threading.Event()
+
+    def draw() -> None:
+        if is_finished.wait(1):
+            return
+        from rich.console import Console
+        from rich.progress import Progress
+
+        quiet: dict[str, Any] = {"redirect_stdout": False, "redirect_stderr": False}
+        with Progress(
+            console=Console(stderr=True), transient=True, auto_refresh=False, **quiet
+        ) as bar:
+            task = bar.add_task(label, total=None)
+            while not is_finished.wait(0.1):
+                bar.update(task, total=done[0] and 1, completed=done[0], refresh=True)
+
+    painter = threading.Thread(target=draw, daemon=True)
+    painter.start()
+    try:
+        yield lambda share: done.__setitem__(0, share)
+    finally:
+        is_finished.set()
+        painter.join()
 
 
 def clear() -> None:

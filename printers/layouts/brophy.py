@@ -10,6 +10,7 @@ from familywise.critical import Critical, brophy_per_test_alpha
 from familywise.family import Family, known_n
 from familywise.multistage import Analysis
 from printers.layouts import PAUSE, Layout, staged
+from printers.layouts.numbers import bare, places_for
 from printers.layouts.text import WIDTH, Spellings
 
 TITLE = "Multistage Bonferroni Test of Correlation Coefficients"  # T$
@@ -83,6 +84,24 @@ class Printout(Layout[Analysis]):
     def _critical_line(self, critical: Critical) -> str:
         z, t, r = map(self._item.__getitem__, self.critical_values(critical))
         return f" z ={z}, t ={t}, critical r ={r}\n"  # 475, 480
+
+
+class ExactPrintout(Printout):
+    """The same lines, without single precision's stray digits."""
+
+    def digits(self, number: float) -> str:
+        digits = f"{number:.10g}"
+        return bare(f"{number:.16f}".rstrip("0") if 1e-9 < abs(number) < 1e-4 else digits)
+
+    def critical_values(self, critical: Critical) -> tuple[float, float, float]:
+        return (
+            round(critical.z, 5),
+            round(critical.t, 3),
+            round(critical.r, places_for(critical.r, 4)),
+        )
+
+    def per_test_alpha(self, analysis: Analysis) -> float:
+        return float(f"{analysis.equivalent_per_test_alpha:.7g}")
 
 
 def _as_item(digits: str) -> str:

@@ -35,6 +35,25 @@ def wrapped(text: str, first: str = "", indent: str = "") -> str:
     return "\n".join([*lines, line]) + "\n"
 
 
+def padded(text: str, columns: int, *, is_left: bool) -> str:
+    spaces = " " * (columns - width(text))
+    return text + spaces if is_left else spaces + text
+
+
+def clipped(text: str, columns: int, sign: str = "...") -> str:
+    return text if width(text) <= columns else _start_of(text, columns - len(sign)).rstrip() + sign
+
+
+def clipped_pair(label: str, columns: int) -> str:
+    """Both variables of a pair keep their start."""
+    first, dash, second = label.partition(" - ")
+    if width(label) <= columns or not dash:
+        return clipped(label, columns, "~")
+    room = columns - len(dash)
+    first = clipped(first, max(room // 2, room - width(second)), "~")
+    return first + dash + clipped(second, room - width(first), "~")
+
+
 def _start_of(text: str, columns: int) -> str:
     text = text[:columns]
     while width(text) > columns:

@@ -1,0 +1,29 @@
+"""Phrases that several reports share."""
+
+from collections.abc import Iterator
+
+from familywise.family import Family
+from familywise.words import counted, listed
+from printers.layouts.text import wrapped
+
+UNADJUSTED_ALPHA = 0.05
+
+
+def sample_sizes(family: Family) -> str:
+    return f"{family.n} to {max(family.pair_n)}" if family.pair_n else str(family.n)
+
+
+def family_size(family: Family) -> str:
+    given = f", of which {len(family.r):,} are given" if family.m > len(family.r) else ""
+    return f"m = {counted(family.m, 'correlation')}{given}"
+
+
+def untestable(family: Family) -> str:
+    labels = [pair.label for pair in family.untestable]
+    return f"Not testable, and not counted in m: {listed(labels)}." if labels else ""
+
+
+def heading(title: str, family: Family) -> Iterator[str]:
+    own = " (each pair's own)" if family.pair_n else ""
+    yield wrapped(title)
+    yield wrapped(f"{family.source}: {family_size(family)}, n = {sample_sizes(family)}{own}")
