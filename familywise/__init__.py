@@ -4,28 +4,49 @@
 [1, 2]
 """
 
-from familywise.api import adjust_p, compare, multistage_test, read_family, simulate
-from familywise.critical import Critical
+from typing import TYPE_CHECKING, Any
+
 from familywise.errors import InputError, MissingLibraryError
-from familywise.family import Family
-from familywise.multistage import Analysis, Stage
-from familywise.results import Adjustment, Comparison, Rates, Simulation
+
+if TYPE_CHECKING:
+    from familywise.api import adjust_p, compare, multistage_test, read_family, simulate
+    from familywise.results import (
+        Adjustment,
+        Comparison,
+        Correlations,
+        MultistageResult,
+        Rates,
+        Simulation,
+        StageResult,
+    )
 
 __version__ = "1.0.0"
 __all__ = [
     "Adjustment",
-    "Analysis",
     "Comparison",
-    "Critical",
-    "Family",
+    "Correlations",
     "InputError",
     "MissingLibraryError",
+    "MultistageResult",
     "Rates",
     "Simulation",
-    "Stage",
+    "StageResult",
     "adjust_p",
     "compare",
     "multistage_test",
     "read_family",
     "simulate",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The API is loaded on first use, so that the command starts without it."""
+    if name not in __all__:
+        raise AttributeError(f"module 'familywise' has no attribute {name!r}")
+    from familywise import api, results
+
+    return getattr(results, name, None) or getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -11,10 +11,17 @@ from familywise import extras, values
 from familywise.catalogue import ALL_PROCEDURES, PROCEDURES
 from familywise.errors import InputError
 from familywise.family import Family, with_n
-from familywise.multistage import Analysis
 from familywise.readers import Request, read_file, read_object
 from familywise.readers.request import SHAPES
-from familywise.results import Adjustment, Comparison, Progress, Simulation
+from familywise.results import (
+    Adjustment,
+    Comparison,
+    Correlations,
+    MultistageResult,
+    Progress,
+    Simulation,
+    StageResult,
+)
 from familywise.samples import uncorrelated
 from familywise.staged import METHODS, StagedTest
 from familywise.words import one_of
@@ -32,7 +39,7 @@ def read_family(
     listwise: bool = False,
     family_size: int | None = None,
     sheet: str | None = None,
-) -> Family:
+) -> Correlations:
     """Read a path, a sequence of r, a table of rows, a NumPy matrix or a pandas DataFrame.
 
     The keywords are the command's flags. What was found is in the result's `notes`.
@@ -46,20 +53,42 @@ def read_family(
         sheet=sheet,
     )
     if isinstance(source, str | os.PathLike):
-        return _family(read_file(os.fspath(source), request), n)
-    return _family(read_object(source, request, "the data"), n)
+        family = _sized(read_file(os.fspath(source), request), n)
+    else:
+        family = _sized(read_object(source, request, "the data"), n)
+    facts = family.source, family.shape, family.m, family.n, family.r, family.pair_n
+    return Correlations(*facts, family.untestable, family.notes, family)
 
 
 def multistage_test(
     family: Any, n: int | None = None, *, alpha: float = 0.05, method: str = "1988"
-) -> Analysis:
-    """The multistage Bonferroni test of a Family, or of whatever `read_family` takes.
+) -> MultistageResult:
+    """The multistage Bonferroni test of what `read_family` returns, or of what it takes.
 
     `method` finds the critical values: "1988" (Brophy), "1986" (Crosbie) or "exact". Where n
     differs by pair, the smallest is used.
     """
     test = StagedTest(_family(family, n), _one("method", method, one_of(METHODS, "method")))
-    return test.at(_one("alpha", alpha, values.alpha))
+    found = test.at(_one("alpha", alpha, values.alpha))
+    stages = [
+        StageResult(
+            at.tested,
+            at.per_test_alpha,
+            at.critical.z,
+            at.critical.t,
+            at.critical.r,
+            at.significant,
+        )
+        for at in found.stages
+    ]
+    return MultistageResult(
+        found.alpha,
+        stages,
+        found.significant,
+        found.equivalent_per_test_alpha,
+        found.per_test.r,
+        test.cautions(found),
+    )
 
 
 def adjust_p(
@@ -142,12 +171,17 @@ def simulate(
     if not (plan.n or plan.power):
         raise InputError("give n, or the power for which to find one")
     if isinstance(population, Real):
-        population = uncorrelated(_one("population", population, values.variables), Request())
-    return simulation.simulate(_family(population, None), plan, progress)
+        family = uncorrelated(_one("population", population, values.variables), Request())
+    else:
+        family = _family(population, None)
+    return simulation.simulate(family, plan, progress)
 
 
 def _family(source: Any, n: int | None) -> Family:
-    family = source if isinstance(source, Family) else read_family(source)
+    return _sized((source if isinstance(source, Correlations) else read_family(source))._family, n)
+
+
+def _sized(family: Family, n: int | None) -> Family:
     return family if n is None else with_n(family, _one("n", n, values.sample_size))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from familywise import gwbasic
 from familywise.errors import InputError
@@ -13,14 +13,13 @@ from familywise.gwbasic import Single, exp, log, polynomial, rounded, sqr, tan
 LARGEST_SAFE_N = 100_000
 
 
-@dataclass(frozen=True)
-class Critical:
+class Critical(NamedTuple):
     """The critical z, t and r of one test. Only what exceeds `cutoff` is significant."""
 
     z: float
     t: float
     r: float
-    cutoff: float = field(repr=False)
+    cutoff: float
 
 
 def brophy(alpha: float, tested: int, n: int) -> Critical:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from familywise.errors import InputError
@@ -27,33 +26,27 @@ class Variables(NamedTuple):
     cases: Any = None  # raw data as a NumPy array, a column for each variable
 
 
-@dataclass(frozen=True)
-class Family:
-    """Correlations that are tested together.
+class Family(NamedTuple):
+    """Correlations that are tested together."""
 
-    `m` is the size of the family, which exceeds len(r) when only some of it is given. `n` is
-    the smallest sample size, or None if the source gave none; `pair_n` has each correlation's
-    own where they differ. `notes` say what was read, and are meant for the user.
-    """
-
-    r: Sequence[float] = field(repr=False)
-    m: int
-    n: int | None
+    r: Sequence[float]
+    m: int  # exceeds len(r) when only some of the family is given
+    n: int | None  # the smallest sample size, if the source gave any
     source: str
     shape: str = "list"
-    pair_n: Sequence[int] | None = field(default=None, repr=False)
-    untestable: Sequence[Untestable] = field(default=(), repr=False)
-    notes: tuple[str, ...] = ()
-    _label_of: Callable[[int], str] | None = field(default=None, repr=False, compare=False)
-    _variables: Variables | None = field(default=None, repr=False, compare=False)
+    pair_n: Sequence[int] | None = None  # each correlation's own n, where they differ
+    untestable: Sequence[Untestable] = ()
+    notes: tuple[str, ...] = ()  # what was read, in words for the user
+    label_of: Callable[[int], str] | None = None
+    variables: Variables | None = None
 
     @property
     def is_labelled(self) -> bool:
-        return self._label_of is not None
+        return self.label_of is not None
 
     def label(self, index: int) -> str | None:
         """The name of a correlation, counting from 1; None in a bare list."""
-        return self._label_of(index - 1) if self._label_of else None
+        return self.label_of(index - 1) if self.label_of else None
 
 
 def known_n(family: Family) -> int:
@@ -67,7 +60,7 @@ def each_n(family: Family) -> Sequence[int]:
 
 
 def noting(family: Family, *notes: str) -> Family:
-    return replace(family, notes=family.notes + notes)
+    return family._replace(notes=family.notes + notes)
 
 
 def with_n(family: Family, n: int) -> Family:
@@ -75,7 +68,7 @@ def with_n(family: Family, n: int) -> Family:
     if family.pair_n or family.n not in (None, n):
         own = f"{family.n} to {max(family.pair_n)}" if family.pair_n else family.n
         family = noting(family, f"n = {n} overrides the n = {own} of {family.source}")
-    return replace(family, n=n, pair_n=None)
+    return family._replace(n=n, pair_n=None)
 
 
 def with_size(family: Family, m: int | None) -> Family:
@@ -89,5 +82,5 @@ def with_size(family: Family, m: int | None) -> Family:
             "give the number that were tested in all"
         )
     return noting(
-        replace(family, m=m), f"m = {m:,}: the {m - given:,} not given count as not significant"
+        family._replace(m=m), f"m = {m:,}: the {m - given:,} not given count as not significant"
     )

@@ -27,17 +27,17 @@ class Whole(NamedTuple):
 
 def tested_variables(family: Family) -> tuple[Positions, Positions, Positions]:
     """The variables that are in some tested pair, and each pair's places among them."""
-    assert family._variables
-    pairs = np.array([family._variables.first, family._variables.second], dtype=np.intp)
+    assert family.variables
+    pairs = np.array([family.variables.first, family.variables.second], dtype=np.intp)
     used = np.flatnonzero(np.bincount(pairs.ravel()))
     return used, np.searchsorted(used, pairs[0]), np.searchsorted(used, pairs[1])
 
 
 def whole(family: Family) -> Whole | None:
-    if not family._variables or family._variables.matrix is None:
+    if not family.variables or family.variables.matrix is None:
         return None
     used, first, second = tested_variables(family)
-    matrix = np.asarray(family._variables.matrix)[np.ix_(used, used)]
+    matrix = np.asarray(family.variables.matrix)[np.ix_(used, used)]
     return None if np.isnan(matrix).any() else Whole(matrix, first, second)
 
 

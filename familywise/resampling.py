@@ -143,9 +143,9 @@ def _data_of(family: Family, procedure: str) -> Cases | Whole:
     needs = f"{procedure} needs"
     if family.m > len(family.r):
         raise InputError(f"{needs} every correlation of the family, and cannot use --family-size")
-    if family._variables and family._variables.cases is not None:
+    if family.variables and family.variables.cases is not None:
         used, first, second = matrices.tested_variables(family)
-        values = np.ascontiguousarray(family._variables.cases[:, used].T)
+        values = np.ascontiguousarray(family.variables.cases[:, used].T)
         if np.isnan(values).any():
             raise InputError(
                 f"{needs} complete cases, and {family.source} has gaps; add --listwise"
@@ -157,7 +157,7 @@ def _data_of(family: Family, procedure: str) -> Cases | Whole:
         return Cases(values / values.std(axis=1, keepdims=True), first, second)
     whole = matrices.whole(family)
     if not whole:
-        has = "has gaps" if family._variables and family._variables.matrix else "is neither"
+        has = "has gaps" if family.variables and family.variables.matrix else "is neither"
         raise InputError(f"{needs} raw data, or a whole matrix with its n; {family.source} {has}")
     if matrices.condition_index(whole.matrix) is None:
         raise InputError(

@@ -1,12 +1,60 @@
-"""What comparisons and simulations return. Indices count from 1; lists follow the family."""
+"""The public results. Indices count from 1, and lists follow the order of the correlations.
+
+The 1988 printout never imports this module, as dataclasses would slow its start by a fifth.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from familywise.family import Family
+
 # Told, now and then, how much of the work is done, from 0 to 1.
 Progress = Callable[[float], object]
+
+
+@dataclass(frozen=True)
+class Correlations:
+    """A family as it was read. `n` is the smallest sample size, and `pair_n` each one's own."""
+
+    source: str
+    shape: str
+    m: int
+    n: int | None
+    r: Sequence[float] = field(repr=False)
+    pair_n: Sequence[int] | None = field(repr=False)
+    untestable: Sequence[tuple[str, str]] = field(repr=False)  # each a label and a reason
+    notes: Sequence[str]
+    _family: Family = field(repr=False, compare=False)
+
+    def label(self, index: int) -> str | None:
+        """The name of a correlation; None in a bare list."""
+        if not 1 <= index <= len(self.r):
+            raise IndexError(f"correlations are numbered from 1 to {len(self.r)}")
+        return self._family.label(index)
+
+
+@dataclass(frozen=True)
+class StageResult:
+    """`significant` includes what earlier stages found."""
+
+    tested: int
+    per_test_alpha: float
+    z: float
+    t: float
+    critical_r: float
+    significant: Sequence[int]
+
+
+@dataclass(frozen=True)
+class MultistageResult:
+    alpha: float
+    stages: Sequence[StageResult]
+    significant: Sequence[int]
+    equivalent_per_test_alpha: float
+    unadjusted_critical_r: float
+    cautions: Sequence[str]  # where an approximation may have decided a close call
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,6 @@
 """The bundled data. Each file in data/ carries its own citation and n."""
 
 import os
-from array import array
-from dataclasses import replace
 
 from familywise.family import Family
 from familywise.readers import Request, read_file
@@ -27,11 +25,13 @@ def read_sample(name: str, request: Request, source: str | None = None) -> Famil
     path = os.path.join(_folder(), (SAMPLES | POPULATIONS)[name])
     family = read_file(path, request, source or name)
     # The listing's own data needs no introduction, though cutting it short does.
-    return replace(family, notes=family.notes[1:]) if name == "larzelere" else family
+    return family._replace(notes=family.notes[1:]) if name == "larzelere" else family
 
 
 def uncorrelated(count: int, request: Request) -> Family:
     """The population in which every null hypothesis is true."""
+    from array import array
+
     from familywise.readers.assemble import family_of
     from familywise.readers.selection import chosen_pairs
     from familywise.readers.shapes import Pairs
@@ -43,7 +43,7 @@ def uncorrelated(count: int, request: Request) -> Family:
     pairs = Pairs(
         "matrix", "", [0.0] * len(variables.first), None, variables._replace(matrix=matrix)
     )
-    return replace(family_of(pairs, f"{count} uncorrelated variables", (), ()), notes=())
+    return family_of(pairs, f"{count} uncorrelated variables", (), ())._replace(notes=())
 
 
 def _folder() -> str:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import partial
 from operator import neg
 
 from familywise import critical, extras
 from familywise.critical import Critical
 from familywise.family import Family, known_n
-from familywise.multistage import Analysis, Ranking, multistage
+from familywise.multistage import Analysis, multistage
+from familywise.ranking import Ranking
 
 
 def _exact(alpha: float, tested: int, n: int) -> Critical:
@@ -74,6 +74,6 @@ class OwnNTest:
     def _critical_value(self, alpha: float, tested: int) -> Critical:
         found = _exact(alpha, tested, known_n(self._family))
         if self._family.pair_n:
-            found = replace(found, t=math.nan, r=math.nan)  # There is no one critical r.
+            found = found._replace(t=math.nan, r=math.nan)  # There is no one critical r.
         # The smaller p is the stronger, and one equal to the level passes.
-        return replace(found, cutoff=-math.nextafter(alpha / tested, 2))
+        return found._replace(cutoff=-math.nextafter(alpha / tested, 2))

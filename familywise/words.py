@@ -6,14 +6,14 @@ from collections.abc import Callable, Collection, Sequence
 from familywise.errors import InputError
 
 # Control characters, direction overrides and undecodable bytes: all that could drive a terminal.
-_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_NOT_TEXT = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
 
 
 def printable(text: str) -> str:
     """The text on one line, with nothing in it that a terminal or printer would obey."""
     if text.isprintable():
         return text
-    return _NOT_TEXT.sub(lambda found: " " if found[0] in "\t\n\r" else "?", text)
+    return re.sub(_NOT_TEXT, lambda found: " " if found[0] in "\t\n\r" else "?", text)
 
 
 def quoted(text: str) -> str:

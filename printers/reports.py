@@ -11,11 +11,11 @@ from familywise.catalogue import PROCEDURES
 from familywise.errors import InputError
 from familywise.family import Family
 from familywise.multistage import Analysis
-from familywise.results import Comparison, Progress, Simulation
 from familywise.staged import OwnNTest, StagedTest
 from printers.layouts import Layout, Result, brophy
 
 if TYPE_CHECKING:
+    from familywise.results import Comparison, Progress, Simulation
     from familywise.simulation import Plan
     from printers.flags import Options
 

@@ -34,7 +34,7 @@ R = np.corrcoef(FRAME.T)[np.triu_indices(5, 1)]
 def test_a_sequence(kind):
     found = multistage_test(kind(SAMPLE), 85, alpha=0.1)
     assert [stage.tested for stage in found.stages] == [15, 11, 9, 8]
-    assert (found.significant, found.stages[0].critical.r) == ([1, 2, 3, 5, 6, 8, 9], 0.2921)
+    assert (found.significant, found.stages[0].critical_r) == ([1, 2, 3, 5, 6, 8, 9], 0.2921)
 
 
 @pytest.mark.parametrize(
@@ -60,14 +60,14 @@ def test_a_table(source, options, label):
 
 def test_gaps_and_values_that_look_like_a_diagonal():
     family = read_family([0.43, None, float("nan"), 0.2], 30)
-    assert (family.m, [pair.label for pair in family.untestable]) == (2, ["2", "3"])
+    assert (family.m, [label for label, _ in family.untestable]) == (2, ["2", "3"])
     assert read_family([1, 0.3, 1, 0.1, 0.2, 1]).m == 6
 
 
 def test_results_are_frozen():
     analysis = multistage_test(SAMPLE, 85)
     simulation = simulate(3, 20, replications=10)
-    results = [read_family(SAMPLE), analysis, analysis.stages[0], analysis.per_test]
+    results = [read_family(SAMPLE), analysis, analysis.stages[0]]
     results += [adjust_p([0.1]), compare(SAMPLE, 85), simulation, simulation.results[0]]
     for result in results:
         assert type(result).__name__ in familywise.__all__
@@ -98,4 +98,5 @@ def test_errors(call, named):
 
 
 def test_the_example_in_the_package():
-    assert doctest.testmod(familywise) == (0, 1)
+    names = {name: getattr(familywise, name) for name in familywise.__all__}
+    assert doctest.testmod(familywise, extraglobs=names) == (0, 1)

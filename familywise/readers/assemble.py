@@ -40,8 +40,8 @@ def family_of(pairs: Pairs, source: str, notes: Sequence[str], remarks: Sequence
         pairs.shape,
         pair_n,
         untestable,
-        _label_of=_labeller(pairs),
-        _variables=pairs.variables,
+        label_of=_labeller(pairs),
+        variables=pairs.variables,
     )
     return summarised(family, pairs.description, n_remark, [*remarks, *pairs.remarks])
 

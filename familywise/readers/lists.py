@@ -18,26 +18,25 @@ from familywise.words import counted, quoted
 _SEPARATORS = ",;|\"'[]"
 _TO_SPACES = str.maketrans(_SEPARATORS, " " * len(_SEPARATORS))
 # A word of its own with one comma, such as -0,35: not the commas of .1,.2 or 0,0.5,1.
-_COMMA_NUMBER = re.compile(
-    rf"""(?<![^\s;|"']) ([-+{values.MINUS_SIGNS}]?\d*) , (\d+(?:[eE][-+]?\d+)?)
-         (?=[*†]*(?:[;|"']|,?(?:\s|$)))""",
-    re.VERBOSE,
-)
-_DATA_STATEMENT = re.compile(r"^[ \t]*\d*[ \t]*DATA[ \t]*(?=[-+.]*\d)", re.I | re.M)
-_OTHER_STATEMENT = re.compile(r"^[ \t]*(?:\d+[ \t]*(?!DATA)[A-Z']|REM\b).*|:.*", re.I | re.M)
-_R_INDEX = re.compile(r"^ *\[\d+\](?= )", re.M)
-_COMMENT = re.compile(r"^[ \t]*#(?!N/?A\b|NV\b|NUM!|NULL!|DIV/|VALUE!).*", re.M)
-_TWO_CELLS = re.compile(r"[;\t|]|,(?!\d\d)")
+_COMMA_NUMBER = rf"""(?x) (?<![^\s;|"']) ([-+{values.MINUS_SIGNS}]?\d*) , (\d+(?:[eE][-+]?\d+)?)
+                          (?=[*†]*(?:[;|"']|,?(?:\s|$)))"""
+# These too are compiled only if they are needed.
+_DATA_STATEMENT = r"(?im)^[ \t]*\d*[ \t]*DATA[ \t]*(?=[-+.]*\d)"
+_OTHER_STATEMENT = r"(?im)^[ \t]*(?:\d+[ \t]*(?!DATA)[A-Z']|REM\b).*|:.*"
+_R_INDEX = r"(?m)^ *\[\d+\](?= )"
+_COMMENT = r"(?m)^[ \t]*#(?!N/?A\b|NV\b|NUM!|NULL!|DIV/|VALUE!).*"
+_TWO_CELLS = r"[;\t|]|,(?!\d\d)"
+_MOST_REMEMBERED = 250_000
 _CHUNK = 1 << 18
 
 
 def is_plainly_a_list(text: str) -> bool:
     """Whether a look at the start rules out a table. If not, the table readers decide."""
-    if _DATA_STATEMENT.search(text, 0, _CHUNK):
+    if _is_basic(text):
         return True
     is_long = len(text) > _CHUNK
     body, _, prose = split_off_prose(text[:_CHUNK].rstrip("-+.,eE0123456789") if is_long else text)
-    lines = [line for line in _R_INDEX.sub("", body).split("\n") if line.strip(_SEPARATORS + " \t")]
+    lines = [line for line in _unindexed(body).split("\n", 5000) if line.strip(_SEPARATORS + " \t")]
     try:
         rows = [_spaced(line).split() for line in lines[:40]]
         known = _Coefficients()
@@ -46,7 +45,9 @@ def is_plainly_a_list(text: str) -> bool:
         return False
     headings = [line for line in prose if not is_prose(line)]
     if len(rows) == 1 or all(len(row) == 1 for row in rows):
-        has_names = bool(headings) and (len(rows) == 1 or any(map(_TWO_CELLS.search, lines[:40])))
+        has_names = bool(headings) and (
+            len(rows) == 1 or bool(re.search(_TWO_CELLS, "\n".join(lines[:40])))
+        )
         return bool(rows) and not has_names and (is_long or sizes.count(1) < 3)
     has_diagonal = not all(0 < abs(known[row[0]]) < 1 for row in rows[:3]) or lines[0][0] in ",;\t|"
     is_square = len(lines) - len(rows[0]) in (0, 1)  # 1: with a blank diagonal
@@ -101,10 +102,10 @@ def split_off_prose(text: str) -> tuple[str, int, list[str]]:
     """The numbers, the line that they start on, and the headings and notes around them."""
     prose = []
     if "#" in text:
-        prose += _COMMENT.findall(text)
-        text = _COMMENT.sub("", text)
-    if _DATA_STATEMENT.search(text, 0, _CHUNK):
-        text = _DATA_STATEMENT.sub("", _OTHER_STATEMENT.sub("", text))
+        prose += re.findall(_COMMENT, text)
+        text = re.sub(_COMMENT, "", text)
+    if _is_basic(text):
+        text = re.sub(_DATA_STATEMENT, "", re.sub(_OTHER_STATEMENT, "", text))
     start, end = 0, len(text)
     while start < end:
         line_end = text.find("\n", start) + 1 or end
@@ -124,6 +125,15 @@ def split_off_prose(text: str) -> tuple[str, int, list[str]]:
     return text[start:end], text.count("\n", 0, start) + 1, prose
 
 
+def _is_basic(text: str) -> bool:
+    return "data" in text[:_CHUNK].lower() and bool(re.search(_DATA_STATEMENT, text[:_CHUNK]))
+
+
+def _unindexed(text: str) -> str:
+    """Without the [1] that R prints before each line of a vector."""
+    return re.sub(_R_INDEX, "", text) if "[" in text else text
+
+
 def _is_heading(line: str) -> bool:
     """Words above the list. A mistyped first value, such as O.35 or .3x, is not a heading."""
     if is_prose(line):
@@ -136,10 +146,9 @@ def _is_heading(line: str) -> bool:
 
 def _spaced(text: str) -> str:
     """The text with only white space between values, and points for decimal commas."""
-    if "[" in text:
-        text = _R_INDEX.sub("", text)
+    text = _unindexed(text)
     if "," in text and _has_decimal_commas(text):
-        text = _COMMA_NUMBER.sub(r"\1.\2", text)
+        text = re.sub(_COMMA_NUMBER, r"\1.\2", text)
     for separator in _SEPARATORS:
         text = text.replace(separator, " ")
     return text
@@ -150,7 +159,7 @@ def _has_decimal_commas(text: str) -> bool:
     if not re.search(r",\d(?!\.)", text):
         return False
     doubtful = []
-    for found in _COMMA_NUMBER.finditer(text):
+    for found in re.finditer(_COMMA_NUMBER, text):
         if found[2] not in ("0", "1"):
             return True
         doubtful.append(found)
@@ -181,6 +190,8 @@ class _Coefficients(dict[str, float]):
 
     def __missing__(self, word: str) -> float:
         self.last = word
+        if len(self) > _MOST_REMEMBERED:  # Values at full precision never come again.
+            self.clear()
         if word.lower() in values.MISSING:
             self.has_gaps = True
             self[word] = math.nan
@@ -199,4 +210,4 @@ def _with_gaps(entries: list[float], n: int | None, source: str) -> Family:
     kept = [position for position, r in enumerate(entries, 1) if not math.isnan(r)]
     gaps = [Untestable(str(at), "r is missing") for at, r in enumerate(entries, 1) if math.isnan(r)]
     r = [entries[position - 1] for position in kept]
-    return Family(r, len(r), n, source, untestable=gaps, _label_of=lambda i: str(kept[i]))
+    return Family(r, len(r), n, source, untestable=gaps, label_of=lambda i: str(kept[i]))

@@ -69,12 +69,12 @@ class Chart(Layout[Analysis]):
     def _groups(self, analysis: Analysis) -> list[_Group]:
         groups, earlier = [], 0
         for number, stage in enumerate(analysis.stages, 1):
-            added = f"{stage.count - earlier:,}" if stage.count > earlier else "none"
+            added = f"{stage.total - earlier:,}" if stage.total > earlier else "none"
             heading = (
                 f"Stage {number}: {stage.tested:,} tested, {self._level(stage)}, lets in {added}"
             )
-            groups.append(_Group(heading, range(earlier, stage.count), stage, "#"))
-            earlier = stage.count
+            groups.append(_Group(heading, range(earlier, stage.total), stage, "#"))
+            earlier = stage.total
         if len(groups) > _MOST_STAGES:
             middle = groups[_MOST_STAGES - 2 : -1]
             ranks, stage = range(middle[0].ranks.start, middle[-1].ranks.stop), middle[-1].stage

@@ -41,11 +41,11 @@ class Publication(Layout[Analysis]):
             {each.alpha: each for each in results}.values(), key=lambda each: -each.alpha
         )
         family, entries = self._family, self._entries(analyses)
-        if not family._variables or family.shape == "long":
+        if not family.variables or family.shape == "long":
             table = _column(family, entries)
         else:
-            table = (_rectangle if family._variables.against else _triangle)(
-                family._variables, entries
+            table = (_rectangle if family.variables.against else _triangle)(
+                family.variables, entries
             )
         table = table._replace(title=self._title, note=self._note(), footnotes=_footnotes(analyses))
         return self._write([table, _stages(family, analyses)])
@@ -133,6 +133,6 @@ def _stages(family: Family, analyses: Sequence[Analysis]) -> PaperTable:
                     stage.critical.r, numbers.places_for(stage.critical.r, 3)
                 )
             goes_on = "yes" if number < len(analysis.stages) else "no"
-            rows.append(row | {"Significant": str(stage.count), "Continue?": goes_on})
+            rows.append(row | {"Significant": str(stage.total), "Continue?": goes_on})
     columns = [[Entry(row[head]) for row in rows] for head in rows[0]]
     return PaperTable("Summary of the stages", "Alpha", alphas, list(rows[0]), columns)

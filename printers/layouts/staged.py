@@ -16,16 +16,15 @@ def with_findings(
     lines = [""] * (len(family.r) + 1)
     for index in analysis.significant:
         lines[index] = line_for(index)
-    if family.is_labelled:
-        for index in analysis.significant:
-            lines[index] = _labelled(lines[index][:-1], family.label(index) or "")
+        if family.label_of:
+            lines[index] = _labelled(lines[index][:-1], family.label_of(index - 1))
     for stage in analysis.stages:
         yield stage, _findings(stage, lines)
 
 
 def _findings(stage: Stage, lines: list[str]) -> Iterator[str]:
     yield "\nThe following correlations are significant:\n\n"
-    yield from in_pieces(map(lines.__getitem__, stage.significant)) if stage.count else [" None\n"]
+    yield from in_pieces(map(lines.__getitem__, stage.significant)) if stage.total else [" None\n"]
 
 
 def _labelled(line: str, label: str) -> str:

@@ -75,5 +75,7 @@ class Spellings(dict[float, str]):
         self._spell = spell
 
     def __missing__(self, number: float) -> str:
+        if len(self) > 250_000:  # Values at full precision never come again.
+            self.clear()
         self[number] = text = self._spell(number)
         return text
