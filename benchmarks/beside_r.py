@@ -5,6 +5,7 @@ Needs Rscript, and a Unix for the memory figures. Name jobs to run only those.
 
 import argparse
 import os
+import pty
 import random
 import shutil
 import statistics
@@ -15,7 +16,7 @@ import tempfile
 import time
 from pathlib import Path
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
 MANYCORR = os.path.join(sysconfig.get_path("scripts"), "manycorr")
 # As after pip install, Python reads compiled modules, and buffers its output.
 ENVIRONMENT = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONUNBUFFERED": ""}
@@ -41,8 +42,20 @@ def hommel(count):
     return adjusting(coefficients(count), 200, "hommel", flags)
 
 
-def simulation(replications):
-    flags = f"--variables 6 -n 100 --seed 1 --replications {replications}"
+def raw_data(cases):
+    """1,000 variables, with one value in twenty missing."""
+    draw = random.Random(cases)
+    with open("raw.csv", "w") as file:
+        print(*(f"v{at}" for at in range(1000)), sep=",", file=file)
+        for _ in range(cases):
+            row = (f"{draw.gauss(50, 9):.2f}" * (draw.random() > 0.05) for _ in range(1000))
+            print(*row, sep=",", file=file)
+    return [MANYCORR, "raw.csv"], ["Rscript", HERE / "raw.R", "raw.csv"]
+
+
+def simulation(replications, n=100):
+    """R's loop always has n = 100."""
+    flags = f"--variables 6 -n {n} --seed 1 --replications {replications}"
     ours = [MANYCORR, "simulate", *flags.split(), "--procedure", "bonferroni,holm,hochberg,hommel"]
     return ours, ["Rscript", HERE / "simulate.R", str(replications)]
 
@@ -58,6 +71,9 @@ JOBS = {
     "hommel/10": (None, lambda: hommel(2000)),
     "simulate": (0.15, lambda: simulation(10_000)),
     "simulate/10": (None, lambda: simulation(1000)),
+    "simulate-n": (None, lambda: simulation(10_000, n=10**9)),
+    "raw": (None, lambda: raw_data(1000)),
+    "raw/10": (None, lambda: raw_data(100)),
 }
 
 
@@ -72,6 +88,22 @@ def measure(command):
     if status:
         sys.exit(f"failed: {' '.join(map(str, command))}")
     return seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def until_first_question():
+    """Seconds until the dialogue's title, and until its first question, on a terminal."""
+    ours, theirs = pty.openpty()
+    start, seen, times = time.perf_counter(), b"", []
+    streams = dict.fromkeys(["stdin", "stdout", "stderr"], theirs)
+    with subprocess.Popen([MANYCORR], env={**ENVIRONMENT, "TERM": "xterm"}, **streams) as process:
+        for text in (b"Multistage", b"correlations"):
+            while text not in seen:
+                seen += os.read(ours, 4096)
+            times.append(time.perf_counter() - start)
+        process.kill()
+    os.close(ours)
+    os.close(theirs)
+    return times
 
 
 def main():
@@ -96,10 +128,15 @@ def main():
             f"{our_memory:9.0f}{r_memory:7.0f}",
             flush=True,
         )
+    waits = zip(*(until_first_question() for _ in range(options.turns)))
+    print(
+        "dialogue: title after {:.2f} s, first question after {:.2f} s".format(
+            *map(statistics.median, waits)
+        )
+    )
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        HERE = HERE.resolve()
         os.chdir(folder)
         main()
