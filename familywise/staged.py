@@ -21,8 +21,9 @@ def _exact(alpha: float, tested: int, n: int) -> Critical:
 
 
 METHODS = {"1988": critical.brophy, "1986": critical.crosbie, "exact": _exact}
-# How far the critical r may be off: for n of 3 or 4, up to 10, and above (docs/methods.md).
-_ERRORS = {"1988": (0.0004, 0.0004, 0.0001), "1986": (0.01, 0.001, 0.0003)}
+# How far the critical r may be off: for n up to 10, at a per-test level below .0001, and
+# otherwise (docs/methods.md).
+_ERRORS = {"1988": (0.0004, 0.0002, 0.0001), "1986": (0.002, 0.001, 0.0003)}
 
 
 class StagedTest:
@@ -47,9 +48,11 @@ class StagedTest:
         )
         if self._method == "1988" and self._n > critical.LARGEST_SAFE_N:
             return [f"above n = {critical.LARGEST_SAFE_N:,} single precision spoils t; {check}"]
-        error = _ERRORS[self._method][(self._n > 4) + (self._n > 10)]
-        reach = error + 1e-9  # so that .315 counts as within .0001 of .3149
-        for r in [*(stage.critical.r for stage in analysis.stages), analysis.per_test.r]:
+        small_n, small_level, usual = _ERRORS[self._method]
+        tests = [(stage.per_test_alpha, stage.critical.r) for stage in analysis.stages]
+        for level, r in [*tests, (analysis.alpha, analysis.per_test.r)]:
+            error = small_n if self._n <= 10 else small_level if level < 1e-4 else usual
+            reach = error + 1e-9  # so that .315 counts as within .0001 of .3149
             if self._ranking.any_between(r - reach, r + reach):
                 return [
                     f"at alpha {analysis.alpha:g} a correlation lies within {error} of the "

@@ -105,6 +105,11 @@ def test_a_close_call_or_a_huge_n_gets_a_note(r, n, noted):
     assert ("--exact" in done.err) == noted
 
 
+def test_the_close_call_is_wider_at_a_tiny_level():
+    # SciPy's critical r for n = 85 at .05 / 1,000,000 is .549923.
+    assert "within 0.0002" in run("- -n 85 --family-size 1000000", ".5501").err
+
+
 def test_answers_from_windows():
     assert (
         run("", b"\xef\xbb\xbf15\r\n85\r\n1\r\n2\r\n\r\n.1\r\nY\r\n.05\r\nN").out == SAMPLE_REPORT
