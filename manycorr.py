@@ -253,6 +253,7 @@ def read_input(options: Options) -> Family:
 
 def deliver(text: Callable[[], Iterable[str]], printer: Printer, options: Options) -> None:
     delivery.deliver(text, printer, raw=options.raw, extension=flags.EXTENSIONS[options.format])
+    console.note(*flags.format_notes(printer.path, options))
 
 
 def completed(family: Family, n: int | None, keyboard: Keyboard | None) -> Family:

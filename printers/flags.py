@@ -97,6 +97,15 @@ def parse(arguments: Sequence[str]) -> Options:
     return options
 
 
+def format_notes(path: str | None, given: Options) -> Iterator[str]:
+    """The name of a file chooses no format, so `-o table.html` alone deserves a word."""
+    named = {f".{extension}": name for name, extension in EXTENSIONS.items()}
+    meant = named.get(os.path.splitext(path or "")[1].lower(), "text")
+    if given.format == "text" != meant and not (given.is_simulation and meant in DOCUMENT_FORMATS):
+        table = "--report table " * (meant in DOCUMENT_FORMATS and given.report != "table")
+        yield f"{path} holds plain text; for {meant}, use {table}--format {meant}"
+
+
 def _shared_flags(parser: Parser) -> Parser:
     parser.add_argument("file", nargs="?")
     parser.switch("-h", "--help")

@@ -66,6 +66,13 @@ def test_a_closed_pipe_ends_quietly(count):
     os.close(writer)
 
 
+def test_a_file_named_for_another_format_gets_a_note():
+    assert "use --report table --format html" in run("--sample cable -o a.html").err
+    assert "use --format csv" in run("--sample cable --report compare -o a.csv").err
+    assert "plain text" not in run("--sample cable --format csv -o b.csv").err
+    assert "plain text" not in run("--sample cable -o a.txt").err
+
+
 def test_closed_streams():
     for closed, status in (("<&-", 2), (f"{SAMPLE_FLAGS} >&-", 1), ("- -n 9 <&-", 2)):
         done = subprocess.run(f"{COMMAND} {closed}", shell=True, capture_output=True, text=True)
