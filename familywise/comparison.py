@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from familywise import exact, matrices
+from familywise.arrays import Floats
 from familywise.catalogue import RESAMPLING
 from familywise.family import Family, known_n
-from familywise.procedures import Decision, Floats
+from familywise.procedures import Decision
 from familywise.results import Comparison, Progress, Resampling
 
 

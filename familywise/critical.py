@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from familywise import gwbasic
-from familywise.errors import InputError
+from familywise.errors import InputError, TinyAlphaError
 from familywise.gwbasic import Single, exp, log, polynomial, rounded, sqr, tan
 
 # Above this, N * EXP(A*A/N) - N cancels too many of single precision's digits.
@@ -51,9 +51,7 @@ def crosbie(alpha: float, tested: int, n: int) -> Critical:
     """Crosbie (1986), whose program compared each correlation with the unrounded r."""
     p, df = alpha / tested / 2, n - 2
     if p == 0:
-        raise InputError(
-            f"alpha {alpha:g} is too small even for double precision; use a larger one"
-        )
+        raise TinyAlphaError(alpha)
     z = max(_hastings_z(p), 0)
     t = _cornish_fisher_t(z, df)
     r = t / math.sqrt(t * t + df)

@@ -17,5 +17,12 @@ class CountError(InputError):
         self.is_table = is_table
 
 
+class TinyAlphaError(InputError):
+    def __init__(self, alpha: float) -> None:
+        super().__init__(
+            f"alpha {alpha:g} is too small even for double precision; use a larger one"
+        )
+
+
 class MissingLibraryError(ImportError):
     """A feature needs the `stats` extra. The message gives the command that installs it."""

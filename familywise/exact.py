@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from familywise.critical import Critical
-from familywise.errors import InputError
+from familywise.errors import TinyAlphaError
 
 _BELOW_ONE = math.nextafter(1, 0)
 
@@ -29,9 +29,7 @@ def critical(alpha: float, tested: int, n: int) -> Critical:
         1 - explained if explained < 0.5 else float(special.betaincinv(df / 2, 0.5, level))
     )
     if level < 1e-300 or not unexplained > 1e-300:
-        raise InputError(
-            f"alpha {alpha:g} is too small even for double precision; use a larger one"
-        )
+        raise TinyAlphaError(alpha)
     r = math.sqrt(explained)
     z = abs(float(special.ndtri(level / 2)))
     # An r of 1 has p = 0, so it must pass even a critical r that rounds to 1.

@@ -7,12 +7,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from familywise.arrays import Floats, Positions
 from familywise.family import Family
-
-Floats = NDArray[np.float64]
-Positions = NDArray[np.intp]
 
 _BATCH_VALUES = 250_000  # in one array: few enough to stay in the processor's cache
 

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from familywise.arrays import Floats
 from familywise.family import Variables
 from familywise.limits import MIN_N
-
-Floats = NDArray[np.float64]
 
 # Beyond this, a test against a few variables does not pay for the whole matrix.
 _LARGEST_SPARE_MATRIX = 1000

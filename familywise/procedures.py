@@ -11,10 +11,8 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Verdicts = NDArray[np.bool_]
+from familywise.arrays import Floats, Verdicts
 
 
 def none(p: Floats) -> Floats:

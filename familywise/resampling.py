@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from familywise import matrices
+from familywise.arrays import Floats, Positions
 from familywise.catalogue import DEFAULT_DRAWS, RESAMPLING
 from familywise.errors import InputError
 from familywise.family import Family, known_n
-from familywise.matrices import Floats, Positions, Whole, batch_sizes
+from familywise.matrices import Whole, batch_sizes
 from familywise.results import Progress, Resampling
 
 _TIE = 1e-12  # Discrete data gives equal statistics, which rounding must not tell apart.

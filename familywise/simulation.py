@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from familywise import exact, matrices
+from familywise.arrays import Verdicts
 from familywise.catalogue import DEFAULT_DRAWS
 from familywise.errors import InputError
 from familywise.family import Family
 from familywise.limits import MAX_N, MIN_N
 from familywise.matrices import Whole
-from familywise.procedures import Decision, Verdicts
+from familywise.procedures import Decision
 from familywise.results import ConditionalError, Progress, Rates, SampleSize, Simulation
 
 _MOST_CONDITIONAL_NULLS = 300

@@ -17,7 +17,7 @@ from printers.reports import DEFAULT_ALPHA
 Value = TypeVar("Value")
 
 DATA_STATEMENTS, DISK_FILE, KEYBOARD = 1, 2, 3
-MONITOR, PRINTER = 1, 2
+MONITOR = 1
 
 
 def _or_none(parse: Callable[[str], Value]) -> Callable[[str], Value | None]:

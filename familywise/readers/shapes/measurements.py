@@ -9,8 +9,8 @@ from statistics import median
 
 import numpy as np
 
+from familywise.arrays import Floats
 from familywise.errors import InputError
-from familywise.pearson import Floats
 from familywise.readers.cells import BLANK, GAP, NUMBER, cell
 from familywise.readers.grids import Row
 from familywise.readers.table import SEVERAL_TABLES, Table
