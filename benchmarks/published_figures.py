@@ -10,25 +10,32 @@ import numpy as np
 from scipy import stats
 
 import familywise
+from familywise import critical
 
 ROOT = Path(__file__).resolve().parent.parent
 REPLICATIONS = 100_000
+CRITICAL_R = {
+    "unrounded": lambda level, n: critical.brophy_unrounded(level, 1, n)[2].value,
+    "1988": lambda level, n: critical.brophy(level, 1, n).r,
+    "1986": lambda level, n: critical.crosbie(level, 1, n).r,
+}
 
 
 def largest_error(method, degrees_of_freedom, levels):
     def error(df, level):
         t = stats.t.isf(level / 2, df)
-        found = familywise.multistage_test([0], df + 2, alpha=level, method=method)
-        return abs(found.unadjusted_critical_r - t / math.hypot(t, math.sqrt(df)))
+        return abs(CRITICAL_R[method](level, df + 2) - t / math.hypot(t, math.sqrt(df)))
 
     return max(error(df, level) for df in degrees_of_freedom for level in levels)
 
 
 def accuracy():
-    print("Largest error of the critical r\n  levels        df       1988     1986")
+    print(
+        "Largest error of the critical r\n  levels        df  ", *(f"{at:>8}" for at in CRITICAL_R)
+    )
     for low, high in ((1e-4, 0.2), (1e-9, 1e-4)):
         for df in ([1, 2], range(3, 9), [*range(9, 41), 60, 120, 1000]):
-            errors = (largest_error(at, df, np.geomspace(low, high, 60)) for at in ("1988", "1986"))
+            errors = (largest_error(at, df, np.geomspace(low, high, 60)) for at in CRITICAL_R)
             print(f"  {low:g}-{high:<7g}{df[0]}-{df[-1]:<6}", *(f"{at:.5f} " for at in errors))
 
 
@@ -61,6 +68,19 @@ def bowarnkitiwong():
         print(f"  largest gap from {name} ({len(sizes)} rates): {max(sizes):.4f}")
 
 
+def larzelere():
+    path = ROOT / "data/populations/larzelere-19.csv"
+    family = familywise.read_family(path, against=[1, 2, 3])
+    found = familywise.simulate(
+        family, 85, alpha=0.1, procedures=["none"], replications=REPLICATIONS, seed=1
+    )
+    counts = found.results[0].error_counts
+    print("Of 1,000 replications, those with 0, 1, ... 6 or more errors")
+    print("  Larzelere 263 329 211 116 38 32 11")
+    print("  ours", *(round(1000 * at / REPLICATIONS) for at in [*counts[:6], sum(counts[6:])]))
+
+
 if __name__ == "__main__":
     accuracy()
     bowarnkitiwong()
+    larzelere()

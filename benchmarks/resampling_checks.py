@@ -1,6 +1,8 @@
 """Time the resampling procedures beside plain NumPy loops, and measure their error rates."""
 
+import resource
 import statistics
+import sys
 import time
 
 import numpy as np
@@ -48,6 +50,14 @@ def speed():
         print(f"  {name:<16}{statistics.median(ratios):5.1f}", flush=True)
 
 
+def memory():
+    family = familywise.read_family(RANDOM.normal(size=(247, 100)), shape="raw")
+    familywise.compare(family, procedures=PROCEDURES)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    print(f"100 variables, both procedures: {megabytes:.0f} MB at the peak")
+
+
 def error_rate(n, related, runs=2000):
     """Of six normal variables, the first few correlate .5 with each other."""
     true = {at for at, j in enumerate(np.triu_indices(6, 1)[1], 1) if j < related}
@@ -64,6 +74,7 @@ def error_rate(n, related, runs=2000):
 
 if __name__ == "__main__":
     speed()
+    memory()
     print("Familywise error at .05: 2,000 runs of 999 resamples (standard error .005)")
     print(f"  null          n  {'  '.join(PROCEDURES)}")
     for null, related in (("complete", 0), ("partial", 3)):

@@ -23,13 +23,9 @@ class Critical(NamedTuple):
 
 
 def brophy(alpha: float, tested: int, n: int) -> Critical:
-    """Brophy (1988), lines 360-500, one single-precision operation at a time."""
-    p = _one_tail(alpha, tested)
-    df = Single(n) - 2  # N
+    """Brophy (1988), whose program compared each correlation with the r that it printed."""
     try:
-        z = _odeh_evans_z(p)
-        t = _student_t(p, n) if n <= 4 else _bailey_t(z, df)
-        r = t / sqr(t * t + df)  # RC
+        z, t, r = brophy_unrounded(alpha, tested, n)
         z5, t3, r4 = rounded(z, 5), rounded(t, 3), rounded(r, 4)
     except (ArithmeticError, ValueError):
         raise InputError(
@@ -39,6 +35,15 @@ def brophy(alpha: float, tested: int, n: int) -> Critical:
         raise InputError(f"at n = {n:,} the 1988 arithmetic rounds t to 0; use --exact")
     # Line 210 compares two singles, so a coefficient that reads as r4 is not beyond it.
     return Critical(z5, t3, r4, cutoff=gwbasic.largest_read_as(gwbasic.narrow(r4)))
+
+
+def brophy_unrounded(alpha: float, tested: int, n: int) -> tuple[Single, Single, Single]:
+    """z, t and r by lines 360-500, one single-precision operation at a time."""
+    p = _one_tail(alpha, tested)
+    df = Single(n) - 2  # N
+    z = _odeh_evans_z(p)
+    t = _student_t(p, n) if n <= 4 else _bailey_t(z, df)
+    return z, t, t / sqr(t * t + df)  # RC
 
 
 def brophy_per_test_alpha(alpha: float, tested: int) -> float:
