@@ -14,6 +14,11 @@ class Untestable(NamedTuple):
     label: str
     reason: str
 
+    @property
+    def name(self) -> str:
+        """A gap in a list is labelled by its position, which alone would read as a count."""
+        return f"value {self.label}" if self.label.isdigit() else self.label
+
 
 class Variables(NamedTuple):
     """Where the correlations of a table stand. A variable is a position in `names`."""

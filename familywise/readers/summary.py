@@ -23,7 +23,7 @@ def summarised(family: Family, what: str, n_remark: str, remarks: Sequence[str] 
 
 def _left_out(family: Family) -> str:
     by_reason: dict[str, list[str]] = {}
-    for label, reason in family.untestable:
-        by_reason.setdefault(reason, []).append(label)
+    for pair in family.untestable:
+        by_reason.setdefault(pair.reason, []).append(pair.name)
     groups = [f"{listed(labels)} ({reason})" for reason, labels in by_reason.items()]
     return f"left out of m as untestable: {listed(groups)}" if groups else ""

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # Holland calls 31.72 moderate; about there the tests overlap enough for resampling to gain.
 _HIGH_CONDITION_INDEX = 30
+_LEAST_LABEL = 22  # columns, in which two names can still be told apart
 
 
 class SideBySide(Layout[Comparison]):
@@ -62,7 +63,7 @@ class SideBySide(Layout[Comparison]):
             for name, values in self._comparer.adjusted_p.items()
             if values and name != "none"
         ]
-        is_one_table = self._room_beside([*facts, *adjusted]) >= (22 if self._labels else 0)
+        is_one_table = self._room_beside([*facts, *adjusted]) >= _LEAST_LABEL * bool(self._labels)
         first = [*facts, *adjusted] if is_one_table else facts
         room = self._room_beside(first)
         yield from columns.table(self._stub(room), first)
@@ -72,7 +73,7 @@ class SideBySide(Layout[Comparison]):
             yield "\nAdjusted p\n\n"
             heads = [at.head.split("\n")[0].replace("holland-", "holland-\n") for at in adjusted]
             body = [column._replace(head=head) for column, head in zip(adjusted, heads)]
-            yield from columns.table(self._stub(22), body)
+            yield from columns.table(self._stub(max(_LEAST_LABEL, self._room_beside(body))), body)
 
     def _verdicts(self, result: Comparison) -> Iterator[str]:
         marks = {}

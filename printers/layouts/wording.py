@@ -19,7 +19,7 @@ def family_size(family: Family) -> str:
 
 
 def untestable(family: Family) -> str:
-    labels = [pair.label for pair in family.untestable]
+    labels = [pair.name for pair in family.untestable]
     return f"Not testable, and not counted in m: {listed(labels)}." if labels else ""
 
 

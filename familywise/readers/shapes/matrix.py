@@ -22,6 +22,8 @@ def read_matrix(square: Square, notes: list[str], request: Request) -> Pairs:
         remarks.append(f"left out {listed(square.table.left_out)}")
     used, variables = chosen_pairs(square.names, request, range(square.size))
     count = len(used)
+    if count < square.size:
+        remarks.append(f"{count:,} of the variables are used")
     matrix = [array("d", [1.0]) * count for _ in used]
     sizes: dict[tuple[int, int], int] = {}
     for a, i in enumerate(used):
