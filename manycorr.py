@@ -64,6 +64,8 @@ def dialogue(options: Options) -> None:
         is_acceptable = report.add(alpha)  # 140-300
         show(report.latest_section())
         console.note(*report.new_cautions())
+        if not is_acceptable:
+            console.note("alpha must be above 0 and at most 1, as .05 or 5%")
         return is_acceptable
 
     for alpha in options.alphas:
@@ -151,15 +153,15 @@ def prepare_printer(keyboard: Keyboard, options: Options) -> Printer:
     default = None if piped else cups.default_queue()
     offer = "standard output" if piped else f"print on {default}" if default else "name a file"
     while True:
-        answer = keyboard.ask(questions.printer(offer, cups.queues))
+        typed = answer = keyboard.ask(questions.printer(offer, cups.queues))
         if not answer and (piped or default):
             return Printer(queue=default)
         if not answer:
-            console.note(f"{cups.trouble() or 'there is no default printer'}; saving to a file")
+            console.note(cups.without_default())
             answer = keyboard.ask(questions.REPORT_FILE)
-        elif queue := cups.find_queue(answer):
+        if queue := cups.find_queue(answer):
             return Printer(queue=queue)
-        elif "." not in answer and "/" not in answer:
+        if typed and "." not in answer and "/" not in answer:
             console.error(
                 f"there is no queue {answer}: {cups.describe_queues()}; for a file, type ./{answer}"
             )

@@ -134,6 +134,14 @@ def test_with_no_default_a_file_is_asked_for(cups):
     assert Path("out").read_text() == SAMPLE_REPORT
 
 
+def test_with_no_default_a_queue_can_still_be_named(cups):
+    terminal = at_the_printer_question(cups.env)
+    terminal.reply(("<ENTER>?", ""), ("report ?", cups.queue))
+    assert terminal.finish() == 0
+    assert f"or a queue: {cups.queue}" in terminal.text
+    assert cups.received().decode() == SAMPLE_REPORT
+
+
 def test_80_columns_fit_the_page_of_a_real_driver(needs):
     needs("cupsd", "lpr", "pdftotext")
     drivers = list(Path("/usr/share/ppd").rglob("Generic-PDF_Printer-PDF.ppd"))

@@ -50,6 +50,14 @@ def test_a_bad_answer_stays_to_be_edited_under_a_hint():
     assert "Number of correlations ? 15\n" in terminal.text
 
 
+def test_an_error_wider_than_the_screen_is_shown_whole():
+    terminal = Terminal()
+    terminal.reply(("correlations ?", "fifteen"))
+    terminal.wait_for("10,000,000")
+    terminal.child.send("\x03")
+    assert terminal.finish() == 130
+
+
 @pytest.mark.parametrize("paste", ["\x1b[200~.31\r\n.42\r\n.53\r\n\x1b[201~\r", ".31\r.42\r.53\r"])
 def test_a_pasted_column(paste):
     terminal = Terminal("manycorr -m 3 -n 40 -a .05 -o out.txt")

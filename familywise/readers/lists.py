@@ -82,9 +82,7 @@ def read_list(text: str, source: str, request: Request) -> Family:
     n, n_remark = stated_n(prose)
     family = _with_gaps(r, n, source) if known.has_gaps else Family(r, len(r), n, source)
     if m and len(r) < m:
-        raise CountError(
-            f"it holds only {counted(family.m, 'correlation')}, not {m}", is_table=False
-        )
+        raise CountError(f"found only {counted(family.m, 'correlation')}, not {m}", is_table=False)
     skipped = [f"skipped {quoted(line)}" for line in prose if len(line) > 1 and not is_prose(line)]
     if n_remark or family.untestable or skipped:
         family = summarised(family, "a list", n_remark, skipped[:3])

@@ -193,9 +193,14 @@ class EditingKeyboard(Keyboard):
             return
 
     def _read(self, question: Question[Any]) -> str:
+        import textwrap
+
+        from prompt_toolkit.application import get_app
         from prompt_toolkit.document import Document
         from prompt_toolkit.history import InMemoryHistory
         from prompt_toolkit.validation import ValidationError, Validator
+
+        overflow: list[str] = []  # An error has one line, and the toolbar shows the rest of it.
 
         class Check(Validator):
             def validate(self, document: Document) -> None:
@@ -203,11 +208,18 @@ class EditingKeyboard(Keyboard):
                     question.parse(document.text.strip())
                 except InputError as problem:
                     redo = f"{_REDO}: " if isinstance(problem, NotANumberError) else ""
-                    raise ValidationError(len(document.text), f"{redo}{problem}") from None
+                    columns = get_app().output.get_size().columns
+                    first, *overflow[:] = textwrap.wrap(f"{redo}{problem}", max(columns, 1))
+                    raise ValidationError(len(document.text), first) from None
+
+        def toolbar() -> list[tuple[str, str]]:
+            rest = overflow if get_app().current_buffer.validation_error else []
+            error_lines = [("class:validation-toolbar noreverse", f"{line}\n") for line in rest]
+            return [*error_lines, ("", f" {question.hint}")]
 
         return _prompt(
             question.prompt,
-            bottom_toolbar=f" {question.hint}",
+            bottom_toolbar=toolbar,
             validator=Check(),
             completer=_completer(question.names()) if question.names else None,
             history=self._histories.setdefault(question.prompt, InMemoryHistory()),

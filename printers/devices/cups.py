@@ -45,6 +45,13 @@ def describe_queues() -> str:
     return trouble() or (f"the queues are {listed(names, 20)}" if names else "CUPS has no queues")
 
 
+def without_default() -> str:
+    """Why Enter could not print, and what is left."""
+    if names := queues():
+        return f"there is no default printer; name a file, or a queue: {listed(names, 20)}"
+    return f"{trouble() or 'there is no default printer'}; saving to a file"
+
+
 def submit(queue: str, report: bytes, *, raw: bool) -> None:
     """Send one job. Success means that it is queued, not that it is on paper."""
     if shutil.which("lpr"):
