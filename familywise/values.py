@@ -98,7 +98,7 @@ def power(text: str) -> float:
     value = level(text)
     if not 0 < value < 1:
         raise InputError(
-            f"{quoted(text)} cannot be reached; give a power above 0 and below 1, as .8"
+            f"{quoted(text)} cannot be reached; give a power above 0 and below 1, as .8 or 80%"
         )
     return value
 

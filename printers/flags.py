@@ -19,6 +19,7 @@ from printers.parser import Parser
 REPORTS = ("1988", "1986", "table", "compare", "chart")
 DOCUMENT_FORMATS = {"markdown": "md", "html": "html", "latex": "tex"}
 EXTENSIONS = {"text": "txt", "json": "json", "csv": "csv", **DOCUMENT_FORMATS}
+_NEAREST_FORMATS = {".xlsx": "csv", **dict.fromkeys([".docx", ".doc", ".odt", ".pdf"], "html")}
 
 
 class Options(argparse.Namespace):
@@ -83,7 +84,10 @@ def parse(arguments: Sequence[str]) -> Options:
     is_simulation = "simulate" in arguments[:1]
     parser = _shared_flags(Parser("manycorr simulate" if is_simulation else "manycorr"))
     (_add_simulation_flags if is_simulation else _add_test_flags)(parser)
-    options = parser.parse_args(list(_one_value_each(arguments[is_simulation:])), Options())
+    words = list(_one_value_each(arguments[is_simulation:]))
+    options, unknown = parser.parse_known_args(words, Options())
+    if unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}{_hint(unknown, is_simulation)}")
     options.is_simulation = is_simulation
     options.format = options.format or "text"
     options.procedures = list(dict.fromkeys(options.procedures))
@@ -97,13 +101,20 @@ def parse(arguments: Sequence[str]) -> Options:
     return options
 
 
+def _hint(unknown: Sequence[str], is_simulation: bool) -> str:
+    if not is_simulation and {"simulate", "--power", "--variables"} & set(unknown):
+        return "; to simulate, start with: manycorr simulate"
+    return "" if unknown[0].startswith("-") else "; give one file, in quotes if it has a space"
+
+
 def format_notes(path: str | None, given: Options) -> Iterator[str]:
     """The name of a file chooses no format, so `-o table.html` alone deserves a word."""
     named = {f".{extension}": name for name, extension in EXTENSIONS.items()}
-    meant = named.get(os.path.splitext(path or "")[1].lower(), "text")
+    extension = os.path.splitext(path or "")[1].lower()
+    meant = (named | _NEAREST_FORMATS).get(extension, "text")
     if given.format == "text" != meant and not (given.is_simulation and meant in DOCUMENT_FORMATS):
         table = "--report table " * (meant in DOCUMENT_FORMATS and given.report != "table")
-        yield f"{path} holds plain text; for {meant}, use {table}--format {meant}"
+        yield f"{path} holds plain text, whatever its name; try {table}--format {meant}"
 
 
 def _shared_flags(parser: Parser) -> Parser:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -113,7 +114,14 @@ def coefficients(given: int, m: int | None, family_size: int | None) -> Question
     """Line 90. Without an m, an empty line ends the list."""
 
     def parse(text: str) -> list[float]:
-        typed = typed_coefficients(text)
+        try:
+            typed = typed_coefficients(text)
+        except InputError as error:
+            if text.count("\n") < 2 or not re.search(r"[^\W\d_]{4}", text):
+                raise
+            raise InputError(
+                f"{error}. For a table with names, press Ctrl-C and paste it into: manycorr -"
+            ) from None
         if not typed and (m or not given or text):
             raise InputError("a correlation is needed; give one from -1 to 1")
         if (most := m or family_size) and given + len(typed) > most:

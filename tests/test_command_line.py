@@ -67,10 +67,25 @@ def test_a_closed_pipe_ends_quietly(count):
 
 
 def test_a_file_named_for_another_format_gets_a_note():
-    assert "use --report table --format html" in run("--sample cable -o a.html").err
-    assert "use --format csv" in run("--sample cable --report compare -o a.csv").err
+    assert "try --report table --format html" in run("--sample cable -o a.html").err
+    assert "try --format csv" in run("--sample cable --report compare -o a.csv").err
     assert "plain text" not in run("--sample cable --format csv -o b.csv").err
     assert "plain text" not in run("--sample cable -o a.txt").err
+
+
+@pytest.mark.parametrize(
+    ("flags", "way_out"),
+    [
+        ("study", "did you mean Study.csv?"),
+        ("my Study.csv", "in quotes"),
+        ("Study.csv --power .8", "manycorr simulate"),
+        ("Study.csv -n 30", "plain text"),
+    ],
+)
+def test_a_newcomers_mistake_gets_its_way_out(flags, way_out):
+    Path("Study.csv").write_text(r"{\rtf1\ansi Correlations .412}")
+    status, _, err = run(flags)
+    assert status == 2 and way_out in err
 
 
 def test_closed_streams():

@@ -146,3 +146,9 @@ def test_long_work_shows_a_bar_and_stops_at_ctrl_c(flags):
 
 def test_a_pipe_gets_no_bar():
     assert run("simulate --variables 9 -n 50 --replications 100000").err == ""
+
+
+def test_a_sample_size_that_a_tiny_correlation_sets_is_explained():
+    flags = "simulate - --power .8 --procedure holm --replications 200"
+    assert "even a - c" in run(flags, ",a,b,c\na,1\nb,.4,1\nc,.01,0,1").out
+    assert "even" not in run(flags, ",a,b,c\na,1\nb,.4,1\nc,.2,0,1").out

@@ -58,6 +58,15 @@ def test_an_error_wider_than_the_screen_is_shown_whole():
     assert terminal.finish() == 130
 
 
+def test_a_table_pasted_at_the_keyboard_is_shown_the_way():
+    terminal = Terminal("manycorr -m 3 -n 30 -o out.txt")
+    table = "\x1b[200~\tsleep\tgrade\rsleep\t1\t.3\rgrade\t.3\t1\x1b[201~"
+    terminal.reply(("Keyboard ?", "3"), ("No. 1 ?", table))
+    terminal.wait_for("manycorr -")
+    terminal.child.send("\x03")
+    assert terminal.finish() == 130
+
+
 @pytest.mark.parametrize("paste", ["\x1b[200~.31\r\n.42\r\n.53\r\n\x1b[201~\r", ".31\r.42\r.53\r"])
 def test_a_pasted_column(paste):
     terminal = Terminal("manycorr -m 3 -n 40 -a .05 -o out.txt")

@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 from familywise import limits
@@ -31,7 +31,21 @@ def read_file(path: str, request: Request, source: str | None = None) -> Family:
                 limits.check_bytes(about.st_size if stat.S_ISREG(about.st_mode) else 0)
             return read_stream(file, request, source)
     except OSError as error:
-        raise InputError(f"cannot read {source}: {error.strerror}; check the name") from None
+        raise InputError(f"cannot read {source}: {error.strerror}; {_way_out(path)}") from None
+
+
+def _way_out(path: str) -> str:
+    """A forgotten extension or a wrong capital is the commonest cause."""
+    folder, name = os.path.split(os.path.expanduser(path))
+    with suppress(OSError):
+        for other in sorted(os.listdir(folder or ".")):
+            if (
+                name
+                and other != name
+                and name.lower() in (other.lower(), other.lower().rpartition(".")[0])
+            ):
+                return f"did you mean {printable(os.path.join(folder, other))}?"
+    return "check the name"
 
 
 def read_stream(stream: BinaryIO, request: Request, source: str) -> Family:

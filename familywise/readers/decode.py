@@ -15,6 +15,7 @@ _MARKS = (
 _DOS_END_OF_FILE = "\x1a"
 _CONTROL = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+_MARKUP = ("{\\rtf", "<!doctype", "<html", "<?xml", "<table")
 _SAMPLE = 8192
 
 
@@ -42,6 +43,10 @@ def decode(data: bytes) -> str:
         text = text.replace(line_end, "\n")
     if not text or text.isspace():
         raise InputError("the file is empty; give one that holds correlations or data")
+    if text[:_SAMPLE].lstrip().lower().startswith(_MARKUP):
+        raise InputError(
+            "RTF, HTML or XML, not plain text; copy its table into a plain text file or a workbook"
+        )
     return text
 
 

@@ -28,6 +28,7 @@ _GOALS = {
     "average": "the average true correlation",
 }
 _MOST_ERRORS_APART = 6
+_SMALL_R = 0.1
 
 
 def report(population: Family, plan: Plan, found: Simulation, title: str | None) -> Iterator[str]:
@@ -62,12 +63,25 @@ def report(population: Family, plan: Plan, found: Simulation, title: str | None)
             )
             yield f"\n{name} against n, {level}\n\n"
             yield from plot.against_n(results, rate)
+    if found.sample_sizes and plan.power_of == "all":
+        yield from _about_the_weakest(population)
     yield "\nStandard errors are in brackets.\n"
     yield from (
         wrapped(text)
         for rate, text in _MEANINGS.items()
         if getattr(found.results[0], rate) is not None
     )
+
+
+def _about_the_weakest(population: Family) -> Iterator[str]:
+    """An observed matrix has no zeros, and its noise would set n in the hundred thousands."""
+    size, index = min((abs(r), index) for index, r in enumerate(population.r, 1) if r)
+    if size < _SMALL_R:
+        yield "\n" + wrapped(
+            f"To detect all is to detect even {population.label(index)}, where r is "
+            f"{numbers.fixed(population.r[index - 1], 4)}. If so small a correlation does not "
+            "matter, set it to 0, choose others with --columns, or use --power-of average."
+        )
 
 
 def _section(heading: str, results: Sequence[Rates], *, shows_n: bool) -> Iterator[str]:

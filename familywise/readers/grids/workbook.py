@@ -15,7 +15,8 @@ from familywise.readers.grids import Grid, Row, rows_of_values
 from familywise.words import listed, nearest, printable, quoted
 
 _UNREADABLE = (
-    "a damaged or locked workbook, or another kind of binary file; save it again as .xlsx or CSV"
+    "a damaged or locked workbook, or another kind of binary file, such as Word's or SPSS's "
+    "output; save its table as .xlsx or CSV"
 )
 _CELL_REFERENCE = re.compile(rb'<(?:\w+:)?c\s[^<>]{0,80}?r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
 _ODS_ELEMENT = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)[\s/>]([^<>]*)")
