@@ -212,6 +212,13 @@ def test_the_chart_shows_the_threshold_fall_and_what_each_stage_lets_in():
     assert len(bars) == 15 and lines == sorted(lines, reverse=True) and len(set(lines)) > 2
 
 
+def test_the_chart_tells_long_names_apart():
+    out = run("--sample jessor-females --report chart").out
+    assert "  3  attitude toward deviance - problem behavior index\n" in out
+    out = run("--sample mayer-gavin --report chart").out
+    assert re.search(r"abil\S*[~ ]PM - int\S*~PM", out) and len(out.splitlines()) <= 60
+
+
 @pytest.mark.parametrize("alpha", [0.05, 1])
 def test_the_chart_is_one_page_for_any_m(alpha):
     # Each of the larger correlations is just enough for one more stage.

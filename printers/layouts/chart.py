@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from familywise.family import Family
 from familywise.multistage import Analysis, Stage
-from printers.layouts import PAUSE, Layout, numbers, wording
+from printers.layouts import PAUSE, Layout, columns, numbers, wording
 from printers.layouts.text import WIDTH, clipped_pair, padded, width, wrapped
 
 _MOST_BARS, _MOST_STAGES, _LONGEST_LABEL = 30, 7, 22
+_MOST_LINES = 56  # which, with the heading, fill a page
 
 
 class _Group(NamedTuple):
@@ -35,6 +36,21 @@ class Chart(Layout[Analysis]):
     def section(self, result: Analysis) -> Iterator[str]:
         groups = self._groups(result)
         shown = list(map(_evenly, (group.ranks for group in groups), _shares(groups)))
+        picture = "".join(self._picture(result, groups, shown))
+        key = self._key(shown)
+        yield picture
+        if key and (picture + key).count("\n") < _MOST_LINES:
+            yield "\n" + key
+        yield PAUSE
+
+    def _key(self, shown: list[list[int]]) -> str:
+        indices = sorted(self._ranked[rank] + 1 for ranks in shown for rank in ranks)
+        labels = [self._family.label(at) or "" for at in indices]
+        return "".join(columns.shortened(labels, indices, _LONGEST_LABEL)[1])
+
+    def _picture(
+        self, result: Analysis, groups: list[_Group], shown: list[list[int]]
+    ) -> Iterator[str]:
         stubs = self._stubs([rank for ranks in shown for rank in ranks])
         margin = max(map(width, stubs.values()))
         room = WIDTH - margin - 1
@@ -54,7 +70,6 @@ class Chart(Layout[Analysis]):
                 length = round(self._strength(self._ranked[rank]) * scale)
                 yield f"{stubs[rank]} {_bar(group.ink, length, *lines, room)}\n"
         yield "\n" + wrapped(self._legend(result))
-        yield PAUSE
 
     def _strength(self, at: int) -> float:
         return (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
@@ -45,13 +46,22 @@ def clipped(text: str, columns: int, sign: str = "...") -> str:
 
 
 def clipped_pair(label: str, columns: int) -> str:
-    """Both variables of a pair keep their start."""
+    """Both variables of a pair stay recognisable."""
     first, dash, second = label.partition(" - ")
     if width(label) <= columns or not dash:
-        return clipped(label, columns, "~")
+        return _clipped_name(label, columns)
     room = columns - len(dash)
-    first = clipped(first, max(room // 2, room - width(second)), "~")
-    return first + dash + clipped(second, room - width(first), "~")
+    first = _clipped_name(first, max(room // 2, room - width(second)))
+    return first + dash + _clipped_name(second, room - width(first))
+
+
+def _clipped_name(name: str, columns: int) -> str:
+    """A number or initials at the end are kept, since like names often differ only there."""
+    if width(name) <= columns:
+        return name
+    ending = re.search(r"(?:[0-9]{1,3}[a-z]?|(?<=[ _.])[A-Z][A-Z0-9]{0,2})$", name[-8:])
+    kept = ending[0] if ending and 2 * len(ending[0]) < columns else ""
+    return clipped(name, columns, "~" + kept)
 
 
 def _start_of(text: str, columns: int) -> str:
