@@ -64,6 +64,11 @@ def each_n(family: Family) -> Sequence[int]:
     return family.pair_n or [known_n(family)] * len(family.r)
 
 
+def n_in_words(family: Family) -> str:
+    """`85`, or `77 to 80` where it differs by pair."""
+    return f"{family.n} to {max(family.pair_n)}" if family.pair_n else str(family.n)
+
+
 def noting(family: Family, *notes: str) -> Family:
     return family._replace(notes=family.notes + notes)
 
@@ -71,7 +76,7 @@ def noting(family: Family, *notes: str) -> Family:
 def with_n(family: Family, n: int) -> Family:
     """The family with one sample size for all, noting any that this overrides."""
     if family.pair_n or family.n not in (None, n):
-        own = f"{family.n} to {max(family.pair_n)}" if family.pair_n else family.n
+        own = n_in_words(family)
         family = noting(family, f"n = {n} overrides the n = {own} of {family.source}")
     return family._replace(n=n, pair_n=None)
 

@@ -36,9 +36,8 @@ def correlate(cases: Floats, variables: Variables) -> Correlated:
 
 
 def why_undefined(cases: Floats, names: Sequence[str], i: int, j: int) -> str:
+    """For a pair that has enough cases and still no r."""
     shared = complete(cases[:, [i, j]])
-    if len(shared) < MIN_N:
-        return f"n is below {MIN_N}"
     at = i if np.ptp(shared[:, 0]) == 0 else j
     is_constant = np.nanmin(cases[:, at]) == np.nanmax(cases[:, at])
     return f"{names[at]} is constant" + ("" if is_constant else " where both have values")

@@ -30,16 +30,12 @@ def read_sample(name: str, request: Request, source: str | None = None) -> Famil
 
 def uncorrelated(count: int, request: Request) -> Family:
     """The population in which every null hypothesis is true."""
-    from array import array
-
     from familywise.readers.assemble import family_of
     from familywise.readers.selection import chosen_pairs
-    from familywise.readers.shapes import Pairs
+    from familywise.readers.shapes import Pairs, unit_diagonal
 
     used, variables = chosen_pairs([f"V{at + 1}" for at in range(count)], request, range(count))
-    matrix = [array("d", [0]) * len(used) for _ in used]
-    for at, row in enumerate(matrix):
-        row[at] = 1
+    matrix = unit_diagonal(len(used), 0)
     pairs = Pairs(
         "matrix", "", [0.0] * len(variables.first), None, variables._replace(matrix=matrix)
     )

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from familywise import exact, matrices
-from familywise.arrays import Verdicts
+from familywise.arrays import Positions, Verdicts
 from familywise.catalogue import DEFAULT_DRAWS
 from familywise.errors import InputError
 from familywise.family import Family
@@ -124,7 +124,7 @@ class _Tally:
         self._detections = np.zeros((~is_null).sum() + 1, dtype=np.int64)
         self._together = np.zeros((len(null_labels or ()),) * 2)
 
-    def add(self, rejected: Verdicts, is_null: Verdicts, order: NDArray[np.intp]) -> None:
+    def add(self, rejected: Verdicts, is_null: Verdicts, order: Positions) -> None:
         """The first two are in the order of p, which `order` takes back to the family's."""
         errors = np.count_nonzero(rejected & is_null, axis=1)
         detections = np.count_nonzero(rejected, axis=1) - errors

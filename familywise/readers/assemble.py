@@ -10,7 +10,7 @@ from familywise.family import Family, Untestable
 from familywise.limits import MAX_N, MIN_N
 from familywise.readers.prose import stated_n
 from familywise.readers.shapes import Pairs
-from familywise.readers.summary import summarised
+from familywise.readers.summary import R_IS_MISSING, summarised
 
 
 def family_of(pairs: Pairs, source: str, notes: Sequence[str], remarks: Sequence[str]) -> Family:
@@ -61,7 +61,7 @@ def _reason(pairs: Pairs, at: int) -> str:
         return f"n is below {MIN_N}"
     if pairs.variables and pairs.why_missing:
         return pairs.why_missing(pairs.variables.first[at], pairs.variables.second[at])
-    return "r is missing"
+    return R_IS_MISSING
 
 
 def _sizes(pairs: Pairs, notes: Sequence[str]) -> tuple[int | None, list[int] | None, str]:

@@ -12,7 +12,7 @@ from familywise.errors import CountError, InputError
 from familywise.family import Family, Untestable, noting
 from familywise.readers.prose import is_prose, stated_n
 from familywise.readers.request import Request
-from familywise.readers.summary import summarised
+from familywise.readers.summary import NO_NUMBERS, R_IS_MISSING, summarised
 from familywise.words import counted, quoted
 
 _SEPARATORS = ",;|\"'[]"
@@ -77,7 +77,7 @@ def read_list(text: str, source: str, request: Request) -> Family:
         way_out = ", or for raw data add --shape raw" if is_beyond else ""
         raise InputError(f"line {line}: {error}{way_out}") from None
     if not r:
-        raise InputError("no numbers found; give a file of correlations or raw data")
+        raise InputError(NO_NUMBERS)
 
     n, n_remark = stated_n(prose)
     family = _with_gaps(r, n, source) if known.has_gaps else Family(r, len(r), n, source)
@@ -93,7 +93,7 @@ def read_list(text: str, source: str, request: Request) -> Family:
 
 def typed_coefficients(text: str) -> list[float]:
     """One answer from the keyboard: a coefficient, several, or a pasted column."""
-    return [values.coefficient(word.rstrip("*†") or word) for word in _spaced(text).split()]
+    return list(map(_coefficient, _spaced(text).split()))
 
 
 def split_off_prose(text: str) -> tuple[str, int, list[str]]:
@@ -180,6 +180,10 @@ def _words_in_chunks(text: str) -> Iterator[list[str]]:
         start = end
 
 
+def _coefficient(word: str) -> float:
+    return values.coefficient(word.rstrip("*†") or word)
+
+
 class _Coefficients(dict[str, float]):
     """Parses each distinct word once. A gap is NaN."""
 
@@ -194,7 +198,7 @@ class _Coefficients(dict[str, float]):
             self.has_gaps = True
             self[word] = math.nan
         else:
-            self[word] = values.coefficient(word.rstrip("*†") or word)
+            self[word] = _coefficient(word)
         return self[word]
 
 
@@ -206,6 +210,6 @@ def _line_of(word: str, body: str) -> int:
 def _with_gaps(entries: list[float], n: int | None, source: str) -> Family:
     """Each value is labelled with its position in the file, which no longer is its index."""
     kept = [position for position, r in enumerate(entries, 1) if not math.isnan(r)]
-    gaps = [Untestable(str(at), "r is missing") for at, r in enumerate(entries, 1) if math.isnan(r)]
+    gaps = [Untestable(str(at), R_IS_MISSING) for at, r in enumerate(entries, 1) if math.isnan(r)]
     r = [entries[position - 1] for position in kept]
     return Family(r, len(r), n, source, untestable=gaps, label_of=lambda i: str(kept[i]))

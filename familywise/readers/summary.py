@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 
 from familywise.errors import InputError
-from familywise.family import Family, noting
+from familywise.family import Family, n_in_words, noting
 from familywise.words import counted, listed
+
+NO_NUMBERS = "no numbers found; give a file of correlations or raw data"
+R_IS_MISSING = "r is missing"
 
 
 def summarised(family: Family, what: str, n_remark: str, remarks: Sequence[str] = ()) -> Family:
@@ -14,8 +17,7 @@ def summarised(family: Family, what: str, n_remark: str, remarks: Sequence[str] 
         raise InputError(f"no correlation can be tested{left_out and '; ' + left_out}")
     line = f"{family.source} is {what}: {counted(len(family.r), 'correlation')}"
     if family.n:
-        largest = f" to {max(family.pair_n)}" if family.pair_n else ""
-        line += f", n = {family.n}{largest}" + (n_remark and f" ({n_remark})")
+        line += f", n = {n_in_words(family)}" + (n_remark and f" ({n_remark})")
     elif n_remark:
         remarks = [n_remark, *remarks]
     return noting(family, "; ".join([line, *remarks]), *filter(None, [left_out]))

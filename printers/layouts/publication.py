@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from familywise.family import Family, Variables
+from familywise.family import Family, Variables, n_in_words
 from familywise.multistage import Analysis
 from printers.layouts import Layout, numbers, wording
 from printers.layouts.documents import (
@@ -66,7 +66,7 @@ class Publication(Layout[Analysis]):
         family = self._family
         own = ", and each pair is tested with its own" if family.pair_n else ""
         return (
-            f"N = {wording.sample_sizes(family)}{own}. Two-tailed tests by the multistage "
+            f"N = {n_in_words(family)}{own}. Two-tailed tests by the multistage "
             "Bonferroni (Holm) procedure of Larzelere and Mulaik (1977), in a family of "
             f"{wording.family_size(family)}. {wording.untestable(family)}"
         ).strip()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from familywise.family import Family
+from familywise.family import Family, n_in_words
 from familywise.multistage import Analysis, Stage
 from printers.layouts.text import WIDTH, in_pieces, width, wrapped
 
@@ -37,4 +37,4 @@ def _labelled(line: str, label: str) -> str:
 def remarks(family: Family) -> Iterator[str]:
     """What a reader of the page alone could not tell from the coefficients above."""
     if family.pair_n:
-        yield f"N differs by pair, from {family.n} to {max(family.pair_n)}; the smallest is used.\n"
+        yield f"N differs by pair, from {n_in_words(family)}; the smallest is used.\n"

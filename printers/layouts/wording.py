@@ -2,15 +2,11 @@
 
 from collections.abc import Iterator
 
-from familywise.family import Family
+from familywise.family import Family, n_in_words
 from familywise.words import counted, listed
 from printers.layouts.text import wrapped
 
 UNADJUSTED_ALPHA = 0.05
-
-
-def sample_sizes(family: Family) -> str:
-    return f"{family.n} to {max(family.pair_n)}" if family.pair_n else str(family.n)
 
 
 def family_size(family: Family) -> str:
@@ -26,4 +22,4 @@ def untestable(family: Family) -> str:
 def heading(title: str, family: Family) -> Iterator[str]:
     own = " (each pair's own)" if family.pair_n else ""
     yield wrapped(title)
-    yield wrapped(f"{family.source}: {family_size(family)}, n = {sample_sizes(family)}{own}")
+    yield wrapped(f"{family.source}: {family_size(family)}, n = {n_in_words(family)}{own}")

@@ -13,9 +13,8 @@ from familywise.values import MINUS_SIGNS
 
 SPACES = " "
 _DELIMITERS = "\t;|&,"  # the earlier wins a tie
-_RULE = re.compile(
-    r"[-=+|:_ \t─━═┼┬┴├┤┌┐└┘╪╞╡]*[-=_─━═]{3}[-=+|:_ \t─━═┼┬┴├┤┌┐└┘╪╞╡]*|[|: ]*-[-|: ]*\|"
-)
+_IN_A_RULE = "-=+|:_ \t─━═┼┬┴├┤┌┐└┘╪╞╡"
+_RULE = re.compile(rf"[{_IN_A_RULE}]*[-=_─━═]{{3}}[{_IN_A_RULE}]*|[|: ]*-[-|: ]*\|")
 _LATEX_COMMAND = re.compile(
     r"^\s*\\(?:begin|end|\w*rule|[hc]line|centering|label)\b.*|\\\\.*", re.M
 )
@@ -81,11 +80,7 @@ def text_grid(text: str, separator: str) -> Grid:
 
 
 def _is_rule(line: str) -> bool:
-    return (
-        not line.strip("-=+|:_ \t─━═┼┬┴├┤┌┐└┘╪╞╡")
-        and len(line) < 2000
-        and bool(_RULE.fullmatch(line))
-    )
+    return not line.strip(_IN_A_RULE) and len(line) < 2000 and bool(_RULE.fullmatch(line))
 
 
 def _digits(lines: list[str], separator: str) -> int:

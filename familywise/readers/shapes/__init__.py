@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -70,6 +71,13 @@ def coefficient_in(text: str) -> Cell:
             f"{quoted(text)} is not a number; give a correlation from -1 to 1, or NA"
         )
     return found
+
+
+def unit_diagonal(size: int, elsewhere: float) -> list[array[float]]:
+    matrix = [array("d", [elsewhere]) * size for _ in range(size)]
+    for at, row in enumerate(matrix):
+        row[at] = 1
+    return matrix
 
 
 def agree(a: str, b: str) -> bool:

@@ -19,6 +19,7 @@ from familywise.readers.shapes.raw import is_identifier, read_raw
 from familywise.readers.shapes.rectangle import read_rectangle
 from familywise.readers.shapes.stacked import Statistic
 from familywise.readers.shapes.summaries import without_summaries
+from familywise.readers.summary import NO_NUMBERS
 from familywise.readers.table import Table
 
 _NO_MATRIX = (
@@ -31,7 +32,7 @@ def read_table(table: Table, request: Request) -> Pairs | None:
     """None if the table is a plain list after all."""
     shape = request.shape
     if not table.end:
-        raise InputError("no numbers found; give a file of correlations or raw data")
+        raise InputError(NO_NUMBERS)
     if shape == "raw":
         return read_raw(table, request)
     if shape in (None, "matrix") and _is_bare(table):

@@ -14,7 +14,7 @@ from familywise.readers.cells import NUMBER, TEXT, Cell, cell, numbers_in, size_
 from familywise.readers.grids import Row
 from familywise.readers.request import Request
 from familywise.readers.selection import kept_pairs, positions
-from familywise.readers.shapes import BadCellError, Pairs, agree, coefficient_in
+from familywise.readers.shapes import BadCellError, Pairs, agree, coefficient_in, unit_diagonal
 from familywise.readers.shapes.long_columns import Columns
 from familywise.readers.table import SEVERAL_TABLES, Table
 from familywise.words import printable, quoted
@@ -132,11 +132,9 @@ def _whole_matrix(variables: Variables, r: list[float]) -> list[array[float]] | 
     size = len(variables.names)
     if len(r) != limits.pairs(size):
         return None
-    matrix = [array("d", [math.nan]) * size for _ in range(size)]
+    matrix = unit_diagonal(size, math.nan)
     for i, j, value in zip(variables.first, variables.second, r):
         matrix[i][j] = matrix[j][i] = value
-    for i, row in enumerate(matrix):
-        row[i] = 1
     return matrix
 
 

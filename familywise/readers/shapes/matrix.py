@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import re
-from array import array
 
 from familywise.errors import InputError
 from familywise.readers.cells import NUMBER, Cell, cell, decimals, numbers_in
 from familywise.readers.request import Request
 from familywise.readers.selection import chosen_pairs
-from familywise.readers.shapes import Pairs, agree
+from familywise.readers.shapes import Pairs, agree, unit_diagonal
 from familywise.readers.shapes.square import Square
 from familywise.words import counted, listed, quoted
 
@@ -24,7 +24,7 @@ def read_matrix(square: Square, notes: list[str], request: Request) -> Pairs:
     count = len(used)
     if count < square.size:
         remarks.append(f"{count:,} of the variables are used")
-    matrix = [array("d", [1.0]) * count for _ in used]
+    matrix = unit_diagonal(count, math.nan)
     sizes: dict[tuple[int, int], int] = {}
     for a, i in enumerate(used):
         for b, j in enumerate(used[a + 1 :], a + 1):
