@@ -1,7 +1,7 @@
-"""The interface of release 1.0.0, which every later release keeps.
+"""The interface of each release, which every later release keeps.
 
-`1.0.0.json` is a record of what that release did, and so is the one file of expected values that
-comes from our own output. Never change an entry: a later release adds a record of its own.
+Each JSON file here records what one release did. These are the only expected values that come
+from our own output. Never change an entry: a later release adds a record of its own.
 """
 
 import dataclasses
@@ -17,16 +17,34 @@ from support import FILES, run
 import familywise
 import familywise.results
 
-RECORD = json.loads((Path(__file__).parent / "1.0.0.json").read_text(encoding="utf-8"))
+RECORDS = {
+    path.stem: json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).parent.glob("*.json"))
+}
+INPUT_FILES = (
+    "raw.csv",
+    "raw.sav",
+    "raw.xlsx",
+    "spss-pasted.txt",
+    "matrix-with-gap.csv",
+    "two-groups-in-one-square.csv",
+    "empty.txt",
+)
 
 
 def each(section):
-    return pytest.mark.parametrize(("name", "then"), RECORD[section].items(), ids=RECORD[section])
+    """Run a test on every entry of this section, in the record of every release."""
+    entries = [
+        pytest.param(name, then, id=f"{release}: {name}")
+        for release, record in RECORDS.items()
+        for name, then in record[section].items()
+    ]
+    return pytest.mark.parametrize(("name", "then"), entries)
 
 
 @pytest.fixture(autouse=True)
 def files():
-    for name in ("raw.csv", "raw.xlsx", "spss-pasted.txt", "matrix-with-gap.csv", "empty.txt"):
+    for name in INPUT_FILES:
         shutil.copy(FILES / name, name)
     Path("r.txt").write_text(".55 .1 -.43")
 
@@ -44,11 +62,14 @@ def key_paths(value, path=""):
     return {f"{path}: {'number' if type(value) in (int, float) else type(value).__name__}"}
 
 
-def test_the_public_names_and_the_extra():
-    assert set(RECORD["names"]) <= set(familywise.__all__)
+@pytest.mark.parametrize("record", RECORDS.values(), ids=RECORDS)
+def test_the_public_names_and_the_extras(record):
+    assert set(record["names"]) <= set(familywise.__all__)
     assert issubclass(familywise.InputError, ValueError)
     assert issubclass(familywise.MissingLibraryError, ImportError)
-    assert "stats" in metadata("manycorr").get_all("Provides-Extra")
+    assert {"stats", *record.get("extras", ())} <= set(
+        metadata("manycorr").get_all("Provides-Extra")
+    )
 
 
 @each("functions")
