@@ -8,18 +8,27 @@ import gc
 import sys
 from collections.abc import Sequence
 
+from familywise import extras, values
 from familywise.analysis import Analysis
-from familywise.basics import extras, values
 from familywise.errors import InputError, MissingLibraryError
 from familywise.family import Family
-from printers.devices import DeviceError, pipe
-from printers.layouts import Layout, Style
-from printers.layouts.printouts.brophy import TITLE
-from printers.layouts.reports import layout_for
-from printers.terminal import console, inputs, outputs, preparing, progress, questions, signals
-from printers.terminal.command import flags, usage
-from printers.terminal.command.options import Options
+from printers import devices
+from printers.devices import DeviceError
+from printers.layout import Layout, Style
+from printers.registry import layout_for
+from printers.reports.brophy import TITLE
+from printers.terminal import (
+    choose_printer,
+    console,
+    flags,
+    inputs,
+    outputs,
+    progress,
+    questions,
+    signals,
+)
 from printers.terminal.keyboard import the_keyboard
+from printers.terminal.options import Options
 
 DEVICE_FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
@@ -35,12 +44,12 @@ def dialogue(options: Options) -> None:
     on_monitor = not options.has_printer and outputs.ask_for_monitor(keyboard, options)  # 45
     console.say()  # 50
     family = source(keyboard, options, m)  # 60-90
-    options = outputs.suited_to(family, options)
+    options = outputs.adapt_options(family, options)
     family = inputs.completed(family, n, keyboard if options.is_testing else None)
     console.say()  # 100
     if not on_monitor:
         console.note(*family.notes)
-        options = preparing.with_printer(keyboard, options)  # 106
+        options = choose_printer.with_printer(keyboard, options)  # 106
         console.say()  # 120
 
     analysis, report = start(family, options, on_monitor=on_monitor)
@@ -82,7 +91,7 @@ def dialogue(options: Options) -> None:
 
 def without_dialogue(options: Options) -> None:
     family = inputs.from_flags(options)
-    options = outputs.suited_to(family, options)
+    options = outputs.adapt_options(family, options)
     may_ask = options.is_testing and not (options.n or family.n) and console.can_ask()
     family = inputs.completed(family, options.n, the_keyboard() if may_ask else None)
     console.note(*family.notes, *options.notes)
@@ -103,7 +112,7 @@ def start(family: Family, options: Options, *, on_monitor: bool = False) -> tupl
 
 
 def simulate(options: Options) -> None:
-    from familywise import simulation
+    from familywise.stats import simulation
 
     population, study = inputs.from_flags(options), options.study
     console.note(*population.notes)
@@ -117,7 +126,7 @@ def simulate(options: Options) -> None:
 
 def run(options: Options) -> None:
     if options.help or options.version:
-        pipe.write([usage.text_for(options).encode()])
+        devices.write_stdout([flags.text_for(options).encode()])
         return
     extras.require(*options.needs)  # before any question, so that nothing is typed in vain
     if "scipy" in options.needs:
@@ -141,7 +150,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
-        pipe.silence(2)
+        devices.silence_stream(2)
         return PIPE_CLOSED
     except EOFError as question:
         return failed(BAD_INPUT, f"input ended with no answer to '{question}'")

@@ -13,7 +13,7 @@ import tempfile
 
 from beside_r import HERE, MANYCORR, in_turns, print_row, raw_data
 
-from printers.layouts.reports import FORMATS
+from printers.registry import FORMATS
 
 CASES, VARIABLES, MOST_SECONDS = 300, 30, 3
 # The job of formats.R that comes nearest to each format, and what it uses after psych's corr.test.

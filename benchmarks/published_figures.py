@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 import familywise
-from familywise.stages import critical
+from familywise.stats import critical
 
 ROOT = Path(__file__).resolve().parent.parent
 REPLICATIONS = 100_000

@@ -8,14 +8,12 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeVar
 
-from familywise import sources
+from familywise import extras, sources, values
 from familywise.analysis import Analysis, Plan
-from familywise.basics import extras, values
-from familywise.basics.words import one_of
 from familywise.errors import InputError
-from familywise.family import ALTERNATIVES, COEFFICIENTS, Design, Family, with_n
-from familywise.procedures import ALL_PROCEDURES, PROCEDURES
-from familywise.readers.found import SHAPES, TRIANGLES, Columns, Reading
+from familywise.family import ALTERNATIVES, COEFFICIENTS, Family, FamilyOptions, with_n
+from familywise.messages import one_of
+from familywise.parsed import SHAPES, TRIANGLES, LazyColumns, ReadOptions
 from familywise.results import (
     Adjustment,
     Comparison,
@@ -25,7 +23,8 @@ from familywise.results import (
     Simulation,
     StageResult,
 )
-from familywise.stages import METHODS
+from familywise.stats.procedures import ALL_PROCEDURES, PROCEDURES
+from familywise.stats.staged_test import METHODS
 
 Value = TypeVar("Value")
 
@@ -55,7 +54,7 @@ def read_family(
 
     The keywords are the command's flags. What was found is in the result's `notes`.
     """
-    reading = Reading(
+    reading = ReadOptions(
         shape=_optional("shape", shape, one_of(SHAPES, "shape")),
         sheet=sheet,
         table=_optional("table", table, values.count),
@@ -63,7 +62,7 @@ def read_family(
         header=_optional("header", header, values.row),
         missing=_each("missing", missing, str),
     )
-    design = Design(
+    design = FamilyOptions(
         columns=_each("columns", columns, str),
         against=_each("against", against, str),
         listwise=listwise,
@@ -81,7 +80,7 @@ def read_family(
         family = _sized(sources.from_object(source, reading, design), n)
     facts = family.source, family.shape, family.m, family.n, family.r, family.pair_n
     kind = family.coefficient, family.controls, family.alternative, family.groups
-    left_out = family.columns.left_out if isinstance(family.columns, Columns) else []
+    left_out = family.columns.left_out if isinstance(family.columns, LazyColumns) else []
     return Correlations(
         *facts, family.untestable, family.notes, family, *kind, left_out, family.columns
     )
@@ -136,7 +135,7 @@ def adjust_p(
     if not 0 < len(given) <= m:
         raise InputError(f"there are {len(given)} p values; give from 1 to family_size")
     extras.require("adjusting p values", "numpy", "scipy")
-    from familywise.procedures.comparison import Adjusted
+    from familywise.stats.comparison import Adjusted
 
     adjusted = Adjusted(given, m, [procedure])
     return Adjustment(procedure, alpha, adjusted.p(procedure), adjusted.rejected(procedure, alpha))
@@ -186,9 +185,9 @@ def simulate(
     The population is a correlation matrix, or a number of uncorrelated variables.
     """
     extras.require("simulation", "numpy", "scipy")
-    from familywise import simulation
+    from familywise.stats import simulation
 
-    study = simulation.Study(
+    study = simulation.SimulationOptions(
         _each("n", n, values.sample_size),
         _each("alpha", alpha, values.alpha),
         _each("procedures", procedures, one_of(PROCEDURES, "procedure")),
@@ -201,7 +200,9 @@ def simulate(
     if not (study.n or study.power):
         raise InputError("give n, or the power for which to find one")
     if isinstance(population, Real):
-        family = sources.uncorrelated(_one("population", population, values.variables), Design())
+        family = sources.uncorrelated(
+            _one("population", population, values.variables), FamilyOptions()
+        )
     else:
         family = _family(population, None)
     return simulation.simulate(family, study, progress)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from familywise.basics.limits import MIN_N
-from familywise.basics.words import counted, listed
 from familywise.errors import InputError
+from familywise.limits import MIN_N
+from familywise.messages import format_count, join_names
 
 COEFFICIENTS = ("pearson", "spearman", "kendall")
 SIGNS = {"greater": "positive", "less": "negative"}  # that one tail looks for
@@ -14,7 +14,7 @@ ALTERNATIVES = ("two-sided", *SIGNS)
 FEW_RANKS = 10  # Below this many cases, the t test of Spearman's rho is rough.
 
 
-class Design(NamedTuple):
+class FamilyOptions(NamedTuple):
     """What the user has said about which correlations make up the family."""
 
     m: int | None = None
@@ -136,7 +136,7 @@ def tested_n(family: Family) -> int:
     """The n of a plain correlation that has the same test: each control costs a case."""
     if known_n(family) - family.controls < MIN_N:
         raise InputError(
-            f"n = {family.n} is too few with {counted(family.controls, 'controlled variable')}; "
+            f"n = {family.n} is too few with {format_count(family.controls, 'controlled variable')}; "
             f"a test needs at least {MIN_N + family.controls} cases"
         )
     return known_n(family) - family.controls
@@ -169,12 +169,12 @@ def kind_in_words(family: Family) -> str:
 
 def design_in_words(family: Family) -> str:
     """What follows the kind, if anything: ` controlling for age, within each group of site`."""
-    controls = listed(family.control_names) or counted(family.controls, "variable")
+    controls = join_names(family.control_names) or format_count(family.controls, "variable")
     parts = [f" controlling for {controls}"] if family.controls else []
     return ",".join(parts + ([f" within each group of {family.by}"] if family.by else []))
 
 
-def noting(family: Family, *notes: str) -> Family:
+def add_notes(family: Family, *notes: str) -> Family:
     return family._replace(notes=family.notes + notes)
 
 
@@ -184,7 +184,7 @@ def with_n(family: Family, n: int) -> Family:
         return family
     if family.n:
         own = n_in_words(family)
-        family = noting(family, f"n = {n} overrides the n = {own} of {family.source}")
+        family = add_notes(family, f"n = {n} overrides the n = {own} of {family.source}")
     if family.tied_sd:  # As if the ties were as common among n cases.
         scaled = [sd * math.sqrt(was / n) for sd, was in zip(family.tied_sd, each_n(family))]
         family = family._replace(tied_sd=scaled)
@@ -201,6 +201,6 @@ def with_size(family: Family, m: int | None) -> Family:
             f"--family-size is {m:,}, but {given:,} correlations are given; "
             "give the number that were tested in all"
         )
-    return noting(
+    return add_notes(
         family._replace(m=m), f"m = {m:,}: the {m - given:,} not given count as not significant"
     )

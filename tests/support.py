@@ -17,8 +17,8 @@ import pyte
 
 import manycorr
 from familywise import sources
-from familywise.family import Design
-from familywise.readers.found import Reading
+from familywise.family import FamilyOptions
+from familywise.parsed import ReadOptions
 from printers.terminal import console
 
 TESTS = Path(__file__).parent
@@ -91,8 +91,10 @@ def called_json(flags, stdin=""):
 def read(data, **flags):
     """The family of some text or bytes, without the cost of a process."""
     data = data.lstrip("\n").encode() if isinstance(data, str) else data
-    reading = Reading(**{name: flags.pop(name) for name in Reading._fields if name in flags})
-    return sources.from_stream(io.BytesIO(data), reading, Design(**flags), "f")
+    reading = ReadOptions(
+        **{name: flags.pop(name) for name in ReadOptions._fields if name in flags}
+    )
+    return sources.from_stream(io.BytesIO(data), reading, FamilyOptions(**flags), "f")
 
 
 def _not_json(constant):

@@ -10,8 +10,8 @@ from support import FILES, REFERENCE, ROOT
 
 import familywise
 from familywise import InputError, adjust_p, compare, multistage_test, read_family, simulate
-from familywise.family import Design
-from familywise.readers.found import Reading
+from familywise.family import FamilyOptions
+from familywise.parsed import ReadOptions
 
 SAMPLE = [
     -0.29,
@@ -71,7 +71,11 @@ def test_gaps_and_values_that_look_like_a_diagonal():
 def test_every_flag_of_input_or_analysis_is_a_keyword_and_documented():
     keywords = {*signature(read_family).parameters, *signature(compare).parameters}
     # `first` and `m` are the dialogue's count, and the reader is told `is_narrowed`.
-    flags = {*Reading._fields, *Design._fields, "intervals"} - {"first", "m", "is_narrowed"}
+    flags = {*ReadOptions._fields, *FamilyOptions._fields, "intervals"} - {
+        "first",
+        "m",
+        "is_narrowed",
+    }
     assert flags <= keywords
     words = set(re.findall(r"\w+", (ROOT / "docs/python.md").read_text()))
     assert keywords <= words

@@ -8,8 +8,8 @@ from __future__ import annotations
 import os
 import sys
 
-from familywise.basics.words import printable
-from printers.devices import pipe
+from familywise.messages import make_printable
+from printers import devices
 
 _BEFORE_A_COMMAND = "; run: "
 _noted: set[str] = set()
@@ -17,7 +17,7 @@ _noted: set[str] = set()
 
 def can_draw() -> bool:
     is_dumb = os.environ.get("TERM", "").lower() in ("dumb", "unknown")
-    return pipe.is_screen(sys.stderr) and not is_dumb
+    return devices.stdout_is_screen(sys.stderr) and not is_dumb
 
 
 def person_is_typing() -> bool:
@@ -25,12 +25,12 @@ def person_is_typing() -> bool:
 
 
 def can_ask() -> bool:
-    return person_is_typing() and pipe.is_screen(sys.stderr)
+    return person_is_typing() and devices.stdout_is_screen(sys.stderr)
 
 
 def can_edit() -> bool:
     """On Windows prompt_toolkit finds the console through stdout, whatever stream it is given."""
-    return can_ask() and can_draw() and (sys.platform != "win32" or pipe.is_terminal())
+    return can_ask() and can_draw() and (sys.platform != "win32" or devices.stdout_is_terminal())
 
 
 def say(text: str = "", end: str = "\n") -> None:
@@ -56,7 +56,7 @@ def error(message: object) -> None:
 
 def _message(kind: str, style: str, message: str) -> None:
     if not can_draw():
-        say(kind + printable(message))
+        say(kind + make_printable(message))
         return
     import textwrap
 
@@ -66,7 +66,7 @@ def _message(kind: str, style: str, message: str) -> None:
     screen = Console(stderr=True)
     # Broken between words only, and never in a command, so that those can be copied whole.
     wrapper = textwrap.TextWrapper(screen.width, break_long_words=False, break_on_hyphens=False)
-    prose, run, command = printable(message).partition(_BEFORE_A_COMMAND)
+    prose, run, command = make_printable(message).partition(_BEFORE_A_COMMAND)
     text = Text(wrapper.fill(kind + prose + run) + (command and f"\n  {command}"))
     text.stylize(style, 0, len(kind))
     screen.print(text, soft_wrap=True)

@@ -6,14 +6,14 @@ import io
 from collections.abc import Callable
 
 from familywise import sources
-from familywise.coefficients import family_of
 from familywise.errors import CountError, InputError
 from familywise.family import Family, with_n
-from familywise.readers.found import About, Pairs
-from printers.devices import files
+from familywise.parsed import Pairs, SourceInfo
+from familywise.sources import family_of
+from printers import devices
 from printers.terminal import console, progress, questions, stdin
-from printers.terminal.command.options import Options
 from printers.terminal.keyboard import Keyboard, the_keyboard
+from printers.terminal.options import Options
 
 _REQUEST = f"type or paste the input, then press {stdin.END_KEYS} on an empty line"
 
@@ -79,7 +79,7 @@ def from_keyboard(keyboard: Keyboard, options: Options, m: int | None) -> Family
         typed := keyboard.ask(questions.coefficients(len(r), m, options.family_size))
     ):
         r += typed
-    return family_of(Pairs(About("list", "a list"), r), options.design(None), "the keyboard")
+    return family_of(Pairs(SourceInfo("list", "a list"), r), options.design(None), "the keyboard")
 
 
 def from_flags(options: Options) -> Family:
@@ -99,7 +99,7 @@ def from_flags(options: Options) -> Family:
 
 def _from_file(path: str, options: Options, m: int | None) -> Family:
     reading, design = options.reading, options.design(m)
-    if files.is_terminal(path):
+    if devices.path_is_terminal(path):
         console.note(_REQUEST)
         with open(path, "rb") as terminal:
             return sources.from_stream(io.BytesIO(stdin.typed(terminal)), reading, design, path)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
-from familywise.basics.words import printable
 from familywise.errors import InputError, NotANumberError
+from familywise.messages import make_printable
 from printers.terminal import stdin
 from printers.terminal.console import can_ask, can_edit, error, note, person_is_typing, say
 
@@ -83,7 +83,7 @@ class Keyboard:
             line = self._next_line()
         finally:
             if not (line.endswith("\n") and can_ask()):
-                say("" if can_ask() else printable(line.rstrip("\r\n")))
+                say("" if can_ask() else make_printable(line.rstrip("\r\n")))
         if not line:
             raise EOFError
         if person_is_typing():

@@ -7,14 +7,13 @@ from contextlib import nullcontext
 
 from familywise.errors import InputError
 from familywise.family import Family
-from printers.devices import delivery, files, pipe
-from printers.devices.delivery import STANDARD_OUTPUT
-from printers.layouts import PAUSE, Layout
-from printers.layouts.reports import FORMATS, REPORTS
-from printers.terminal import console, progress, questions
-from printers.terminal.command import conflicts
-from printers.terminal.command.options import Options, extension_of
+from printers import delivery, devices
+from printers.delivery import STANDARD_OUTPUT
+from printers.layout import PAUSE, Layout
+from printers.registry import FORMATS, REPORTS
+from printers.terminal import conflicts, console, progress, questions
 from printers.terminal.keyboard import Keyboard
+from printers.terminal.options import Options, extension_of
 
 _NEAREST_FORMATS = {
     **dict.fromkeys([".doc", ".odt", ".rtf"], "docx"),
@@ -31,15 +30,15 @@ class Monitor:
         self._keyboard, self._is_raw, self._is_on = keyboard, options.raw, is_on
 
     def clear(self) -> None:
-        if self._is_on and pipe.is_terminal():
+        if self._is_on and devices.stdout_is_terminal():
             console.clear()
 
     def show(self, text: Iterable[str | bytes]) -> None:
         """With a person typing and stdout piped, there is nothing on the screen to wait over."""
         for piece in text if self._is_on else ():
             if piece is not PAUSE:
-                pipe.write(delivery.encoded([piece], raw=self._is_raw))
-            elif pipe.is_terminal() or not console.person_is_typing():
+                devices.write_stdout(delivery.encoded([piece], raw=self._is_raw))
+            elif devices.stdout_is_terminal() or not console.person_is_typing():
                 self._keyboard.pause()
 
 
@@ -48,14 +47,14 @@ def check_printer(options: Options) -> None:
     path = options.output or (None if options.queue or options.is_dialogue else STANDARD_OUTPUT)
     if not path:
         return
-    if path != STANDARD_OUTPUT and files.would_replace(path):
-        if any(files.is_same(path, source) for source in options.files_read):
+    if path != STANDARD_OUTPUT and devices.would_replace(path):
+        if any(devices.is_same_file(path, source) for source in options.files_read):
             raise InputError(f"{path} is the input file; choose another name for the report")
         if not options.force:
             raise InputError(f"-o: {path} already exists; choose another name, or add --force")
     form = FORMATS[options.format]
     if form.is_binary and (
-        pipe.is_terminal() if path == STANDARD_OUTPUT else files.is_terminal(path)
+        devices.stdout_is_terminal() if path == STANDARD_OUTPUT else devices.path_is_terminal(path)
     ):
         raise InputError(
             f"{options.format_in_words} cannot be shown on a terminal; "
@@ -63,7 +62,7 @@ def check_printer(options: Options) -> None:
         )
 
 
-def suited_to(family: Family, options: Options) -> Options:
+def adapt_options(family: Family, options: Options) -> Options:
     """What was read may call for another report, or be the very file that -o would replace."""
     check_printer(options)
     return conflicts.amended(options, family=family)
@@ -72,7 +71,7 @@ def suited_to(family: Family, options: Options) -> Options:
 def ask_for_monitor(keyboard: Keyboard, options: Options) -> bool:
     """Line 45."""
     while keyboard.ask(questions.DEVICE) == questions.MONITOR:
-        if not (FORMATS[options.format].is_binary and pipe.is_terminal()):
+        if not (FORMATS[options.format].is_binary and devices.stdout_is_terminal()):
             return True
         console.error(f"{options.format_in_words} cannot be shown on the monitor; type 2")
     return False

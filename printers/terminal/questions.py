@@ -9,11 +9,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from familywise.basics import values
-from familywise.basics.limits import MAX_CORRELATIONS
-from familywise.basics.words import counted, quoted
+from familywise import values
 from familywise.errors import InputError
-from familywise.readers.lists import typed_coefficients
+from familywise.limits import MAX_CORRELATIONS
+from familywise.messages import format_count, quote
+from familywise.tables.lists import typed_coefficients
 from printers.terminal.keyboard import Question
 
 Value = TypeVar("Value")
@@ -144,7 +144,7 @@ def coefficients(given: int, m: int | None, family_size: int | None) -> Question
             raise InputError("a correlation is needed; give one from -1 to 1")
         if (most := m or family_size) and given + len(typed) > most:
             raise InputError(
-                f"{quoted(text)} is {counted(len(typed), 'value')}, "
+                f"{quote(text)} is {format_count(len(typed), 'value')}, "
                 f"with only {most - given} of {most} still to come"
             )
         return typed

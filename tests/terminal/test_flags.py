@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from support import SAMPLE_FLAGS, Terminal, call
 
 from familywise.errors import InputError
-from printers.layouts.reports import FORMATS, REPORTS
-from printers.terminal.command import flags
+from printers.registry import FORMATS, REPORTS
+from printers.terminal import flags
 
 BINARY = [name for name, form in FORMATS.items() if form.is_binary]
 STARTS = {"pdf": b"%PDF", "docx": b"PK", "xlsx": b"PK", "png": b"\x89PNG", "svg": b"<"}

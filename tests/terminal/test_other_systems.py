@@ -12,9 +12,9 @@ from unittest import mock
 import pytest
 from support import SAMPLE_FLAGS, SAMPLE_REPORT, call
 
-from familywise.basics import extras
+from familywise import extras
 from familywise.errors import MissingLibraryError
-from printers.devices import cups, files, pipe
+from printers import cups, devices
 from printers.terminal import console, questions
 
 ANSWERS = "15\r\n85\r\n1\r\n2\r\n\r\n.1\r\nY\r\n.05\r\nN\r\n"
@@ -98,7 +98,7 @@ def test_the_older_console_gets_no_escape_codes(is_legacy, capsys):
 
 def test_nul_is_no_screen():
     with open(os.devnull, "w") as nul:
-        assert not pipe.is_screen(mock.Mock(isatty=lambda: True, fileno=nul.fileno))
+        assert not devices.stdout_is_screen(mock.Mock(isatty=lambda: True, fileno=nul.fileno))
 
 
 def test_a_closed_pipe_on_windows_ends_quietly():
@@ -107,10 +107,10 @@ def test_a_closed_pipe_on_windows_ends_quietly():
     with (
         on_windows(),
         mock.patch.object(sys, "stdout", closed),
-        mock.patch.object(pipe, "silence"),
+        mock.patch.object(devices, "silence_stream"),
         pytest.raises(BrokenPipeError),
     ):
-        pipe.write([b"report"])
+        devices.write_stdout([b"report"])
 
 
 def test_a_file_that_word_has_open_is_kept_and_the_report_saved():
@@ -125,7 +125,9 @@ def test_a_file_that_word_has_open_is_kept_and_the_report_saved():
 
 def test_files_are_told_apart_on_a_drive_that_does_not_number_them():
     with mock.patch.object(os, "stat", return_value=os.stat_result([0] * 10)):
-        assert files.is_same("a.txt", "./a.txt") and not files.is_same("a.txt", "b.txt")
+        assert devices.is_same_file("a.txt", "./a.txt") and not devices.is_same_file(
+            "a.txt", "b.txt"
+        )
 
 
 def advice(*absent, python="/my tools/bin/python"):

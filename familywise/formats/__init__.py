@@ -1,0 +1,1 @@
+"""From bytes to grids of text. These modules know file formats, not correlations."""

@@ -1,0 +1,1 @@
+"""The statistics: the multistage test, correlations, adjusted p values and simulation."""

@@ -1,0 +1,1 @@
+"""From grids to coefficients. Start at reader.py, which lists the steps."""

@@ -1,0 +1,118 @@
+"""Single values as people type them: numbers, counts, sample sizes, levels and coefficients."""
+
+import math
+import re
+
+from familywise.errors import InputError, NotANumberError
+from familywise.limits import MAX_CORRELATIONS, MAX_N, MAX_VARIABLES, MIN_N
+from familywise.messages import quote
+
+POWERS = ("all", "any", "average")  # of the true correlations, how many must be detected
+MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
+# As R, pandas, SPSS, Stata and spreadsheets write "no value", in lower case.
+MISSING = frozenset(
+    {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "null", "none", "missing", ".", "?"}
+    | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#num!"}
+)
+
+_RESPELLED = str.maketrans(
+    dict.fromkeys(MINUS_SIGNS, "-")
+    | dict.fromkeys(",\u00b7\uff0e", ".")
+    | {chr(0xFF10 + digit): str(digit) for digit in range(10)}
+)
+# BASIC writes an exponent with D as well as E, and may mark the precision with ! or #.
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[de]([-+]?\d+))?[!#]?", re.ASCII | re.I)
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,_ ]\d{3})+")
+
+
+def number_in(text: str) -> float | None:
+    """The finite number that the text spells, with a point or a decimal comma, or None."""
+    try:
+        value = float(text)
+    except ValueError:
+        found = _NUMBER.fullmatch(text.strip().translate(_RESPELLED))
+        if not found:
+            return None
+        value = float(f"{found[1]}e{found[2] or 0}")
+    return value if math.isfinite(value) and "_" not in text else None
+
+
+def number(text: str, wanted: str) -> float:
+    value = number_in(text)
+    if value is None:
+        raise NotANumberError(f"{quote(text)} is not a number; give {wanted}")
+    return value
+
+
+def whole_number(text: str, least: int, most: int) -> int:
+    wanted = f"a whole number from {least} to {most:,}"
+    value = number(re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text, wanted)
+    if not (value.is_integer() and least <= value <= most):
+        raise InputError(f"{quote(text)} is not allowed; give {wanted}")
+    return int(value)
+
+
+def count(text: str) -> int:
+    return whole_number(text, 1, MAX_CORRELATIONS)
+
+
+def sample_size(text: str) -> int:
+    return whole_number(text, MIN_N, MAX_N)
+
+
+def variables(text: str) -> int:
+    return whole_number(text, 2, MAX_VARIABLES)
+
+
+def row(text: str) -> int:
+    return whole_number(text, 0, MAX_N)
+
+
+def controls(text: str) -> int:
+    return whole_number(text, 0, MAX_VARIABLES)
+
+
+def draws(text: str) -> int:
+    """A number of resamples or replications."""
+    return whole_number(text, 1, 10**9)
+
+
+def seed(text: str) -> int:
+    return whole_number(text, 0, 10**15)
+
+
+def level(text: str) -> float:
+    """Any number, as .05 or 5%. The 1988 dialogue has its own words for one out of range."""
+    value = number(text.removesuffix("%"), "a level such as .05 or 5%")
+    if abs(value) > 1e38:
+        raise InputError(f"{quote(text)} is too large; give a level such as .05 or 5%")
+    return float(f"{value / 100:.15g}") if text.endswith("%") else value
+
+
+def is_alpha(value: float) -> bool:
+    return 0 < value <= 1
+
+
+def alpha(text: str) -> float:
+    value = level(text)
+    if not is_alpha(value):
+        raise InputError(
+            f"{quote(text)} is an unacceptable alpha; give one above 0 and at most 1, as .05 or 5%"
+        )
+    return value
+
+
+def power(text: str) -> float:
+    value = level(text)
+    if not 0 < value < 1:
+        raise InputError(
+            f"{quote(text)} cannot be reached; give a power above 0 and below 1, as .8 or 80%"
+        )
+    return value
+
+
+def coefficient(text: str) -> float:
+    value = number(text, "a correlation from -1 to 1")
+    if abs(value) > 1:
+        raise InputError(f"{quote(text)} is outside -1..1; give a correlation from -1 to 1")
+    return value

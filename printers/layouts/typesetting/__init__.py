@@ -1,1 +1,0 @@
-"""Numbers, lines, columns and phrases, as several layouts set them."""

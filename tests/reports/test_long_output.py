@@ -1,0 +1,43 @@
+"""A long report takes quicker ways than a short one, to the same bytes."""
+
+import csv
+import io
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import call
+
+from familywise.tables import lists
+from printers.reports import brophy
+from printers.writers import csv_records
+
+R = np.random.default_rng(2).uniform(-1, 1, 400) ** 5
+
+
+def test_the_printout_of_values_at_full_precision(monkeypatch):
+    Path("r.txt").write_text("\n".join(map(str, [*R, 0, "NA", 1])))
+    one_by_one = call("r.txt -n 20")
+    monkeypatch.setattr(brophy, "_WORTH_NUMPY", 10)
+    monkeypatch.setattr(lists, "_USUAL_DISTINCT", 10)
+    monkeypatch.setattr(lists, "_CHUNK", 500)
+    assert call("r.txt -n 20") == one_by_one and one_by_one.status == 0
+    for bad in ("1.5", "0_1", "inf"):
+        Path("r.txt").write_text("\n".join(map(str, [*R, bad])))
+        assert f"line 401: '{bad}'" in call("r.txt -n 20").err
+
+
+@pytest.mark.parametrize("ones", [1, 9000])
+def test_pyarrow_spells_floats_as_python_does(monkeypatch, ones):
+    monkeypatch.setattr(csv_records, "WORTH_ARROW", 0)
+    values = [*R.tolist(), 0.0, -1.0, 1e-4, 9.9e-5, 0.5, 5e-324, *[1.0] * ones]
+    assert list(csv_records.of_floats(values)) == list(map(repr, values))
+
+
+@given(st.lists(st.text('ab ,"\n\r=-é', min_size=1), min_size=1))
+def test_texts_read_back_and_are_no_formulas(texts):
+    line = ",".join(csv_records.of_texts(texts))
+    expected = [f"'{text}" if text[0] in "=-" else text for text in texts]
+    assert list(csv.reader(io.StringIO(line, newline=""))) == [expected]

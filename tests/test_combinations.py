@@ -1,0 +1,89 @@
+"""The flags of an analysis, in any mixture: a report says what it tested, or a refusal says why."""
+
+import json
+import random
+import re
+
+import pandas as pd
+import pytest
+from support import REFERENCE, call
+
+from familywise.stats.procedures import ALL_PROCEDURES, RESAMPLING
+from printers.registry import FORMATS, REPORTS
+
+SURVEY = pd.read_csv(REFERENCE / "survey.csv").drop(columns=["worry", "hours"])
+MATRIX = SURVEY.drop(columns="site").corr().round(2)
+# Of each line a run takes at most one flag. Beside it is what a report for people must then say.
+CHOICES = [
+    {"--coefficient spearman": "Spearman", "--coefficient kendall": "Kendall"},
+    {"--control age": "partial .*controlling for age", "--controlled 2": "partial .*2 variables"},
+    {"--alternative greater": "One-tailed.*positive", "--alternative less": "One-tailed.*negative"},
+    {"--by site": "each group of site.*one family"},
+    {"--intervals": r"intervals.*\d% confidence|\d% confidence intervals"},
+    {"--family-size 50": r"\b50 correlations|N = \d+ and 50|\b50 tests"},
+    {"--against mood": ""},
+    {"--listwise": ""},
+]
+
+
+def mixtures(report, count):
+    chance = random.Random(report)
+    formats = [name for name in REPORTS[report].layouts if not FORMATS[name].is_binary]
+    for _ in range(count):
+        flags = dict(chance.choice(list(line.items())) for line in CHOICES if chance.random() < 0.3)
+        words = [chance.choice(["raw.csv", "raw.csv", "matrix.csv -n 70"]), "--report", report]
+        if REPORTS[report].takes_one_procedure or report == "compare":
+            words += ["--procedure", procedure := chance.choice(list(ALL_PROCEDURES))]
+            words += ["--resamples 30 --seed 1"] * (procedure in RESAMPLING)
+        yield " ".join(words), flags, chance.choice(formats)
+
+
+@pytest.mark.parametrize("report", [name for name in REPORTS if name != "input"])
+def test_no_flag_is_ignored_and_no_refusal_is_without_a_way_out(report):
+    SURVEY.to_csv("raw.csv", index=False)
+    MATRIX.to_csv("matrix.csv")
+    reported = 0
+    for command, flags, form in mixtures(report, 40):
+        whole = " ".join([command, *flags])
+        status, out, err = call(f"{whole} --format {form}")
+        if status:
+            assert (status, out) == (2, "") and re.search(r"error: .*--\w+", err), whole
+            continue
+        reported += 1
+        if form not in ("json", "csv"):
+            text = " ".join(out.replace("\\%", "%").split())
+            assert all(re.search(words, text) for words in flags.values()), whole
+        records = json.loads(call(f"{whole} --format json").out)
+        for flag in flags:
+            without = call(f"{whole.replace(flag, '')} --format json")
+            assert without.status or json.loads(without.out) != records, (whole, flag)
+    assert reported >= 10
+
+
+@pytest.mark.parametrize("report", ["1988", "1986"])
+def test_a_printout_changes_for_a_flag_alone(report):
+    flags, table = f"- -n 30 --report {report}", "x,y,{}\na,b,.6\na,c,.1"
+    plain = call(flags, table.format("r")).out
+    said = call(flags, table.format("spearman"))
+    assert "Spearman" in said.err and said.out == plain
+    assert "Spearman" in call(f"{flags} --coefficient spearman", table.format("r")).out
+
+
+def test_records_of_one_tail_come_with_a_note():
+    done = call("- -n 30 --alternative less --format csv", "-.6 .1")
+    assert "one-tailed: only a negative correlation" in done.err
+
+
+def test_the_stages_of_one_tail_are_not_halved_and_keep_the_sign():
+    # R: t <- qt(.05, 28); t / sqrt(t^2 + 28) is -0.3060566.
+    out = call("- -n 30 --alternative less --report table -a .05", "-.6").out
+    assert "Per tail" not in out and re.search(r"\.05000 +-\.306 ", out)
+
+
+@pytest.mark.parametrize("report", ["table", "apa", "compare", "chart"])
+def test_no_report_shows_a_p_as_0_or_an_r_below_1_as_perfect(report):
+    nearly = "x,y\n" + "".join(f"{x},{10 * x + (x == 6)}\n" for x in range(1, 7))
+    shown = call(f"- --report {report}", nearly).out
+    assert ".9999" in shown and not re.search(r"1\.00+\*", shown)
+    tiny = call(f"- -n 2000 --report {report}", ".9 .5 .1").out
+    assert ".90" in tiny and not re.search(r"p = 0?\.?0+\b|0\.0e|2000 +0?\.?0+\s", tiny)
