@@ -4,9 +4,10 @@
 [1, 2]
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from familywise.errors import InputError, MissingLibraryError
+from familywise.startup import make_lazy_exports
 
 if TYPE_CHECKING:
     from familywise.api import adjust_p, compare, multistage_test, read_family, simulate
@@ -37,16 +38,4 @@ __all__ = [
     "read_family",
     "simulate",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    """The API is loaded on first use, so that the command starts without it."""
-    if name not in __all__:
-        raise AttributeError(f"module 'familywise' has no attribute {name!r}")
-    from familywise import api, results
-
-    return getattr(results, name, None) or getattr(api, name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+__getattr__, __dir__ = make_lazy_exports(__all__)

@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message gives the place, the cause and the way out."""
+    """The input cannot be used. The message gives the place, the cause and what to do."""
 
 
 class NotANumberError(InputError):
@@ -10,7 +10,7 @@ class NotANumberError(InputError):
 
 
 class CountError(InputError):
-    """The source holds another number of correlations than was asked for."""
+    """The source holds more or fewer correlations than were asked for."""
 
     def __init__(self, message: str, *, is_table: bool) -> None:
         super().__init__(message)
@@ -18,6 +18,8 @@ class CountError(InputError):
 
 
 class TinyAlphaError(InputError):
+    """Alpha is so small that its critical value cannot be computed."""
+
     def __init__(self, alpha: float) -> None:
         super().__init__(
             f"alpha {alpha:g} is too small even for double precision; use a larger one"
@@ -25,4 +27,4 @@ class TinyAlphaError(InputError):
 
 
 class MissingLibraryError(ImportError):
-    """A feature needs the `stats` extra. The message gives the command that installs it."""
+    """A feature needs an extra. The message gives the command that installs it."""

@@ -6,7 +6,8 @@ import sys
 from familywise.errors import MissingLibraryError
 from familywise.messages import join_names
 
-_STATS = {"numpy", "scipy", "pyarrow", "python_calamine", "pyreadstat", "rdata"}
+_IN_STATS_EXTRA = {"numpy", "scipy", "pyarrow", "python_calamine", "pyreadstat", "rdata"}
+# Where the name to install is not the name to import.
 _PIP_NAMES = {
     "python_calamine": "python-calamine",
     "docx": "python-docx",
@@ -15,30 +16,20 @@ _PIP_NAMES = {
 
 
 def require(feature: str, *modules: str) -> None:
-    """The command names the libraries, since `manycorr` on PyPI is not this project."""
-    if missing := [name for name in dict.fromkeys(modules) if not is_installed(name)]:
-        names = [_PIP_NAMES.get(name, name) for name in missing]
-        extra = "stats" if _STATS.issuperset(missing) else "full"
-        needed = " and ".join(filter(None, [join_names(names[:-1]), names[-1]]))
-        command = " ".join([_installer(), *names])
-        raise MissingLibraryError(
-            f"{feature} needs {needed}, from the {extra} extra; run: {command}"
-        )
+    """Raise MissingLibraryError, with the command to run, unless these modules are installed.
 
-
-def defer_numpys_tools() -> None:
-    """SciPy touches every part of NumPy. Importing these two would take a sixth of a short run."""
-    from importlib import util
-
-    import numpy
-
-    for tool in ("f2py", "testing"):
-        name = f"numpy.{tool}"
-        if name not in sys.modules and (spec := util.find_spec(name)) and spec.loader:
-            spec.loader = util.LazyLoader(spec.loader)
-            sys.modules[name] = module = util.module_from_spec(spec)
-            spec.loader.exec_module(module)
-            setattr(numpy, tool, module)
+    The command names the libraries and not our extra, since `manycorr` on PyPI is not this project.
+    """
+    missing = [name for name in dict.fromkeys(modules) if not is_installed(name)]
+    if not missing:
+        return
+    packages = [_PIP_NAMES.get(name, name) for name in missing]
+    extra = "stats" if _IN_STATS_EXTRA.issuperset(missing) else "full"
+    needed = packages[-1]
+    if len(packages) > 1:
+        needed = f"{join_names(packages[:-1])} and {needed}"
+    command = " ".join([_find_install_command(), *packages])
+    raise MissingLibraryError(f"{feature} needs {needed}, from the {extra} extra; run: {command}")
 
 
 def is_installed(module: str) -> bool:
@@ -47,13 +38,13 @@ def is_installed(module: str) -> bool:
     return find_spec(module.partition(".")[0]) is not None
 
 
-def _installer() -> str:
-    """A command that adds to this very environment, which may not be the PATH's `python`."""
+def _find_install_command() -> str:
+    """Return a command that adds to this very environment, which may not be the PATH's `python`."""
     import shutil
 
     if os.path.exists(os.path.join(sys.prefix, "pipx_metadata.json")):
-        return f"pipx inject {_shell_word(os.path.basename(sys.prefix))}"
-    python = _shell_word(sys.executable)
+        return f"pipx inject {_quote_for_shell(os.path.basename(sys.prefix))}"
+    python = _quote_for_shell(sys.executable)
     has_pip = is_installed("pip")
     if not has_pip and _was_made_by_uv():
         return f"uv pip install --python {python}"
@@ -61,7 +52,9 @@ def _installer() -> str:
         python = "python"
     elif sys.platform == "win32" and python != sys.executable:
         python = f"& {python}"  # Without it, PowerShell takes a quoted path for mere text.
-    return f"{'' if has_pip else f'{python} -m ensurepip; '}{python} -m pip install"
+    if has_pip:
+        return f"{python} -m pip install"
+    return f"{python} -m ensurepip; {python} -m pip install"
 
 
 def _was_made_by_uv() -> bool:
@@ -72,7 +65,7 @@ def _was_made_by_uv() -> bool:
         return False
 
 
-def _shell_word(text: str) -> str:
+def _quote_for_shell(text: str) -> str:
     import shlex
 
     if sys.platform != "win32":

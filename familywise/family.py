@@ -12,6 +12,8 @@ COEFFICIENTS = ("pearson", "spearman", "kendall")
 SIGNS = {"greater": "positive", "less": "negative"}  # that one tail looks for
 ALTERNATIVES = ("two-sided", *SIGNS)
 FEW_RANKS = 10  # Below this many cases, the t test of Spearman's rho is rough.
+_FEWEST_DECIMALS = 2  # A table that shows .3 has dropped a zero.
+_MOST_DECIMALS = 6  # Beyond this, rounding changes no verdict.
 
 
 class FamilyOptions(NamedTuple):
@@ -57,7 +59,7 @@ class Untestable(NamedTuple):
 
     @property
     def name(self) -> str:
-        """A gap in a list is labelled by its position, which alone would read as a count."""
+        """The label for a message. A position in a list would read as a count without `value`."""
         return f"value {self.label}" if self.label.isdigit() else self.label
 
 
@@ -68,13 +70,14 @@ class Variables(NamedTuple):
     first: Sequence[int]  # for each correlation, its two variables
     second: Sequence[int]
     against: Sequence[int]  # the columns of a rectangle; empty when all pairs are tested
-    matrix: Any = None  # r of every variable with every other, if known; NaN marks a gap
+    matrix: Any = None  # r of every variable with every other, if known; NaN where missing
     cases: Any = None  # raw data as a NumPy array, a column for each variable
     titles: Sequence[str] = ()  # a data file's longer label for each name, or an empty one
     rows: Mapping[str, Any] = {}  # of the cases, those of each group
 
-    def pair(self, at: int) -> tuple[int, int]:
-        return self.first[at], self.second[at]
+    def pair(self, index: int) -> tuple[int, int]:
+        """Return the two variables of a correlation, counting from 0."""
+        return self.first[index], self.second[index]
 
 
 class Family(NamedTuple):
@@ -88,7 +91,7 @@ class Family(NamedTuple):
     pair_n: Sequence[int] | None = None  # each correlation's own n, where they differ
     untestable: Sequence[Untestable] = ()
     notes: tuple[str, ...] = ()  # what was read, in words for the user
-    label_of: Callable[[int], str] | None = None
+    label_of: Callable[[int], str] | None = None  # names a correlation, counting from 0
     variables: Variables | None = None
     coefficient: str = "pearson"
     controls: int = 0  # how many variables are controlled
@@ -122,56 +125,64 @@ class Family(NamedTuple):
         return self.label_of is not None
 
     def label(self, index: int) -> str | None:
-        """The name of a correlation, counting from 1; None in a bare list."""
+        """Return the name of a correlation, counting from 1, or None in a bare list."""
         return self.label_of(index - 1) if self.label_of else None
 
 
 def known_n(family: Family) -> int:
+    """Return the smallest sample size, or raise InputError if nothing has given one."""
     if family.n is None:
         raise InputError(f"{family.source} does not give the sample size; give it with -n")
     return family.n
 
 
 def tested_n(family: Family) -> int:
-    """The n of a plain correlation that has the same test: each control costs a case."""
+    """Return the n of a plain correlation that has the same test: each control costs a case."""
     if known_n(family) - family.controls < MIN_N:
+        controls = format_count(family.controls, "controlled variable")
         raise InputError(
-            f"n = {family.n} is too few with {format_count(family.controls, 'controlled variable')}; "
+            f"n = {family.n} is too few with {controls}; "
             f"a test needs at least {MIN_N + family.controls} cases"
         )
     return known_n(family) - family.controls
 
 
 def places_of(coefficients: Iterable[float]) -> int | None:
-    """The decimals to which they seem to have been rounded: two or more, or None past six."""
-    places = 2
+    """Return the decimals to which the coefficients seem rounded, or None if they are not."""
+    places = _FEWEST_DECIMALS
     for r in coefficients:
         while r != round(r, places) and not math.isnan(r):
             places += 1
-            if places > 6:
+            if places > _MOST_DECIMALS:
                 return None
     return places
 
 
 def each_n(family: Family) -> Sequence[int]:
+    """Return the sample size of each correlation."""
     return family.pair_n or [known_n(family)] * len(family.r)
 
 
 def n_in_words(family: Family) -> str:
-    """`85`, or `77 to 80` where it differs by pair."""
+    """Return `85`, or `77 to 80` where it differs by pair."""
     return f"{family.n} to {max(family.pair_n)}" if family.pair_n else str(family.n)
 
 
 def kind_in_words(family: Family) -> str:
-    """Such as `Pearson correlation` or `partial Spearman correlation`."""
-    return f"{'partial ' * bool(family.controls)}{family.coefficient.title()} correlation"
+    """Return a phrase such as `Pearson correlation` or `partial Spearman correlation`."""
+    kind = f"{family.coefficient.title()} correlation"
+    return f"partial {kind}" if family.controls else kind
 
 
 def design_in_words(family: Family) -> str:
-    """What follows the kind, if anything: ` controlling for age, within each group of site`."""
-    controls = join_names(family.control_names) or format_count(family.controls, "variable")
-    parts = [f" controlling for {controls}"] if family.controls else []
-    return ",".join(parts + ([f" within each group of {family.by}"] if family.by else []))
+    """Return what follows the kind: ` controlling for age, within each group of site`, or ""."""
+    phrases = []
+    if family.controls:
+        controls = join_names(family.control_names) or format_count(family.controls, "variable")
+        phrases.append(f" controlling for {controls}")
+    if family.by:
+        phrases.append(f" within each group of {family.by}")
+    return ",".join(phrases)
 
 
 def add_notes(family: Family, *notes: str) -> Family:
@@ -179,20 +190,20 @@ def add_notes(family: Family, *notes: str) -> Family:
 
 
 def with_n(family: Family, n: int) -> Family:
-    """The family with one sample size for all, noting any that this overrides."""
+    """Return the family with one sample size for all, noting any that this overrides."""
     if family.n == n and not family.pair_n:
         return family
     if family.n:
-        own = n_in_words(family)
-        family = add_notes(family, f"n = {n} overrides the n = {own} of {family.source}")
+        own_n = n_in_words(family)
+        family = add_notes(family, f"n = {n} overrides the n = {own_n} of {family.source}")
     if family.tied_sd:  # As if the ties were as common among n cases.
-        scaled = [sd * math.sqrt(was / n) for sd, was in zip(family.tied_sd, each_n(family))]
+        scaled = [sd * math.sqrt(old_n / n) for sd, old_n in zip(family.tied_sd, each_n(family))]
         family = family._replace(tied_sd=scaled)
     return family._replace(n=n, pair_n=None, n_origin="as given")
 
 
 def with_size(family: Family, m: int | None) -> Family:
-    """The family as the given part of a larger one."""
+    """Return the family as the given part of m correlations that were tested in all."""
     given = len(family.r)
     if m is None or m == given:
         return family

@@ -2,18 +2,19 @@
 
 from familywise.errors import InputError
 
-MAX_BYTES = 200_000_000
+MAX_BYTES = 200_000_000  # of any file but raw data
 # Raw data is held as its bytes and as two or three arrays of doubles, within 4 GB in all.
 MAX_RAW_BYTES = 1_000_000_000
-MAX_VALUES = 100_000_000
+MAX_VALUES = 100_000_000  # cases times variables
 MAX_R_BYTES = 400_000_000  # unpacked; an R file is parsed whole
 MAX_COLUMNS = 100_000
 MAX_CORRELATIONS = 10_000_000
 MAX_VARIABLES = 4472  # whose pairs are just within that
 MAX_CELLS = MAX_BYTES // 2  # as many as the largest text file can hold
 MAX_SHEET_CELLS = MAX_BYTES // 20  # and the largest workbook
-MIN_N = 3
+MIN_N = 3  # The t test has n - 2 degrees of freedom.
 MAX_N = 10**9
+_WIDER_IF_NARROWED = 5  # Columns that are never loaded cost little.
 
 
 def check_bytes(size: int, most: int = MAX_BYTES) -> None:
@@ -41,10 +42,11 @@ def check_values(cases: int, variables: int) -> None:
 
 
 def check_width(columns: int, is_narrowed: bool) -> None:
-    if columns > MAX_COLUMNS * (5 if is_narrowed else 1):
+    """Refuse too many columns. More are allowed if the user has named the ones to use."""
+    most = MAX_COLUMNS * _WIDER_IF_NARROWED if is_narrowed else MAX_COLUMNS
+    if columns > most:
         raise InputError(
-            f"its columns are more than the limit of {MAX_COLUMNS * (5 if is_narrowed else 1):,}; "
-            "save only the variables to be tested"
+            f"its columns are more than the limit of {most:,}; save only the variables to be tested"
         )
 
 

@@ -15,29 +15,34 @@ MISSING = frozenset(
     | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#num!"}
 )
 
-_RESPELLED = str.maketrans(
+_MAX_DRAWS = 10**9
+_MAX_SEED = 10**15  # still exact as a float, here and in JSON
+_LARGEST_SINGLE = 1e38  # GW-BASIC's numbers end here
+
+_TO_ASCII = str.maketrans(
     dict.fromkeys(MINUS_SIGNS, "-")
     | dict.fromkeys(",\u00b7\uff0e", ".")
     | {chr(0xFF10 + digit): str(digit) for digit in range(10)}
 )
 # BASIC writes an exponent with D as well as E, and may mark the precision with ! or #.
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[de]([-+]?\d+))?[!#]?", re.ASCII | re.I)
-_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,_ ]\d{3})+")
+_GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,_ ]\d{3})+")
 
 
 def number_in(text: str) -> float | None:
-    """The finite number that the text spells, with a point or a decimal comma, or None."""
+    """Return the finite number that the text spells, with a point or a decimal comma, or None."""
     try:
         value = float(text)
     except ValueError:
-        found = _NUMBER.fullmatch(text.strip().translate(_RESPELLED))
-        if not found:
+        match = _NUMBER.fullmatch(text.strip().translate(_TO_ASCII))
+        if not match:
             return None
-        value = float(f"{found[1]}e{found[2] or 0}")
+        value = float(f"{match[1]}e{match[2] or 0}")
     return value if math.isfinite(value) and "_" not in text else None
 
 
 def number(text: str, wanted: str) -> float:
+    """Return the number in the text. `wanted` tells the user what to give if there is none."""
     value = number_in(text)
     if value is None:
         raise NotANumberError(f"{quote(text)} is not a number; give {wanted}")
@@ -45,8 +50,12 @@ def number(text: str, wanted: str) -> float:
 
 
 def whole_number(text: str, least: int, most: int) -> int:
+    """Return a whole number within the bounds. It may be written as 1,000 or 1 000."""
     wanted = f"a whole number from {least} to {most:,}"
-    value = number(re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text, wanted)
+    digits = text
+    if _GROUPED_THOUSANDS.fullmatch(text):
+        digits = "".join(filter(str.isdigit, text))
+    value = number(digits, wanted)
     if not (value.is_integer() and least <= value <= most):
         raise InputError(f"{quote(text)} is not allowed; give {wanted}")
     return int(value)
@@ -73,20 +82,22 @@ def controls(text: str) -> int:
 
 
 def draws(text: str) -> int:
-    """A number of resamples or replications."""
-    return whole_number(text, 1, 10**9)
+    """Return a number of resamples or replications."""
+    return whole_number(text, 1, _MAX_DRAWS)
 
 
 def seed(text: str) -> int:
-    return whole_number(text, 0, 10**15)
+    return whole_number(text, 0, _MAX_SEED)
 
 
 def level(text: str) -> float:
-    """Any number, as .05 or 5%. The 1988 dialogue has its own words for one out of range."""
+    """Return a level such as .05 or 5%, even one out of range: the printout has words for that."""
     value = number(text.removesuffix("%"), "a level such as .05 or 5%")
-    if abs(value) > 1e38:
+    if abs(value) > _LARGEST_SINGLE:
         raise InputError(f"{quote(text)} is too large; give a level such as .05 or 5%")
-    return float(f"{value / 100:.15g}") if text.endswith("%") else value
+    if text.endswith("%"):
+        return float(f"{value / 100:.15g}")  # 15 digits drop the error of the division.
+    return value
 
 
 def is_alpha(value: float) -> bool:

@@ -60,7 +60,7 @@ def call(flags="", *answers):
     stdin, out, err = (io.TextIOWrapper(io.BytesIO(data), "utf-8") for data in (typed, b"", b""))
     with (
         mock.patch.multiple(sys, stdin=stdin, stdout=out, stderr=err),
-        mock.patch.object(console, "_noted", set()),
+        mock.patch.object(console, "_notes_shown", set()),
         mock.patch("gc.set_threshold"),
     ):
         status = manycorr.main(shlex.split(flags))
@@ -91,10 +91,10 @@ def called_json(flags, stdin=""):
 def read(data, **flags):
     """The family of some text or bytes, without the cost of a process."""
     data = data.lstrip("\n").encode() if isinstance(data, str) else data
-    reading = ReadOptions(
+    read_options = ReadOptions(
         **{name: flags.pop(name) for name in ReadOptions._fields if name in flags}
     )
-    return sources.from_stream(io.BytesIO(data), reading, FamilyOptions(**flags), "f")
+    return sources.from_stream(io.BytesIO(data), read_options, FamilyOptions(**flags), "f")
 
 
 def _not_json(constant):

@@ -13,84 +13,108 @@ from printers.delivery import STANDARD_OUTPUT
 from printers.devices import DeviceError
 from printers.registry import FORMATS
 from printers.terminal import console, outputs, progress, questions
-from printers.terminal.conflicts import amended, is_printable
+from printers.terminal.conflicts import can_go_to_queue, change_options
 from printers.terminal.keyboard import Keyboard
 from printers.terminal.options import Options
 
 if TYPE_CHECKING:
     from printers.cups import Scheduler
 
+_MOST_QUEUES_LISTED = 20
+_SIGNS_OF_A_PATH = {".", "/", os.sep}  # A name with none of these is meant for a queue.
 
-def with_printer(keyboard: Keyboard, options: Options) -> Options:
+
+def ask_for_printer(keyboard: Keyboard, options: Options) -> Options:
+    """Ask until the user has chosen a usable printer, and return the options with that choice."""
     if options.has_printer:
         return options
-    scheduler = functools.cache(_survey)  # Asked only when needed, since it may be slow.
+    get_scheduler = functools.cache(_ask_cups)  # asked only when needed, since it may be slow
     is_piped = not devices.stdout_is_terminal()
-    default = scheduler().default if is_printable(options.format) and not is_piped else None
-    offer = "standard output" if is_piped else f"print on {default}" if default else "name a file"
+    default_queue = None
+    if can_go_to_queue(options.format) and not is_piped:
+        default_queue = get_scheduler().default
+    question = questions.make_printer_question(
+        _describe_default(is_piped, default_queue), lambda: get_scheduler().queues
+    )
     while True:
-        answer = keyboard.ask(questions.printer(offer, lambda: scheduler().queues))
+        answer = keyboard.ask(question)
         try:
             if answer:
-                chosen = _named(answer, scheduler(), keyboard, options, could_be_queue=True)
+                _refuse_unknown_queue(answer, get_scheduler(), options)
+                choice = _use_queue_or_file(answer, get_scheduler(), keyboard, options)
             elif is_piped:
-                chosen = amended(options, output=STANDARD_OUTPUT)
-            elif default:
-                chosen = amended(options, queue=default, force=False)
+                choice = change_options(options, output=STANDARD_OUTPUT)
+            elif default_queue:
+                choice = change_options(options, queue=default_queue, force=False)
             else:
-                chosen = _without_default(scheduler(), keyboard, options)
-            if chosen:
-                return chosen
+                choice = _ask_for_file(get_scheduler(), keyboard, options)
+            if choice:
+                return choice
         except (InputError, DeviceError, MissingLibraryError) as error:
             console.error(error)
-            scheduler.cache_clear()  # The printer may be made ready before the next answer.
+            get_scheduler.cache_clear()  # The printer may be made ready before the next answer.
 
 
-def _survey() -> Scheduler:
+def _ask_cups() -> Scheduler:
     from printers import cups
 
-    with progress.shown("Asking CUPS"):
+    with progress.show_bar("Asking CUPS"):
         return cups.survey()
 
 
-def _without_default(found: Scheduler, keyboard: Keyboard, options: Options) -> Options | None:
-    if is_printable(options.format):
-        queues = f"name a file, or a queue: {join_names(found.queues, 20)}"
-        way_out = queues if found.queues else f"saving to a file{_pdf_offer(options)}"
-        console.note(f"{found.trouble or found.no_default}; {way_out}")
-    answer = keyboard.ask(questions.report_file(FORMATS[options.format].extension))
-    return _named(answer, found, keyboard, options, could_be_queue=False)
+def _describe_default(is_piped: bool, default_queue: str | None) -> str:
+    """Return what Enter alone will do."""
+    if is_piped:
+        return "standard output"
+    if default_queue:
+        return f"print on {default_queue}"
+    return "name a file"
 
 
-def _named(
-    name: str,
-    scheduler: Scheduler,
-    keyboard: Keyboard,
-    options: Options,
-    *,
-    could_be_queue: bool,
+def _ask_for_file(scheduler: Scheduler, keyboard: Keyboard, options: Options) -> Options | None:
+    """Say why there is no default printer, and ask for a file instead."""
+    if can_go_to_queue(options.format):
+        if scheduler.queues:
+            hint = f"name a file, or a queue: {join_names(scheduler.queues, _MOST_QUEUES_LISTED)}"
+        else:
+            hint = f"saving to a file{_suggest_pdf(options)}"
+        console.note(f"{scheduler.trouble or scheduler.no_default}; {hint}")
+    answer = keyboard.ask(questions.make_report_file_question(FORMATS[options.format].extension))
+    return _use_queue_or_file(answer, scheduler, keyboard, options)
+
+
+def _refuse_unknown_queue(name: str, scheduler: Scheduler, options: Options) -> None:
+    """Refuse a mistyped queue, which would otherwise become a file of that name."""
+    if scheduler.find(name) or _SIGNS_OF_A_PATH & set(name):
+        return
+    hint = f"for a file, type .{os.sep}{name}"
+    if scheduler.trouble:
+        raise DeviceError(
+            f"cannot print to {name}: {scheduler.trouble}; {hint}{_suggest_pdf(options)}"
+        )
+    raise InputError(f"there is no queue {name}: {scheduler.choice}; {hint}")
+
+
+def _use_queue_or_file(
+    name: str, scheduler: Scheduler, keyboard: Keyboard, options: Options
 ) -> Options | None:
-    """None if the user would rather keep the file of that name."""
-    if queue := scheduler.find(name):
-        return amended(options, queue=queue, force=False)
-    if could_be_queue and not {".", "/", os.sep} & set(name):
-        as_file = f"for a file, type .{os.sep}{name}"
-        if scheduler.trouble:
-            way_out = as_file + _pdf_offer(options)
-            raise DeviceError(f"cannot print to {name}: {scheduler.trouble}; {way_out}")
-        raise InputError(f"there is no queue {name}: {scheduler.choice}; {as_file}")
+    """Return the options with this printer, or None if the user keeps a file of that name."""
+    queue = scheduler.find(name)
+    if queue:
+        return change_options(options, queue=queue, force=False)
     try:
         devices.check_writable(name)
     except DeviceError as error:
         raise DeviceError(f"{error}; choose another") from None
-    chosen = amended(options, output=name, force=True)
-    outputs.check_printer(chosen)
+    replacing = change_options(options, output=name, force=True)
+    outputs.check_printer(replacing)
     if not options.force and devices.would_replace(name):
         console.note(f"{name} already exists")
-        return chosen if keyboard.ask(questions.REPLACE) else None
-    return amended(chosen, force=options.force)
+        return replacing if keyboard.ask(questions.REPLACE) else None
+    return change_options(replacing, force=options.force)
 
 
-def _pdf_offer(options: Options) -> str:
-    is_free = not (options.given_format or options.raw)
-    return "; a name such as printout.pdf gives pages to print" if is_free else ""
+def _suggest_pdf(options: Options) -> str:
+    if options.given_format or options.raw:
+        return ""
+    return "; a name such as printout.pdf gives pages to print"

@@ -1,152 +1,163 @@
-"""Which flags go together. One that cannot apply is an error, never ignored.
+"""Which flags go together. A flag that cannot apply is an error, and is never ignored.
 
 What depends on the file, such as --by on a matrix, is checked by `familywise`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from familywise import extras
 from familywise.errors import InputError
 from familywise.messages import join_alternatives
 from familywise.stats.procedures import RESAMPLING
 from printers.registry import FORMATS, REPORTS, Converted
-from printers.terminal.options import FILE_FLAGS, PRINTOUTS, Options, has_intervals
+from printers.terminal.flags import FILE_FLAGS, REPORTS_OF_ONE_PROCEDURE
+from printers.terminal.options import PRINTOUTS, Options, can_show_intervals
 
-Conflicts = Iterator[tuple[object, str]]  # whether there is one, and what to say then
+_REPORTS_WITH_PROCEDURES = ["compare", *REPORTS_OF_ONE_PROCEDURE]
+_TEST_FLAGS = (
+    "-a",
+    "--procedure",
+    "--exact",
+    "--alternative",
+    "--intervals",
+    "--resamples",
+    "--seed",
+)
 
-_WITH_PROCEDURES = ["compare", *(name for name in REPORTS if REPORTS[name].takes_one_procedure)]
+
+def check_conflicts(options: Options) -> None:
+    """Raise InputError for the first flag that cannot go with the others."""
+    _check_devices(options)
+    if options.is_simulation:
+        _check_simulation(options)
+    else:
+        _check_report(options)
+        _check_intervals(options)
+        _check_procedures(options)
+        _check_family(options)
+    if options.title and _get_underlying_format(options) == "csv":
+        raise InputError(f"--title has no place in {options.format_in_words}")
 
 
-def check(given: Options) -> None:
-    kinds = [_of_simulation] if given.is_simulation else [_of_report, _of_procedures, _of_family]
-    for conflicts in (_of_devices, *kinds, _of_title):
-        for is_conflict, message in conflicts(given):
-            if is_conflict:
-                raise InputError(message)
-
-
-def amended(options: Options, **learned: object) -> Options:
-    """The options with what an answer or the input has added, checked as flags are."""
-    options = Options(**vars(options) | learned)
-    check(options)
-    extras.require(*options.needs)
+def change_options(options: Options, **changes: object) -> Options:
+    """Return the options with what an answer or the input has added, checked as flags are."""
+    options = options.copy_with(**changes)
+    check_conflicts(options)
+    extras.require(options.reason_for_libraries, *options.libraries)
     return options
 
 
-def _of_devices(given: Options) -> Conflicts:
-    yield given.file is not None and given.sample, "give either a file or --sample, not both"
-    yield (
-        given.force and not given.output and (given.queue or not given.is_dialogue),
-        "--force applies only to -o FILE",
-    )
-    yield (
-        given.raw and given.format != "text",
-        f"--raw applies only to --format text, not to {given.format_in_words}",
-    )
-    yield (
-        given.queue and not is_printable(given.format),
-        f"a queue takes text or PDF, not {given.format_in_words}; save it, and print it from "
-        "the program that opens it",
-    )
+def can_go_to_queue(format_name: str) -> bool:
+    return format_name == "pdf" or not FORMATS[format_name].is_binary
 
 
-def is_printable(form: str) -> bool:
-    return form == "pdf" or not FORMATS[form].is_binary
-
-
-def _of_title(given: Options) -> Conflicts:
-    yield (
-        given.title and _underlying_format(given) == "csv",
-        f"--title has no place in {given.format_in_words}",
-    )
-
-
-def _of_report(given: Options) -> Conflicts:
-    report = given.report_name
-    able = [name for name, each in REPORTS.items() if given.format in each.layouts]
-    yield (
-        report not in able,
-        f"{given.format_in_words} applies only to --report {join_alternatives(able)}",
-    )
-    for_a_test = ["-a"] * bool(given.alphas) + ["--procedure"] * bool(given.procedures)
-    for flag in for_a_test + given.given("exact", "alternative", "intervals", "resamples", "seed"):
-        yield (
-            not given.is_testing,
-            f"{flag} does not apply to --report {report}, which tests nothing",
-        )
-    yield (
-        given.title and report == "1988",
-        "--title does not apply to --report 1988, which has its own",
-    )
-    yield (
-        given.exact and report == "1986",
-        "--exact does not apply to --report 1986, which has its own approximations",
-    )
-    yield (
-        report in PRINTOUTS and given.beyond_printouts,
-        f"the {report} printout cannot show {given.beyond_printouts}; use --report compare",
-    )
-    able = [name for name in able if has_intervals(name, given.format)]
-    yield (
-        given.intervals and report not in able,
-        f"--report {report} has no place for --intervals in {given.format}; "
-        f"use --report {join_alternatives(able or ['compare'])}",
-    )
-
-
-def _of_procedures(given: Options) -> Conflicts:
-    report, able = given.report_name, join_alternatives(_WITH_PROCEDURES)
-    yield (
-        given.procedures and report not in _WITH_PROCEDURES,
-        f"--procedure applies only to --report {able}",
-    )
-    yield (
-        len(given.procedures) > 1 and given.report.takes_one_procedure,
-        f"--report {report} takes one --procedure; for several, use --report compare",
-    )
-    for flag in given.given("resamples", "seed"):
-        yield (
-            not given.is_resampling,
-            f"{flag} applies only to --procedure {join_alternatives(RESAMPLING)}, in --report {able}",
+def _check_devices(options: Options) -> None:
+    if options.file is not None and options.sample:
+        raise InputError("give either a file or --sample, not both")
+    may_name_a_file_later = options.is_dialogue and not options.queue
+    if options.force and not options.output and not may_name_a_file_later:
+        raise InputError("--force applies only to -o FILE")
+    if options.raw and options.format != "text":
+        raise InputError(f"--raw applies only to --format text, not to {options.format_in_words}")
+    if options.queue and not can_go_to_queue(options.format):
+        raise InputError(
+            f"a queue takes text or PDF, not {options.format_in_words}; save it, and print it from "
+            "the program that opens it"
         )
 
 
-def _of_family(given: Options) -> Conflicts:
-    yield (
-        given.m and given.family_size and given.family_size < given.m,
-        "--family-size is below -m; give the number that were tested in all",
-    )
-    yield (
-        given.control and given.controlled,
-        "give --control to compute partial correlations, or --controlled if they are given so",
-    )
-    yield (
-        given.coefficient == "kendall" and (given.control or given.controlled),
-        "there is no test of a partial Kendall's tau; use --coefficient spearman",
+def _check_report(options: Options) -> None:
+    report = options.report_name
+    offering = _list_reports_in(options.format)
+    if report not in offering:
+        raise InputError(
+            f"{options.format_in_words} applies only to --report {join_alternatives(offering)}"
+        )
+    test_flags = options.select_given(*_TEST_FLAGS)
+    if test_flags and not options.is_testing:
+        raise InputError(
+            f"{test_flags[0]} does not apply to --report {report}, which tests nothing"
+        )
+    if options.title and report == "1988":
+        raise InputError("--title does not apply to --report 1988, which has its own")
+    if options.exact and report == "1986":
+        raise InputError(
+            "--exact does not apply to --report 1986, which has its own approximations"
+        )
+    if report in PRINTOUTS and options.unfit_for_printouts:
+        raise InputError(
+            f"the {report} printout cannot show {options.unfit_for_printouts}; use --report compare"
+        )
+
+
+def _check_intervals(options: Options) -> None:
+    if not options.intervals or can_show_intervals(options.report_name, options.format):
+        return
+    offering = [
+        name
+        for name in _list_reports_in(options.format)
+        if can_show_intervals(name, options.format)
+    ]
+    raise InputError(
+        f"--report {options.report_name} has no place for --intervals in {options.format}; "
+        f"use --report {join_alternatives(offering or ['compare'])}"
     )
 
 
-def _of_simulation(given: Options) -> Conflicts:
-    populations = sum(source is not None for source in (given.file, given.sample, given.variables))
-    yield populations != 1, "give one population: a matrix file, --sample NAME or --variables K"
-    yield not (given.sizes or given.power), "give a sample size with -n, or --power to find one"
-    yield given.power_of and not given.power, "--power-of applies only with --power"
-    for flag in given.given(*FILE_FLAGS):
-        yield given.variables, f"{flag} applies only to a file, not to --variables"
-    yield given.is_resampling, "--procedure: simulate offers all but the resampling procedures"
-    yield (
-        given.format not in given.report.layouts,
-        f"simulate writes --format {join_alternatives(given.report.layouts)}",
-    )
-    yield (
-        given.conditional and _underlying_format(given) not in ("text", "json"),
-        f"--conditional has no place in {given.format_in_words}; use --format text or json",
-    )
+def _check_procedures(options: Options) -> None:
+    report = options.report_name
+    offering = join_alternatives(_REPORTS_WITH_PROCEDURES)
+    if options.procedures and report not in _REPORTS_WITH_PROCEDURES:
+        raise InputError(f"--procedure applies only to --report {offering}")
+    if len(options.procedures) > 1 and options.report.takes_one_procedure:
+        raise InputError(
+            f"--report {report} takes one --procedure; for several, use --report compare"
+        )
+    resampling_flags = options.select_given("--resamples", "--seed")
+    if resampling_flags and not options.is_resampling:
+        raise InputError(
+            f"{resampling_flags[0]} applies only to --procedure {join_alternatives(RESAMPLING)}, "
+            f"in --report {offering}"
+        )
 
 
-def _underlying_format(given: Options) -> str:
-    """A workbook holds what CSV holds, and a printed PDF what text does."""
-    layout = given.report.layouts[given.format]
-    return layout.format if isinstance(layout, Converted) else given.format
+def _check_family(options: Options) -> None:
+    if options.m and options.family_size and options.family_size < options.m:
+        raise InputError("--family-size is below -m; give the number that were tested in all")
+    if options.control and options.controlled:
+        raise InputError(
+            "give --control to compute partial correlations, or --controlled if they are given so"
+        )
+    if options.coefficient == "kendall" and (options.control or options.controlled):
+        raise InputError("there is no test of a partial Kendall's tau; use --coefficient spearman")
+
+
+def _check_simulation(options: Options) -> None:
+    populations = (options.file, options.sample, options.variables)
+    if sum(population is not None for population in populations) != 1:
+        raise InputError("give one population: a matrix file, --sample NAME or --variables K")
+    if not (options.sizes or options.power):
+        raise InputError("give a sample size with -n, or --power to find one")
+    if options.power_of and not options.power:
+        raise InputError("--power-of applies only with --power")
+    file_flags = options.select_given(*FILE_FLAGS)
+    if file_flags and options.variables:
+        raise InputError(f"{file_flags[0]} applies only to a file, not to --variables")
+    if options.is_resampling:
+        raise InputError("--procedure: simulate offers all but the resampling procedures")
+    if options.format not in options.report.layouts:
+        raise InputError(f"simulate writes --format {join_alternatives(options.report.layouts)}")
+    if options.conditional and _get_underlying_format(options) not in ("text", "json"):
+        raise InputError(
+            f"--conditional has no place in {options.format_in_words}; use --format text or json"
+        )
+
+
+def _list_reports_in(format_name: str) -> list[str]:
+    return [name for name, report in REPORTS.items() if format_name in report.layouts]
+
+
+def _get_underlying_format(options: Options) -> str:
+    """Return the format whose content this one holds: CSV for a workbook, text for a printout."""
+    layout = options.report.layouts[options.format]
+    return layout.format if isinstance(layout, Converted) else options.format

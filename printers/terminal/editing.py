@@ -22,8 +22,14 @@ from familywise.errors import InputError, NotANumberError
 from printers.terminal import stdin
 from printers.terminal.keyboard import PAUSE, REDO, Keyboard, Question
 
+_MENU_LINES = 5  # kept free under the prompt, for completions
+_TAB_WIDTH = 8
+_TAB_AND_ENTER_KEYS = ("c-i", "c-m", "c-j")
+
 
 class EditingKeyboard(Keyboard):
+    """Asks on a terminal that can edit a line."""
+
     def __init__(self) -> None:
         super().__init__()
         self._histories: dict[str, History] = {}
@@ -34,65 +40,67 @@ class EditingKeyboard(Keyboard):
         except EOFError:
             return
 
-    def pasted(self, request: str) -> bytes:
-        if stdin.is_waiting():  # Leaving the terminal's own lines would lose a Ctrl-D among them.
-            return super().pasted(request)
+    def read_paste(self, request: str) -> bytes:
+        if stdin.has_input_waiting():  # Starting the editor would lose a Ctrl-D among it.
+            return super().read_paste(request)
         message = [("ansicyan", "note: "), ("", f"{request}\n")]
-        text = _prompt(message, key_bindings=_keys_for_many_lines())
+        text = _prompt(message, key_bindings=_bind_keys_for_paste())
         return text.removesuffix(stdin.DOS_END).encode(errors="surrogateescape")
 
     def _read(self, question: Question[Any]) -> str:
         overflow: list[str] = []  # An error has one line, and the toolbar shows the rest of it.
 
-        class Check(Validator):
+        class AnswerValidator(Validator):
             def validate(self, document: Document) -> None:
                 try:
                     if document.text != stdin.DOS_END:
                         question.parse(document.text.strip())
                 except InputError as problem:
                     redo = f"{REDO}: " if isinstance(problem, NotANumberError) else ""
-                    first, *overflow[:] = _fitted(f"{redo}{problem}")
+                    first, *overflow[:] = _wrap_for_toolbar(f"{redo}{problem}")
                     raise ValidationError(len(document.text), first) from None
 
         def toolbar() -> list[tuple[str, str]]:
             rest = overflow if get_app().current_buffer.validation_error else []
             error_lines = [("class:validation-toolbar noreverse", f"{line}\n") for line in rest]
-            return [*error_lines, ("", "\n".join(_fitted(question.hint, " ")))]
+            return [*error_lines, ("", "\n".join(_wrap_for_toolbar(question.hint, " ")))]
 
         return _prompt(
             question.prompt,
             bottom_toolbar=toolbar,
-            validator=Check(),
-            completer=_completer(question.names()) if question.names else None,
-            key_bindings=None if question.names else _tab_as_text(),
+            validator=AnswerValidator(),
+            completer=_make_completer(question.completions()) if question.completions else None,
+            key_bindings=None if question.completions else _bind_tab_as_text(),
             history=self._histories.setdefault(question.prompt, InMemoryHistory()),
         )
 
 
 def _prompt(message: Any, **options: Any) -> str:
+    """Show a prompt on stderr and return what is typed."""
     # A new session each time, because a session keeps its last validator.
     session: PromptSession[str] = PromptSession(
         output=create_output(sys.stderr),
         validate_while_typing=False,
         complete_while_typing=False,
-        reserve_space_for_menu=5,
+        reserve_space_for_menu=_MENU_LINES,
         enable_suspend=True,
-        input_processors=[TabsProcessor(8, " ", " ")],
+        input_processors=[TabsProcessor(_TAB_WIDTH, " ", " ")],
         **options,
     )
     text = session.prompt(message)
-    stdin.check_whole(text.partition("\n")[0])  # It may have been typed before we took over.
+    stdin.check_not_cut(text.partition("\n")[0])  # It may have been typed before we took over.
     return text
 
 
-def _tab_as_text() -> KeyBindings:
-    """Where a paste comes as single keys, a dropped tab would join two numbers into one."""
+def _bind_tab_as_text() -> KeyBindings:
+    """Make Tab insert itself. In a paste, a dropped tab would join two numbers into one."""
     keys = KeyBindings()
     keys.add("tab")(lambda event: event.current_buffer.insert_text("\t"))
     return keys
 
 
-def _keys_for_many_lines() -> KeyBindings:
+def _bind_keys_for_paste() -> KeyBindings:
+    """Make Enter start a new line, and Ctrl-D end the text."""
     keys = KeyBindings()
 
     @keys.add("c-d")
@@ -103,25 +111,27 @@ def _keys_for_many_lines() -> KeyBindings:
     @keys.add("tab")
     @keys.add("enter")
     def insert(event: KeyPressEvent) -> None:
-        """With all the text that is waiting, since key by key a long paste would take minutes."""
+        """Insert all the text that is waiting. Key by key, a long paste would take minutes."""
         if event.data in "\r\n" and event.current_buffer.text.endswith(stdin.DOS_END):
             finish(event)
             return
-        waiting, text = event.key_processor.input_queue, [event.data]
-        while waiting and (len(waiting[0].key) == 1 or waiting[0].key in ("c-i", "c-m", "c-j")):
+        waiting = event.key_processor.input_queue
+        text = [event.data]
+        while waiting and (len(waiting[0].key) == 1 or waiting[0].key in _TAB_AND_ENTER_KEYS):
             text.append(waiting.popleft().data)
         event.current_buffer.insert_text("".join(text).replace("\r", "\n"))
 
     return keys
 
 
-def _fitted(text: str, margin: str = "") -> list[str]:
-    """A toolbar cuts what is too long. textwrap takes a double-width letter for one column."""
+def _wrap_for_toolbar(text: str, margin: str = "") -> list[str]:
+    """Break a text into lines that fit the screen, since a toolbar cuts what is too long."""
     columns = get_app().output.get_size().columns
-    width = max(columns - (get_cwidth(text) - len(text)), columns // 2, 2)
+    wide_letters = get_cwidth(text) - len(text)  # textwrap counts each as one column
+    width = max(columns - wide_letters, columns // 2, 2)
     return textwrap.wrap(text, width, initial_indent=margin, subsequent_indent=margin)
 
 
-def _completer(names: Sequence[str]) -> Completer:
+def _make_completer(names: Sequence[str]) -> Completer:
     words = WordCompleter(list(names), ignore_case=True, sentence=True)
     return merge_completers([words, PathCompleter(expanduser=True)])

@@ -4,55 +4,65 @@ from __future__ import annotations
 
 import io
 from collections.abc import Callable
+from typing import BinaryIO
 
 from familywise import sources
 from familywise.errors import CountError, InputError
 from familywise.family import Family, with_n
 from familywise.parsed import Pairs, SourceInfo
-from familywise.sources import family_of
 from printers import devices
 from printers.terminal import console, progress, questions, stdin
-from printers.terminal.keyboard import Keyboard, the_keyboard
+from printers.terminal.keyboard import Keyboard
 from printers.terminal.options import Options
 
-_REQUEST = f"type or paste the input, then press {stdin.END_KEYS} on an empty line"
+_PASTE_REQUEST = f"type or paste the input, then press {stdin.END_KEYS} on an empty line"
+
+ReadSource = Callable[[Keyboard, Options, int | None], Family]  # The last argument is m.
 
 
-def ask_for_source(
-    keyboard: Keyboard, options: Options
-) -> Callable[[Keyboard, Options, int | None], Family]:
-    """Line 40."""
+def open_keyboard() -> Keyboard:
+    """Return a keyboard with line editing if the terminal can do that, or else a plain one."""
+    if not console.can_edit():
+        return Keyboard()
+    from printers.terminal.editing import EditingKeyboard
+
+    return EditingKeyboard()
+
+
+def ask_for_source(keyboard: Keyboard, options: Options) -> ReadSource:
+    """Line 40: return the function that reads the coefficients from where the user says."""
+    readers = {1: read_data_statements, 2: read_disk_file, 3: read_keyboard}
     while True:
-        source = (from_data_statements, from_disk_file, from_keyboard)[
-            keyboard.ask(questions.SOURCE) - 1
-        ]
-        if source is from_disk_file or not options.flag_that_needs_a_file:
-            return source
-        console.error(f"{options.flag_that_needs_a_file} applies only to a disk file; type 2")
+        read_source = readers[keyboard.ask(questions.SOURCE)]
+        if read_source is read_disk_file or not options.flags_that_need_a_file:
+            return read_source
+        console.error(f"{options.flags_that_need_a_file[0]} applies only to a disk file; type 2")
 
 
-def from_data_statements(keyboard: Keyboard, options: Options, m: int | None) -> Family:
-    """Line 60."""
+def read_data_statements(keyboard: Keyboard, options: Options, m: int | None) -> Family:
+    """Line 60: return the first m of the listing's own coefficients."""
     while True:
+        family_options = options.make_family_options(m)
         try:
             return sources.from_sample(
-                "larzelere", options.reading, options.design(m), "the data statements"
+                "larzelere", options.read_options, family_options, "the data statements"
             )
         except CountError as error:
             console.error(error)
-            m = keyboard.ask(questions.count(options.family_size))
+            m = keyboard.ask(questions.make_count_question(options.family_size))
 
 
-def from_disk_file(keyboard: Keyboard, options: Options, m: int | None) -> Family:
-    """Lines 70-80."""
-    short_file = None
+def read_disk_file(keyboard: Keyboard, options: Options, m: int | None) -> Family:
+    """Lines 70-80: ask for a file's name until one can be read."""
+    short_file = None  # the last file that held fewer than m values
     while True:
         path = keyboard.ask(questions.FILE_NAME)
         try:
-            if not path and not short_file:
-                raise InputError("type the name of a file")
-            options.disk_file = name = path or short_file or ""
-            return _with_its_own_count(name, keyboard, options, m if path else None)
+            if path:
+                return _read_named_file(path, keyboard, options, m)
+            if short_file:
+                return _read_named_file(short_file, keyboard, options, None)
+            raise InputError("type the name of a file")
         except CountError as error:
             console.error(f"{error}; name another file, or press Enter to test those")
             short_file = path
@@ -60,56 +70,65 @@ def from_disk_file(keyboard: Keyboard, options: Options, m: int | None) -> Famil
             console.error(error)
 
 
-def _with_its_own_count(path: str, keyboard: Keyboard, options: Options, m: int | None) -> Family:
-    """A list is cut at m, as in 1988. A table never is, so then m is asked for again."""
+def _read_named_file(path: str, keyboard: Keyboard, options: Options, m: int | None) -> Family:
+    """Read a file. A list is cut at m, as in 1988. A table never is, so m is asked for again."""
+    options.disk_file = path
     while True:
         try:
-            return _from_file(path, options, m)
+            return _read_file(path, options, m)
         except CountError as error:
             if not error.is_table:
                 raise
             console.error(f"{error}; press Enter to test them all")
-            m = keyboard.ask(questions.count(options.family_size))
+            m = keyboard.ask(questions.make_count_question(options.family_size))
 
 
-def from_keyboard(keyboard: Keyboard, options: Options, m: int | None) -> Family:
-    """Line 90."""
+def read_keyboard(keyboard: Keyboard, options: Options, m: int | None) -> Family:
+    """Line 90: ask for coefficients until there are m or, with no m, until an empty line."""
     r: list[float] = []
-    while len(r) != m and (
-        typed := keyboard.ask(questions.coefficients(len(r), m, options.family_size))
-    ):
+    while len(r) != m:
+        typed = keyboard.ask(questions.make_coefficient_question(len(r), m, options.family_size))
+        if not typed:
+            break
         r += typed
-    return family_of(Pairs(SourceInfo("list", "a list"), r), options.design(None), "the keyboard")
+    pairs = Pairs(SourceInfo("list", "a list"), r)
+    return sources.family_of(pairs, options.make_family_options(None), "the keyboard")
 
 
-def from_flags(options: Options) -> Family:
-    reading, design = options.reading, options.design(options.m)
+def read_from_flags(options: Options) -> Family:
+    """Return the family that the command line names: a file, a sample or standard input."""
+    family_options = options.make_family_options(options.m)
     if options.variables:
-        return sources.uncorrelated(options.variables, design)
+        return sources.uncorrelated(options.variables, family_options)
     if options.sample:
-        return sources.from_sample(options.sample, reading, design)
+        return sources.from_sample(options.sample, options.read_options, family_options)
     if options.file != "-":
-        return _from_file(options.file or "", options, options.m)
-    is_typed = console.person_is_typing()
-    stream = io.BytesIO(the_keyboard().pasted(_REQUEST)) if is_typed else stdin.stream()
-    with progress.shown("Reading") as advance:
-        reading = reading._replace(progress=advance)
-        return sources.from_stream(stream, reading, design, "standard input")
+        return _read_file(options.file or "", options, options.m)
+    stream: BinaryIO
+    if console.person_is_typing():
+        stream = io.BytesIO(open_keyboard().read_paste(_PASTE_REQUEST))
+    else:
+        stream = stdin.open_stream()
+    with progress.show_bar("Reading") as advance:
+        read_options = options.read_options._replace(progress=advance)
+        return sources.from_stream(stream, read_options, family_options, "standard input")
 
 
-def _from_file(path: str, options: Options, m: int | None) -> Family:
-    reading, design = options.reading, options.design(m)
+def _read_file(path: str, options: Options, m: int | None) -> Family:
+    family_options = options.make_family_options(m)
     if devices.path_is_terminal(path):
-        console.note(_REQUEST)
+        console.note(_PASTE_REQUEST)
         with open(path, "rb") as terminal:
-            return sources.from_stream(io.BytesIO(stdin.typed(terminal)), reading, design, path)
-    with progress.shown("Reading") as advance:
-        return sources.from_file(path, reading._replace(progress=advance), design)
+            typed = io.BytesIO(stdin.read_typed(terminal))
+        return sources.from_stream(typed, options.read_options, family_options, path)
+    with progress.show_bar("Reading") as advance:
+        read_options = options.read_options._replace(progress=advance)
+        return sources.from_file(path, read_options, family_options)
 
 
-def completed(family: Family, n: int | None, keyboard: Keyboard | None) -> Family:
-    """With its sample size, which is asked for if there is a keyboard to ask at."""
-    if keyboard and not (n or family.n):
+def settle_sample_size(family: Family, n: int | None, keyboard: Keyboard | None) -> Family:
+    """Return the family with n. If nothing gives one, ask for it where there is a keyboard."""
+    if keyboard and not n and not family.n:
         console.note(f"no sample size came with {family.source}")
         n = keyboard.ask(questions.NEEDED_SAMPLE_SIZE)
     return with_n(family, n) if n else family

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 from familywise.errors import InputError, NotANumberError
 from familywise.messages import make_printable
 from printers.terminal import stdin
-from printers.terminal.console import can_ask, can_edit, error, note, person_is_typing, say
+from printers.terminal.console import can_ask, error, note, person_is_typing, say
 
 Answer = TypeVar("Answer")
 
@@ -17,7 +17,7 @@ PAUSE = " " * 53 + "Press <ENTER> to continue"  # line 260
 
 
 class Question(Generic[Answer]):
-    """`parse` turns the typed text into the answer, or raises InputError to ask again."""
+    """A question. `parse` turns the typed text into the answer, or raises InputError."""
 
     def __init__(
         self,
@@ -26,23 +26,23 @@ class Question(Generic[Answer]):
         hint: str,
         *,
         lead: str = "",
-        names: Callable[[], Sequence[str]] | None = None,
-        at_end: str | None = None,
+        completions: Callable[[], Sequence[str]] | None = None,
+        answer_at_end: str | None = None,
     ) -> None:
         self.prompt = text + "? "  # BASIC's INPUT adds this
         self.parse = parse
-        self.hint = hint
-        self.lead = lead
-        self.names = names  # if given, Tab completes these and the names of files
-        self.at_end = at_end  # if given, the end of input means this answer
+        self.hint = hint  # for the toolbar
+        self.lead = lead  # a line before the prompt
+        self.completions = completions  # if given, Tab completes these and the names of files
+        self.answer_at_end = answer_at_end  # if given, the end of input means this answer
 
 
 class Keyboard:
-    """For piped answers and dumb terminals."""
+    """Asks on plain lines, as piped answers and dumb terminals need."""
 
     def __init__(self) -> None:
-        self._read_line = stdin.line_reader()
-        self._unread: str | None = None
+        self._read_line = stdin.make_line_reader()
+        self._unread: str | None = None  # an answer that a pause has read too early
 
     def ask(self, question: Question[Answer]) -> Answer:
         """Ask until the answer is good. Raises EOFError, with the question, when input ends."""
@@ -50,12 +50,13 @@ class Keyboard:
             if question.lead:
                 say(question.lead)
             try:
-                if (text := self._read(question).strip()) == stdin.DOS_END:
+                text = self._read(question).strip()
+                if text == stdin.DOS_END:
                     raise EOFError
                 return question.parse(text)
             except EOFError:
-                if question.at_end:
-                    return question.parse(question.at_end)
+                if question.answer_at_end:
+                    return question.parse(question.answer_at_end)
                 raise EOFError(" ".join(f"{question.lead} {question.prompt}".split())) from None
             except InputError as problem:
                 if isinstance(problem, NotANumberError):
@@ -63,7 +64,7 @@ class Keyboard:
                 error(problem)
 
     def pause(self) -> None:
-        """A piped line is taken only if it is empty, so answers work with or without pauses."""
+        """Wait for Enter. A piped line is used up only if empty, so scripts may omit pauses."""
         say(PAUSE, end="")
         line = self._next_line()
         if line.strip() and not person_is_typing():
@@ -71,33 +72,29 @@ class Keyboard:
         if not (line and can_ask()):
             say()
 
-    def pasted(self, request: str) -> bytes:
-        """All that a person types, up to the end of input."""
-        note(*[request] * can_ask())
-        return stdin.typed(stdin.stream())
+    def read_paste(self, request: str) -> bytes:
+        """Show the request, and return all that a person types up to the end of input."""
+        if can_ask():
+            note(request)
+        return stdin.read_typed(stdin.open_stream())
 
     def _read(self, question: Question[Any]) -> str:
+        """Show the prompt and return the line that answers it."""
         say(question.prompt, end="")
         line = ""
         try:
             line = self._next_line()
         finally:
-            if not (line.endswith("\n") and can_ask()):
-                say("" if can_ask() else make_printable(line.rstrip("\r\n")))
+            if not can_ask():
+                say(make_printable(line.rstrip("\r\n")))  # No terminal has echoed it.
+            elif not line.endswith("\n"):
+                say()
         if not line:
             raise EOFError
         if person_is_typing():
-            stdin.check_whole(line)
+            stdin.check_not_cut(line)
         return line
 
     def _next_line(self) -> str:
         line, self._unread = self._unread, None
         return self._read_line() if line is None else line
-
-
-def the_keyboard() -> Keyboard:
-    if not can_edit():
-        return Keyboard()
-    from printers.terminal.editing import EditingKeyboard
-
-    return EditingKeyboard()

@@ -1,10 +1,8 @@
-"""The flags as they were given, and what they ask of the reader and the analysis."""
+"""What the flags ask for: which report and format, and what of the reader and the analysis."""
 
 from __future__ import annotations
 
-import argparse
 import os
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from familywise.analysis import Plan
@@ -12,65 +10,39 @@ from familywise.family import Family, FamilyOptions
 from familywise.parsed import ReadOptions
 from familywise.stats.procedures import RESAMPLING
 from printers.registry import FORMATS, REPORTS, SIMULATION, Report
+from printers.terminal.flags import FILE_FLAGS, SIMULATE, TEST, Flags
 
 if TYPE_CHECKING:
     from familywise.stats.simulation import SimulationOptions
 
 PRINTOUTS = ("1988", "1986")
-FILE_FLAGS = ("shape", "sheet", "table", "triangle", "header", "missing", "listwise")
-_VARIABLE_FLAGS = ("columns", "exclude", "against", "control", "by")
+_VARIABLE_FLAGS = ("--columns", "--exclude", "--against", "--control", "--by")
+_USUAL_ALPHA = 0.05  # A table's stricter levels only add stars to what is significant at this one.
+_STDIN_DESCRIPTOR = 0
 
 
-class Options(argparse.Namespace):
-    """The flags. One that was not given is None, False or empty, unless it has a default."""
+class Options(Flags):
+    """The values of the flags, what the run has learned since, and what follows from both."""
 
-    help: bool
-    version: bool
-    is_simulation: bool
-    file: str | None
-    sample: str | None
-    shape: str | None
-    columns: list[str]
-    against: list[str]
-    listwise: bool
-    sheet: str | None
-    table: int | None
-    triangle: str | None
-    header: int | None
-    missing: list[str]
-    exclude: list[str]
-    alphas: list[float]
-    procedures: list[str]
-    seed: int | None
-    title: str | None
-    given_format: str | None
-    output: str | None
-    queue: str | None
-    raw: bool
-    force: bool
-    # Of a test only:
-    m: int | None = None
-    n: int | None = None
-    family_size: int | None = None
-    given_report: str | None = None
-    exact: bool = False
-    coefficient: str | None = None
-    control: Sequence[str] = ()
-    controlled: int | None = None
-    alternative: str | None = None
-    by: str | None = None
-    intervals: bool = False
-    resamples: int | None = None
-    # Of a simulation only:
-    variables: int | None = None
-    sizes: list[int]
-    replications: int | None
-    conditional: bool
-    power: float | None
-    power_of: str | None
-    # Learned on the way:
-    disk_file: str | None = None
-    family: Family | None = None
+    def __init__(self) -> None:
+        super().__init__()
+        self.command = TEST
+        self.given_flags: set[str] = set()
+        self.disk_file: str | None = None  # the file that was named in the dialogue
+        self.family: Family | None = None  # once it has been read
+
+    def copy_with(self, **changes: object) -> Options:
+        changed = Options()
+        vars(changed).update(vars(self), **changes)
+        return changed
+
+    def select_given(self, *flags: str) -> list[str]:
+        """Return those of these flags that the user gave."""
+        return [flag for flag in flags if flag in self.given_flags]
+
+    @property
+    def is_simulation(self) -> bool:
+        return self.command == SIMULATE
 
     @property
     def is_dialogue(self) -> bool:
@@ -81,122 +53,159 @@ class Options(argparse.Namespace):
         return any(name in RESAMPLING for name in self.procedures)
 
     @property
+    def is_testing(self) -> bool:
+        """Whether the report tests anything. If not, it needs neither n nor alpha."""
+        return self.report.plan != Plan()
+
+    @property
     def has_printer(self) -> bool:
         return bool(self.output or self.queue)
 
     @property
-    def files_read(self) -> list[str | int]:
-        """Standard input is one, whether it holds the coefficients or the answers."""
-        names = filter(None, [self.file, self.disk_file])
-        return (
-            [0] if self.file == "-" else [*map(os.path.expanduser, names), *[0] * self.is_dialogue]
-        )
-
-    def given(self, *names: str) -> list[str]:
-        """Those of these flags that were given. A 0 counts, as in `--header 0`."""
-        found = {name: getattr(self, name) for name in names}
-        return [f"--{name}" for name, value in found.items() if value or type(value) is int]
+    def input_files(self) -> list[str | int]:
+        """The paths and descriptors that this run reads, which the report must not replace."""
+        if self.file == "-":
+            return [_STDIN_DESCRIPTOR]
+        files: list[str | int] = [
+            os.path.expanduser(name) for name in (self.file, self.disk_file) if name
+        ]
+        if self.is_dialogue:
+            files.append(_STDIN_DESCRIPTOR)  # It may be a file of answers.
+        return files
 
     @property
-    def flag_that_needs_a_file(self) -> str | None:
+    def flags_that_need_a_file(self) -> list[str]:
         resampling = [f"--procedure {name}" for name in self.procedures if name in RESAMPLING]
-        return next(iter(self.given(*FILE_FLAGS, *_VARIABLE_FLAGS) + resampling), None)
+        return self.select_given(*FILE_FLAGS, *_VARIABLE_FLAGS) + resampling
 
     @property
     def format(self) -> str:
-        """Text under a name such as table.docx would open in no program."""
-        by_name = {f".{form.extension}": name for name, form in FORMATS.items() if form.is_binary}
-        return self.given_format or by_name.get(extension_of(self.output), "text")
+        """The format that was given, or else a binary one that the output's name implies.
+
+        Text under a name such as table.docx would open in no program.
+        """
+        if self.given_format:
+            return self.given_format
+        for name, file_format in FORMATS.items():
+            if file_format.is_binary and get_extension(self.output) == f".{file_format.extension}":
+                return name
+        return "text"
 
     @property
     def format_in_words(self) -> str:
-        is_by_name = not self.given_format and self.format != "text"
-        return f"a {extension_of(self.output)} file" if is_by_name else f"--format {self.format}"
-
-    @property
-    def beyond_printouts(self) -> str | None:
-        """What has been asked for that the 1988 and 1986 printouts have no words for."""
-        known = self.family or self
-        if known.coefficient == "kendall":
-            return "Kendall's tau"
-        return "a one-tailed test" if known.alternative not in (None, "two-sided") else None
-
-    @property
-    def why_compare(self) -> str | None:
-        """What the default report cannot show, so that `compare` stands in for it."""
-        usual = FORMATS[self.format].report
-        if self.given_report or self.is_simulation or self.format not in REPORTS["compare"].layouts:
-            return None
-        if usual in PRINTOUTS and self.beyond_printouts:
-            return self.beyond_printouts
-        return "intervals" if self.intervals and not has_intervals(usual, self.format) else None
-
-    @property
-    def notes(self) -> list[str]:
-        """What was chosen for the user."""
-        if not self.why_compare:
-            return []
-        usual = FORMATS[self.format].report
-        what = f"the {usual} printout" if usual in PRINTOUTS else f"--report {usual}"
-        procedure = "" if self.procedures else " with Holm's procedure"
-        return [f"{what} cannot show {self.why_compare}, so this is --report compare{procedure}"]
+        """The format as the user chose it: `--format pdf`, or `a .pdf file`."""
+        if self.given_format or self.format == "text":
+            return f"--format {self.format}"
+        return f"a {get_extension(self.output)} file"
 
     @property
     def report_name(self) -> str:
-        return self.given_report or ("compare" if self.why_compare else FORMATS[self.format].report)
+        if self.given_report:
+            return self.given_report
+        if self.reason_for_compare:
+            return "compare"
+        return FORMATS[self.format].report
 
     @property
     def report(self) -> Report:
         return SIMULATION if self.is_simulation else REPORTS[self.report_name]
 
     @property
-    def is_testing(self) -> bool:
-        """If not, neither n nor alpha is needed."""
-        return self.report.plan != Plan()
+    def unfit_for_printouts(self) -> str | None:
+        """What the user asked for that the 1988 and 1986 printouts cannot show, if anything."""
+        test = self.family or self  # A file may state its own coefficient.
+        if test.coefficient == "kendall":
+            return "Kendall's tau"
+        if test.alternative not in (None, "two-sided"):
+            return "a one-tailed test"
+        return None
 
     @property
-    def needs(self) -> tuple[str, ...]:
-        """What was asked for, then the libraries that it needs."""
-        for_format = FORMATS[self.format].libraries
-        flag = "--exact" if self.exact else self.why_compare or f"--report {self.report_name}"
-        flag = self.format_in_words if for_format else "simulate" if self.is_simulation else flag
-        return flag, *self.plan.libraries, *for_format
+    def reason_for_compare(self) -> str | None:
+        """What the default report cannot show, so that `compare` takes its place."""
+        if self.given_report or self.is_simulation or self.format not in REPORTS["compare"].layouts:
+            return None
+        default_report = FORMATS[self.format].report
+        if default_report in PRINTOUTS and self.unfit_for_printouts:
+            return self.unfit_for_printouts
+        if self.intervals and not can_show_intervals(default_report, self.format):
+            return "intervals"
+        return None
 
     @property
-    def reading(self) -> ReadOptions:
+    def notes(self) -> list[str]:
+        """Notes on what was chosen for the user."""
+        if not self.reason_for_compare:
+            return []
+        default_report = FORMATS[self.format].report
+        if default_report in PRINTOUTS:
+            replaced = f"the {default_report} printout"
+        else:
+            replaced = f"--report {default_report}"
+        note = f"{replaced} cannot show {self.reason_for_compare}, so this is --report compare"
+        return [note if self.procedures else f"{note} with Holm's procedure"]
+
+    @property
+    def libraries(self) -> list[str]:
+        """The optional libraries that the analysis and the format need."""
+        return [*self.plan.libraries, *FORMATS[self.format].libraries]
+
+    @property
+    def reason_for_libraries(self) -> str:
+        """What the user asked for that needs those libraries."""
+        if FORMATS[self.format].libraries:
+            return self.format_in_words
+        if self.is_simulation:
+            return "simulate"
+        if self.exact:
+            return "--exact"
+        return self.reason_for_compare or f"--report {self.report_name}"
+
+    @property
+    def read_options(self) -> ReadOptions:
         return ReadOptions(
-            self.shape, self.sheet, self.table, self.triangle, self.header, self.missing
+            shape=self.shape,
+            sheet=self.sheet,
+            table=self.table,
+            triangle=self.triangle,
+            header=self.header,
+            missing=self.missing,
         )
 
-    def design(self, m: int | None) -> FamilyOptions:
+    def make_family_options(self, m: int | None) -> FamilyOptions:
+        """Return the choice of correlations, with an m that may come from the dialogue."""
         return FamilyOptions(
-            m,
-            self.columns,
-            self.against,
-            self.listwise,
-            self.family_size,
-            self.exclude,
-            self.coefficient,
-            self.control,
-            self.controlled,
-            self.alternative or "two-sided",
-            self.by,
+            m=m,
+            columns=self.columns,
+            against=self.against,
+            listwise=self.listwise,
+            family_size=self.family_size,
+            exclude=self.exclude,
+            coefficient=self.coefficient,
+            control=self.control,
+            controlled=self.controlled,
+            alternative=self.alternative or "two-sided",
+            by=self.by,
         )
 
     @property
     def plan(self) -> Plan:
-        usual = (
-            self.report.plan._replace(procedures=["holm"]) if self.why_compare else self.report.plan
-        )
-        stages = "exact" if self.exact and usual.stages == "1988" else usual.stages
-        procedures = self.procedures or usual.procedures
+        """The report's own plan of analysis, as the flags change it."""
+        stages, procedures = self.report.plan.stages, self.report.plan.procedures
+        if self.exact and stages == "1988":
+            stages = "exact"
+        if self.procedures:
+            procedures = self.procedures
+        elif self.reason_for_compare:
+            procedures = ["holm"]
         intervals = self.intervals or self.format in self.report.draws_intervals
-        unasked = () if self.alphas or self.is_dialogue else self.report.alphas
-        for_stars = [alpha for alpha in unasked if alpha < 0.05]
-        return Plan(stages, procedures, self.resamples, self.seed, intervals, for_stars)
+        star_alphas = []
+        if not self.alphas and not self.is_dialogue:
+            star_alphas = [alpha for alpha in self.report.alphas if alpha < _USUAL_ALPHA]
+        return Plan(stages, procedures, self.resamples, self.seed, intervals, star_alphas)
 
     @property
-    def study(self) -> SimulationOptions:
+    def simulation_options(self) -> SimulationOptions:
         from familywise.stats.simulation import SimulationOptions
 
         return SimulationOptions(
@@ -211,12 +220,13 @@ class Options(argparse.Namespace):
         )
 
 
-def extension_of(path: str | None) -> str:
+def get_extension(path: str | None) -> str:
     return os.path.splitext(path or "")[1].lower()
 
 
-def has_intervals(report: str, form: str) -> bool:
-    """Of the figures, only that of `compare` has room for them."""
-    return report == "compare" or (
-        report in ("table", "apa") and form not in REPORTS["compare"].draws_intervals
-    )
+def can_show_intervals(report_name: str, format_name: str) -> bool:
+    """Whether the report has room for intervals. Of the figures, only that of `compare` has."""
+    if report_name == "compare":
+        return True
+    is_figure = format_name in REPORTS["compare"].draws_intervals
+    return report_name in ("table", "apa") and not is_figure

@@ -19,13 +19,20 @@ from printers.terminal.keyboard import Question
 Value = TypeVar("Value")
 
 MONITOR = 1
+_DEFAULT_ALPHA = 0.05
+_ESCAPED_CHARACTER = re.compile(r"\\(.)")
+_WINDOWS_QUOTED = re.compile(r"""(?:& )?(['"])(.*)\1""")  # PowerShell writes & 'it''s.csv'
+_WORD = re.compile(r"[^\W\d_]{4}")  # four letters, so that NA or an exponent is none
+_LINE_BREAKS_IN_A_TABLE = 2  # at least: after a header and a first row
 
 
-def _or_none(parse: Callable[[str], Value]) -> Callable[[str], Value | None]:
+def _allow_empty(parse: Callable[[str], Value]) -> Callable[[str], Value | None]:
+    """Return a parser that gives None for an empty answer."""
     return lambda text: parse(text) if text else None
 
 
-def _choice(most: int) -> Callable[[str], int]:
+def _choice_up_to(most: int) -> Callable[[str], int]:
+    """Return a parser of a menu's numbers, from 1."""
     wanted = ", ".join(map(str, range(1, most))) + f" or {most}"
 
     def parse(text: str) -> int:
@@ -36,16 +43,19 @@ def _choice(most: int) -> Callable[[str], int]:
     return parse
 
 
-def _path(text: str) -> str:
-    """A file dragged into a terminal arrives as its shell would want it: quoted, or escaped."""
+def _parse_path(text: str) -> str:
+    """Return the path that was typed. A file dragged into a terminal comes quoted or escaped."""
     if os.path.lexists(text):
         return text
-    return os.path.expanduser((_from_windows if sys.platform == "win32" else _from_posix)(text))
+    if sys.platform == "win32":
+        return os.path.expanduser(_unquote_for_windows(text))
+    return os.path.expanduser(_unquote_for_posix(text))
 
 
-def _from_posix(text: str) -> str:
-    if len(text) < 2 or not text[0] == text[-1] in "'\"":
-        return re.sub(r"\\(.)", r"\1", text)
+def _unquote_for_posix(text: str) -> str:
+    is_quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+    if not is_quoted:
+        return _ESCAPED_CHARACTER.sub(r"\1", text)
     import shlex
 
     with suppress(ValueError):
@@ -54,73 +64,75 @@ def _from_posix(text: str) -> str:
     return text[1:-1]
 
 
-def _from_windows(text: str) -> str:
-    """There a backslash parts folders, and PowerShell has & 'it''s.csv'."""
-    if found := re.fullmatch(r"""(?:& )?(['"])(.*)\1""", text):
-        return found[2].replace(found[1] * 2, found[1])
-    return text
+def _unquote_for_windows(text: str) -> str:
+    """Remove the quotes. A backslash stays, as it separates folders there."""
+    match = _WINDOWS_QUOTED.fullmatch(text)
+    if not match:
+        return text
+    mark, name = match.groups()
+    return name.replace(mark + mark, mark)
 
 
-def _needed_n(text: str) -> int:
+def _parse_needed_n(text: str) -> int:
     if not text:
         raise InputError("the sample size is needed; give the number of cases, 3 or more")
     return values.sample_size(text)
 
 
-def count(family_size: int | None) -> Question[int | None]:
-    """Line 20."""
+def make_count_question(family_size: int | None) -> Question[int | None]:
+    """Line 20: the question for m, which cannot exceed a --family-size."""
     return Question(
         "Number of correlations ",
-        _or_none(lambda text: values.whole_number(text, 1, family_size or MAX_CORRELATIONS)),
+        _allow_empty(lambda text: values.whole_number(text, 1, family_size or MAX_CORRELATIONS)),
         "How many are tested together. Enter alone: count them for me.",
     )
 
 
 SAMPLE_SIZE = Question(  # 30
     "Sample size ",
-    _or_none(values.sample_size),
+    _allow_empty(values.sample_size),
     "The number of cases, 3 or more. Enter alone: the data's own n, if it has one.",
 )
-NEEDED_SAMPLE_SIZE = Question("Sample size ", _needed_n, "The number of cases, 3 or more.")
+NEEDED_SAMPLE_SIZE = Question("Sample size ", _parse_needed_n, "The number of cases, 3 or more.")
 SOURCE = Question(  # 40
     "  (1) Data statements, (2) Disk file, (3) Keyboard ",
-    _choice(3),
+    _choice_up_to(3),
     "1: the 15 values of 1988.  2: a list, a table or raw data.  3: type them.",
     lead="Do you want to enter the coefficients from:",
 )
 DEVICE = Question(  # 45
     "  (1) Monitor or (2) Printer ",
-    _choice(2),
+    _choice_up_to(2),
     "1: this screen, a stage at a time.  2: a print queue, a file or a pipe.",
     lead="Do you want to direct output to:",
 )
 FILE_NAME = Question(  # 70
     "Prepare disk drive, and enter File Name ",
-    _path,
+    _parse_path,
     "A list, a table or raw data. Tab completes the name.",
-    names=tuple,
+    completions=tuple,
 )
 ALPHA = Question(  # 130
     "Familywise alpha level (e.g., .05) ",
-    lambda text: values.level(text) if text else 0.05,
+    lambda text: values.level(text) if text else _DEFAULT_ALPHA,
     "The risk of any false positive in the family, as .05 or 5%. Enter alone: .05.",
 )
 REPEAT = Question(  # 320
     "Repeat with another familywise alpha level (Y/N) ",
     lambda text: text.lower() not in ("n", "no"),
     "Y: another alpha.  N: finish, and print what is still to be printed.",
-    at_end="N",
+    answer_at_end="N",
 )
 
 
-def report_file(extension: str) -> Question[str]:
+def make_report_file_question(extension: str) -> Question[str]:
     def parse(text: str) -> str:
         if not text:
             raise InputError(f"type a file name, such as report.{extension}")
-        return _path(text)
+        return _parse_path(text)
 
     hint = f"Such as report.{extension}. Tab completes."
-    return Question("File name for the report ", parse, hint, names=tuple)
+    return Question("File name for the report ", parse, hint, completions=tuple)
 
 
 REPLACE = Question(
@@ -128,21 +140,25 @@ REPLACE = Question(
 )
 
 
-def coefficients(given: int, m: int | None, family_size: int | None) -> Question[list[float]]:
-    """Line 90. Without an m, an empty line ends the list."""
+def make_coefficient_question(
+    given: int, m: int | None, family_size: int | None
+) -> Question[list[float]]:
+    """Line 90: the question after `given` coefficients. With no m, an empty line ends them."""
 
     def parse(text: str) -> list[float]:
         try:
             typed = typed_coefficients(text)
         except InputError as error:
-            if text.count("\n") < 2 or not re.search(r"[^\W\d_]{4}", text):
+            if text.count("\n") < _LINE_BREAKS_IN_A_TABLE or not _WORD.search(text):
                 raise
             raise InputError(
                 f"{error}. For a table with names, press Ctrl-C and paste it into: manycorr -"
             ) from None
-        if not typed and (m or not given or text):
+        ends_the_list = not text and not m and given > 0
+        if not typed and not ends_the_list:
             raise InputError("a correlation is needed; give one from -1 to 1")
-        if (most := m or family_size) and given + len(typed) > most:
+        most = m or family_size
+        if most and given + len(typed) > most:
             raise InputError(
                 f"{quote(text)} is {format_count(len(typed), 'value')}, "
                 f"with only {most - given} of {most} still to come"
@@ -155,7 +171,7 @@ def coefficients(given: int, m: int | None, family_size: int | None) -> Question
     )
 
 
-def printer(default: str, queues: Callable[[], Sequence[str]]) -> Question[str]:
-    """Line 106."""
+def make_printer_question(default: str, queues: Callable[[], Sequence[str]]) -> Question[str]:
+    """Line 106: the question for the printer. `default` says what Enter alone does."""
     hint = f"Enter: {default}. Or type a queue, or a file: report.txt, report.pdf."
-    return Question("Prepare printer, and press <ENTER>", _path, hint, names=queues)
+    return Question("Prepare printer, and press <ENTER>", _parse_path, hint, completions=queues)

@@ -4,14 +4,15 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-_ENDINGS = [
-    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+# Windows has no SIGHUP, and only Windows has SIGBREAK.
+_ENDING_SIGNALS = [
+    number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP", "SIGBREAK")
 ]
 
 
 @contextmanager
-def as_interrupts() -> Iterator[None]:
-    """Unwind as Ctrl-C does, which removes a part file and restores the terminal.
+def treat_as_interrupts() -> Iterator[None]:
+    """Make an ending signal unwind as Ctrl-C does: remove a part file, restore the screen.
 
     The signal then ends the process after all, so that the parent learns the true cause.
     """
@@ -27,7 +28,7 @@ def as_interrupts() -> Iterator[None]:
 
     caught = []
     with suppress(ValueError):  # Only the main thread has signals.
-        for number in _ENDINGS:
+        for number in _ENDING_SIGNALS:
             if signal.getsignal(number) == signal.SIG_DFL:  # nohup ignores one
                 signal.signal(number, unwind)
                 caught.append(number)

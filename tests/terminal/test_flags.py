@@ -13,7 +13,7 @@ from support import SAMPLE_FLAGS, Terminal, call
 
 from familywise.errors import InputError
 from printers.registry import FORMATS, REPORTS
-from printers.terminal import flags
+from printers.terminal import arguments
 
 BINARY = [name for name, form in FORMATS.items() if form.is_binary]
 STARTS = {"pdf": b"%PDF", "docx": b"PK", "xlsx": b"PK", "png": b"\x89PNG", "svg": b"<"}
@@ -21,7 +21,7 @@ KENDALL_TABLE = "Kendall's tau\n,a,b,c\na,1,.5,.1\nb,.5,1,.2\nc,.1,.2,1\n"
 
 
 def parsed(text):
-    return flags.parse(shlex.split(text))
+    return arguments.parse_arguments(shlex.split(text))
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_help_names_every_flag_within_two_screens(command):
     lines = call(f"{command} --help").out.splitlines()
     assert len(lines) <= 60 and max(map(len, lines)) <= 80 and lines[2].startswith("  manycorr")
     named = set(re.findall(r"(?<![\w-])--?[A-Za-z][\w-]*", "\n".join(lines)))
-    assert set(flags._parser(bool(command)).flags) - named == {"-h"}
+    assert set(arguments._list_flags(f"manycorr {command}".strip())) - named == {"-h"}
 
 
 @pytest.mark.parametrize(
