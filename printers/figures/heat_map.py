@@ -1,10 +1,13 @@
-"""The correlations as a heat map, in which what survives the correction stands out."""
+"""The correlations as a heat map, in which those that survive the correction stand out.
+
+A cell's colour shows the coefficient. Its shape shows the verdict, even when printed in grey.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,273 +15,403 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 
 from familywise.arrays import Floats, Positions
-from familywise.stats.procedures import PER_TEST
+from familywise.family import Family
 from printers import number_formats
 from printers.figures.sheet import (
+    BLACK,
+    BOLD_WIDENING,
     GREY,
-    INK,
     MARGIN,
-    PALE,
-    Look,
+    PALE_GREY,
+    KeyEntry,
+    Properties,
     Sheet,
-    Symbol,
-    drawn,
-    fitted,
-    inches,
-    without_zeros,
+    draw_figure,
+    fit_name,
+    make_tick_formatter,
+    measure_text,
 )
 from printers.layout import Composed, Document
 from printers.markup import plain
-from printers.reports import arrangement
-from printers.reports.apa import spelled_r
-from printers.reports.arrangement import UNTESTED, Arrangement, GroupBlock
-from printers.reports.verdicts import Verdicts
+from printers.reports.apa import format_r
+from printers.reports.arrangement import (
+    BLANK,
+    UNTESTED,
+    Arrangement,
+    GroupBlock,
+    arrange_family,
+    choose_display_names,
+    format_group_heading,
+)
+from printers.reports.verdicts import ProcedureVerdicts
 
-_MOST_NUMBERED, _MOST_NAMED, _LONGEST_COLUMN = 20, 100, 25  # cells along a side
-_ROOM_FOR_NAMES, _ROOM_FOR_SCALE = 2.6, 0.9  # inches
-_SQUARE: Look = {"linestyle": "none", "marker": "s", "markersize": 11}
+# How many cells along a side can still be read.
+_MAX_SIDE_WITH_NUMBERS = 20
+_MAX_SIDE_WITH_NAMES = 100
+_MAX_NARROW_COLUMNS = 8  # so narrow a map may grow long and keep its numbers
+_MAX_UNLABELLED_ROWS = 25  # a longer bare list is folded, as it has no names to lose
+
+# Inches.
+_NAME_WIDTH = 2.6
+_COLOUR_BAR_WIDTH = 0.9  # with its numbers
+_MAX_ROW_OF_PANELS = 9  # the text width of a landscape page
+
+_COLOUR_MAP = colormaps["RdBu"]
+_FAINT_OPACITY = 0.3  # of a correlation that is not significant
+_DARK_CELL_R = 0.6  # a stronger r has so dark a colour that its text must be white
+_LETTERS_PER_CELL = 4.5  # a longer number is set smaller
+_SYMBOLS = {"pearson": "r", "spearman": "ρ", "kendall": "τ"}
+_SQUARE_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+_KEY_SQUARE: Properties = {"linestyle": "none", "marker": "s", "markersize": 11}
+_CENTRED: Properties = {"ha": "center", "va": "center_baseline"}
+
+
+class _MapScale(NamedTuple):
+    """How large a heat map's cells are, and so how much detail it can show."""
+
+    cell_size: float  # inches
+    font_size: float  # of the names
+    name_step: int  # one row or column in so many is named
+    has_numbers: bool
+
+    @property
+    def is_pixels(self) -> bool:
+        """Whether the cells are too small for shapes."""
+        return self.name_step > 1
+
+
+class _CellValues(NamedTuple):
+    """Arrays with an item for each correlation of the family."""
+
+    r: Floats
+    star_counts: Positions
+    raw_p: Floats
 
 
 class HeatMap(Composed):
+    """A panel of cells for each group, with one colour bar, key and caption for all."""
+
     def compose(self) -> Document:
-        family, self._verdicts = self.family, Verdicts(self.family, self.outcomes)
-        passes = np.array(self.p_values.raw) <= self._verdicts.alpha
-        self._findings = Findings(np.array(family.r), np.array(self._verdicts.stars), passes * 1)
-        self._grid = _arranged(self)
-        across = len(self._grid.column_names)
-        side = max(across, *(len(block.row_names) for block in self._grid.blocks))
-        self._step = math.ceil(side / _MOST_NAMED)  # Of so many rows, one is named.
-        self._has_numbers = side <= (_MOST_NUMBERED if across > 8 else _MOST_NAMED)
-        if self._has_numbers:
-            self._cell = min(0.6, max(0.38, 4.4 / side))
-        else:
-            self._cell = max(0.13 / self._step, min(0.22, 7 / side))
-        self._size = min(9, self._cell * self._step * 52)
-        return drawn(self.style.format, self._draw)
+        self._verdicts = ProcedureVerdicts(self.family, self.outcomes)
+        self._values = _CellValues(
+            np.array(self.family.r),
+            np.array(self._verdicts.star_counts),
+            np.array(self.p_values.raw),
+        )
+        self._arrangement = _arrange_cells(self.family)
+        self._scale = _choose_scale(self._arrangement)
+        self._headers = self._fit_names(self._arrangement.column_names)
+        return draw_figure(self.style.format, self._draw)
 
     def _draw(self, sheet: Sheet) -> None:
-        blocks, heads = self._grid.blocks, self._labels(self._grid.column_names)
-        stub = 0.1 + max(self._widest(self._labels(block.row_names)) for block in blocks)
-        across = len(self._grid.column_names) * self._cell
-        if self._grid.is_triangle:
-            across = max(across, *(at * self._cell + self._widest({at: heads[at]}) for at in heads))
-        headings = [plain(arrangement.heading(self.family, block)) for block in blocks]
-        pitch = max(stub + across, *(1.15 * inches(heading) for heading in headings)) + 0.3
-        abreast = min(len(blocks), max(1, int(9 / pitch), int(math.sqrt(len(blocks) / 2))))
-        sheet.title(self.style.title or self._title(), MARGIN + abreast * pitch + _ROOM_FOR_SCALE)
-        top = foot = start = sheet.y
-        edge = MARGIN + (sheet.width - MARGIN - abreast * pitch - _ROOM_FOR_SCALE) / 2
-        for at, (block, heading) in enumerate(zip(blocks, headings)):
-            top, left = top if at % abreast else foot, edge + at % abreast * pitch
-            sheet.text(left, top + 0.1, heading, weight="bold")
-            foot = max(
-                foot, self._panel(sheet, block, heads, left + stub, top + 0.28 * bool(heading))
-            )
-        down = min(2.2, max(1.2, foot - start - 0.6))
-        self._scale(sheet, edge + abreast * pitch, start + 0.3, down)
-        sheet.y = max(foot, start + 1.7)
-        sheet.key(self._key())
-        sheet.caption(self._caption())
+        """Draw the panels in centred rows, with the colour bar to their right."""
+        blocks = self._arrangement.blocks
+        headings = [plain(format_group_heading(self.family, block)) for block in blocks]
+        row_names = [self._fit_names(block.row_names) for block in blocks]
+        names_width = 0.1 + max(map(self._measure_widest, row_names))
+        heading_width = BOLD_WIDENING * max(map(measure_text, headings))
+        panel_width = max(names_width + self._measure_cells_width(), heading_width) + 0.3
+        panels_per_row = _count_panels_per_row(len(blocks), panel_width)
+        row_width = panels_per_row * panel_width
 
-    def _labels(self, names: Sequence[str]) -> dict[int, str]:
+        title = self.style.title or self._write_title()
+        sheet.add_title(title, MARGIN + row_width + _COLOUR_BAR_WIDTH)
+        row_left = MARGIN + (sheet.width - MARGIN - row_width - _COLOUR_BAR_WIDTH) / 2
+        start = row_top = bottom = sheet.y
+        for index, (block, heading) in enumerate(zip(blocks, headings)):
+            place_in_row = index % panels_per_row
+            if place_in_row == 0:
+                row_top = bottom
+            left = row_left + place_in_row * panel_width
+            sheet.add_text(left, row_top + 0.1, heading, weight="bold")
+            top = row_top + 0.28 if heading else row_top
+            panel_bottom = self._draw_panel(sheet, block, row_names[index], left + names_width, top)
+            bottom = max(bottom, panel_bottom)
+
+        bar_height = min(2.2, max(1.2, bottom - start - 0.6))
+        self._draw_colour_bar(sheet, row_left + row_width, start + 0.3, bar_height)
+        sheet.y = max(bottom, start + 1.7)  # below even the shortest colour bar
+        sheet.add_key(self._make_key())
+        sheet.add_caption(self._write_caption())
+
+    def _fit_names(self, names: Sequence[str]) -> dict[int, str]:
+        """Return the names that will be shown, by their row or column, wrapped or cut to fit."""
+        max_lines = 2 if self._scale.has_numbers else 1
         return {
-            at: fitted(names[at], _ROOM_FOR_NAMES, self._size, 1 + self._has_numbers)
-            for at in range(0, len(names), self._step)
+            index: fit_name(names[index], _NAME_WIDTH, self._scale.font_size, max_lines)
+            for index in range(0, len(names), self._scale.name_step)
         }
 
-    def _widest(self, labels: dict[int, str]) -> float:
-        return max(inches(line, self._size) for at in labels.values() for line in at.split("\n"))
+    def _measure_name(self, name: str) -> float:
+        return max(measure_text(line, self._scale.font_size) for line in name.split("\n"))
 
-    def _panel(
-        self, sheet: Sheet, block: GroupBlock, heads: dict[int, str], left: float, top: float
+    def _measure_widest(self, names: dict[int, str]) -> float:
+        return max(map(self._measure_name, names.values()))
+
+    def _measure_cells_width(self) -> float:
+        """Return the width of a panel's cells, and of any headers that reach beyond them."""
+        cell_size = self._scale.cell_size
+        width = len(self._arrangement.column_names) * cell_size
+        if self._arrangement.is_triangle:
+            for column, header in self._headers.items():
+                width = max(width, column * cell_size + self._measure_name(header))
+        return width
+
+    def _draw_panel(
+        self, sheet: Sheet, block: GroupBlock, row_names: dict[int, str], left: float, top: float
     ) -> float:
-        """Returns how far down it reaches."""
-        cell, size = self._cell, self._size
-        top = self._heads(sheet, heads, left, top)
-        for row, name in self._labels(block.row_names).items():
-            sheet.text(left - 0.06, top + (row + 0.5) * cell, name, size, ha="right", va="center")
-        down, across = len(block.row_names), len(block.cells)
-        axes = sheet.plot(left, top, across * cell, down * cell)
-        cells, line = Cells(axes, np.array(block.cells).T, self._findings), min(1.2, cell * 5)
-        if self._step > 1:
-            cells.as_pixels()
-        else:
-            cells.as_shapes(line, circle=0.88 if self._has_numbers else 0.6)
-            if self._has_numbers:
-                cells.add_numbers(min(10, cell * 20), with_stars=len(self._verdicts.levels) > 1)
-            else:
-                cells.add_signs(line)
-        axes.set(xlim=(-0.5, across - 0.5), ylim=(down - 0.5, -0.5))
+        """Draw a group's headers, row names and cells, and return the y of its bottom."""
+        cell_size, font_size = self._scale.cell_size, self._scale.font_size
+        top = self._draw_headers(sheet, left, top)
+        for row, name in row_names.items():
+            y = top + (row + 0.5) * cell_size
+            sheet.add_text(left - 0.06, y, name, font_size, ha="right", va="center")
+        row_count, column_count = len(block.row_names), len(block.cells)
+        axes = sheet.add_plot(left, top, column_count * cell_size, row_count * cell_size)
+        self._draw_cells(axes, block)
+        axes.set(xlim=(-0.5, column_count - 0.5), ylim=(row_count - 0.5, -0.5))
         axes.set_axis_off()
-        return top + down * cell + 0.2
+        return top + row_count * cell_size + 0.2
 
-    def _heads(self, sheet: Sheet, heads: dict[int, str], left: float, top: float) -> float:
-        """Each stands on its column: in steps down a triangle, or else turned if need be."""
-        cell, size, widest = self._cell, self._size, self._widest(heads)
-        is_turned = not self._grid.is_triangle and widest > cell * self._step - 0.05
-        top += 0.05 + (widest if is_turned else (heads[0].count("\n") + 1) * size / 60)
-        for at, head in heads.items():
-            if self._grid.is_triangle:
-                place = left + at * cell + 0.03, top + at * cell - min(0.04, cell / 20)
-                sheet.text(*place, head, size, va="bottom")
+    def _draw_headers(self, sheet: Sheet, left: float, top: float) -> float:
+        """Draw each header on top of its column, and return the y at which the cells start.
+
+        A triangle's headers step down its diagonal. Others are turned upright if too wide.
+        """
+        cell_size, font_size = self._scale.cell_size, self._scale.font_size
+        is_triangle = self._arrangement.is_triangle
+        widest = self._measure_widest(self._headers)
+        is_upright = not is_triangle and widest > cell_size * self._scale.name_step - 0.05
+        if is_upright:
+            height = widest
+        else:
+            line_count = self._headers[0].count("\n") + 1
+            height = line_count * font_size / 60  # 1.2 times the font size, in inches
+        top += 0.05 + height
+
+        centred: Properties = {"ha": "center", "ma": "left", "rotation": 90 if is_upright else 0}
+        for column, header in self._headers.items():
+            if is_triangle:
+                x = left + column * cell_size + 0.03
+                y = top + column * cell_size - min(0.04, cell_size / 20)
+                sheet.add_text(x, y, header, font_size, va="bottom")
             else:
-                look: Look = {"ha": "center", "va": "bottom", "rotation": 90 * is_turned}
-                sheet.text(left + (at + 0.5) * cell, top - 0.05, head, size, ma="left", **look)
+                x = left + (column + 0.5) * cell_size
+                sheet.add_text(x, top - 0.05, header, font_size, va="bottom", **centred)
         return top
 
-    def _scale(self, sheet: Sheet, left: float, top: float, down: float) -> None:
-        """Always from -1 to 1, so that 0 is neutral and two figures can be compared."""
-        axes = sheet.plot(left, top, 0.14, down)
-        axes.imshow(np.linspace(1, -1, 256)[:, None], SCALE, extent=(0, 1, -1, 1), aspect="auto")
+    def _draw_cells(self, axes: Axes, block: GroupBlock) -> None:
+        """Draw a group's cells with as much detail as their size allows."""
+        painter = _CellPainter(axes, np.array(block.cells).T, self._values, self._verdicts.alpha)
+        line_width = min(1.2, self._scale.cell_size * 5)
+        if self._scale.is_pixels:
+            painter.draw_pixels()
+        elif self._scale.has_numbers:
+            painter.draw_shapes(line_width, circle_diameter=0.88)
+            font_size = min(10, self._scale.cell_size * 20)
+            painter.draw_numbers(font_size, with_stars=len(self._verdicts.outcomes) > 1)
+        else:
+            painter.draw_shapes(line_width, circle_diameter=0.6)
+            painter.draw_signs(line_width)
+
+    def _draw_colour_bar(self, sheet: Sheet, left: float, top: float, height: float) -> None:
+        """Draw the scale, always from -1 to 1 so that 0 is neutral and figures can be compared."""
+        axes = sheet.add_plot(left, top, 0.14, height)
+        gradient = np.linspace(1, -1, 256)[:, None]
+        axes.imshow(gradient, _COLOUR_MAP, extent=(0, 1, -1, 1), aspect="auto")
         axes.set(xticks=[], yticks=[-1, -0.5, 0, 0.5, 1])
         axes.yaxis.tick_right()
-        axes.yaxis.set_major_formatter(without_zeros())
+        axes.yaxis.set_major_formatter(make_tick_formatter())
         axes.spines[:].set_visible(False)
-        symbol = {"spearman": "ρ", "kendall": "τ"}.get(self.family.coefficient, "r")
-        sheet.text(left + 0.07, top - 0.16, symbol, ha="center", style="italic")
+        symbol = _SYMBOLS[self.family.coefficient]
+        sheet.add_text(left + 0.07, top - 0.16, symbol, ha="center", style="italic")
 
-    def _title(self) -> str:
-        if self._verdicts.controls == PER_TEST:
-            return "Correlations, without correction for multiple tests"
-        return "Correlations, and which survive the correction"
+    def _write_title(self) -> str:
+        if self._verdicts.is_adjusted:
+            return "Correlations, and which survive the correction"
+        return "Correlations, without correction for multiple tests"
 
-    def _key(self) -> list[Symbol]:
+    def _make_key(self) -> list[KeyEntry]:
         alpha = number_formats.alpha_level(self._verdicts.alpha)
-        found = f"significant at {alpha} ({self._verdicts.procedure}, m = {self.family.m:,})"
-        faint = Symbol("not significant", _SQUARE | {"color": "#f0f0f0", "mec": PALE, "mew": 0.4})
-        if self._step > 1:
-            return [Symbol(f"full colour: {found}", _SQUARE | {"color": GREY}), faint]
-        unadjusted = Symbol(
-            "only unadjusted", _SQUARE | {"marker": "o", "color": PALE, "mec": GREY}
-        )
-        return [
-            Symbol(found, _SQUARE | {"color": "#b0b0b0", "mec": INK, "mew": 1.2}),
-            *[unadjusted] * (self._verdicts.controls != PER_TEST),
-            faint,
-        ]
+        significant = f"significant at {alpha} ({self._verdicts.procedure}, m = {self.family.m:,})"
+        if self._scale.is_pixels:
+            entries = [KeyEntry(f"full colour: {significant}", _KEY_SQUARE | {"color": GREY})]
+        else:
+            framed = _KEY_SQUARE | {"color": "#b0b0b0", "mec": BLACK, "mew": 1.2}
+            entries = [KeyEntry(significant, framed)]
+            if self._verdicts.is_adjusted:
+                circle = _KEY_SQUARE | {"marker": "o", "color": PALE_GREY, "mec": GREY}
+                entries.append(KeyEntry("only unadjusted", circle))
+        faint = _KEY_SQUARE | {"color": "#f0f0f0", "mec": PALE_GREY, "mew": 0.4}
+        return [*entries, KeyEntry("not significant", faint)]
 
-    def _caption(self) -> str:
-        note, levels = self._verdicts.note(with_intervals=False), self._verdicts.levels
-        if not self._has_numbers:
-            return note + " A dash in a marked cell means that it is negative." * (self._step == 1)
-        stars = (
-            f"{'*' * at}\xa0{number_formats.alpha_level(each.alpha)}"
-            for at, each in enumerate(levels, 1)
-        )
-        return note + f" Significant at: {', '.join(stars)}." * (len(levels) > 1)
+    def _write_caption(self) -> str:
+        """Return the usual note, and explain the stars or dashes if the cells have them."""
+        caption = self._verdicts.write_note(with_intervals=False)
+        outcomes = self._verdicts.outcomes
+        if self._scale.has_numbers:
+            if len(outcomes) > 1:
+                levels = [
+                    f"{'*' * star_count}\xa0{number_formats.alpha_level(outcome.alpha)}"
+                    for star_count, outcome in enumerate(outcomes, 1)
+                ]
+                caption += f" Significant at: {', '.join(levels)}."
+        elif not self._scale.is_pixels:
+            caption += " A dash in a marked cell means that it is negative."
+        return caption
 
 
-def _arranged(report: Composed) -> Arrangement:
-    """A triangle needs no diagonal, and a long list is folded into rows."""
-    variables = report.family.variables
-    names = arrangement.shown_names(variables) if variables else []
-    whole = arrangement.arranged(report.family, names)
-    if whole.is_triangle:
-        names = [names[at] for at in whole.down]
-        blocks = [
-            block._replace(row_names=names[1:], cells=[at[1:] for at in block.cells[:-1]])
-            for block in whole.blocks
-        ]
-        return whole._replace(column_names=names[:-1], blocks=blocks)
-    longest = max(len(block.members) for block in whole.blocks)
-    if whole.down or longest <= (_MOST_NAMED if report.family.is_labelled else _LONGEST_COLUMN):
-        return whole if whole.down else whole._replace(column_names=[""])
-    across = 10 * math.ceil(math.sqrt(longest) / 10)
+def _arrange_cells(family: Family) -> Arrangement:
+    """Arrange the family as a table would, but with no diagonal and with a long list folded."""
+    names = choose_display_names(family.variables) if family.variables else []
+    arrangement = arrange_family(family, names)
+    if arrangement.is_triangle:
+        return _drop_diagonal(arrangement, names)
+    if not arrangement.is_list:
+        return arrangement
+
+    longest = max(len(block.members) for block in arrangement.blocks)
+    max_rows = _MAX_SIDE_WITH_NAMES if family.is_labelled else _MAX_UNLABELLED_ROWS
+    if longest <= max_rows:
+        return arrangement._replace(column_names=[""])
+    # Roughly a square, with rows of whole tens so that a cell's number is easy to work out.
+    column_count = 10 * math.ceil(math.sqrt(longest) / 10)
     return Arrangement(
-        [f"+{at}" for at in range(across)], [_folded(at, across) for at in whole.blocks]
+        [f"+{column}" for column in range(column_count)],
+        [_fold_list(block, column_count) for block in arrangement.blocks],
     )
 
 
-def _folded(block: GroupBlock, across: int) -> GroupBlock:
-    members = [*block.members, *[arrangement.BLANK] * (-len(block.members) % across)]
-    names = [f"No. {at + 1:,}" for at in members[::across]]
-    return block._replace(row_names=names, cells=[members[at::across] for at in range(across)])
+def _drop_diagonal(triangle: Arrangement, all_names: Sequence[str]) -> Arrangement:
+    """Remove the first row and the last column, which hold no correlation, and name both sides."""
+    names = [all_names[variable] for variable in triangle.row_variables]
+    blocks = []
+    for block in triangle.blocks:
+        cells = [column[1:] for column in block.cells[:-1]]
+        blocks.append(block._replace(row_names=names[1:], cells=cells))
+    return triangle._replace(column_names=names[:-1], blocks=blocks)
 
 
-# The cells of a heat map. Colour is the coefficient; shape is the verdict, even in grey.
+def _fold_list(block: GroupBlock, column_count: int) -> GroupBlock:
+    """Turn one long column into rows, each named for the number of its first correlation."""
+    padding = [BLANK] * (-len(block.members) % column_count)
+    members = [*block.members, *padding]
+    row_names = [f"No. {index + 1:,}" for index in members[::column_count]]
+    cells = [members[column::column_count] for column in range(column_count)]
+    return block._replace(row_names=row_names, cells=cells)
 
 
-SCALE = colormaps["RdBu"]
-_FAINT = 0.3  # the opacity of what is not significant
-_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-_CENTRED: Look = {"ha": "center", "va": "center_baseline"}
+def _choose_scale(arrangement: Arrangement) -> _MapScale:
+    """Size the cells by the longest side of any panel."""
+    column_count = len(arrangement.column_names)
+    side = max(column_count, *(len(block.row_names) for block in arrangement.blocks))
+    name_step = math.ceil(side / _MAX_SIDE_WITH_NAMES)
+    is_narrow = column_count <= _MAX_NARROW_COLUMNS
+    has_numbers = side <= (_MAX_SIDE_WITH_NAMES if is_narrow else _MAX_SIDE_WITH_NUMBERS)
+    if has_numbers:
+        # Aim at a side of 4.4 inches, but leave room for a number in each cell.
+        cell_size = min(0.6, max(0.38, 4.4 / side))
+    else:
+        # Aim at a side of 7 inches, but leave room for a line of text at each named row.
+        cell_size = max(0.13 / name_step, min(0.22, 7 / side))
+    font_size = min(9, cell_size * name_step * 52)  # about 70% of the distance between names
+    return _MapScale(cell_size, font_size, name_step, has_numbers)
 
 
-class Findings(NamedTuple):
-    """For each correlation."""
+def _count_panels_per_row(panel_count: int, panel_width: float) -> int:
+    """Return how many panels fit across a page, or more if the figure would get very tall."""
+    fitting = int(_MAX_ROW_OF_PANELS / panel_width)
+    for_proportion = int(math.sqrt(panel_count / 2))  # about twice as many rows as columns
+    return min(panel_count, max(1, fitting, for_proportion))
 
-    r: Floats
-    stars: Positions
-    passes: Positions  # without adjustment
 
+class _CellPainter:
+    """Draws the cells of one panel, on axes where a cell is one unit wide.
 
-class Cells:
-    """`members` has a correlation's position, or a mark of `grid`, for each row and column."""
+    `cells[row, column]` is the index of a correlation, or a negative code such as UNTESTED.
+    """
 
-    def __init__(self, axes: Axes, members: Positions, findings: Findings) -> None:
-        self._axes, self._members = axes, members
-        self._places = np.argwhere(members >= 0)[:, ::-1]
-        self._r, self._stars, passes = (each[members[members >= 0]] for each in findings)
-        self._found = self._stars > 0
-        self._marked = self._found | (passes > 0)
-        self._colours = SCALE((self._r + 1) / 2)
-        self._inks = np.where(self._marked, np.where(abs(self._r) > 0.6, "white", INK), GREY)
+    def __init__(self, axes: Axes, cells: Positions, values: _CellValues, alpha: float) -> None:
+        self._axes = axes
+        self._is_filled = cells >= 0
+        self._untested_centres = np.argwhere(cells == UNTESTED)[:, ::-1]
+        # The remaining arrays have an item for each filled cell. A centre is an (x, y) pair.
+        self._centres = np.argwhere(self._is_filled)[:, ::-1]
+        indices = cells[self._is_filled]
+        self._r = values.r[indices]
+        self._star_counts = values.star_counts[indices]
+        self._is_significant = self._star_counts > 0
+        self._is_marked = self._is_significant | (values.raw_p[indices] <= alpha)
+        self._colours = _COLOUR_MAP((self._r + 1) / 2)  # red, green, blue and opacity
+        marked_text_colours = np.where(abs(self._r) > _DARK_CELL_R, "white", BLACK)
+        self._text_colours = np.where(self._is_marked, marked_text_colours, GREY)
 
-    def as_pixels(self) -> None:
-        self._colours[~self._found, 3] = _FAINT
-        image = np.zeros((*self._members.shape, 4))
-        image[self._members >= 0] = self._colours
+    def draw_pixels(self) -> None:
+        """Draw each cell as one pixel, which is faint unless it is significant."""
+        self._colours[~self._is_significant, 3] = _FAINT_OPACITY
+        image = np.zeros((*self._is_filled.shape, 4))
+        image[self._is_filled] = self._colours
         self._axes.imshow(image, aspect="auto", interpolation="none")
 
-    def as_shapes(self, line: float, circle: float) -> None:
-        places, colours, add = self._places, self._colours, self._axes.add_collection
-        rest, found, unadjusted = ~self._marked, self._found, self._marked & ~self._found
-        colours[rest, 3] = _FAINT
-        add(_squares(places[rest], 0.5, facecolors=colours[rest], edgecolors="none"))
-        framed = np.concatenate([places, self._untested()])
-        add(_squares(framed, 0.5, facecolors="none", edgecolors=PALE, linewidths=0.4))
-        add(
-            _squares(
-                places[found], 0.44, facecolors=colours[found], edgecolors=INK, linewidths=line
-            )
+    def draw_shapes(self, line_width: float, circle_diameter: float) -> None:
+        """Draw a framed square if significant, a circle if so only unadjusted, or a faint fill."""
+        centres, colours = self._centres, self._colours
+        unmarked = ~self._is_marked
+        colours[unmarked, 3] = _FAINT_OPACITY
+        self._draw_squares(centres[unmarked], 0.5, facecolors=colours[unmarked], edgecolors="none")
+
+        grid = np.concatenate([centres, self._untested_centres])
+        self._draw_squares(grid, 0.5, facecolors="none", edgecolors=PALE_GREY, linewidths=0.4)
+
+        self._draw_squares(
+            centres[self._is_significant],
+            0.44,
+            facecolors=colours[self._is_significant],
+            edgecolors=BLACK,
+            linewidths=line_width,
         )
-        look: Look = {
-            "facecolors": colours[unadjusted],
-            "edgecolors": GREY,
-            "linewidths": line * 0.6,
-        }
-        look |= {"offsets": places[unadjusted], "offset_transform": self._axes.transData}
-        add(EllipseCollection(circle, circle, 0, units="x", **look))
 
-    def add_signs(self, line: float) -> None:
-        """In grey, nothing else would tell a negative from a positive."""
-        signed = self._marked & (self._r < 0)
-        strokes = list(self._places[signed][:, None] + np.array([(-0.17, 0), (0.17, 0)]))
-        inks = list(self._inks[signed])
-        self._axes.add_collection(LineCollection(strokes, colors=inks, linewidths=line))
-        self._axes.plot(*self._untested().T, "x", color=GREY, markersize=3 * line, mew=0.5)
+        only_unadjusted = self._is_marked & ~self._is_significant
+        circles = EllipseCollection(
+            circle_diameter,
+            circle_diameter,
+            0,
+            units="x",
+            facecolors=colours[only_unadjusted],
+            edgecolors=GREY,
+            linewidths=line_width * 0.6,
+            offsets=centres[only_unadjusted],
+            offset_transform=self._axes.transData,
+        )
+        self._axes.add_collection(circles)
 
-    def add_numbers(self, size: float, *, with_stars: bool) -> None:
+    def draw_signs(self, line_width: float) -> None:
+        """Put a dash in each marked negative cell, and a cross in each untested one.
+
+        In grey and without numbers, nothing else would tell a negative r from a positive one.
+        """
+        has_dash = self._is_marked & (self._r < 0)
+        dashes = list(self._centres[has_dash][:, None] + np.array([(-0.17, 0), (0.17, 0)]))
+        colours = list(self._text_colours[has_dash])
+        self._axes.add_collection(LineCollection(dashes, colors=colours, linewidths=line_width))
+        x, y = self._untested_centres.T
+        self._axes.plot(x, y, "x", color=GREY, markersize=3 * line_width, mew=0.5)
+
+    def draw_numbers(self, font_size: float, *, with_stars: bool) -> None:
+        """Write r in each cell, in bold if it is significant, and NA in each untested one."""
         write = self._axes.text
-        for x, y in self._untested():
-            write(x, y, "NA", size=size * 0.8, color=GREY, **_CENTRED)
-        for (x, y), r, stars, ink in zip(self._places, self._r, self._stars, self._inks):
-            text, weight = spelled_r(float(r), stars), "bold" if stars else "normal"
-            write(
-                x,
-                y,
-                text,
-                size=size * min(1, 4.5 / len(text)),
-                weight=weight,
-                color=ink,
-                **_CENTRED,
-            )
-            if stars and with_stars:
-                write(x, y + 0.32, "*" * stars, size=size * 0.85, color=ink, **_CENTRED)
+        for x, y in self._untested_centres:
+            write(x, y, "NA", size=font_size * 0.8, color=GREY, **_CENTRED)
+        cells = zip(self._centres, self._r, self._star_counts, self._text_colours)
+        for (x, y), r, star_count, colour in cells:
+            text = format_r(float(r), star_count)
+            size = font_size * min(1, _LETTERS_PER_CELL / len(text))
+            weight = "bold" if star_count else "normal"
+            write(x, y, text, size=size, weight=weight, color=colour, **_CENTRED)
+            if star_count and with_stars:
+                stars = "*" * star_count
+                write(x, y + 0.32, stars, size=font_size * 0.85, color=colour, **_CENTRED)
 
-    def _untested(self) -> Positions:
-        return np.argwhere(self._members == UNTESTED)[:, ::-1]
-
-
-def _squares(places: Positions, half: float, **look: object) -> PolyCollection:
-    return PolyCollection(places[:, None] + half * _CORNERS, clip_on=False, **Look(look))
+    def _draw_squares(self, centres: Positions, half_side: float, **properties: Any) -> None:
+        corners = centres[:, None] + half_side * _SQUARE_CORNERS
+        self._axes.add_collection(PolyCollection(corners, clip_on=False, **properties))

@@ -1,202 +1,300 @@
-"""The method in one picture: the coefficients by size, against the falling critical r."""
+"""The multistage test in one figure: the coefficients by size, against the falling critical r."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from familywise.arrays import Floats
 from familywise.messages import make_printable
 from familywise.stats.multistage import Stage, Stages
 from printers import number_formats
 from printers.figures.sheet import (
+    BLACK,
     BLUE,
     GREY,
-    INK,
     MARGIN,
     ORANGE,
-    PALE,
+    PALE_GREY,
     RED,
-    Look,
+    KeyEntry,
+    Properties,
     Sheet,
-    Symbol,
-    drawn,
-    fitted,
-    inches,
-    pair_names,
-    without_zeros,
+    draw_figure,
+    fit_name,
+    fit_pair_names,
+    make_tick_formatter,
+    measure_text,
 )
 from printers.layout import Composed, Document
-from printers.reports.verdicts import Verdicts
+from printers.reports.chart import SMALLEST_P, TITLE
+from printers.reports.verdicts import ProcedureVerdicts
 
-_LEFT, _ACROSS, _DOWN, _BESIDE = 0.8, 4.5, 3.4, 2.4  # inches; the stages are named beside the plot
-_MOST_NUMBERED, _MOST_STALKS, _MOST_STAGES, _MOST_POINTS = 28, 70, 7, 3000
-_DOT: Look = {"linestyle": "none", "marker": "o", "markersize": 6}
-_FOUND: Look = _DOT | {"color": BLUE}
-_UNADJUSTED: Look = _DOT | {"marker": "D", "markersize": 5, "color": ORANGE, "mec": INK, "mew": 0.5}
-_NOT_FOUND: Look = _DOT | {"color": "white", "mec": GREY}
-_CROWDED: Look = {"markersize": 3, "mew": 0}
-_THRESHOLD: Look = {"color": RED, "linewidth": 1.6}
-_PLAIN: Look = {"color": GREY, "linestyle": ":", "linewidth": 1.1}
+# Inches.
+_PLOT_LEFT = 0.8
+_PLOT_WIDTH = 4.5
+_PLOT_HEIGHT = 3.4
+_LABELS_WIDTH = 2.4  # the stages are labelled to the right of the plot
+_LABEL_SPACING = 0.33  # two lines of text
+_NAME_SPACING = 0.15  # one line in the list of names
+
+# How much fits in a plot of that size.
+_MAX_NUMBERED_POINTS = 28
+_MAX_POINTS_WITH_STEMS = 70
+_MAX_POINTS_PER_VERDICT = 3000
+_MAX_LABELLED_STAGES = 7
+_MAX_NAME_COLUMNS = 3
+
+_NAME_FONT_SIZE = 7.5
+_HEADROOM = 1.08  # the axis runs a little past the highest and the lowest value
+_MIN_AXIS_TOP = 1e-6  # keeps the axis from having no length
+# The axis of -log10 p ends near this multiple of the first threshold. A vanishing p stays at the
+# top edge, because on a longer axis the thresholds would run together.
+_MAX_TIMES_THRESHOLD = 3
+_AXIS_NAMES = {"two-sided": "Size of r", "greater": "r", "less": "−r"}
+
+_DOT: Properties = {"linestyle": "none", "marker": "o", "markersize": 6}
+_DIAMOND: Properties = {"linestyle": "none", "marker": "D", "markersize": 5}
+_SIGNIFICANT: Properties = _DOT | {"color": BLUE}
+_ONLY_UNADJUSTED: Properties = _DIAMOND | {"color": ORANGE, "mec": BLACK, "mew": 0.5}
+_NOT_SIGNIFICANT: Properties = _DOT | {"color": "white", "mec": GREY}
+_CROWDED: Properties = {"markersize": 3, "mew": 0}
+_OFF_SCALE: Properties = {"marker": "^"}
+_THRESHOLD_LINE: Properties = {"color": RED, "linewidth": 1.6}
+_UNADJUSTED_LINE: Properties = {"color": GREY, "linestyle": ":", "linewidth": 1.1}
+
+
+class _ThresholdLabel(NamedTuple):
+    height: float  # of its threshold, in the units of the plot
+    text: str
+    colour: str
 
 
 class FallingThreshold(Composed):
-    """Heights are sizes of r. Where no r is critical for all, they are -log10 p."""
-
-    _runs_off = False
+    """A plot for each alpha. Heights are sizes of r, or -log10 p if no one r is critical."""
 
     def compose(self) -> Document:
-        return drawn(self.style.format, self._draw)
+        r = np.array(self.family.r)
+        if self.family.alternative == "two-sided":
+            r = abs(r)
+        elif self.family.alternative == "less":
+            r = -r
+        self._p = np.array(self.p_values.raw)
+        self._index_of_rank = np.lexsort((-r, self._p))  # strongest first
+        heights = r if self.family.has_critical_r else -np.log10(np.maximum(self._p, SMALLEST_P))
+        self._heights = heights[self._index_of_rank]
+        self._markers = _choose_markers(len(r))
+        self._is_any_off_scale = False
+        return draw_figure(self.style.format, self._draw)
 
     def _draw(self, sheet: Sheet) -> None:
-        family, r, p = self.family, np.array(self.family.r), np.array(self.p_values.raw)
-        sizes = {"greater": r, "less": -r}.get(family.alternative, abs(r))
-        order = np.lexsort((-sizes, p))
-        heights = (sizes if family.has_critical_r else -np.log10(np.maximum(p, 1e-300)))[order]
-        self._looks = [_FOUND, _UNADJUSTED, _NOT_FOUND]
-        if len(r) > _MOST_STALKS:
-            self._looks = [
-                look | _CROWDED for look in (_FOUND, _UNADJUSTED, _DOT | {"color": PALE})
-            ]
-        sheet.title(
-            self.style.title or "How the threshold falls, stage by stage", _LEFT + _ACROSS + _BESIDE
-        )
-        verdicts = Verdicts(family, self.outcomes)
-        for level in verdicts.levels:
-            alpha = number_formats.alpha_level(level.alpha)
-            sheet.prose(f"Familywise alpha {alpha}, multistage Bonferroni (Holm), m = {family.m:,}")
-            sheet.y += 0.08
-            axes = sheet.plot(_LEFT, sheet.y, _ACROSS, _DOWN)
-            self._plot(sheet, axes, level.stages, heights, int(np.sum(p <= level.alpha)))
-            self._axes(axes, order.tolist())
-            sheet.y += _DOWN + 0.6
-        threshold = "critical r" if family.has_critical_r else "per-test alpha"
-        sheet.key(
-            [
-                *map(Symbol, ("significant", "only unadjusted", "not significant"), self._looks),
-                Symbol(f"{threshold} of the stage", _THRESHOLD),
-                *[Symbol("off the scale", _FOUND | {"marker": "^"})] * self._runs_off,
-            ]
-        )
-        if family.is_labelled and len(r) <= _MOST_NUMBERED:
-            self._names(sheet)
-        sheet.caption(verdicts.note(with_intervals=False))
-
-    def _plot(self, sheet: Sheet, axes: Axes, found: Stages, heights: Floats, passing: int) -> None:
-        count, stages = len(heights), found.stages
-        levels = [self._height(stage.critical.r, stage.per_test_alpha) for stage in stages]
-        unadjusted = self._height(found.per_test.r, found.alpha)
-        # A vanishing p stays at the top edge, or the thresholds would run together.
-        highest = 1 if self.family.has_critical_r else 3 * max(1, levels[0])
-        top = 1.08 * max(min(heights[0], highest), levels[0], 1e-6)
-        low = min(0, heights[-1] * 1.08, unadjusted * 1.08)
-        axes.set(xlim=(0.5, count + 0.5), ylim=(low, top))
-        ends = [0, stages[-1].total, max(stages[-1].total, passing), count]
-        for start, stop, look in zip(ends, ends[1:], self._looks):
-            ranks = np.linspace(start, stop - 1, min(stop - start, _MOST_POINTS)).astype(int)
-            look = {**look, "clip_on": False, "zorder": 3}
-            shown, is_off = np.minimum(heights[ranks], top), heights[ranks] > top
-            axes.plot(ranks[~is_off] + 1, shown[~is_off], **look)
-            look["marker"] = "^"
-            self._runs_off |= bool(is_off.any())
-            axes.plot(ranks[is_off] + 1, shown[is_off], **look)
-        if count <= _MOST_STALKS:
-            axes.vlines(
-                range(1, count + 1),
-                0,
-                np.minimum(heights, top),
-                color=PALE,
-                linewidth=0.8,
-                zorder=1,
+        family = self.family
+        verdicts = ProcedureVerdicts(family, self.outcomes)
+        sheet.add_title(self.style.title or TITLE, _PLOT_LEFT + _PLOT_WIDTH + _LABELS_WIDTH)
+        for outcome in verdicts.outcomes:
+            alpha = number_formats.alpha_level(outcome.alpha)
+            sheet.add_paragraph(
+                f"Familywise alpha {alpha}, multistage Bonferroni (Holm), m = {family.m:,}"
             )
-        edges = np.array([0, *(stage.total for stage in stages[:-1]), count]) + 0.5
-        axes.stairs(levels, edges, baseline=None, zorder=2, **_THRESHOLD)
-        axes.axhline(unadjusted, **_PLAIN)
-        named = [at for at in range(len(stages)) if at < _MOST_STAGES - 1 or at == len(stages) - 1]
-        axes.hlines(
-            [levels[at] for at in named],
-            edges[1:][named],
-            count + 0.5,
-            color=RED,
-            linewidth=0.4,
-            alpha=0.6,
-        )
-        *spelled, alone = self._spelled([stages[at] for at in named], found)
-        labels = [(levels[at], _about(stages, at, text), RED) for at, text in zip(named, spelled)]
-        labels.append((unadjusted, f"Unadjusted\n{alone}", GREY))
-        _beside(
-            sheet,
-            [(sheet.y + _DOWN * (top - y) / (top - low), text, ink) for y, text, ink in labels],
-        )
+            sheet.y += 0.08
+            self._draw_plot(sheet, outcome.stages)
+            sheet.y += _PLOT_HEIGHT + 0.6
+        sheet.add_key(self._make_key())
+        if family.is_labelled and len(family.r) <= _MAX_NUMBERED_POINTS:
+            self._list_names(sheet)
+        sheet.add_caption(verdicts.write_note(with_intervals=False))
 
-    def _height(self, r: float, level: float) -> float:
-        return r if self.family.has_critical_r else -math.log10(level)
+    def _draw_plot(self, sheet: Sheet, result: Stages) -> None:
+        """Draw the points, the thresholds and their labels for one alpha."""
+        thresholds = [
+            self._measure_threshold(stage.critical.r, stage.per_test_alpha)
+            for stage in result.stages
+        ]
+        unadjusted = self._measure_threshold(result.per_test.r, result.alpha)
+        bottom, top = self._choose_axis_limits(thresholds[0], unadjusted)
+        labelled = _choose_labelled_stages(len(result.stages))
 
-    def _spelled(self, stages: Sequence[Stage], found: Stages) -> list[str]:
-        """Their thresholds, with the digits that show each fall, and then the unadjusted one."""
+        axes = sheet.add_plot(_PLOT_LEFT, sheet.y, _PLOT_WIDTH, _PLOT_HEIGHT)
+        count = len(self._heights)
+        axes.set(xlim=(0.5, count + 0.5), ylim=(bottom, top))
+        self._draw_points(axes, result, top)
+
+        # Each step of the stairs spans the correlations that its stage lets in.
+        edges = np.array([0, *(stage.total for stage in result.stages[:-1]), count]) + 0.5
+        axes.stairs(thresholds, edges, baseline=None, zorder=2, **_THRESHOLD_LINE)
+        axes.axhline(unadjusted, **_UNADJUSTED_LINE)
+        # A thin line continues each labelled step to the right edge.
+        heights = [thresholds[index] for index in labelled]
+        axes.hlines(heights, edges[1:][labelled], count + 0.5, color=RED, linewidth=0.4, alpha=0.6)
+
+        *stage_texts, unadjusted_text = self._format_thresholds(result, labelled)
+        labels = [
+            _ThresholdLabel(thresholds[index], _describe_stage(result.stages, index, text), RED)
+            for index, text in zip(labelled, stage_texts)
+        ]
+        labels.append(_ThresholdLabel(unadjusted, f"Unadjusted\n{unadjusted_text}", GREY))
+        _draw_labels(sheet, labels, bottom, top)
+        self._label_axes(axes)
+
+    def _measure_threshold(self, critical_r: float, per_test_alpha: float) -> float:
+        return critical_r if self.family.has_critical_r else -math.log10(per_test_alpha)
+
+    def _choose_axis_limits(self, first_threshold: float, unadjusted: float) -> tuple[float, float]:
+        """Return the bottom and top of the vertical axis. With one tail it can go below 0."""
+        ceiling = 1.0
+        if not self.family.has_critical_r:
+            ceiling = _MAX_TIMES_THRESHOLD * max(1, first_threshold)
+        top = _HEADROOM * max(min(self._heights[0], ceiling), first_threshold, _MIN_AXIS_TOP)
+        bottom = min(0, self._heights[-1] * _HEADROOM, unadjusted * _HEADROOM)
+        return bottom, top
+
+    def _draw_points(self, axes: Axes, result: Stages, top: float) -> None:
+        """Draw each correlation with its verdict's marker, or as a triangle if it is too high."""
+        count = len(self._heights)
+        heights = np.minimum(self._heights, top)
+        significant_total = result.stages[-1].total
+        unadjusted_total = max(significant_total, int(np.sum(self._p <= result.alpha)))
+        # The ranks at which the three verdicts start and stop.
+        bounds = [0, significant_total, unadjusted_total, count]
+        for start, stop, marker in zip(bounds, bounds[1:], self._markers):
+            point_count = min(stop - start, _MAX_POINTS_PER_VERDICT)
+            ranks = np.linspace(start, stop - 1, point_count).astype(int)
+            is_off_scale = self._heights[ranks] > top
+            on_scale, off_scale = ranks[~is_off_scale], ranks[is_off_scale]
+            properties: Properties = marker | {"clip_on": False, "zorder": 3}
+            axes.plot(on_scale + 1, heights[on_scale], **properties)
+            axes.plot(off_scale + 1, heights[off_scale], **(properties | _OFF_SCALE))
+            if is_off_scale.any():
+                self._is_any_off_scale = True
+        if count <= _MAX_POINTS_WITH_STEMS:
+            axes.vlines(range(1, count + 1), 0, heights, color=PALE_GREY, linewidth=0.8, zorder=1)
+
+    def _format_thresholds(self, result: Stages, stage_indices: Sequence[int]) -> list[str]:
+        """Return the thresholds of these stages as text, followed by the unadjusted one."""
+        stages = [result.stages[index] for index in stage_indices]
         if not self.family.has_critical_r:
             levels = [number_formats.per_test_level(stage.per_test_alpha) for stage in stages]
-            return [f"p < {level}" for level in (*levels, number_formats.alpha_level(found.alpha))]
-        critical = [*(stage.critical.r for stage in stages), found.per_test.r]
-        places = next(
-            at
-            for at in (3, 4, 5)
-            if at == 5 or len({round(r, at) for r in critical}) == len({*critical})
-        )
+            levels.append(number_formats.alpha_level(result.alpha))
+            return [f"p < {level}" for level in levels]
+        critical_values = [*(stage.critical.r for stage in stages), result.per_test.r]
+        places = _choose_distinct_places(critical_values)
         return [
             f"critical r {number_formats.fixed(r, number_formats.places_for(abs(r), places))}"
-            for r in critical
+            for r in critical_values
         ]
 
-    def _axes(self, axes: Axes, order: list[int]) -> None:
-        size = {"greater": "r", "less": "−r"}.get(self.family.alternative, "Size of r")
-        axes.set_ylabel(size if self.family.has_critical_r else "−log₁₀ p")
-        axes.yaxis.set_major_formatter(without_zeros())
-        if len(order) <= _MOST_NUMBERED:
-            axes.set_xticks(range(1, len(order) + 1), [str(at + 1) for at in order], size=8)
+    def _label_axes(self, axes: Axes) -> None:
+        """Name both axes. A few correlations are shown by their numbers, and many by rank."""
+        if self.family.has_critical_r:
+            axes.set_ylabel(_AXIS_NAMES[self.family.alternative])
+        else:
+            axes.set_ylabel("−log₁₀ p")
+        axes.yaxis.set_major_formatter(make_tick_formatter())
+        count = len(self._index_of_rank)
+        if count <= _MAX_NUMBERED_POINTS:
+            numbers = [str(index + 1) for index in self._index_of_rank]
+            axes.set_xticks(range(1, count + 1), numbers, size=8)
             axes.set_xlabel("Number of the correlation, strongest first")
         else:
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
             axes.xaxis.set_major_formatter("{x:,.0f}")
             axes.set_xlabel("Rank of the correlation, strongest first")
 
-    def _names(self, sheet: Sheet) -> None:
-        line, groups = sheet.width - 2 * MARGIN, self.family.groups
-        labels = pair_names(self.family, line - (1.5 if groups else 0.3), 7.5)
+    def _make_key(self) -> list[KeyEntry]:
+        significant, only_unadjusted, not_significant = self._markers
+        threshold = "critical r" if self.family.has_critical_r else "per-test alpha"
+        entries = [
+            KeyEntry("significant", significant),
+            KeyEntry("only unadjusted", only_unadjusted),
+            KeyEntry("not significant", not_significant),
+            KeyEntry(f"{threshold} of the stage", _THRESHOLD_LINE),
+        ]
+        if self._is_any_off_scale:
+            entries.append(KeyEntry("off the scale", _SIGNIFICANT | _OFF_SCALE))
+        return entries
+
+    def _list_names(self, sheet: Sheet) -> None:
+        """List each correlation's number and name, in as many columns as fit."""
+        groups, size = self.family.groups, _NAME_FONT_SIZE
+        width = sheet.width - 2 * MARGIN
+        number_width = 0.3
+        reserved_width = 1.5 if groups else number_width  # A group's name follows the pair's.
+        names = fit_pair_names(self.family, width - reserved_width, size)
         if groups and self.family.variables:
-            labels = [f"{label} ({make_printable(group)})" for label, group in zip(labels, groups)]
-        abreast = max(1, min(3, int(line / (max(inches(at, 7.5) for at in labels) + 0.3))))
-        down = math.ceil(len(labels) / abreast)
-        for at, label in enumerate(labels):
-            x, y = MARGIN + at // down * line / abreast, sheet.y + at % down * 0.15 + 0.07
-            sheet.text(x + 0.15, y, str(at + 1), 7.5, ha="right")
-            sheet.text(x + 0.22, y, fitted(label, line / abreast - 0.25, 7.5), 7.5)
-        sheet.y += down * 0.15 + 0.1
+            names = [f"{name} ({make_printable(group)})" for name, group in zip(names, groups)]
+
+        widest = max(measure_text(name, size) for name in names) + number_width
+        column_count = max(1, min(_MAX_NAME_COLUMNS, int(width / widest)))
+        row_count = math.ceil(len(names) / column_count)
+        for index, name in enumerate(names):
+            column, row = divmod(index, row_count)
+            x = MARGIN + column * width / column_count
+            y = sheet.y + row * _NAME_SPACING + 0.07
+            sheet.add_text(x + 0.15, y, str(index + 1), size, ha="right")
+            sheet.add_text(x + 0.22, y, fit_name(name, width / column_count - 0.25, size), size)
+        sheet.y += row_count * _NAME_SPACING + 0.1
 
 
-def _about(stages: Sequence[Stage], at: int, threshold: str) -> str:
-    added = stages[at].total - (stages[at - 1].total if at else 0)
+def _choose_markers(point_count: int) -> list[Properties]:
+    """Return the markers for significant, only unadjusted and not significant, in that order."""
+    if point_count <= _MAX_POINTS_WITH_STEMS:
+        return [_SIGNIFICANT, _ONLY_UNADJUSTED, _NOT_SIGNIFICANT]
+    pale_dot = _DOT | {"color": PALE_GREY}  # Crowded markers have no edge, so white would vanish.
+    return [marker | _CROWDED for marker in (_SIGNIFICANT, _ONLY_UNADJUSTED, pale_dot)]
+
+
+def _choose_labelled_stages(stage_count: int) -> list[int]:
+    """Return the indices of the stages that get a label: the first few, and the last."""
+    return [*range(min(stage_count, _MAX_LABELLED_STAGES) - 1), stage_count - 1]
+
+
+def _choose_distinct_places(values: Sequence[float]) -> int:
+    """Return the fewest decimals, from three to five, that tell different values apart."""
+    for places in (3, 4):
+        if len({round(value, places) for value in values}) == len(set(values)):
+            return places
+    return 5
+
+
+def _describe_stage(stages: Sequence[Stage], index: int, threshold: str) -> str:
+    earlier_total = stages[index - 1].total if index > 0 else 0
+    added = stages[index].total - earlier_total
     admitted = f"{added:,}" if added else "none"
-    return f"Stage {at + 1}: {stages[at].tested:,} tested\n{threshold}, lets in {admitted}"
+    return f"Stage {index + 1}: {stages[index].tested:,} tested\n{threshold}, lets in {admitted}"
 
 
-def _beside(sheet: Sheet, labels: list[tuple[float, str, str]]) -> None:
-    """Labels at the right of the plot, moved apart, each with a line to its threshold."""
-    edge, pitch, places = _LEFT + _ACROSS, 0.33, [labels[0][0] - 0.33 * (len(labels) - 2) / 2]
-    places[0] = max(places[0], sheet.y + 0.15)
-    for _ in labels[1:-1]:
-        places.append(places[-1] + pitch)
-    places.append(max(labels[-1][0], places[-1] + pitch))
-    over = max(0, places[-1] - sheet.y - _DOWN)
-    for (y, text, colour), place in zip(labels, places):
-        sheet.line(
-            [edge, edge + 0.25, edge + 0.3],
-            [y, place - over, place - over],
-            color=colour,
-            linewidth=0.5,
+def _draw_labels(
+    sheet: Sheet, labels: Sequence[_ThresholdLabel], axis_bottom: float, axis_top: float
+) -> None:
+    """Write the labels to the right of the plot, each with a line to its threshold."""
+    threshold_ys = [
+        sheet.y + _PLOT_HEIGHT * (axis_top - label.height) / (axis_top - axis_bottom)
+        for label in labels
+    ]
+    label_ys = _spread_labels(threshold_ys, plot_top=sheet.y)
+    edge = _PLOT_LEFT + _PLOT_WIDTH
+    for label, threshold_y, y in zip(labels, threshold_ys, label_ys):
+        sheet.add_line(
+            [edge, edge + 0.25, edge + 0.3], [threshold_y, y, y], color=label.colour, linewidth=0.5
         )
-        sheet.text(edge + 0.35, place - over, text, 8, va="center")
+        sheet.add_text(edge + 0.35, y, label.text, 8, va="center")
+
+
+def _spread_labels(threshold_ys: Sequence[float], plot_top: float) -> list[float]:
+    """Return a y for each label, so that none overlap.
+
+    The stages' labels form a stack that is centred on the first threshold. The last label, for the
+    unadjusted threshold, goes below them. All move up if it would be lower than the plot.
+    """
+    *stage_ys, unadjusted_y = threshold_ys
+    centred_y = stage_ys[0] - _LABEL_SPACING * (len(stage_ys) - 1) / 2
+    label_ys = [max(centred_y, plot_top + 0.15)]
+    for _ in stage_ys[1:]:
+        label_ys.append(label_ys[-1] + _LABEL_SPACING)
+    label_ys.append(max(unadjusted_y, label_ys[-1] + _LABEL_SPACING))
+    overflow = max(0, label_ys[-1] - plot_top - _PLOT_HEIGHT)
+    return [y - overflow for y in label_ys]

@@ -1,186 +1,290 @@
-"""A correlation table for a journal, after the APA's Publication Manual (7th edition)."""
+"""A correlation table and a paragraph of results, after the APA's Publication Manual (7th ed.)."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import chain
 
 from familywise.family import Family, Summary, each_n
 from familywise.messages import make_printable
-from familywise.stats.procedures import PER_TEST
 from printers import number_formats
 from printers.layout import Composed, Document
 from printers.markup import italic, lowered, unbroken, with_apostrophes, with_symbols
-from printers.reports import arrangement, wording
-from printers.reports.arrangement import Arrangement
-from printers.reports.verdicts import Verdicts
+from printers.reports import wording
+from printers.reports.arrangement import (
+    UNTESTED,
+    Arrangement,
+    GroupBlock,
+    arrange_family,
+    build_table,
+    choose_display_names,
+    label_correlation,
+)
+from printers.reports.verdicts import ProcedureVerdicts
 from printers.writers.paper_table import DASH, Entry, Footnote, Panel, PaperTable, typeset, written
 
-_UNKNOWN = Summary(None, None)
+_PLACES = 2  # the decimals that APA style gives to r, M and SD
+_MAX_R_PLACES = 12  # further digits would be rounding noise
+_TINY_SD = 0.01  # below this, two decimals would show no digit of the SD
+# A mean or SD that needs more digits than these allow is written with an exponent.
+_MAX_STATISTIC_PLACES = 8
+_HUGE_STATISTIC = 1e12
+
+_NO_SUMMARY = Summary(None, None)
+# The header of each descriptive statistic, and how to write its cell.
 _STATISTICS: dict[str, Callable[[Summary], str]] = {
     "n": lambda summary: str(summary.n or ""),
-    "M": lambda summary: _measured(summary.mean, summary.sd),
-    "SD": lambda summary: _measured(summary.sd, summary.sd),
+    "M": lambda summary: _format_statistic(summary.mean, summary.sd),
+    "SD": lambda summary: _format_statistic(summary.sd, summary.sd),
 }
+
+_MAX_LISTED_RESULTS = 12  # more would make the paragraph unreadable, so they are only counted
+_COUNT_WORDS = (
+    "None", "One", "Two", "Three", "Four", "Five", "Six",
+    "Seven", "Eight", "Nine", "Ten", "Eleven", "Twelve",
+)  # fmt: skip
 
 
 class ApaReport(Composed):
+    """The table with its means, SDs, stars and notes, followed by the paragraph."""
+
     def compose(self) -> Document:
-        family, verdicts = self.family, Verdicts(self.family, self.outcomes)
-        arranged = arrangement.arranged(
-            family, family.variables and arrangement.shown_names(family.variables)
-        )
-        entry = cache(
-            lambda r, stars, below: Entry(spelled_r(r, stars), "*" * stars, typeset(below))
-        )
-        entries = list(map(entry, family.r, verdicts.stars, verdicts.intervals(2)))
-        table = arrangement.table_of(family, arranged, entries, DASH)
-        described = _with_statistics(table, family, arranged)
-        p = "adjusted " * (verdicts.controls != PER_TEST) + italic("p")
-        table = described._replace(
-            title=self.style.title or _title(family, described is not table),
-            note=unbroken(_note(family, verdicts, arranged)),
-            footnotes=[
-                Footnote("*" * stars, unbroken(f"{p} < {number_formats.alpha_level(at.alpha)}"))
-                for stars, at in enumerate(verdicts.levels, 1)
-            ],
+        family = self.family
+        verdicts = ProcedureVerdicts(family, self.outcomes)
+        names = choose_display_names(family.variables) if family.variables else None
+        arrangement = arrange_family(family, names)
+        correlations = build_table(family, arrangement, _make_entries(family, verdicts), DASH)
+        with_statistics = _add_statistics(correlations, family, arrangement)
+        has_statistics = with_statistics is not None
+        table = (with_statistics or correlations)._replace(
+            title=self.style.title or _write_title(family, has_statistics),
+            note=unbroken(_write_note(verdicts, arrangement)),
+            footnotes=_write_footnotes(verdicts),
             is_apa=True,
-            paragraph=unbroken(paragraph(family, verdicts)),
+            paragraph=unbroken(_write_paragraph(family, verdicts)),
         )
         return written([table], self.style.format)
 
 
-def _title(family: Family, has_statistics: bool) -> str:
-    kind = f"{family.coefficient.capitalize()} " * (family.coefficient != "pearson")
-    return (
-        "Descriptive Statistics and " * has_statistics
-        + kind
-        + "Partial " * bool(family.controls)
-        + "Correlations for Study Variables"
-        + " by Group" * bool(family.groups)
-    )
-
-
-def _note(family: Family, verdicts: Verdicts, arranged: Arrangement) -> str:
-    columns = (column for block in arranged.blocks for column in block.cells)
-    has_gaps = any(arrangement.UNTESTED in column for column in columns)
-    return with_symbols(with_apostrophes(verdicts.note()) + " NA = not available." * has_gaps)
-
-
-def _with_statistics(table: PaperTable, family: Family, arranged: Arrangement) -> PaperTable:
-    """Columns of M and SD for the rows' variables; rows of them for a rectangle's columns."""
-    names = family.variables.names if family.variables else ()
-    down, across = (
-        [
-            [family.summaries.get((block.group, names[at]), _UNKNOWN) for at in side]
-            for block in arranged.blocks
-        ]
-        for side in (arranged.down, () if arranged.is_triangle else arranged.across)
-    )
-    n_differs = any(len({at.n for at in a + b} - {None}) > 1 for a, b in zip(down, across))
-    beside, under = _known(down, n_differs), _known(across, n_differs)
-    if not (beside or under):
-        return table
-    panels = []
-    for panel, rows, columns in zip(table.panels, down, across):
-        left = [[_entry(head, at) for at in rows] + [Entry("")] * len(under) for head in beside]
-        right = [
-            [*entries, *(_entry(head, columns[place]) for head in under)]
-            for place, entries in enumerate(panel.columns)
-        ]
-        panels.append(Panel(panel.heading, [*panel.row_names, *map(italic, under)], left + right))
-    return table._replace(column_names=[*map(italic, beside), *table.column_names], panels=panels)
-
-
-def _known(groups: Sequence[Sequence[Summary]], with_n: bool) -> list[str]:
-    return [
-        head
-        for head, spell in _STATISTICS.items()
-        if (with_n or head != "n") and any(spell(each) for group in groups for each in group)
-    ]
-
-
-def _entry(head: str, summary: Summary) -> Entry:
-    return Entry(_STATISTICS[head](summary))
-
-
-def _measured(value: float | None, sd: float | None) -> str:
-    """Two decimals, or as many as show two digits of a tiny spread."""
-    if value is None or not math.isfinite(value):
-        return ""
-    places = 1 - math.floor(math.log10(sd)) if sd and 0 < sd < 0.01 else 2
-    if places > 8 or abs(value) >= 1e12:
-        return typeset(f"{value:.2e}")
-    return typeset(f"{round(value, places) + 0.0:.{places}f}")
-
-
-# The paragraph for a results section: the procedure, the family, and what survived.
-
-
-_MOST_LISTED = 12
-_COUNTS = ["None", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine", "Ten"]
-_COUNTS += ["Eleven", "Twelve"]
-
-
-def paragraph(family: Family, verdicts: Verdicts) -> str:
-    return f"{with_apostrophes(_method(family, verdicts))} {_findings(family, verdicts)}"
-
-
-def spelled_r(r: float, stars: int) -> str:
-    """Two decimals, unless they would show a significant r as 0, or an imperfect one as 1."""
-    places = next(at for at in range(2, 13) if round(r, at) or not stars or at == 12)
+def format_r(r: float, star_count: int) -> str:
+    """Return r with two decimals, or more if a significant r would show as 0 or an r < 1 as 1."""
+    places = _PLACES
+    while star_count and round(r, places) == 0 and places < _MAX_R_PLACES:
+        places += 1
     return typeset(number_formats.coefficient(r, places))
 
 
-def _method(family: Family, verdicts: Verdicts) -> str:
-    alpha, tests = number_formats.alpha_level(verdicts.alpha), wording.tests(family)
-    size = wording.family_size(family).removeprefix("m = ")
-    tested = f"We ran {tests[0].lower()}{tests[1:]}"
-    if verdicts.controls == PER_TEST:
-        return f"{tested} at the {alpha} level, with {verdicts.cited} ({size})."
-    also = ", the multistage Bonferroni test of Larzelere and Mulaik (1977),"
+def _make_entries(family: Family, verdicts: ProcedureVerdicts) -> list[Entry]:
+    @cache  # A large family repeats the same few entries.
+    def make_entry(r: float, star_count: int, interval: str) -> Entry:
+        return Entry(format_r(r, star_count), "*" * star_count, typeset(interval))
+
+    intervals = verdicts.format_intervals(_PLACES)
+    return list(map(make_entry, family.r, verdicts.star_counts, intervals))
+
+
+def _write_title(family: Family, has_statistics: bool) -> str:
+    words = []
+    if has_statistics:
+        words.append("Descriptive Statistics and")
+    if family.coefficient != "pearson":
+        words.append(family.coefficient.capitalize())
+    if family.controls:
+        words.append("Partial")
+    words.append("Correlations for Study Variables")
+    if family.groups:
+        words.append("by Group")
+    return " ".join(words)
+
+
+def _write_note(verdicts: ProcedureVerdicts, arrangement: Arrangement) -> str:
+    note = with_apostrophes(verdicts.write_note())
+    columns = chain.from_iterable(block.cells for block in arrangement.blocks)
+    if any(UNTESTED in column for column in columns):
+        note += " NA = not available."
+    return with_symbols(note)
+
+
+def _write_footnotes(verdicts: ProcedureVerdicts) -> list[Footnote]:
+    """Return a footnote for each number of stars, such as `** adjusted p < .01`."""
+    p = f"adjusted {italic('p')}" if verdicts.is_adjusted else italic("p")
+    return [
+        Footnote("*" * star_count, unbroken(f"{p} < {number_formats.alpha_level(outcome.alpha)}"))
+        for star_count, outcome in enumerate(verdicts.outcomes, 1)
+    ]
+
+
+# Descriptive statistics
+
+
+def _add_statistics(
+    table: PaperTable, family: Family, arrangement: Arrangement
+) -> PaperTable | None:
+    """Return the table with n, M and SD added, or None if none of them is to be shown.
+
+    The variables of the rows get new columns on the left. In a rectangle, the variables of the
+    columns get new rows at the bottom. n is shown only if it differs within a group.
+    """
+    blocks = arrangement.blocks
+    column_variables = () if arrangement.is_triangle else arrangement.column_variables
+    row_summaries = [_get_summaries(family, block, arrangement.row_variables) for block in blocks]
+    column_summaries = [_get_summaries(family, block, column_variables) for block in blocks]
+    with_n = any(
+        _has_different_n(of_rows + of_columns)
+        for of_rows, of_columns in zip(row_summaries, column_summaries)
+    )
+    left_headers = _choose_statistics(row_summaries, with_n)
+    bottom_headers = _choose_statistics(column_summaries, with_n)
+    if not left_headers and not bottom_headers:
+        return None
+
+    empty_corner = [Entry("")] * len(bottom_headers)
+    panels = []
+    for panel, of_rows, of_columns in zip(table.panels, row_summaries, column_summaries):
+        columns = []
+        for header in left_headers:
+            statistics = [_make_statistic_entry(header, summary) for summary in of_rows]
+            columns.append(statistics + empty_corner)
+        for index, entries in enumerate(panel.columns):
+            bottom = [_make_statistic_entry(header, of_columns[index]) for header in bottom_headers]
+            columns.append([*entries, *bottom])
+        row_names = [*panel.row_names, *map(italic, bottom_headers)]
+        panels.append(Panel(panel.heading, row_names, columns))
+    column_names = [*map(italic, left_headers), *table.column_names]
+    return table._replace(column_names=column_names, panels=panels)
+
+
+def _get_summaries(family: Family, block: GroupBlock, variables: Sequence[int]) -> list[Summary]:
+    """Return the n, mean and SD of each of these variables in the block's group."""
+    names = family.variables.names if family.variables else ()
+    return [
+        family.summaries.get((block.group, names[variable]), _NO_SUMMARY) for variable in variables
+    ]
+
+
+def _has_different_n(summaries: Sequence[Summary]) -> bool:
+    return len({summary.n for summary in summaries if summary.n is not None}) > 1
+
+
+def _choose_statistics(summaries_by_group: Sequence[Sequence[Summary]], with_n: bool) -> list[str]:
+    """Return the headers of the statistics that are known for at least one variable."""
+    summaries = list(chain.from_iterable(summaries_by_group))
+    headers = ["n", "M", "SD"] if with_n else ["M", "SD"]
+    return [header for header in headers if any(map(_STATISTICS[header], summaries))]
+
+
+def _make_statistic_entry(header: str, summary: Summary) -> Entry:
+    return Entry(_STATISTICS[header](summary))
+
+
+def _format_statistic(value: float | None, sd: float | None) -> str:
+    """Return a mean or SD with two decimals, or with enough to show two digits of a tiny SD."""
+    if value is None or not math.isfinite(value):
+        return ""
+    places = _PLACES
+    if sd is not None and 0 < sd < _TINY_SD:
+        places = 1 - math.floor(math.log10(sd))
+    if places > _MAX_STATISTIC_PLACES or abs(value) >= _HUGE_STATISTIC:
+        return typeset(f"{value:.2e}")
+    rounded = round(value, places) + 0.0  # Adding zero turns -0.0 into 0.0.
+    return typeset(f"{rounded:.{places}f}")
+
+
+# The paragraph for a results section
+
+
+def _write_paragraph(family: Family, verdicts: ProcedureVerdicts) -> str:
+    method = with_apostrophes(_describe_method(family, verdicts))
+    return f"{method} {_describe_results(family, verdicts)}"
+
+
+def _describe_method(family: Family, verdicts: ProcedureVerdicts) -> str:
+    """Say which tests were run, with which procedure, and in how large a family."""
+    alpha = number_formats.alpha_level(verdicts.alpha)
+    size = wording.describe_family_size(family).removeprefix("m = ")
+    tests = wording.name_tests(family)
+    opening = f"We ran {tests[0].lower()}{tests[1:]}"
+    procedure = verdicts.citation
+    if not verdicts.is_adjusted:
+        return f"{opening} at the {alpha} level, with {procedure} ({size})."
+    if verdicts.procedure == "holm":
+        procedure += ", the multistage Bonferroni test of Larzelere and Mulaik (1977),"
+    article = "one" if family.by else "a"
     return (
-        f"{tested}. We used {verdicts.cited}{also * (verdicts.procedure == 'holm')} to hold the "
-        f"{verdicts.error_rate} at {alpha} in {'one' if family.by else 'a'} family of {size}."
+        f"{opening}. We used {procedure} to hold the {verdicts.error_rate_name} at {alpha} "
+        f"in {article} family of {size}."
     )
 
 
-def _findings(family: Family, verdicts: Verdicts) -> str:
-    found = [at for at, stars in enumerate(verdicts.stars) if stars]
-    verb = "was" if len(found) < 2 else "were"
-    significant = f"{verb} significant" + " after correction" * (verdicts.controls != PER_TEST)
-    if len(found) > _MOST_LISTED:
-        positive = sum(family.r[at] > 0 for at in found)
-        signs = {0: "all negative", len(found): "all positive"}.get(
-            positive, f"{positive:,} positive and {len(found) - positive:,} negative"
-        )
-        return f"Of these, {len(found):,} {significant}, {signs}."
-    found.sort(key=lambda at: (verdicts.widest.p[at], -abs(family.r[at])))
-    *others, last = [f"{_pair(family, at)}, {_test(family, verdicts, at)}" for at in found] or [""]
-    results = "; ".join([*others, "and " * bool(others) + last])
-    return f"{_COUNTS[len(found)]} {significant}{results and ': '}{results}."
+def _describe_results(family: Family, verdicts: ProcedureVerdicts) -> str:
+    """List the significant correlations, strongest first, or count them if there are many."""
+    significant = [index for index, star_count in enumerate(verdicts.star_counts) if star_count]
+    count = len(significant)
+    verdict = "were significant" if count > 1 else "was significant"
+    if verdicts.is_adjusted:
+        verdict += " after correction"
+    if count == 0:
+        return f"None {verdict}."
+    if count > _MAX_LISTED_RESULTS:
+        return f"Of these, {count:,} {verdict}, {_describe_signs(family, significant)}."
+
+    significant.sort(key=lambda index: (verdicts.comparison.p[index], -abs(family.r[index])))
+    results = [
+        f"{_name_pair(family, index)}, {_format_test(family, verdicts, index)}"
+        for index in significant
+    ]
+    if count > 1:
+        results[-1] = f"and {results[-1]}"
+    return f"{_COUNT_WORDS[count]} {verdict}: {'; '.join(results)}."
 
 
-def _pair(family: Family, at: int) -> str:
+def _describe_signs(family: Family, indices: Sequence[int]) -> str:
+    positive = sum(family.r[index] > 0 for index in indices)
+    negative = len(indices) - positive
+    if not positive:
+        return "all negative"
+    if not negative:
+        return "all positive"
+    return f"{positive:,} positive and {negative:,} negative"
+
+
+def _name_pair(family: Family, index: int) -> str:
+    """Return a name such as `Sleep with Stress (Year: 2)`, or `correlation 3` in a bare list."""
     if not family.variables:
-        label = arrangement.label_of(family, at)
-        return "correlation " * label.isdecimal() + label
-    names = arrangement.shown_names(family.variables)
-    group = make_printable(f" ({family.by}: {family.groups[at]})") if family.groups else ""
-    return " with ".join(names[variable] for variable in family.variables.pair(at)) + group
+        label = label_correlation(family, index)
+        return f"correlation {label}" if label.isdecimal() else label
+    names = choose_display_names(family.variables)
+    first, second = family.variables.pair(index)
+    name = f"{names[first]} with {names[second]}"
+    if family.groups:
+        name += make_printable(f" ({family.by}: {family.groups[index]})")
+    return name
 
 
-def _test(family: Family, verdicts: Verdicts, at: int) -> str:
-    n, r = each_n(family)[at], spelled_r(family.r[at], verdicts.stars[at])
+def _format_test(family: Family, verdicts: ProcedureVerdicts, index: int) -> str:
+    """Return one test in APA style, such as `r(28) = .60, adjusted p = .0014`."""
+    n = each_n(family)[index]
+    r = format_r(family.r[index], verdicts.star_counts[index])
+    p = _format_p(verdicts, index)
     if family.coefficient == "kendall":
-        statistic = f"τ = {r}, {italic('n')} = {n}"
-    else:
-        symbol = italic("r") + lowered("s") * (family.coefficient == "spearman")
-        controls = family.pair_controls[at] if family.pair_controls else family.controls
-        statistic = f"{'partial ' * bool(family.controls)}{symbol}({n - 2 - controls}) = {r}"
-    adjusted = verdicts.widest.adjusted_p[verdicts.procedure]
-    kind = "" if verdicts.controls == PER_TEST else "adjusted " if adjusted else "unadjusted "
-    p = (adjusted or verdicts.widest.p)[at]
-    levels = [level.alpha for level in verdicts.levels]
-    return f"{statistic}, {kind}{italic('p')} {number_formats.p_in_prose(p, levels)}"
+        return f"τ = {r}, {italic('n')} = {n}, {p}"
+    symbol = italic("r")
+    if family.coefficient == "spearman":
+        symbol += lowered("s")
+    if family.controls:
+        symbol = f"partial {symbol}"
+    controls = family.pair_controls[index] if family.pair_controls else family.controls
+    return f"{symbol}({n - 2 - controls}) = {r}, {p}"
+
+
+def _format_p(verdicts: ProcedureVerdicts, index: int) -> str:
+    """Return the adjusted p, or the raw one for a procedure such as Rom's that adjusts none."""
+    adjusted = verdicts.comparison.adjusted_p[verdicts.procedure]
+    p = adjusted[index] if adjusted else verdicts.comparison.p[index]
+    alphas = [outcome.alpha for outcome in verdicts.outcomes]
+    text = f"{italic('p')} {number_formats.p_in_prose(p, alphas)}"
+    if not verdicts.is_adjusted:
+        return text
+    return f"adjusted {text}" if adjusted else f"unadjusted {text}"

@@ -1,4 +1,4 @@
-"""A picture of the stages for a line printer: ranked bars against the falling threshold."""
+"""A text chart of the stages: a bar for each correlation, against the falling threshold."""
 
 from __future__ import annotations
 
@@ -14,168 +14,257 @@ from printers.layout import PAUSE, Layout
 from printers.reports import wording
 from printers.typesetting import WIDTH, clip_pair, display_width, pad, wrap
 
-_MOST_BARS, _MOST_STAGES, _LONGEST_LABEL = 30, 7, 22
-_MOST_LINES = 56  # which, with the heading, fill a page
-_MEASURES = {"two-sided": "size of r", "greater": "r above 0", "less": "r below 0"}
+TITLE = "How the threshold falls, stage by stage"
+SMALLEST_P = 1e-300  # stands for a p of 0, which has no logarithm
+
+# These limits keep the chart for one alpha on one page.
+_MAX_LINES = 56
+_MAX_BARS = 30
+_MAX_STAGE_GROUPS = 7
+_MAX_LABEL_WIDTH = 22
+_MAX_AXIS_STEPS = 5  # leaves room for the numbers at the ticks
+# The axis ends between these multiples of the first threshold. A far stronger correlation runs
+# off the page, because on a longer axis the thresholds would run together.
+_MIN_AXIS_LENGTH = 1.1
+_MAX_AXIS_LENGTH = 1.35
+
+# The characters of which bars are made.
+_SIGNIFICANT = "#"
+_ONLY_UNADJUSTED = "="
+_NOT_SIGNIFICANT = "-"
+_AXIS_NAMES = {"two-sided": "size of r", "greater": "r above 0", "less": "r below 0"}
 
 
-class _Group(NamedTuple):
+class _BarGroup(NamedTuple):
+    """The bars under one heading. Rank 0 is the strongest correlation of the family."""
+
     heading: str
     ranks: range
-    stage: Stage  # whose threshold its bars are held against
-    ink: str
+    stage: Stage  # whose threshold is drawn across these bars
+    character: str
 
 
 class Chart(Layout):
-    """Bars are sizes of r. Where no one r is critical for all, they are -log10 p."""
-
-    @cached_property
-    def _ranked(self) -> list[int]:
-        p, r = self.p_values.raw, self.family.r
-        return sorted(range(len(p)), key=lambda at: (p[at], -abs(r[at])))
+    """The chart report. A bar's length is the size of r, or -log10 p if no one r is critical."""
 
     def opening(self) -> Iterator[str]:
-        return wording.heading(
-            self.style.title or "How the threshold falls, stage by stage", self.family
-        )
+        return wording.format_heading(self.style.title or TITLE, self.family)
 
     def section(self, outcome: Outcome) -> Iterator[str]:
         result = outcome.stages
-        groups = self._groups(result)
-        shown = list(map(_evenly, (group.ranks for group in groups), _shares(groups)))
-        picture = "".join(self._picture(result, groups, shown))
-        key = self._key(shown)
-        yield picture
-        if key and (picture + key).count("\n") < _MOST_LINES:
+        groups = self._group_by_stage(result) + self._group_not_significant(result)
+        shown_by_group = [
+            _pick_evenly(group.ranks, count) for group, count in zip(groups, _share_bars(groups))
+        ]
+        chart = "".join(self._draw_chart(result, groups, shown_by_group))
+        key = self._format_key(shown_by_group)
+        yield chart
+        if key and (chart + key).count("\n") < _MAX_LINES:
             yield "\n" + key
         yield PAUSE
 
-    def _key(self, shown: list[list[int]]) -> str:
-        indices = sorted(self._ranked[rank] + 1 for ranks in shown for rank in ranks)
-        labels = [self.family.label(at) or "" for at in indices]
-        return "".join(typesetting.shortened(labels, indices, _LONGEST_LABEL)[1])
+    @cached_property
+    def _index_of_rank(self) -> list[int]:
+        """The indices of the correlations, strongest first."""
+        p, r = self.p_values.raw, self.family.r
+        return sorted(range(len(p)), key=lambda index: (p[index], -abs(r[index])))
 
-    def _picture(
-        self, result: Stages, groups: list[_Group], shown: list[list[int]]
-    ) -> Iterator[str]:
-        stubs = self._stubs([rank for ranks in shown for rank in ranks])
-        margin = max(map(display_width, stubs.values()))
-        room = WIDTH - margin - 1
-        # A far stronger correlation runs off the page, or the thresholds would run together.
-        first = self._threshold(result.stages[0])
-        end = min(max(self._strength(self._ranked[0]), 1.1 * first), 1.35 * first) or 1
-        scale = (room - 1) / end
-        unadjusted = self._length(result.alpha, result.per_test.r)
-
-        yield f"\nFamilywise alpha {number_formats.alpha_level(result.alpha)}\n"
-        yield from self._axis(margin, room, end)
-        for group, ranks in zip(groups, shown):
-            some = f" ({len(ranks)} shown)" if len(ranks) < len(group.ranks) else ""
-            yield wrap(group.heading + some)
-            lines = round(unadjusted * scale), round(self._threshold(group.stage) * scale)
-            for rank in ranks:
-                length = round(self._strength(self._ranked[rank]) * scale)
-                yield f"{stubs[rank]} {_bar(group.ink, length, *lines, room)}\n"
-        yield "\n" + wrap(self._legend(result))
-
-    def _strength(self, at: int) -> float:
-        r = self.family.r[at]
-        directed = {"greater": r, "less": -r}.get(self.family.alternative, abs(r))
-        return self._length(self.p_values.raw[at], directed)
-
-    def _length(self, p: float, r: float) -> float:
-        return max(r, 0) if self.family.has_critical_r else -math.log10(max(p, 1e-300))
-
-    def _critical(self, r: float) -> str:
-        r = -r if self.family.alternative == "less" else r
-        return number_formats.fixed(r, number_formats.places_for(abs(r), 3))
-
-    def _threshold(self, stage: Stage) -> float:
-        return self._length(stage.per_test_alpha, stage.critical.r)
-
-    def _groups(self, analysis: Stages) -> list[_Group]:
-        groups, earlier = [], 0
-        for number, stage in enumerate(analysis.stages, 1):
-            added = f"{stage.total - earlier:,}" if stage.total > earlier else "none"
-            heading = (
-                f"Stage {number}: {stage.tested:,} tested, {self._level(stage)}, lets in {added}"
-            )
-            groups.append(_Group(heading, range(earlier, stage.total), stage, "#"))
-            earlier = stage.total
-        if len(groups) > _MOST_STAGES:
-            middle = groups[_MOST_STAGES - 2 : -1]
-            ranks, stage = range(middle[0].ranks.start, middle[-1].ranks.stop), middle[-1].stage
-            span = f"Stages {_MOST_STAGES - 1} to {len(groups) - 1}"
-            heading = f"{span}: down to {self._level(stage)}, let in {len(ranks):,}"
-            groups[_MOST_STAGES - 2 : -1] = [_Group(heading, ranks, stage, "#")]
-        passing, last = sum(p <= analysis.alpha for p in self.p_values.raw), analysis.stages[-1]
-        for name, ranks, ink in (
-            ("Significant only without adjustment", range(earlier, passing), "="),
-            ("Not significant", range(passing, len(self.p_values.raw)), "-"),
-        ):
-            groups += [_Group(f"{name}: {len(ranks):,}", ranks, last, ink)] if ranks else []
+    def _group_by_stage(self, result: Stages) -> list[_BarGroup]:
+        """Return a group for each stage, with the correlations that became significant there."""
+        groups = []
+        earlier_total = 0
+        for number, stage in enumerate(result.stages, 1):
+            ranks = range(earlier_total, stage.total)
+            added = f"{len(ranks):,}" if ranks else "none"
+            threshold = self._describe_threshold(stage)
+            heading = f"Stage {number}: {stage.tested:,} tested, {threshold}, lets in {added}"
+            groups.append(_BarGroup(heading, ranks, stage, _SIGNIFICANT))
+            earlier_total = stage.total
+        if len(groups) > _MAX_STAGE_GROUPS:
+            return self._merge_late_stages(groups)
         return groups
 
-    def _level(self, stage: Stage) -> str:
-        if not self.family.has_critical_r:
-            return f"per-test alpha {number_formats.per_test_level(stage.per_test_alpha, 5)}"
-        return f"critical r {self._critical(stage.critical.r)}"
+    def _merge_late_stages(self, groups: list[_BarGroup]) -> list[_BarGroup]:
+        """Keep the first few stages and the last one, and merge those between into one group."""
+        kept = _MAX_STAGE_GROUPS - 2
+        merged = groups[kept:-1]
+        ranks = range(merged[0].ranks.start, merged[-1].ranks.stop)
+        stage = merged[-1].stage
+        heading = (
+            f"Stages {kept + 1} to {len(groups) - 1}: "
+            f"down to {self._describe_threshold(stage)}, let in {len(ranks):,}"
+        )
+        return [*groups[:kept], _BarGroup(heading, ranks, stage, _SIGNIFICANT), groups[-1]]
 
-    def _stubs(self, ranks: list[int]) -> dict[int, str]:
-        family, indices = self.family, [self._ranked[rank] + 1 for rank in ranks]
-        places = number_formats.places_given((family.r[at - 1] for at in indices), 4, 4)
-        labels = [clip_pair(family.label(at) or "", _LONGEST_LABEL) for at in indices]
-        digits, room = len(str(max(indices))) + 1, max(map(display_width, labels))
-        return {
-            rank: f"{at:>{digits}} {pad(label, room, is_left=True)}"
-            + number_formats.coefficient(family.r[at - 1], places).rjust(places + 4)
-            for rank, at, label in zip(ranks, indices, labels)
-        }
+    def _group_not_significant(self, result: Stages) -> list[_BarGroup]:
+        """Group the other correlations by whether they are significant without adjustment."""
+        last_stage = result.stages[-1]
+        unadjusted_total = sum(p <= result.alpha for p in self.p_values.raw)
+        groups = []
+        ranks = range(last_stage.total, unadjusted_total)
+        if ranks:
+            heading = f"Significant only without adjustment: {len(ranks):,}"
+            groups.append(_BarGroup(heading, ranks, last_stage, _ONLY_UNADJUSTED))
+        ranks = range(unadjusted_total, len(self.p_values.raw))
+        if ranks:
+            heading = f"Not significant: {len(ranks):,}"
+            groups.append(_BarGroup(heading, ranks, last_stage, _NOT_SIGNIFICANT))
+        return groups
 
-    def _axis(self, margin: int, room: int, end: float) -> Iterator[str]:
-        unit = 10 ** math.floor(math.log10(end / 5))
-        step = next(unit * times for times in (1, 2, 5, 10) if end / (unit * times) <= 5)
-        ticks, rule = "", ["-"] * room
-        for count in range(int(end / step) + 1):
-            at, name = (
-                round(count * step / end * (room - 1)),
-                number_formats.bare(f"{count * step:.3g}"),
-            )
-            rule[at] = "+"
-            ticks = ticks.ljust(at) + name if len(ticks) <= at <= room - len(name) else ticks
-        measure = _MEASURES[self.family.alternative] if self.family.has_critical_r else "-log10 p"
-        yield f"{measure:>{margin}} {ticks}\n"
+    def _draw_chart(
+        self, result: Stages, groups: list[_BarGroup], shown_by_group: list[list[int]]
+    ) -> Iterator[str]:
+        """Yield the axis, each group's heading and the bars of its shown ranks, and the legend."""
+        row_labels = self._format_row_labels([rank for ranks in shown_by_group for rank in ranks])
+        margin = max(map(display_width, row_labels.values()))
+        width = WIDTH - margin - 1
+        axis_end = self._choose_axis_end(result)
+        scale = (width - 1) / axis_end
+        unadjusted_column = round(self._measure(result.alpha, result.per_test.r) * scale)
+
+        yield f"\nFamilywise alpha {number_formats.alpha_level(result.alpha)}\n"
+        yield from self._draw_axis(margin, width, axis_end)
+        for group, shown_ranks in zip(groups, shown_by_group):
+            heading = group.heading
+            if len(shown_ranks) < len(group.ranks):
+                heading += f" ({len(shown_ranks)} shown)"
+            yield wrap(heading)
+            threshold_column = round(self._measure_threshold(group.stage) * scale)
+            for rank in shown_ranks:
+                end_column = round(self._measure_bar(rank) * scale)
+                bar = _draw_bar(
+                    group.character, end_column, unadjusted_column, threshold_column, width
+                )
+                yield f"{row_labels[rank]} {bar}\n"
+        yield "\n" + wrap(self._write_legend(result))
+
+    def _choose_axis_end(self, result: Stages) -> float:
+        """Return the length of the strongest bar, kept near the first threshold and above 0."""
+        first_threshold = self._measure_threshold(result.stages[0])
+        end = max(self._measure_bar(0), _MIN_AXIS_LENGTH * first_threshold)
+        end = min(end, _MAX_AXIS_LENGTH * first_threshold)
+        return end if end else 1
+
+    def _measure_bar(self, rank: int) -> float:
+        index = self._index_of_rank[rank]
+        r = self.family.r[index]
+        if self.family.alternative == "two-sided":
+            r = abs(r)
+        elif self.family.alternative == "less":
+            r = -r
+        return self._measure(self.p_values.raw[index], r)
+
+    def _measure_threshold(self, stage: Stage) -> float:
+        return self._measure(stage.per_test_alpha, stage.critical.r)
+
+    def _measure(self, p: float, r: float) -> float:
+        """Return the position on the axis of a result that has this p and this r."""
+        if self.family.has_critical_r:
+            return max(r, 0)
+        return -math.log10(max(p, SMALLEST_P))
+
+    def _draw_axis(self, margin: int, width: int, end: float) -> Iterator[str]:
+        """Yield two lines: the axis's name and numbers, and a rule with a + at each tick."""
+        step = _choose_tick_step(end)
+        numbers = ""
+        rule = ["-"] * width
+        for tick in range(int(end / step) + 1):
+            column = round(tick * step / end * (width - 1))
+            rule[column] = "+"
+            number = number_formats.bare(f"{tick * step:.3g}")
+            if len(numbers) <= column <= width - len(number):
+                numbers = numbers.ljust(column) + number
+        name = _AXIS_NAMES[self.family.alternative] if self.family.has_critical_r else "-log10 p"
+        yield f"{name:>{margin}} {numbers}\n"
         yield f"{'':{margin}} {''.join(rule)}\n"
 
-    def _legend(self, analysis: Stages) -> str:
-        if not self.family.has_critical_r:
-            level, unadjusted = "per-test alpha", number_formats.alpha_level(analysis.alpha)
+    def _format_row_labels(self, ranks: list[int]) -> dict[int, str]:
+        """Return, for each rank, the text before its bar: the correlation's number, name and r."""
+        numbers = [self._index_of_rank[rank] + 1 for rank in ranks]
+        coefficients = [self.family.r[number - 1] for number in numbers]
+        names = [clip_pair(self.family.label(number) or "", _MAX_LABEL_WIDTH) for number in numbers]
+        places = number_formats.places_given(coefficients, 4, 4)
+        number_width = len(str(max(numbers))) + 1
+        name_width = max(map(display_width, names))
+        row_labels = {}
+        for rank, number, name, r in zip(ranks, numbers, names, coefficients):
+            padded_name = pad(name, name_width, is_left=True)
+            padded_r = number_formats.coefficient(r, places).rjust(places + 4)
+            row_labels[rank] = f"{number:>{number_width}} {padded_name}{padded_r}"
+        return row_labels
+
+    def _format_key(self, shown_by_group: list[list[int]]) -> str:
+        """Return the full names of the shown correlations whose names were shortened."""
+        numbers = sorted(
+            self._index_of_rank[rank] + 1 for ranks in shown_by_group for rank in ranks
+        )
+        names = [self.family.label(number) or "" for number in numbers]
+        _, key_lines = typesetting.shortened(names, numbers, _MAX_LABEL_WIDTH)
+        return "".join(key_lines)
+
+    def _describe_threshold(self, stage: Stage) -> str:
+        if self.family.has_critical_r:
+            return f"critical r {self._format_critical_r(stage.critical.r)}"
+        return f"per-test alpha {number_formats.per_test_level(stage.per_test_alpha, 5)}"
+
+    def _format_critical_r(self, r: float) -> str:
+        if self.family.alternative == "less":
+            r = -r
+        return number_formats.fixed(r, number_formats.places_for(abs(r), 3))
+
+    def _write_legend(self, result: Stages) -> str:
+        if self.family.has_critical_r:
+            threshold, unadjusted = "critical r", self._format_critical_r(result.per_test.r)
         else:
-            level, unadjusted = "critical r", self._critical(analysis.per_test.r)
+            threshold, unadjusted = "per-test alpha", number_formats.alpha_level(result.alpha)
         return (
-            f"| is the stage's {level} and : the unadjusted one, {unadjusted}. A bar of # is "
+            f"| is the stage's {threshold} and : the unadjusted one, {unadjusted}. A bar of # is "
             "significant, of = only without adjustment, of - not at all; > runs off the page."
         )
 
 
-def _shares(groups: Sequence[_Group]) -> list[int]:
-    """The bars of a page, dealt round to the groups that still have more."""
-    shares = [0] * len(groups)
-    for turn in range(_MOST_BARS):
-        for at, group in enumerate(groups):
-            shares[at] += turn < len(group.ranks) and sum(shares) < _MOST_BARS
-    return shares
+def _share_bars(groups: Sequence[_BarGroup]) -> list[int]:
+    """Return how many bars each group may show. They take one in turn until the page is full."""
+    counts = [0] * len(groups)
+    for _ in range(_MAX_BARS):
+        for index, group in enumerate(groups):
+            if counts[index] < len(group.ranks) and sum(counts) < _MAX_BARS:
+                counts[index] += 1
+    return counts
 
 
-def _evenly(ranks: range, count: int) -> list[int]:
-    return [ranks[round(at * (len(ranks) - 1) / max(1, count - 1))] for at in range(count)]
+def _pick_evenly(ranks: range, count: int) -> list[int]:
+    """Return `count` evenly spaced ranks, from the first to the last."""
+    steps = max(1, count - 1)
+    return [ranks[round(step * (len(ranks) - 1) / steps)] for step in range(count)]
 
 
-def _bar(ink: str, length: int, colon: int, line: int, room: int) -> str:
-    """Rounding never takes a bar to the wrong side of a line."""
-    least, most = {"#": (line + 2, room + 1), "=": (colon + 2, line), "-": (0, colon)}[ink]
-    cells = list((ink * min(max(length + 1, least), most)).ljust(room + 1))
-    if cells.pop() == ink:
+def _choose_tick_step(axis_end: float) -> float:
+    """Return the smallest step, 1, 2 or 5 times a power of ten, that gives few enough ticks."""
+    unit: float = 10 ** math.floor(math.log10(axis_end / _MAX_AXIS_STEPS))
+    for multiple in (1, 2, 5):
+        if axis_end / (unit * multiple) <= _MAX_AXIS_STEPS:
+            return unit * multiple
+    return unit * 10
+
+
+def _draw_bar(
+    character: str, end_column: int, unadjusted_column: int, threshold_column: int, width: int
+) -> str:
+    """Return a bar such as `======:==  |`, with : and | at the two thresholds.
+
+    The length is corrected where rounding would end the bar on the wrong side of a threshold.
+    """
+    if character == _SIGNIFICANT:
+        shortest, longest = threshold_column + 2, width + 1
+    elif character == _ONLY_UNADJUSTED:
+        shortest, longest = unadjusted_column + 2, threshold_column
+    else:
+        shortest, longest = 0, unadjusted_column
+    length = min(max(end_column + 1, shortest), longest)
+    cells = list((character * min(length, width)).ljust(width))
+    if length > width:
         cells[-1] = ">"
-    cells[colon], cells[line] = ":", "|"
+    cells[unadjusted_column] = ":"
+    cells[threshold_column] = "|"
     return "".join(cells).rstrip()

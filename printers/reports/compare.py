@@ -20,179 +20,234 @@ from printers.layout import PAUSE, Layout, Style
 from printers.reports import wording
 from printers.typesetting import WIDTH, Spellings, TextColumn, clip_pair, wrap
 
-# Holland calls 31.72 moderate; about there the tests overlap enough for resampling to gain.
+_SYMBOLS = {"pearson": "r", "spearman": "rho", "kendall": "tau"}
+# Holland calls 31.72 moderate. About there, the tests overlap enough for resampling to gain.
 _HIGH_CONDITION_INDEX = 30
-_BEYOND_CHANCE = 4  # times the index that unrelated variables reach
-_LEAST_LABEL = 22  # columns, in which two names can still be told apart
+# A high index must also be this many times the index that unrelated variables reach by chance.
+_TIMES_CHANCE_INDEX = 4
+_MIN_LABEL_WIDTH = 22  # in which the two names of a pair can still be told apart
+_MIN_VERDICT_LABEL_WIDTH = 12  # narrower, so that all the procedures fit side by side
 
 
 class CompareReport(Layout):
+    """A table of p values, tables of verdicts for each alpha, and advice on the procedures."""
+
     def __init__(self, family: Family, plan: Plan, p_values: PValues, style: Style) -> None:
         super().__init__(family, plan, p_values, style)
-        self._title = style.title or "Procedures for many correlations, compared"
-        self._indices = range(1, len(family.r) + 1)
-        self._numbers = TextColumn("No.", list(map(str, self._indices)))
-        self._labels = [family.label(at) or "" for at in self._indices if family.is_labelled]
+        self._numbers = range(1, len(family.r) + 1)
+        self._number_column = TextColumn("No.", list(map(str, self._numbers)))
+        self._labels: list[str] = []
+        if family.is_labelled:
+            self._labels = [family.label(number) or "" for number in self._numbers]
         places = number_formats.places_given(family.r, 4, 4)
-        r = Spellings(lambda r: number_formats.coefficient(r, places))
-        self._r = TextColumn(wording.SYMBOLS[family.coefficient], _spelled(family.r, r))
+        text_of_r = Spellings(lambda r: number_formats.coefficient(r, places))
+        self._r_column = _make_column(_SYMBOLS[family.coefficient], family.r, text_of_r)
 
     def opening(self) -> Iterator[str]:
-        yield from wording.heading(self._title, self.family)
+        title = self.style.title or "Procedures for many correlations, compared"
+        yield from wording.format_heading(title, self.family)
         if self.p_values.resampling:
             yield wrap(wording.about_resampling(self.p_values.resampling).capitalize() + ".")
         if self.family.untestable:
-            yield wrap(wording.untestable(self.family))
+            yield wrap(wording.describe_untestable(self.family))
         yield "\n"
-        yield from self._p_values()
+        yield from self._format_p_values()
 
     def section(self, outcome: Outcome) -> Iterator[str]:
-        result = outcome.comparison
-        alpha = number_formats.alpha_level(result.alpha)
+        comparison = outcome.comparison
+        alpha = number_formats.alpha_level(comparison.alpha)
         yield f"\nVerdicts at alpha {alpha}   (* significant, . not)\n\n"
-        yield from self._verdicts(result)
+        yield from self._format_verdicts(comparison)
         yield "\n"
-        yield from _totals(result)
-        if result.intervals:
-            yield from self._intervals(result.alpha, result.intervals)
+        yield from _format_procedures(comparison)
+        if comparison.intervals:
+            yield from self._format_intervals(comparison.alpha, comparison.intervals)
         yield PAUSE
 
     def closing(self) -> Iterator[str]:
         yield "\n"
-        yield from map(wrap, self._advice())
+        yield from map(wrap, self._write_advice())
 
-    def _p_values(self) -> Iterator[str]:
+    def _format_p_values(self) -> Iterator[str]:
+        """Yield a table of r, n and raw p. The adjusted p join it if they fit, or else follow."""
         alphas = [outcome.alpha for outcome in self.outcomes]
-        p = Spellings(lambda p: number_formats.p_value(p, alphas))
-        facts = [
-            self._r,
+        text_of_p = Spellings(lambda p: number_formats.p_value(p, alphas))
+        raw_columns = [
+            self._r_column,
             TextColumn("n", list(map(str, each_n(self.family)))),
-            TextColumn("raw p", _spelled(self.p_values.raw, p)),
+            _make_column("raw p", self.p_values.raw, text_of_p),
         ]
-        adjusted = [
-            TextColumn(f"{name}\nadjusted p", _spelled(values, p))
-            for name, values in self.p_values.adjusted.items()
-            if values and name != "none"
-        ]
-        is_one_table = self._room_beside([*facts, *adjusted]) >= _LEAST_LABEL * bool(self._labels)
-        first = [*facts, *adjusted] if is_one_table else facts
-        room = self._room_beside(first)
-        yield from typesetting.format_table(self._stub(room), first)
-        key = typesetting.shortened(self._labels, self._indices, room)[1]
-        yield "".join(["\n", *key] if key else [])
-        if adjusted and not is_one_table:
-            yield "\nAdjusted p\n\n"
-            heads = [at.head.split("\n")[0].replace("holland-", "holland-\n") for at in adjusted]
-            body = [column._replace(head=head) for column, head in zip(adjusted, heads)]
-            yield from typesetting.format_table(
-                self._stub(max(_LEAST_LABEL, self._room_beside(body))), body
-            )
+        adjusted_columns = {
+            procedure: _make_column(f"{procedure}\nadjusted p", values, text_of_p)
+            for procedure, values in self.p_values.adjusted.items()
+            if values and procedure != "none"
+        }
+        all_columns = [*raw_columns, *adjusted_columns.values()]
+        room_needed = _MIN_LABEL_WIDTH if self._labels else 0
+        is_one_table = self._measure_label_room(all_columns) >= room_needed
 
-    def _verdicts(self, result: Comparison) -> Iterator[str]:
-        marks = {}
-        for name, rejected in result.rejected.items():
-            marks[name] = ["."] * len(self._indices)
-            for index in rejected:
-                marks[name][index - 1] = "*"
-        body = [TextColumn(ALL_PROCEDURES[name].code, cells) for name, cells in marks.items()]
-        flags = _disagreements(result, self._indices)
+        body = all_columns if is_one_table else raw_columns
+        label_width = self._measure_label_room(body)
+        yield from typesetting.format_table(self._make_stub(label_width), body)
+        _, key_lines = typesetting.shortened(self._labels, self._numbers, label_width)
+        if key_lines:
+            yield "\n" + "".join(key_lines)
+        if adjusted_columns and not is_one_table:
+            yield from self._format_adjusted_p(adjusted_columns)
+
+    def _format_adjusted_p(self, columns: dict[str, TextColumn]) -> Iterator[str]:
+        """Yield the adjusted p values as a table of their own, with narrower headers."""
+        body = [
+            TextColumn(procedure.replace("holland-", "holland-\n"), column.cells)
+            for procedure, column in columns.items()
+        ]
+        label_width = max(_MIN_LABEL_WIDTH, self._measure_label_room(body))
+        yield "\nAdjusted p\n\n"
+        yield from typesetting.format_table(self._make_stub(label_width), body)
+
+    def _format_verdicts(self, comparison: Comparison) -> Iterator[str]:
+        """Yield a table with a column of * and . for each procedure, and a last row of totals."""
+        count = len(self._numbers)
+        body = []
+        for procedure, rejected in comparison.rejected.items():
+            marks = ["."] * count
+            for number in rejected:
+                marks[number - 1] = "*"
+            body.append(TextColumn(ALL_PROCEDURES[procedure].code, marks))
+        flags = _flag_disagreements(comparison, count)
         if any(flags):
             body.append(TextColumn("", flags, is_left=True))
-        stub = self._stub(max(12, self._room_beside([self._r, *body], gap=1)))
-        rows = [_with_total(at, "") for at in stub[:-1]] + [_with_total(stub[-1], "Total")]
-        totals = [*map(str, map(len, result.rejected.values())), ""]
-        body = [_with_total(column, total) for column, total in zip(body, totals)]
-        yield from typesetting.format_table([*rows, _with_total(self._r, "")], body, gap=1)
+
+        room = self._measure_label_room([self._r_column, *body], gap=1)
+        stub = [*self._make_stub(max(_MIN_VERDICT_LABEL_WIDTH, room)), self._r_column]
+        stub_totals = ["", "Total", ""] if self._labels else ["Total", ""]
+        body_totals = [str(len(rejected)) for rejected in comparison.rejected.values()]
+        if any(flags):
+            body_totals.append("")
+        yield from typesetting.format_table(
+            _append_row(stub, stub_totals), _append_row(body, body_totals), gap=1
+        )
         if any(flags):
             yield "\n<< the familywise procedures disagree   < only the others differ from them\n"
 
-    def _intervals(self, alpha: float, intervals: Sequence[tuple[float, float]]) -> Iterator[str]:
-        ends = zip(("low", "high"), zip(*intervals))
+    def _format_intervals(
+        self, alpha: float, intervals: Sequence[tuple[float, float]]
+    ) -> Iterator[str]:
         body = [
-            self._r,
-            *(TextColumn(head, list(map(number_formats.limit, end))) for head, end in ends),
+            self._r_column,
+            TextColumn("low", [number_formats.limit(low) for low, _ in intervals]),
+            TextColumn("high", [number_formats.limit(high) for _, high in intervals]),
         ]
-        yield "\n" + wrap(wording.about_intervals(self.family, alpha)) + "\n"
-        yield from typesetting.format_table(self._stub(self._room_beside(body)), body)
+        yield "\n" + wrap(wording.describe_intervals(self.family, alpha)) + "\n"
+        yield from typesetting.format_table(self._make_stub(self._measure_label_room(body)), body)
 
-    def _room_beside(self, others: Sequence[TextColumn], gap: int = 2) -> int:
-        return WIDTH - sum(column.columns + gap for column in (self._numbers, *others))
+    def _measure_label_room(self, body: Sequence[TextColumn], gap: int = 2) -> int:
+        """Return the width that the numbers and these columns leave for the labels."""
+        return WIDTH - sum(column.columns + gap for column in (self._number_column, *body))
 
-    def _stub(self, room: int) -> list[TextColumn]:
-        labels = TextColumn(
-            "Correlation", [clip_pair(at, room) for at in self._labels], is_left=True
-        )
-        return [self._numbers, labels] if self._labels else [self._numbers]
+    def _make_stub(self, label_width: int) -> list[TextColumn]:
+        """Return the columns that identify a row: its number and, if there is one, its label."""
+        if not self._labels:
+            return [self._number_column]
+        labels = [clip_pair(label, label_width) for label in self._labels]
+        return [self._number_column, TextColumn("Correlation", labels, is_left=True)]
 
-    def _advice(self) -> Iterator[str]:
-        named, first = self.p_values.adjusted, self.outcomes[0].comparison
-        if first.overall:
-            yield wording.about_overall(first.overall)
-        normal = ", near-normal" * (self.family.coefficient == "pearson")
+    def _write_advice(self) -> Iterator[str]:
+        """Yield the closing paragraphs: overall results, and cautions on the procedures shown."""
+        procedures = self.p_values.adjusted
+        comparison = self.outcomes[0].comparison
+        if comparison.overall:
+            yield wording.describe_overall_test(comparison.overall)
+        is_pearson = self.family.coefficient == "pearson"
+        assumed = "independent, near-normal" if is_pearson else "independent"
         yield (
             "Choose one procedure before looking at the results. All take the raw p values on "
-            f"trust (independent{normal} cases) and assume what is listed beside them."
+            f"trust ({assumed} cases) and assume what is listed beside them."
         )
-        if any(ALL_PROCEDURES[name].controls == FALSE_DISCOVERY for name in named):
+        if any(ALL_PROCEDURES[name].controls == FALSE_DISCOVERY for name in procedures):
             yield "The fdr procedures control the false discovery rate, not the familywise error."
-        if "holland-copenhaver-up" in named:
+        if "holland-copenhaver-up" in procedures:
             yield "holland-copenhaver-up can exceed alpha (.0506 for .05 at m = 2)."
-        if "rom" in named:
+        if "rom" in procedures:
             yield "rom gives verdicts only, and no adjusted p."
-        if index := first.condition_index:
-            flags = self._could_resampling_gain(index) and flags_to_resample(
-                self.family, "romano-wolf"
-            )
-            advice = f" The tests overlap much, so {flags} may find more." if flags else ""
-            yield f"Holland's condition index is {index:.2f}.{advice}"
+        if comparison.condition_index:
+            yield self._describe_condition_index(comparison.condition_index)
 
-    def _could_resampling_gain(self, index: float) -> bool:
-        """Only if the tests overlap far more than by chance, and one that passed alone was lost."""
-        variables = self.family.variables
-        assert variables
-        ratio = math.sqrt(len({*variables.first, *variables.second}) / tested_n(self.family))
-        by_chance = ((1 + ratio) / (1 - ratio)) ** 2 if ratio < 1 else math.inf
-        is_high = index >= max(_HIGH_CONDITION_INDEX, _BEYOND_CHANCE * by_chance)
-        return (
-            is_high
+    def _describe_condition_index(self, condition_index: float) -> str:
+        """State Holland's index, and suggest resampling if that could find more."""
+        text = f"Holland's condition index is {condition_index:.2f}."
+        could_resampling_gain = (
+            _is_overlap_high(self.family, condition_index)
             and not self.p_values.resampling
-            and any(
-                len(each.comparison.rejected[name])
-                < sum(p <= each.alpha for p in self.p_values.raw)
-                for each in self.outcomes
-                for name in relied_on(each.comparison.rejected)
-            )
+            and self._has_lost_results()
         )
+        if could_resampling_gain:
+            flags = flags_to_resample(self.family, "romano-wolf")
+            if flags:
+                text += f" The tests overlap much, so {flags} may find more."
+        return text
+
+    def _has_lost_results(self) -> bool:
+        """Return whether a correlation is significant alone but not by a procedure relied on."""
+        for outcome in self.outcomes:
+            unadjusted_total = sum(p <= outcome.alpha for p in self.p_values.raw)
+            rejected = outcome.comparison.rejected
+            if any(len(rejected[name]) < unadjusted_total for name in relied_on(rejected)):
+                return True
+        return False
 
 
-def _spelled(values: Sequence[float], spellings: Spellings) -> list[str]:
-    return list(map(spellings.__getitem__, values))
+def _is_overlap_high(family: Family, condition_index: float) -> bool:
+    """Return whether the index is high, and far above what unrelated variables would give."""
+    assert family.variables
+    variable_count = len({*family.variables.first, *family.variables.second})
+    # By the Marchenko-Pastur law, the eigenvalues of unrelated variables lie between
+    # (1 - ratio)² and (1 + ratio)².
+    ratio = math.sqrt(variable_count / tested_n(family))
+    chance_index = ((1 + ratio) / (1 - ratio)) ** 2 if ratio < 1 else math.inf
+    return condition_index >= max(_HIGH_CONDITION_INDEX, _TIMES_CHANCE_INDEX * chance_index)
 
 
-def _with_total(column: TextColumn, total: str) -> TextColumn:
-    return column._replace(cells=[*column.cells, total])
+def _make_column(header: str, values: Sequence[float], text_of_value: Spellings) -> TextColumn:
+    return TextColumn(header, list(map(text_of_value.__getitem__, values)))
 
 
-def _disagreements(result: Comparison, indices: range) -> list[str]:
-    flags = [""] * len(indices)
-    familywise = [name for name in result.rejected if ALL_PROCEDURES[name].controls == FAMILYWISE]
-    for flag, names in (("<", list(result.rejected)), ("<<", familywise)):
-        found = [set(result.rejected[name]) for name in names] or [set()]
-        for index in set.union(*found) - set.intersection(*found):
-            flags[index - 1] = flag
+def _append_row(columns: Sequence[TextColumn], row: Sequence[str]) -> list[TextColumn]:
+    return [column._replace(cells=[*column.cells, cell]) for column, cell in zip(columns, row)]
+
+
+def _flag_disagreements(comparison: Comparison, count: int) -> list[str]:
+    """Return a flag for each correlation, which is empty if all the procedures agree on it.
+
+    It is `<<` if the familywise procedures disagree, and `<` if only the others do.
+    """
+    rejected = comparison.rejected
+    familywise = [name for name in rejected if ALL_PROCEDURES[name].controls == FAMILYWISE]
+    flags = [""] * count
+    for number in _find_disputed([set(numbers) for numbers in rejected.values()]):
+        flags[number - 1] = "<"
+    for number in _find_disputed([set(rejected[name]) for name in familywise]):
+        flags[number - 1] = "<<"
     return flags
 
 
-def _totals(result: Comparison) -> Iterator[str]:
-    about = [ALL_PROCEDURES[name] for name in result.rejected]
-    return typesetting.format_table(
-        [
-            TextColumn("", [each.code for each in about], is_left=True),
-            TextColumn("Procedure", list(result.rejected), is_left=True),
-        ],
-        [
-            TextColumn("Found", [str(len(found)) for found in result.rejected.values()]),
-            TextColumn("Controls", [each.controls for each in about], is_left=True),
-            TextColumn("Assumes", [each.assumes for each in about], is_left=True),
-        ],
-    )
+def _find_disputed(rejected_sets: Sequence[set[int]]) -> set[int]:
+    """Return the numbers that are in some of the sets but not in all."""
+    if not rejected_sets:
+        return set()
+    return set.union(*rejected_sets) - set.intersection(*rejected_sets)
+
+
+def _format_procedures(comparison: Comparison) -> Iterator[str]:
+    """Yield a table of the procedures: how many each found, what it controls and assumes."""
+    procedures = [ALL_PROCEDURES[name] for name in comparison.rejected]
+    stub = [
+        TextColumn("", [procedure.code for procedure in procedures], is_left=True),
+        TextColumn("Procedure", list(comparison.rejected), is_left=True),
+    ]
+    body = [
+        TextColumn("Found", [str(len(rejected)) for rejected in comparison.rejected.values()]),
+        TextColumn("Controls", [procedure.controls for procedure in procedures], is_left=True),
+        TextColumn("Assumes", [procedure.assumes for procedure in procedures], is_left=True),
+    ]
+    return typesetting.format_table(stub, body)

@@ -1,16 +1,16 @@
-"""The line-printer report of a simulation."""
+"""The text report of a simulation: tables of error rates and power, and a plot against n."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from string import ascii_uppercase
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from familywise.family import Family
 from familywise.messages import format_count
-from familywise.results import Rates, Simulation
+from familywise.results import ConditionalError, Rates, SampleSize, Simulation
 from printers import number_formats, typesetting
 from printers.layout import Document, Style
 from printers.typesetting import TextColumn, wrap
@@ -18,176 +18,285 @@ from printers.typesetting import TextColumn, wrap
 if TYPE_CHECKING:
     from familywise.stats.simulation import SimulationOptions
 
-_ERROR_RATES = {"familywise_error": "Familywise error", "per_family_error": "Per-family error"}
-_POWERS = {"any_power": "Any power", "all_power": "All power", "average_power": "Average power"}
-_MEANINGS = {
-    "familywise_error": "Familywise error: the chance of any Type I error. Per-family: how many.",
-    "any_power": "Power: the chance of detecting any, all or the average true correlation.",
+
+class RateKind(NamedTuple):
+    """One of the five rates that a simulation estimates."""
+
+    header: str
+    key: str  # its key in `Rates.standard_error`
+    get_value: Callable[[Rates], float | None]
+
+    def get_values(self, results: Sequence[Rates]) -> list[float]:
+        """Return this rate for every result, or an empty list if the population does not have it.
+
+        For example, a population whose correlations are all 0 has no power.
+        """
+        return [value for value in map(self.get_value, results) if value is not None]
+
+
+FAMILYWISE_ERROR = RateKind(
+    "Familywise error", "familywise_error", lambda rates: rates.familywise_error
+)
+_PER_FAMILY_ERROR = RateKind(
+    "Per-family error", "per_family_error", lambda rates: rates.per_family_error
+)
+# By the value of --power-of.
+POWER_KINDS = {
+    "any": RateKind("Any power", "any_power", lambda rates: rates.any_power),
+    "all": RateKind("All power", "all_power", lambda rates: rates.all_power),
+    "average": RateKind("Average power", "average_power", lambda rates: rates.average_power),
 }
-_GOALS = {
-    "all": "all true correlations",
+_POWER_TARGETS = {
     "any": "any true correlation",
+    "all": "all true correlations",
     "average": "the average true correlation",
 }
-_MOST_ERRORS_APART = 6
-_SMALL_R = 0.1
+
+TITLE = "Simulated error rates and power"
+_POOLED_ERROR_COUNT = 6  # this many Type I errors or more are rare, and share one column
+_SMALL_R = 0.1  # Cohen's small effect
+_MAX_LABEL_WIDTH = 26  # leaves most of the page to the conditional rates
+_LOG_SCALE_RATIO = 20  # if n varies more than this, a linear axis would crowd the small ones
+
+_PLOT_HEIGHT = 20  # lines
+_PLOT_WIDTH = 60  # characters
+_ROWS_PER_TICK = 4
+_PLOT_TOPS = (0.1, 0.2, 0.5, 1)  # each gives round numbers at the ticks
+_SEVERAL = "*"  # marks a point that several procedures share
 
 
 def report(
-    population: Family, study: SimulationOptions, found: Simulation, style: Style
+    population: Family, options: SimulationOptions, simulation: Simulation, style: Style
 ) -> Document:
-    return Document(list(_text(population, study, found, style)))
+    """Return the text report: a heading, the results at each alpha, and explanations."""
+    pieces = list(_format_heading(population, simulation, style))
+    for alpha in dict.fromkeys(options.alphas):
+        results = [rates for rates in simulation.results if rates.alpha == alpha]
+        if simulation.sample_sizes:
+            pieces += _format_smallest_n(options, alpha, results, simulation.sample_sizes)
+        pieces += _format_given_n(population, options, alpha, results)
+    if simulation.sample_sizes and options.power_of == "all":
+        pieces += _warn_of_weakest_correlation(population)
+    pieces += _explain_rates(simulation.results[0])
+    return Document(pieces)
 
 
-def _text(
-    population: Family, study: SimulationOptions, found: Simulation, style: Style
-) -> Iterator[str]:
-    nulls = list(population.r).count(0)
-    yield wrap(style.title or "Simulated error rates and power")
+def count_nulls(population: Family) -> int:
+    """Return how many of the population's correlations are exactly 0."""
+    return list(population.r).count(0)
+
+
+def needs_log_scale(sizes: Sequence[int]) -> bool:
+    """Return whether these sample sizes should be plotted on a logarithmic axis."""
+    return max(sizes) > _LOG_SCALE_RATIO * min(sizes)
+
+
+def _format_heading(population: Family, simulation: Simulation, style: Style) -> Iterator[str]:
+    nulls = count_nulls(population)
+    yield wrap(style.title or TITLE)
     yield wrap(
         f"{population.source}: {format_count(population.m, 'correlation')} tested, "
         f"{population.m - nulls:,} true and {nulls:,} null"
     )
-    yield f"{format_count(found.replications, 'replication')} of normal samples, seed {found.seed}\n"
-    for alpha in dict.fromkeys(study.alphas):
-        results = [rates for rates in found.results if rates.alpha == alpha]
-        level = f"alpha {number_formats.alpha_level(alpha)}"
-        if found.sample_sizes:
-            sizes = {size.procedure: size.n for size in found.sample_sizes if size.alpha == alpha}
-            goal = f"power {number_formats.alpha_level(study.power or 0)} to detect {_GOALS[study.power_of]}"
-            reaching = {
-                rates.procedure: rates for rates in results if sizes[rates.procedure] == rates.n
-            }
-            yield from _section(
-                f"Smallest n for {goal}, {level}", [reaching[name] for name in sizes], shows_n=True
-            )
-        results = [rates for rates in results if rates.n in study.n]
-        for n, same_n in groupby(results, lambda rates: rates.n):
-            yield from _section(f"n = {n}, {level}", list(same_n), shows_n=False)
-        if len(set(study.n)) > 1:
-            rate = "familywise_error" if nulls == population.m else f"{study.power_of}_power"
-            name = (
-                "Familywise error"
-                if nulls == population.m
-                else f"Power to detect {_GOALS[study.power_of]}"
-            )
-            yield f"\n{name} against n, {level}\n\n"
-            yield from against_n(results, rate)
-    if found.sample_sizes and study.power_of == "all":
-        yield from _about_the_weakest(population)
-    yield "\nStandard errors are in brackets.\n"
-    yield from (
-        wrap(text)
-        for rate, text in _MEANINGS.items()
-        if getattr(found.results[0], rate) is not None
+    replications = format_count(simulation.replications, "replication")
+    yield f"{replications} of normal samples, seed {simulation.seed}\n"
+
+
+def _format_smallest_n(
+    options: SimulationOptions,
+    alpha: float,
+    results: Sequence[Rates],
+    sample_sizes: Sequence[SampleSize],
+) -> Iterator[str]:
+    """Yield each procedure's rates at the smallest n that gives it the power sought."""
+    result_of = {(rates.procedure, rates.n): rates for rates in results}
+    at_smallest_n = [
+        result_of[size.procedure, size.n] for size in sample_sizes if size.alpha == alpha
+    ]
+    heading = (
+        f"Smallest n for power {number_formats.alpha_level(options.power or 0)} "
+        f"to detect {_POWER_TARGETS[options.power_of]}, alpha {number_formats.alpha_level(alpha)}"
     )
+    return _format_section(heading, at_smallest_n, is_search_for_n=True)
 
 
-def _about_the_weakest(population: Family) -> Iterator[str]:
-    """An observed matrix has no zeros, and its noise would set n in the hundred thousands."""
-    size, index = min((abs(r), index) for index, r in enumerate(population.r, 1) if r)
+def _format_given_n(
+    population: Family, options: SimulationOptions, alpha: float, results: Sequence[Rates]
+) -> Iterator[str]:
+    """Yield the rates at each n that the user gave, and a plot if there are several."""
+    level = f"alpha {number_formats.alpha_level(alpha)}"
+    results = [rates for rates in results if rates.n in options.n]
+    for n, same_n in groupby(results, lambda rates: rates.n):
+        yield from _format_section(f"n = {n}, {level}", list(same_n), is_search_for_n=False)
+    if len(set(options.n)) > 1:
+        if count_nulls(population) == population.m:
+            kind, name = FAMILYWISE_ERROR, FAMILYWISE_ERROR.header
+        else:
+            kind = POWER_KINDS[options.power_of]
+            name = f"Power to detect {_POWER_TARGETS[options.power_of]}"
+        yield f"\n{name} against n, {level}\n\n"
+        yield from _plot_against_n(results, kind)
+
+
+def _warn_of_weakest_correlation(population: Family) -> Iterator[str]:
+    """Yield a warning if detecting all correlations includes a very small one.
+
+    An observed matrix has no zeros, and its noise would set n in the hundred thousands.
+    """
+    size, number = min((abs(r), number) for number, r in enumerate(population.r, 1) if r != 0)
     if size < _SMALL_R:
+        r = number_formats.fixed(population.r[number - 1], 4)
         yield "\n" + wrap(
-            f"To detect all is to detect even {population.label(index)}, where r is "
-            f"{number_formats.fixed(population.r[index - 1], 4)}. If so small a correlation does not "
-            "matter, set it to 0, choose others with --columns, or use --power-of average."
+            f"To detect all is to detect even {population.label(number)}, where r is {r}. "
+            "If so small a correlation does not matter, set it to 0, choose others with "
+            "--columns, or use --power-of average."
         )
 
 
-def _section(heading: str, results: Sequence[Rates], *, shows_n: bool) -> Iterator[str]:
-    stub = [TextColumn("Procedure", [rates.procedure for rates in results], is_left=True)]
-    stub += [TextColumn("n", [str(rates.n) for rates in results])] if shows_n else []
+def _explain_rates(rates: Rates) -> Iterator[str]:
+    yield "\nStandard errors are in brackets.\n"
+    if rates.familywise_error is not None:
+        yield wrap("Familywise error: the chance of any Type I error. Per-family: how many.")
+    if rates.any_power is not None:
+        yield wrap("Power: the chance of detecting any, all or the average true correlation.")
+
+
+# Tables
+
+
+def _format_section(
+    heading: str, results: Sequence[Rates], *, is_search_for_n: bool
+) -> Iterator[str]:
+    """Yield the tables under one heading. A search for n shows each n, and puts power first."""
+    procedures = TextColumn("Procedure", [rates.procedure for rates in results], is_left=True)
+    errors = _make_estimate_columns(results, [FAMILYWISE_ERROR, _PER_FAMILY_ERROR])
+    powers = _make_estimate_columns(results, list(POWER_KINDS.values()))
+    if is_search_for_n:
+        stub = [procedures, TextColumn("n", [str(rates.n) for rates in results])]
+        bodies = [powers, errors]
+    else:
+        stub = [procedures]
+        bodies = [errors, powers]
+
     yield "\n" + wrap(heading)
-    powers, errors = _estimates(results, _POWERS), _estimates(results, _ERROR_RATES)
-    for body in filter(None, (powers, errors) if shows_n else (errors, powers)):
-        yield "\n"
-        yield from typesetting.format_table(stub, body)
+    for body in bodies:
+        if body:
+            yield "\n"
+            yield from typesetting.format_table(stub, body)
     if errors:
         yield "\nReplications with 0, 1, 2... Type I errors\n\n"
-        yield from typesetting.format_table(stub[:1], _error_counts(results))
+        yield from typesetting.format_table([procedures], _make_error_count_columns(results))
     for rates in results:
-        yield from _conditional(rates)
+        if rates.conditional_errors:
+            yield from _format_conditional_errors(rates.procedure, rates.conditional_errors)
 
 
-def _estimates(results: Sequence[Rates], heads: dict[str, str]) -> list[TextColumn]:
-    def estimate(rates: Rates, rate: str) -> str:
-        value, error = getattr(rates, rate), rates.standard_error[rate] or 0
-        return f"{number_formats.fixed(value, 4)} ({number_formats.fixed(error, 4)})"
+def _make_estimate_columns(results: Sequence[Rates], kinds: Sequence[RateKind]) -> list[TextColumn]:
+    """Return a column of cells such as `.0480 (.0021)` for each rate that the population has."""
+    columns = []
+    for kind in kinds:
+        cells = []
+        for rates, value in zip(results, kind.get_values(results)):
+            error = rates.standard_error[kind.key] or 0
+            cells.append(f"{number_formats.fixed(value, 4)} ({number_formats.fixed(error, 4)})")
+        if cells:
+            columns.append(TextColumn(kind.header, cells))
+    return columns
 
-    return [
-        TextColumn(head, [estimate(rates, rate) for rates in results])
-        for rate, head in heads.items()
-        if getattr(results[0], rate) is not None
+
+def _make_error_count_columns(results: Sequence[Rates]) -> list[TextColumn]:
+    """Return columns that count the replications with 0, 1, 2... Type I errors."""
+    most_possible = len(results[0].error_counts) - 1
+    last = min(most_possible, _POOLED_ERROR_COUNT)
+    columns = []
+    for errors in range(last):
+        cells = [str(rates.error_counts[errors]) for rates in results]
+        columns.append(TextColumn(str(errors), cells))
+    header = f"{last}+" if most_possible > last else str(last)
+    columns.append(TextColumn(header, [str(sum(rates.error_counts[last:])) for rates in results]))
+    return columns
+
+
+def _format_conditional_errors(procedure: str, errors: Sequence[ConditionalError]) -> Iterator[str]:
+    """Yield a square table of how often a Type I error on one pair comes with one on another."""
+    rate_of_pair = {(error.given, error.then): error.rate for error in errors}
+    labels = list(dict.fromkeys(error.given for error in errors))
+    numbers = range(1, len(labels) + 1)
+
+    def format_cell(row_label: str, column_label: str) -> str:
+        if row_label == column_label:
+            return "-"
+        rate = rate_of_pair.get((row_label, column_label))
+        return "NA" if rate is None else number_formats.fixed(rate, 3)
+
+    short_labels, key_lines = typesetting.shortened(labels, numbers, _MAX_LABEL_WIDTH)
+    stub = [
+        TextColumn("No.", list(map(str, numbers))),
+        TextColumn("Given", short_labels, is_left=True),
     ]
-
-
-def _error_counts(results: Sequence[Rates]) -> list[TextColumn]:
-    most = len(results[0].error_counts) - 1
-    last = min(most, _MOST_ERRORS_APART)
-    apart = [
-        TextColumn(str(at), [str(rates.error_counts[at]) for rates in results])
-        for at in range(last)
-    ]
-    rest = [str(sum(rates.error_counts[last:])) for rates in results]
-    return [*apart, TextColumn(f"{last}{'+' * (most > last)}", rest)]
-
-
-def _conditional(rates: Rates) -> Iterator[str]:
-    if not rates.conditional_errors:
-        return
-    rate_of = {(each.given, each.then): each.rate for each in rates.conditional_errors}
-    labels = list(dict.fromkeys(given for given, _ in rate_of))
-    places = range(1, len(labels) + 1)
-
-    def cell(given: str, then: str) -> str:
-        rate = rate_of.get((given, then))
-        return "-" if given == then else "NA" if rate is None else number_formats.fixed(rate, 3)
-
-    yield f"\n{rates.procedure}: rate of an error on the column, given one on the row\n\n"
-    shown, key = typesetting.shortened(labels, places, 26)
-    stub = [TextColumn("No.", list(map(str, places))), TextColumn("Given", shown, is_left=True)]
-    body = [
-        TextColumn(str(at), [cell(given, then) for given in labels])
-        for at, then in zip(places, labels)
-    ]
+    body = []
+    for number, column_label in zip(numbers, labels):
+        cells = [format_cell(row_label, column_label) for row_label in labels]
+        body.append(TextColumn(str(number), cells))
+    yield f"\n{procedure}: rate of an error on the column, given one on the row\n\n"
     yield from typesetting.format_table(stub, body)
-    yield "".join(["\n", *key] if key else [])
+    if key_lines:
+        yield "\n" + "".join(key_lines)
 
 
-# A text plot of a simulated rate against n, with a letter for each procedure.
+# The plot
 
 
-_ROWS, _COLUMNS = 20, 60
+def _plot_against_n(results: Sequence[Rates], kind: RateKind) -> Iterator[str]:
+    """Yield a text plot of one rate against n, with a letter for each procedure."""
+    procedures = dict.fromkeys(rates.procedure for rates in results)
+    letter_of = dict(zip(procedures, ascii_uppercase))
+    sizes = sorted({rates.n for rates in results})
+    is_logarithmic = needs_log_scale(sizes)
+    column_of_n = _place_sizes(sizes, is_logarithmic)
+    values = kind.get_values(results)
+    top = next(top for top in _PLOT_TOPS if max(values) <= top)
+
+    points: dict[tuple[int, int], str] = {}  # by row and column
+    for rates, value in zip(results, values):
+        point = round(value / top * _PLOT_HEIGHT), column_of_n[rates.n]
+        letter = letter_of[rates.procedure]
+        is_shared = point in points and points[point] != letter
+        points[point] = _SEVERAL if is_shared else letter
+
+    yield from _draw_rows(points, top)
+    yield from _draw_n_axis(column_of_n, "log n" if is_logarithmic else "n")
+    key = [f"{letter}={procedure}" for procedure, letter in letter_of.items()]
+    if _SEVERAL in points.values():
+        key.append(f"{_SEVERAL}=several")
+    yield wrap(" ".join(key), "  ", "  ")
 
 
-def against_n(results: Sequence[Rates], rate: str) -> Iterator[str]:
-    letters = dict(zip(dict.fromkeys(each.procedure for each in results), ascii_uppercase))
-    sizes = sorted({each.n for each in results})
-    is_logarithmic = sizes[-1] > 20 * sizes[0]
-    spaced = [math.log(n) if is_logarithmic else n for n in sizes]
-    column_of = {
-        n: round((x - spaced[0]) / (spaced[-1] - spaced[0]) * _COLUMNS)
-        for n, x in zip(sizes, spaced)
-    }
-    highest = max(getattr(each, rate) for each in results)
-    top = next(top for top in (0.1, 0.2, 0.5, 1) if highest <= top)
+def _place_sizes(sizes: Sequence[int], is_logarithmic: bool) -> dict[int, int]:
+    """Return the plot's column for each of the sorted sample sizes."""
+    positions = [math.log(n) if is_logarithmic else n for n in sizes]
+    start, span = positions[0], positions[-1] - positions[0]
+    return {n: round((x - start) / span * _PLOT_WIDTH) for n, x in zip(sizes, positions)}
 
-    points: dict[tuple[int, int], str] = {}
-    for each in results:
-        point, letter = (
-            (round(getattr(each, rate) / top * _ROWS), column_of[each.n]),
-            letters[each.procedure],
-        )
-        points[point] = letter if points.get(point, letter) == letter else "*"
-    for row in range(_ROWS, -1, -1):
-        tick = f"{number_formats.fixed(top * row / _ROWS, 2):>5} +" if row % 4 == 0 else f"{'|':>7}"
-        line = "".join(points.get((row, column), " ") for column in range(_COLUMNS + 1))
-        yield f"{tick} {line}".rstrip() + "\n"
-    ticks = set(column_of.values())
-    yield f"{'':6}+-" + "".join("+" if at in ticks else "-" for at in range(_COLUMNS + 1)) + "\n"
-    names = ""
-    for n, column in column_of.items():
-        names = names.ljust(column) + str(n) if not names or len(names) < column else names
-    yield f"{'log n' if is_logarithmic else 'n':>6}  {names}\n\n"
-    key = [f"{letter}={name}" for name, letter in letters.items()]
-    yield wrap(" ".join(key + ["*=several"] * ("*" in points.values())), "  ", "  ")
+
+def _draw_rows(points: dict[tuple[int, int], str], top: float) -> Iterator[str]:
+    """Yield the lines of the plot from the top down, each with its part of the vertical axis."""
+    for row in range(_PLOT_HEIGHT, -1, -1):
+        if row % _ROWS_PER_TICK == 0:
+            axis = f"{number_formats.fixed(top * row / _PLOT_HEIGHT, 2):>5} +"
+        else:
+            axis = f"{'|':>7}"
+        line = "".join(points.get((row, column), " ") for column in range(_PLOT_WIDTH + 1))
+        yield f"{axis} {line}".rstrip() + "\n"
+
+
+def _draw_n_axis(column_of_n: dict[int, int], name: str) -> Iterator[str]:
+    """Yield a rule with a + at each n, and under it each n that has room."""
+    rule = ["-"] * (_PLOT_WIDTH + 1)
+    numbers = ""
+    for n, column in column_of_n.items():
+        rule[column] = "+"
+        if not numbers or len(numbers) < column:
+            numbers = numbers.ljust(column) + str(n)
+    yield f"{'':6}+-{''.join(rule)}\n"
+    yield f"{name:>6}  {numbers}\n\n"

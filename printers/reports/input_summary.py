@@ -1,85 +1,114 @@
-"""What was read, as it was understood. Nothing is tested."""
+"""The input report, which shows what was read and how it was understood. Nothing is tested."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from familywise.family import Family, n_in_words
+from familywise.family import Column, Family, n_in_words
 from familywise.messages import format_count
 from printers import number_formats, typesetting
 from printers.layout import Layout
 from printers.typesetting import WIDTH, TextColumn, clip, wrap
 
-_LABEL, _LEAST_NAME = 50, 16  # columns
+_FACT_INDENT = 13  # clears the longest name of a fact, "Coefficient"
+_MAX_LABEL_WIDTH = 50  # leaves room for the number, r and n
+_MIN_NAME_WIDTH = 16  # in which a column's name can still be recognised
+# A value in this range may be a missing-value code such as 99999, so all its digits are shown.
+_SMALLEST_CODE = 1000
+_LARGEST_CODE = 1e9
 
 
 class InputSummary(Layout):
+    """Facts about the source, its columns if it is raw data, and the coefficients."""
+
     def opening(self) -> Iterator[str]:
         family = self.family
         yield wrap(self.style.title or f"What was read from {family.source}") + "\n"
-        for head, fact in _facts(family):
-            yield wrap(fact, f"{head:<13}", " " * 13)
+        for name, fact in _list_facts(family):
+            yield wrap(fact, name.ljust(_FACT_INDENT), " " * _FACT_INDENT)
         if family.columns:
             yield "\n"
-            yield from _columns(family)
+            yield from _format_columns(family.columns)
         yield "\n"
-        yield from _coefficients(family)
+        yield from _format_coefficients(family)
         if family.untestable:
             yield "\nNot testable, and not counted in m\n\n"
-            yield from (
-                wrap(f"{pair.name}: {pair.reason}", "  ", "    ") for pair in family.untestable
-            )
+            for pair in family.untestable:
+                yield wrap(f"{pair.name}: {pair.reason}", "  ", "    ")
 
 
-def _facts(family: Family) -> Iterator[tuple[str, str]]:
+def _list_facts(family: Family) -> Iterator[tuple[str, str]]:
+    """Yield the name and the text of each fact at the top of the report."""
     yield "Shape", "raw data" if family.shape == "raw" else family.shape
-    controlled = ", ".join(family.control_names) or format_count(family.controls, "variable")
-    yield (
-        "Coefficient",
-        f"{family.coefficient.capitalize()}'s"
-        + f", controlling for {controlled}" * bool(family.controls),
-    )
-    yield (
-        "m",
-        f"{family.m:,}" + f", of which {len(family.r):,} are given" * (family.m > len(family.r)),
-    )
-    origin = f" ({family.n_origin})" if family.n_origin else ""
-    yield "n", n_in_words(family) + origin if family.n else "not given; a test needs -n"
+    yield "Coefficient", _describe_coefficient(family)
+    yield "m", _describe_m(family)
+    yield "n", _describe_sample_size(family)
     if family.variables and not family.columns:
         yield "Variables", ", ".join(family.variables.names)
-    for number, note in enumerate(family.notes):
-        yield "Notes" * (not number), note
+    for index, note in enumerate(family.notes):
+        yield "Notes" if index == 0 else "", note
 
 
-def _columns(family: Family) -> Iterator[str]:
-    found = family.columns
-    ranges = [
-        " to ".join(_short(at) for at in (each.low, each.high) if at is not None) for each in found
-    ]
-    places = TextColumn("No.", [str(at) for at in range(1, len(found) + 1)])
+def _describe_coefficient(family: Family) -> str:
+    text = f"{family.coefficient.capitalize()}'s"
+    if family.controls:
+        controlled = ", ".join(family.control_names) or format_count(family.controls, "variable")
+        text += f", controlling for {controlled}"
+    return text
+
+
+def _describe_m(family: Family) -> str:
+    if family.m > len(family.r):
+        return f"{family.m:,}, of which {len(family.r):,} are given"
+    return f"{family.m:,}"
+
+
+def _describe_sample_size(family: Family) -> str:
+    if not family.n:
+        return "not given; a test needs -n"
+    if family.n_origin:
+        return f"{n_in_words(family)} ({family.n_origin})"
+    return n_in_words(family)
+
+
+def _format_columns(columns: Sequence[Column]) -> Iterator[str]:
+    """Yield a table of the columns of raw data, with the reason for any that was left out."""
+    numbers = TextColumn("No.", [str(number) for number in range(1, len(columns) + 1)])
     body = [
-        TextColumn("Type", [each.type for each in found], is_left=True),
-        TextColumn("n", ["" if each.n is None else str(each.n) for each in found]),
-        TextColumn("Range", ranges),
-        TextColumn("Fate", [each.left_out or "used" for each in found], is_left=True),
+        TextColumn("Type", [column.type for column in columns], is_left=True),
+        TextColumn("n", ["" if column.n is None else str(column.n) for column in columns]),
+        TextColumn("Range", [_format_range(column) for column in columns]),
+        TextColumn("Fate", [column.left_out or "used" for column in columns], is_left=True),
     ]
-    room = max(_LEAST_NAME, WIDTH - sum(each.columns + 2 for each in (places, *body)))
-    names = [clip(each.name, room) for each in found]
-    return typesetting.format_table([places, TextColumn("Column", names, is_left=True)], body)
+    used_width = sum(text_column.columns + 2 for text_column in (numbers, *body))
+    name_width = max(_MIN_NAME_WIDTH, WIDTH - used_width)
+    names = [clip(column.name, name_width) for column in columns]
+    return typesetting.format_table([numbers, TextColumn("Column", names, is_left=True)], body)
 
 
-def _short(value: float) -> str:
-    """A code such as 99999 keeps all its digits."""
-    return f"{value:.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"
+def _format_range(column: Column) -> str:
+    ends = [value for value in (column.low, column.high) if value is not None]
+    return " to ".join(map(_format_value, ends))
 
 
-def _coefficients(family: Family) -> Iterator[str]:
-    indices = range(1, len(family.r) + 1)
-    labels, key = typesetting.shortened([family.label(at) or "" for at in indices], indices, _LABEL)
+def _format_value(value: float) -> str:
+    if _SMALLEST_CODE <= abs(value) < _LARGEST_CODE:
+        return f"{value:.0f}"
+    return f"{value:.4g}"
+
+
+def _format_coefficients(family: Family) -> Iterator[str]:
+    """Yield a table of the correlations, and a key to any labels that were shortened."""
+    numbers = range(1, len(family.r) + 1)
+    full_labels = [family.label(number) or "" for number in numbers]
+    labels, key_lines = typesetting.shortened(full_labels, numbers, _MAX_LABEL_WIDTH)
+    stub = [TextColumn("No.", list(map(str, numbers)))]
+    if family.is_labelled:
+        stub.append(TextColumn("Correlation", labels, is_left=True))
     places = number_formats.places_given(family.r, 6, 4)
-    stub = [TextColumn("No.", list(map(str, indices)))]
-    stub += [TextColumn("Correlation", labels, is_left=True)] * family.is_labelled
     body = [TextColumn("r", [number_formats.fixed(r, places) for r in family.r])]
-    body += [TextColumn("n", list(map(str, family.pair_n)))] if family.pair_n else []
+    if family.pair_n:
+        body.append(TextColumn("n", list(map(str, family.pair_n))))
     yield from typesetting.format_table(stub, body)
-    yield "".join(["\n", *key] if key else [])
+    if key_lines:
+        yield "\n" + "".join(key_lines)

@@ -1,4 +1,4 @@
-"""The table for a paper and the summary of its stages: Larzelere's (1975) Tables 22 and 21."""
+"""The table report: Larzelere's (1975) table of correlations (22) and summary of stages (21)."""
 
 from __future__ import annotations
 
@@ -6,112 +6,147 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from familywise.analysis import Outcome, Plan, PValues
+from familywise.analysis import Plan, PValues
 from familywise.family import Family
-from familywise.stats.multistage import Stages
-from familywise.stats.procedures import FAMILYWISE, PER_TEST
+from familywise.stats.multistage import Stage, Stages
+from familywise.stats.procedures import FAMILYWISE
 from printers import number_formats
 from printers.layout import Composed, Document, Layout, Style
 from printers.markup import with_symbols
-from printers.reports import arrangement
-from printers.reports.verdicts import Verdicts
-from printers.reports.wording import UNADJUSTED_ALPHA
+from printers.reports.arrangement import arrange_family, build_table
+from printers.reports.verdicts import ProcedureVerdicts
 from printers.writers import csv_records, json_records
 from printers.writers.paper_table import BORDERLINE, Entry, Footnote, Panel, PaperTable, written
 
-_MULTISTAGE = (
+_BORDERLINE_ALPHA = 0.05  # the level at which readers would test one correlation alone
+_SMALL_R = 0.02  # two decimals say too little about a marked r below this
+_MULTISTAGE_NOTE = (
     "Significance is by the multistage Bonferroni (Holm) procedure of Larzelere and Mulaik (1977)."
 )
-_SIGNIFICANCE = {FAMILYWISE: "familywise", PER_TEST: "unadjusted"}
 
 
 class LarzelereReport(Composed):
-    def compose(self) -> Document:
-        family, verdicts = self.family, Verdicts(self.family, self.outcomes)
-        names = family.variables.names if family.variables and family.shape != "long" else None
-        table = arrangement.table_of(
-            family, arrangement.arranged(family, names), self._entries(verdicts), "-"
-        )
-        table = (_without_last_column(table) if table.is_triangle else table)._replace(
-            title=self.style.title or f"Correlations, with {_kind(verdicts)} significance",
-            note=with_symbols(verdicts.note(_MULTISTAGE * (verdicts.procedure == "holm"))),
-            footnotes=_footnotes(verdicts),
-        )
-        staged = [level.staged for level in verdicts.levels if level.staged]
-        return written([table, _stages(family, staged)] if staged else [table], self.style.format)
+    """The correlations with their marks and, if the procedure has stages, a table of those."""
 
-    def _entries(self, verdicts: Verdicts) -> list[Entry]:
-        marks = [
-            "*" * stars or BORDERLINE * (p <= UNADJUSTED_ALPHA)
-            for stars, p in zip(verdicts.stars, self.p_values.raw)
-        ]
-        # In a huge sample, two places would show a significant r as .00.
-        marked = [abs(r) for r, mark in zip(self.family.r, marks) if mark]
-        computed = (
-            2 if min(marked, default=1) >= 0.02 else number_formats.places_for(min(marked), 3) - 1
+    def compose(self) -> Document:
+        verdicts = ProcedureVerdicts(self.family, self.outcomes)
+        tables = [self._build_correlation_table(verdicts)]
+        results = [outcome.staged for outcome in verdicts.outcomes if outcome.staged]
+        if results:
+            tables.append(_build_stage_table(self.family, results))
+        return written(tables, self.style.format)
+
+    def _build_correlation_table(self, verdicts: ProcedureVerdicts) -> PaperTable:
+        family = self.family
+        names = None
+        if family.variables and family.shape != "long":  # A list of pairs stays a list.
+            names = family.variables.names
+        table = build_table(
+            family, arrange_family(family, names), self._make_entries(verdicts), "-"
         )
-        places = number_formats.places_given(self.family.r, 3, computed)
-        entry = cache(
-            lambda r, mark, below: Entry(number_formats.coefficient(r, places), mark, below)
+        if table.is_triangle:
+            table = _drop_last_column(table)  # It holds only a cell of the diagonal.
+        correction = _MULTISTAGE_NOTE if verdicts.procedure == "holm" else ""
+        title = f"Correlations, with {_name_adjustment(verdicts)} significance"
+        return table._replace(
+            title=self.style.title or title,
+            note=with_symbols(verdicts.write_note(correction)),
+            footnotes=_write_footnotes(verdicts),
         )
-        return list(map(entry, self.family.r, marks, verdicts.intervals(places)))
+
+    def _make_entries(self, verdicts: ProcedureVerdicts) -> list[Entry]:
+        marks = list(map(_choose_mark, verdicts.star_counts, self.p_values.raw))
+        places = _choose_places(self.family.r, marks)
+
+        @cache  # A large family repeats the same few entries.
+        def make_entry(r: float, mark: str, interval: str) -> Entry:
+            return Entry(number_formats.coefficient(r, places), mark, interval)
+
+        return list(map(make_entry, self.family.r, marks, verdicts.format_intervals(places)))
 
 
 def records(family: Family, plan: Plan, p_values: PValues, style: Style) -> Layout:
-    """Holm's procedure has stages to record; any other has the records of a comparison."""
-    is_staged = list(p_values.adjusted) == ["holm"]
+    """Return this report's JSON or CSV layout: stages for Holm's procedure, else a comparison."""
+    has_stages = list(p_values.adjusted) == ["holm"]
     layout: type[Layout]
     if style.format == "json":
-        layout = json_records.StagesJson if is_staged else json_records.ComparisonJson
+        layout = json_records.StagesJson if has_stages else json_records.ComparisonJson
     else:
-        layout = csv_records.StagesCsv if is_staged else csv_records.ComparisonCsv
+        layout = csv_records.StagesCsv if has_stages else csv_records.ComparisonCsv
     return layout(family, plan, p_values, style)
 
 
-def _kind(verdicts: Verdicts) -> str:
-    return _SIGNIFICANCE.get(verdicts.controls, "FDR-adjusted")
+def _choose_mark(star_count: int, raw_p: float) -> str:
+    """Return stars, or the borderline mark for an r that is significant only when tested alone."""
+    if star_count:
+        return "*" * star_count
+    return BORDERLINE if raw_p <= _BORDERLINE_ALPHA else ""
 
 
-def _without_last_column(table: PaperTable) -> PaperTable:
+def _choose_places(coefficients: Sequence[float], marks: Sequence[str]) -> int:
+    """Return the decimals for r: as given, up to three, or else enough for the weakest marked r."""
+    weakest = min((abs(r) for r, mark in zip(coefficients, marks) if mark), default=1)
+    places_if_computed = 2
+    if weakest < _SMALL_R:  # In a huge sample, a significant r would show as .00.
+        places_if_computed = number_formats.places_for(weakest, 3) - 1
+    return number_formats.places_given(coefficients, 3, places_if_computed)
+
+
+def _name_adjustment(verdicts: ProcedureVerdicts) -> str:
+    if verdicts.controlled_error == FAMILYWISE:
+        return "familywise"
+    return "FDR-adjusted" if verdicts.is_adjusted else "unadjusted"
+
+
+def _drop_last_column(table: PaperTable) -> PaperTable:
     panels = [panel._replace(columns=panel.columns[:-1]) for panel in table.panels]
     return table._replace(column_names=table.column_names[:-1], panels=panels)
 
 
-def _footnotes(verdicts: Verdicts) -> list[Footnote]:
-    def about(level: Outcome) -> str:
-        text = f"{_kind(verdicts)} p < {number_formats.alpha_level(level.alpha)}"
-        if level.staged:
-            per_test = number_formats.per_test_level(level.staged.equivalent_per_test_alpha)
+def _write_footnotes(verdicts: ProcedureVerdicts) -> list[Footnote]:
+    """Return a footnote for each number of stars, and one for the borderline mark."""
+    footnotes = []
+    for star_count, outcome in enumerate(verdicts.outcomes, 1):
+        text = f"{_name_adjustment(verdicts)} p < {number_formats.alpha_level(outcome.alpha)}"
+        if outcome.staged:
+            per_test = number_formats.per_test_level(outcome.staged.equivalent_per_test_alpha)
             text += f" (equivalent per-test alpha {per_test})"
-        return with_symbols(text)
+        footnotes.append(Footnote("*" * star_count, with_symbols(text)))
 
-    how = "familywise" if verdicts.controls == FAMILYWISE else "at these levels"
-    unadjusted = number_formats.alpha_level(UNADJUSTED_ALPHA)
-    borderline = f"borderline: unadjusted p < {unadjusted}, but not significant {how}"
-    return [
-        *(Footnote("*" * stars, about(level)) for stars, level in enumerate(verdicts.levels, 1)),
-        Footnote(BORDERLINE, with_symbols(borderline)),
-    ]
+    alpha = number_formats.alpha_level(_BORDERLINE_ALPHA)
+    scope = "familywise" if verdicts.controlled_error == FAMILYWISE else "at these levels"
+    text = f"borderline: unadjusted p < {alpha}, but not significant {scope}"
+    footnotes.append(Footnote(BORDERLINE, with_symbols(text)))
+    return footnotes
 
 
-def _stages(family: Family, analyses: Sequence[Stages]) -> PaperTable:
-    alphas, rows = [], []
-    for analysis in analyses:
-        for number, stage in enumerate(analysis.stages, 1):
-            alphas.append(number_formats.alpha_level(analysis.alpha))
-            row = {
-                "Stage": str(number),
-                "m": str(stage.tested),
-                "Per test": number_formats.per_test_level(stage.per_test_alpha, 5),
-            }
-            if family.alternative == "two-sided":
-                row["Per tail"] = number_formats.per_test_level(stage.per_test_alpha / 2, 5)
-            if not math.isnan(critical := stage.critical.r):
-                signed = -critical if family.alternative == "less" else critical
-                row["Critical r"] = number_formats.fixed(
-                    signed, number_formats.places_for(critical, 3)
-                )
-            goes_on = "yes" if number < len(analysis.stages) else "no"
-            rows.append(row | {"Significant": str(stage.total), "Continue?": goes_on})
-    columns = [[Entry(row[head]) for row in rows] for head in rows[0]]
-    return PaperTable("Summary of the stages", "Alpha", list(rows[0]), [Panel("", alphas, columns)])
+def _build_stage_table(family: Family, results: Sequence[Stages]) -> PaperTable:
+    """Return the summary of the stages, with a row for each stage at each alpha."""
+    row_names, rows = [], []
+    for result in results:
+        for number, stage in enumerate(result.stages, 1):
+            row_names.append(number_formats.alpha_level(result.alpha))
+            rows.append(_make_stage_row(family, stage, number, len(result.stages)))
+    headers = list(rows[0])
+    columns = []
+    for header in headers:
+        columns.append([Entry(row[header]) for row in rows])
+    return PaperTable("Summary of the stages", "Alpha", headers, [Panel("", row_names, columns)])
+
+
+def _make_stage_row(family: Family, stage: Stage, number: int, stage_count: int) -> dict[str, str]:
+    """Return one stage's cells under their headers, without those that do not apply."""
+    row = {
+        "Stage": str(number),
+        "m": str(stage.tested),
+        "Per test": number_formats.per_test_level(stage.per_test_alpha, 5),
+    }
+    if family.alternative == "two-sided":
+        row["Per tail"] = number_formats.per_test_level(stage.per_test_alpha / 2, 5)
+    critical_r = stage.critical.r
+    if not math.isnan(critical_r):
+        signed_r = -critical_r if family.alternative == "less" else critical_r
+        row["Critical r"] = number_formats.fixed(signed_r, number_formats.places_for(critical_r, 3))
+    row["Significant"] = str(stage.total)
+    row["Continue?"] = "yes" if number < stage_count else "no"
+    return row

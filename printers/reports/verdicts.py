@@ -1,4 +1,4 @@
-"""What one procedure found at every alpha, and the words that tables and figures have for it."""
+"""One procedure's verdicts at every alpha, as the stars and the note of a table or figure."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from familywise.stats.procedures import ALL_PROCEDURES, FALSE_DISCOVERY, PER_TES
 from printers import number_formats
 from printers.reports import wording
 
-CITED = {
+CITATIONS = {
     "none": "no correction for multiple tests",
     "bonferroni": "the Bonferroni correction (Dunn, 1961)",
     "sidak": "Šidák's (1967) correction",
@@ -26,75 +26,102 @@ CITED = {
     "westfall-young": "Westfall and Young's (1993) procedure",
     "romano-wolf": "Romano and Wolf's (2005) procedure",
 }
-# By whether a correlation is significant, and whether its interval excludes 0.
-_DISAGREEMENTS = {
-    (True, False): "They can be stricter than the test, and include 0 where it is significant.",
-    (False, True): "They are approximate, and can exclude 0 where the test is not significant.",
-}
 
 
-class Verdicts:
-    """The levels run from the largest alpha down, and each earns one more star."""
+class ProcedureVerdicts:
+    """What a single procedure found at each alpha.
+
+    `outcomes` runs from the largest alpha to the smallest. A correlation gets one star if it is
+    significant in the first outcome, two if in the second, and so on. `alpha` and `comparison`
+    belong to the first outcome.
+    """
 
     def __init__(self, family: Family, outcomes: Sequence[Outcome]) -> None:
         self._family = family
-        distinct = {outcome.alpha: outcome for outcome in outcomes}
-        self.levels = [distinct[alpha] for alpha in sorted(distinct, reverse=True)]
-        self.alpha, self.widest = self.levels[0].alpha, self.levels[0].comparison
-        (self.procedure,) = self.widest.rejected
-        self.controls = ALL_PROCEDURES[self.procedure].controls
-        self.stars = [0] * len(family.r)
-        for stars, level in enumerate(self.levels, 1):
-            for index in level.comparison.rejected[self.procedure]:
-                self.stars[index - 1] = stars
+        by_alpha = {outcome.alpha: outcome for outcome in outcomes}
+        self.outcomes = [by_alpha[alpha] for alpha in sorted(by_alpha, reverse=True)]
+        self.alpha = self.outcomes[0].alpha
+        self.comparison = self.outcomes[0].comparison
+        (self.procedure,) = self.comparison.rejected
+        self.controlled_error = ALL_PROCEDURES[self.procedure].controls
+        self.star_counts = [0] * len(family.r)
+        for star_count, outcome in enumerate(self.outcomes, 1):
+            for number in outcome.comparison.rejected[self.procedure]:
+                self.star_counts[number - 1] = star_count
 
     @property
-    def cited(self) -> str:
-        return CITED.get(self.procedure, f"the {self.procedure} procedure")
+    def is_adjusted(self) -> bool:
+        """Whether the procedure corrects for multiple tests at all."""
+        return self.controlled_error != PER_TEST
 
     @property
-    def error_rate(self) -> str:
-        return (
-            "false discovery rate" if self.controls == FALSE_DISCOVERY else "familywise error rate"
-        )
+    def citation(self) -> str:
+        return CITATIONS.get(self.procedure, f"the {self.procedure} procedure")
 
-    def intervals(self, places: int) -> list[str]:
-        return [
-            ""
-            if math.isnan(low)
-            else f"[{number_formats.limit(low, places)}, {number_formats.limit(high, places)}]"
-            for low, high in self.widest.intervals or ()
-        ] or [""] * len(self.stars)
+    @property
+    def error_rate_name(self) -> str:
+        if self.controlled_error == FALSE_DISCOVERY:
+            return "false discovery rate"
+        return "familywise error rate"
 
-    def note(self, correction: str = "", *, with_intervals: bool = True) -> str:
-        """N, the coefficient, tails, controls, family and procedure."""
-        family = self._family
+    def format_intervals(self, places: int) -> list[str]:
+        """Return a text such as `[.23, .82]` for each correlation, empty if it has no interval."""
+        if not self.comparison.intervals:
+            return [""] * len(self.star_counts)
+        return [_format_interval(low, high, places) for low, high in self.comparison.intervals]
+
+    def write_note(self, correction: str = "", *, with_intervals: bool = True) -> str:
+        """Return the note for a table or figure: N, the tests, the family and the procedure.
+
+        `correction`, if given, replaces the usual sentence about the procedure.
+        """
         sentences = [
-            wording.about_n(family),
-            wording.about_tests(family),
-            correction or self._about_correction(),
-            self._about_intervals() if with_intervals and self.widest.intervals else "",
-            wording.untestable(family),
+            wording.describe_sample_size(self._family),
+            wording.describe_tests(self._family),
+            correction or self._describe_correction(),
         ]
-        return " ".join(filter(None, sentences))
+        if with_intervals and self.comparison.intervals:
+            sentences.append(self._describe_intervals(self.comparison.intervals))
+        if self._family.untestable:
+            sentences.append(wording.describe_untestable(self._family))
+        return " ".join(sentences)
 
-    def _about_intervals(self) -> str:
-        sided = "one-sided " * (self._family.alternative != "two-sided")
-        seen = {
-            (bool(stars), low > 0 or high < 0)
-            for stars, (low, high) in zip(self.stars, self.widest.intervals or ())
-            if not math.isnan(low)
-        }
-        return (
+    def _describe_correction(self) -> str:
+        if not self.is_adjusted:
+            return "The p values are not adjusted for multiple tests."
+        text = (
+            f"Significance is adjusted by {self.citation}, "
+            f"which controls the {self.error_rate_name}"
+        )
+        if self.comparison.resampling:
+            text += f", with {wording.about_resampling(self.comparison.resampling)}"
+        return f"{text}."
+
+    def _describe_intervals(self, intervals: Sequence[tuple[float, float]]) -> str:
+        """Say what the brackets hold, and explain any that disagree with the stars."""
+        is_any_stricter = is_any_looser = False
+        for star_count, (low, high) in zip(self.star_counts, intervals):
+            if math.isnan(low):
+                continue
+            excludes_zero = low > 0 or high < 0
+            if star_count and not excludes_zero:
+                is_any_stricter = True
+            elif excludes_zero and not star_count:
+                is_any_looser = True
+
+        sided = "" if self._family.alternative == "two-sided" else "one-sided "
+        text = (
             f"In brackets are {sided}simultaneous {100 * (1 - self.alpha):.10g}% confidence "
             "intervals (Fisher's z, with Bonferroni's correction)."
-        ) + "".join(f" {why}" for case, why in _DISAGREEMENTS.items() if case in seen)
-
-    def _about_correction(self) -> str:
-        if self.controls == PER_TEST:
-            return "The p values are not adjusted for multiple tests."
-        how = self.widest.resampling
-        return (
-            f"Significance is adjusted by {self.cited}, which controls the {self.error_rate}"
-            f"{f', with {wording.about_resampling(how)}' if how else ''}."
         )
+        if is_any_stricter:
+            text += " They can be stricter than the test, and include 0 where it is significant."
+        if is_any_looser:
+            text += " They are approximate, and can exclude 0 where the test is not significant."
+        return text
+
+
+def _format_interval(low: float, high: float, places: int) -> str:
+    if math.isnan(low):
+        return ""
+    return f"[{number_formats.limit(low, places)}, {number_formats.limit(high, places)}]"

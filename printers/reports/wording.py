@@ -1,4 +1,4 @@
-"""Phrases that several reports share."""
+"""Phrases that several reports and figures share."""
 
 from __future__ import annotations
 
@@ -13,8 +13,6 @@ from printers.typesetting import wrap
 if TYPE_CHECKING:
     from familywise.results import OverallTest, Resampling
 
-UNADJUSTED_ALPHA = 0.05
-SYMBOLS = {"pearson": "r", "spearman": "rho", "kendall": "tau"}
 _TAILS = {
     "two-sided": "Two-tailed tests",
     "greater": "One-tailed tests (for a positive correlation)",
@@ -22,25 +20,52 @@ _TAILS = {
 }
 
 
-def tests(family: Family) -> str:
-    """The tails, the coefficient, the controls and the groups, as the start of a sentence."""
+def format_heading(title: str, family: Family) -> Iterator[str]:
+    """Yield the first lines of a text report: its title, the source and what was tested."""
+    sizes = f"{describe_family_size(family)}, n = {n_in_words(family)}"
+    if family.pair_n:
+        sizes += " (each pair's own)"
+    tests = name_tests(family)
+    if family.by:
+        tests += ", with all groups in one family"
+    yield wrap(title)
+    yield wrap(f"{family.source}: {sizes}")
+    yield wrap(f"{tests}.")
+
+
+def name_tests(family: Family) -> str:
+    """Return a phrase such as `Two-tailed tests of Pearson correlations`.
+
+    It also names any controlled variables and groups.
+    """
     kind = kind_in_words(family).replace("Kendall", "Kendall (tau-b)")
     return f"{_TAILS[family.alternative]} of {kind}s{design_in_words(family)}"
 
 
-def about_tests(family: Family) -> str:
-    """What was tested, and in which family."""
-    one = "All groups form one family of" if family.by else "The family has"
-    return f"{tests(family)}. {one} {family_size(family)}."
+def describe_tests(family: Family) -> str:
+    """Return two sentences that say what was tested and how large the family is."""
+    opening = "All groups form one family of" if family.by else "The family has"
+    return f"{name_tests(family)}. {opening} {describe_family_size(family)}."
 
 
-def about_n(family: Family) -> str:
-    """In APA style N is the whole sample, and n a part of it."""
+def describe_family_size(family: Family) -> str:
+    """Return a phrase such as `m = 300 correlations, of which 57 are given`."""
+    size = f"m = {format_count(family.m, 'correlation')}"
+    if family.m > len(family.r):
+        size += f", of which {len(family.r):,} are given"
+    return size
+
+
+def describe_sample_size(family: Family) -> str:
+    """Return a sentence on the sample size. In APA style N is the whole sample and n a group."""
     size = f"Groups have n = {n_in_words(family)}" if family.by else f"N = {n_in_words(family)}"
-    return size + "; each pair is tested with its own sample size" * bool(family.pair_n) + "."
+    if family.pair_n:
+        size += "; each pair is tested with its own sample size"
+    return f"{size}."
 
 
-def about_intervals(family: Family, alpha: float) -> str:
+def describe_intervals(family: Family, alpha: float) -> str:
+    """Explain the simultaneous intervals, and why one may disagree with its test."""
     sided = "" if family.alternative == "two-sided" else "one-sided "
     return (
         f"The {sided}intervals hold all together with {100 * (1 - alpha):.10g}% confidence "
@@ -50,35 +75,29 @@ def about_intervals(family: Family, alpha: float) -> str:
     )
 
 
-def family_size(family: Family) -> str:
-    given = f", of which {len(family.r):,} are given" if family.m > len(family.r) else ""
-    return f"m = {format_count(family.m, 'correlation')}{given}"
-
-
-def about_overall(overall: OverallTest) -> str:
+def describe_overall_test(overall: OverallTest) -> str:
+    """Return a sentence with the result of Bartlett's test."""
     p = number_formats.p_value(overall.p)
+    if not p.startswith("<"):
+        p = f"= {p}"
     return (
         "Bartlett's overall test that every correlation is 0: chi-square = "
-        f"{overall.chi_square:.2f} on {overall.df:,} df, p {p if p[0] == '<' else f'= {p}'}."
+        f"{overall.chi_square:.2f} on {overall.df:,} df, p {p}."
     )
 
 
-def untestable(family: Family) -> str:
-    labels = [pair.name for pair in family.untestable]
-    return f"Not testable, and not counted in m: {join_names(labels)}." if labels else ""
-
-
-def heading(title: str, family: Family) -> Iterator[str]:
-    own = " (each pair's own)" if family.pair_n else ""
-    yield wrap(title)
-    yield wrap(f"{family.source}: {family_size(family)}, n = {n_in_words(family)}{own}")
-    yield wrap(tests(family) + ", with all groups in one family" * bool(family.by) + ".")
+def describe_untestable(family: Family) -> str:
+    """Return a sentence that names the untestable pairs, or an empty string if there are none."""
+    if not family.untestable:
+        return ""
+    names = [pair.name for pair in family.untestable]
+    return f"Not testable, and not counted in m: {join_names(names)}."
 
 
 def about_resampling(resampling: Resampling) -> str:
-    kind = (
-        "parametric resampling (normal samples)"
-        if resampling.parametric
-        else "resampling of the raw data"
-    )
+    """Return a phrase that says what was resampled, how often and with which seed."""
+    if resampling.parametric:
+        kind = "parametric resampling (normal samples)"
+    else:
+        kind = "resampling of the raw data"
     return f"{kind}: {resampling.resamples:,} resamples, seed {resampling.seed}"

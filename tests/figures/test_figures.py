@@ -30,26 +30,33 @@ SIMULATE = "simulate --sample 6-3 --replications 200 --seed 1 --procedure none,h
 @pytest.fixture
 def figures(monkeypatch):
     """Matplotlib's own record of each figure that is drawn."""
-    drawn, finished = [], Sheet.finished
-    monkeypatch.setattr(
-        Sheet, "finished", lambda sheet: drawn.append(sheet.figure) or finished(sheet)
-    )
+    drawn = []
+    finish = Sheet.finish
+
+    def record_and_finish(sheet):
+        drawn.append(sheet.figure)
+        return finish(sheet)
+
+    monkeypatch.setattr(Sheet, "finish", record_and_finish)
     return drawn
 
 
-def texts_of(svg):
+def read_texts(svg):
     return [text.text for text in ElementTree.parse(svg).iterfind(".//{*}text")]
 
 
-def triangle(names, r):
-    rows = [[a, *(r.get(a + b) or r.get(b + a, "1") for b in names)] for a in names]
-    return "\n".join(map(",".join, [["", *names], *rows]))
+def make_matrix(names, r):
+    """Return a CSV matrix of one-letter variables. `r` maps a pair such as "ab" to its cell."""
+    rows = [["", *names]]
+    for a in names:
+        rows.append([a, *(r.get(a + b, r.get(b + a, "1")) for b in names)])
+    return "\n".join(map(",".join, rows))
 
 
-def marks_of(heat_map):
-    """The column and row of each square and each circle."""
+def find_marks(heat_map):
+    """Return the column and row of each square and each circle."""
     cells = heat_map.axes[0].collections
-    (circles,) = (at for at in cells if isinstance(at, EllipseCollection))
+    (circles,) = (shapes for shapes in cells if isinstance(shapes, EllipseCollection))
     squares = cells[list(cells).index(circles) - 1].get_paths()
     middles = [tuple(path.vertices[:4].mean(axis=0).round()) for path in squares]
     return middles, list(map(tuple, circles.get_offsets()))
@@ -57,46 +64,49 @@ def marks_of(heat_map):
 
 @pytest.mark.parametrize("names", ["abc", "cba", "bca"])
 def test_marks_move_with_their_cells(names, figures):
-    printed(triangle(names, {"ab": "-.60", "ac": ".10", "bc": ".39"}), "-n 30 -o f.svg")
+    printed(make_matrix(names, {"ab": "-.60", "ac": ".10", "bc": ".39"}), "-n 30 -o f.svg")
 
     def place(pair):
         column, row = sorted(map(names.index, pair))
         return column, row - 1
 
-    assert marks_of(figures[0]) == ([place("ab")], [place("bc")])
-    numbers = {at.get_text(): at.get_position() for at in figures[0].axes[0].texts}
+    assert find_marks(figures[0]) == ([place("ab")], [place("bc")])
+    numbers = {text.get_text(): text.get_position() for text in figures[0].axes[0].texts}
     assert (numbers["−.60"], numbers[".39"]) == (place("ab"), place("bc"))
-    assert "significant at .05 (holm, m = 3)" in texts_of("f.svg")
+    assert "significant at .05 (holm, m = 3)" in read_texts("f.svg")
 
 
 def test_the_scale_is_fixed_and_neutral_at_zero(figures):
-    printed(triangle("abc", {"ab": ".10", "ac": ".25", "bc": ".30"}), "-n 30 -o f.svg")
+    printed(make_matrix("abc", {"ab": ".10", "ac": ".25", "bc": ".30"}), "-n 30 -o f.svg")
     cells, scale = figures[0].axes
-    assert marks_of(figures[0]) == ([], []) and scale.get_ylim() == (-1, 1)
+    assert find_marks(figures[0]) == ([], []) and scale.get_ylim() == (-1, 1)
     red, _, blue, _ = cells.collections[0].get_facecolors().T
     assert len(red) == 3 and all(blue > red) and all(red > 0.5)
     (bar,) = scale.images
-    top, middle, foot = bar.to_rgba(bar.get_array())[[0, 128, -1], 0, :3]
-    assert top[2] > top[0] and foot[0] > foot[2] and np.ptp(middle) < 0.02
+    top, middle, bottom = bar.to_rgba(bar.get_array())[[0, 128, -1], 0, :3]
+    assert top[2] > top[0] and bottom[0] > bottom[2] and np.ptp(middle) < 0.02
 
 
 def test_a_heat_map_shows_every_entry_and_its_stars():
-    printed(frame := cases(12), "-o f.svg")
-    texts = "\n".join(texts_of("f.svg")).replace("\n*", "*")
+    frame = cases(12)
+    printed(frame, "-o f.svg")
+    texts = "\n".join(read_texts("f.svg")).replace("\n*", "*")
     shown = Counter(re.findall(rf"(?m)^{ENTRY}$", texts))
     assert shown == Counter(entries_by_scipy(frame).values())
 
 
 def test_a_large_heat_map_gives_verdict_and_sign_without_colour(figures):
-    printed(frame := cases(60), "-o f.svg")
-    place = {name: at for at, name in enumerate(frame)}
-    entries = {(place[a], place[b] - 1): at for (a, b), at in entries_by_scipy(frame).items()}
-    squares, circles = marks_of(figures[0])
+    frame = cases(60)
+    printed(frame, "-o f.svg")
+    place = {name: index for index, name in enumerate(frame)}
+    entries = {(place[a], place[b] - 1): entry for (a, b), entry in entries_by_scipy(frame).items()}
+    squares, circles = find_marks(figures[0])
     assert set(squares) == {cell for cell, entry in entries.items() if "*" in entry}
-    (dashes,) = (at for at in figures[0].axes[0].collections if isinstance(at, LineCollection))
+    collections = figures[0].axes[0].collections
+    (dashes,) = (shapes for shapes in collections if isinstance(shapes, LineCollection))
     negative = {cell for cell in squares + circles if "−" in entries[cell]}
-    assert {tuple(at.mean(axis=0).round()) for at in dashes.get_segments()} == negative
-    assert set(frame) <= set(texts_of("f.svg"))
+    assert {tuple(dash.mean(axis=0).round()) for dash in dashes.get_segments()} == negative
+    assert set(frame) <= set(read_texts("f.svg"))
 
 
 def test_the_chart_steps_down_larzeleres_critical_values(figures):
@@ -106,26 +116,27 @@ def test_the_chart_steps_down_larzeleres_critical_values(figures):
     assert list(levels.round(3)) == [0.292, 0.281, 0.274, 0.270]
     assert list(edges - 0.5) == [0, 4, 6, 7, 15]
     assert list(axes.lines[0].get_ydata()) == [0.42, 0.35, 0.33, 0.32, 0.29, 0.29, 0.28]
-    assert "Familywise alpha .10, multistage Bonferroni (Holm), m = 15" in texts_of("f.svg")
+    assert "Familywise alpha .10, multistage Bonferroni (Holm), m = 15" in read_texts("f.svg")
 
 
 def test_close_thresholds_get_the_digits_that_tell_them_apart():
     """t <- qt(1 - .1 / c(300, 299) / 2, 33); t / sqrt(t^2 + 33)"""
     call("--sample brooks --report chart -a .1 -o f.svg")
-    assert re.findall(r"critical r (\S+),", "\n".join(texts_of("f.svg"))) == [".5717", ".5716"]
+    assert re.findall(r"critical r (\S+),", "\n".join(read_texts("f.svg"))) == [".5717", ".5716"]
 
 
 def test_the_comparison_draws_simultaneous_intervals_and_verdicts(figures):
     printed(".10 .60 .39", "-n 30 --report compare --procedure none,holm -o f.svg")
     intervals, verdicts = figures[0].axes
-    drawn = [at for lines in intervals.collections[:2] for at in lines.get_segments()]
-    ends = np.array([at[:, 0] for at in sorted(drawn, key=lambda at: at[0, 1])])
+    segments = [segment for lines in intervals.collections[:2] for segment in lines.get_segments()]
+    segments.sort(key=lambda segment: segment[0, 1])
+    ends = np.array([segment[:, 0] for segment in segments])
     in_r = [[0.228329, 0.819032], [-0.0488826, 0.702653], [-0.345554, 0.508761]]
     assert ends == pytest.approx(np.array(in_r), abs=1e-6)
     assert verdicts.lines[0].get_xydata().tolist() == [[0, 0], [0, 1], [1, 0]]
-    texts = texts_of("f.svg")
+    texts = read_texts("f.svg")
     assert {"Alpha .05, m = 3", "none (2)", "holm (1)"} <= set(texts)
-    assert [at[-1] for at in texts if at.startswith("Correlation ")] == ["2", "3", "1"]
+    assert [text[-1] for text in texts if text.startswith("Correlation ")] == ["2", "3", "1"]
 
 
 def test_a_simulation_has_a_line_for_each_procedure(figures):
@@ -137,13 +148,13 @@ def test_a_simulation_has_a_line_for_each_procedure(figures):
         assert all(np.greater_equal(none.get_ydata(), holm.get_ydata()))
     # Twelve null correlations, were they independent, would give 1 - .95 ** 12.
     assert errors.lines[0].get_ydata() == pytest.approx([0.46] * 3, abs=0.12)
-    assert {"Alpha .05, m = 15", "none", "holm"} <= set(texts_of("f.svg"))
+    assert {"Alpha .05, m = 15", "none", "holm"} <= set(read_texts("f.svg"))
 
 
 def test_the_smallest_n_has_a_bar_for_each_procedure(figures):
     call(f"{SIMULATE} --power .8 -o f.svg")
     assert [0.8 <= bar.get_width() < 0.9 for bar in figures[0].axes[1].patches] == [True, True]
-    assert re.findall(r"(?m)^(\w+), n = \d+$", "\n".join(texts_of("f.svg"))) == ["none", "holm"]
+    assert re.findall(r"(?m)^(\w+), n = \d+$", "\n".join(read_texts("f.svg"))) == ["none", "holm"]
 
 
 @pytest.mark.parametrize("report", ["apa", "chart", "compare"])
@@ -156,22 +167,27 @@ def test_no_text_leaves_the_figure_or_covers_another(report, names, figures):
     figure.set_dpi(300)
     renderer = FigureCanvasAgg(figure).get_renderer()
     boxes = [
-        (at.get_text(), at.get_window_extent(renderer)) for at in figure.texts if at.get_text()
+        (text.get_text(), text.get_window_extent(renderer))
+        for text in figure.texts
+        if text.get_text()
     ]
-    for at, (text, box) in enumerate(boxes):
+    for index, (text, box) in enumerate(boxes):
         assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max), text
-        assert not [other for other, its in boxes[:at] if box.padded(-2).overlaps(its)], text
+        for other_text, other_box in boxes[:index]:
+            assert not box.padded(-2).overlaps(other_box), (text, other_text)
 
 
 @pytest.mark.parametrize("report", ["apa", "chart", "compare"])
 def test_names_stay_text_and_another_program_draws_the_figure(report, needs):
     needs("rsvg-convert")
     printed(HOSTILE_CASES, f"--report {report} --title '$a^$ <g> 身長' -o f.svg")
-    texts = "\n".join(texts_of("f.svg"))
-    assert all(at in texts for at in ("$a^$ <g> 身長", "=1+1", "[bold]<u>x</u>", "@a_b|c\\d&e%"))
+    texts = "\n".join(read_texts("f.svg"))
+    assert all(
+        name in texts for name in ("$a^$ <g> 身長", "=1+1", "[bold]<u>x</u>", "@a_b|c\\d&e%")
+    )
     output_of("rsvg-convert", "f.svg", "-o", "theirs.png")
     printed(HOSTILE_CASES, f"--report {report} --title '$a^$ <g> 身長' -o ours.png")
-    ours, theirs = (Image.open(f"{at}.png").convert("L") for at in ("ours", "theirs"))
+    ours, theirs = (Image.open(f"{name}.png").convert("L") for name in ("ours", "theirs"))
     assert ours.info["dpi"] == pytest.approx((300, 300), abs=0.1)
-    small = [np.asarray(at.resize((40, 40), Image.BOX)).ravel() for at in (ours, theirs)]
+    small = [np.asarray(image.resize((40, 40), Image.BOX)).ravel() for image in (ours, theirs)]
     assert np.corrcoef(small)[0, 1] > 0.9

@@ -1,4 +1,4 @@
-"""A long report takes quicker ways than a short one, to the same bytes."""
+"""A long report uses faster code than a short one, and must give the same bytes."""
 
 import csv
 import io
@@ -20,7 +20,7 @@ R = np.random.default_rng(2).uniform(-1, 1, 400) ** 5
 def test_the_printout_of_values_at_full_precision(monkeypatch):
     Path("r.txt").write_text("\n".join(map(str, [*R, 0, "NA", 1])))
     one_by_one = call("r.txt -n 20")
-    monkeypatch.setattr(brophy, "_WORTH_NUMPY", 10)
+    monkeypatch.setattr(brophy, "_DISTINCT_VALUES_WORTH_NUMPY", 10)
     monkeypatch.setattr(lists, "_USUAL_DISTINCT", 10)
     monkeypatch.setattr(lists, "_CHUNK", 500)
     assert call("r.txt -n 20") == one_by_one and one_by_one.status == 0

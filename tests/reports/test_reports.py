@@ -15,10 +15,10 @@ from scipy import stats
 from support import FILES, HOSTILE_MATRIX, answer, as_json, run
 
 REPORTS = ["1986", "table", "compare", "chart"]
-LONG_NAMES = [f"How often in the last month did you feel 疲れた, item {at}" for at in range(25)]
+LONG_NAMES = [f"How often in the last month did you feel 疲れた, item {item}" for item in range(25)]
 INPUTS = {
     "one value": ("-n 3", ".5"),
-    "list with a gap": ("-n 30", "1 NA -.2 0 .45"),
+    "list with a missing value": ("-n 30", "1 NA -.2 0 .45"),
     "all significant": ("-n 1000000", ".9 -.8 .004"),
     "long": ("", "x,y,r,n\na,b,.5,30\na,c,.1,40\nb,c,.35,2"),
     "rectangle": ("--against effort,wave,income", (FILES / "raw.csv").read_text()),
@@ -32,10 +32,9 @@ INPUTS = {
 }
 
 
-def columns_of(line):
-    return (
-        len(line) + 3 * line.count("疲れた") + len(re.findall("疲(?!れた)|(?<=疲)れ(?!た)", line))
-    )
+def measure_width(line):
+    """Return the columns that a line takes. The Japanese letters of LONG_NAMES take two each."""
+    return len(line) + sum(line.count(letter) for letter in "疲れた")
 
 
 @pytest.mark.parametrize("report", ["1988", *REPORTS])
@@ -43,7 +42,7 @@ def columns_of(line):
 def test_every_report_on_every_shape_fits_the_page(report, flags, text):
     done = run(f"- {flags} --report {report}", text)
     assert done.status == 0, done.err
-    assert max(map(columns_of, done.out.splitlines())) <= 80
+    assert max(map(measure_width, done.out.splitlines())) <= 80
     assert done.out.isascii() or not text.isascii()
 
 
@@ -76,11 +75,14 @@ def test_crosbies_published_figures():
 TABLE_22 = "-.29* .35** -.13 -.32** .23b -.18 -.42**** .33** -.23b -.22b .29* -.11 -.28* .12 -.22b"
 
 
-def entries(text):
+def find_entries(text):
+    """Return the coefficients and their marks, from the part of a table above its note."""
     return " ".join(re.findall(r"-?\.\d\d[*b]*", text.split("Note")[0]))
 
 
-class Page(HTMLParser):
+class ParsedHtml(HTMLParser):
+    """The tags that a web page uses, and its text."""
+
     def __init__(self, html):
         super().__init__()
         self.tags, self.text = set(), ""
@@ -95,7 +97,7 @@ class Page(HTMLParser):
 
 def test_larzeleres_tables_22_and_21():
     out = run("--sample jessor-females --report table").out
-    assert entries(out) == TABLE_22
+    assert find_entries(out) == TABLE_22
     assert all(fact in out for fact in ("N = 85", "m = 15", "alpha .0125)", "alpha .0045)"))
     stages = re.findall(r"^\.10 +\d +(\d+) +\S+ +(\S+) +(\S+) +\d+ +(\w+)", out, re.M)
     assert stages == [
@@ -107,15 +109,15 @@ def test_larzeleres_tables_22_and_21():
 
 
 def test_the_table_is_the_same_in_every_format():
-    def table(form):
-        return run(f"--sample jessor-females --report table --format {form}").out
+    def table(file_format):
+        return run(f"--sample jessor-females --report table --format {file_format}").out
 
-    assert entries(Page(table("html")).text) == TABLE_22
-    assert entries(re.sub(r"\\|</?sup>", "", table("markdown"))) == TABLE_22
-    assert entries(re.sub(r"\\mathrm|[\^{}]", "", table("latex"))) == TABLE_22
+    assert find_entries(ParsedHtml(table("html")).text) == TABLE_22
+    assert find_entries(re.sub(r"\\|</?sup>", "", table("markdown"))) == TABLE_22
+    assert find_entries(re.sub(r"\\mathrm|[\^{}]", "", table("latex"))) == TABLE_22
 
 
-def test_a_matrix_is_a_lower_triangle_and_a_gap_is_shown():
+def test_a_matrix_is_a_lower_triangle_and_a_missing_value_is_shown():
     rows = run(f"{FILES}/matrix-with-gap.csv -n 50 --report table -a .05").out.splitlines()[4:9]
     assert [row.split()[-4:] for row in rows[3:]] == [
         [".20", ".16", ".13", "-"],
@@ -126,7 +128,7 @@ def test_a_matrix_is_a_lower_triangle_and_a_gap_is_shown():
 
 def test_names_stay_text_in_html_and_markdown():
     flags = "- --report table --title '<script>*t*' --format"
-    page = Page(run(f"{flags} html", HOSTILE_CASES).out)
+    page = ParsedHtml(run(f"{flags} html", HOSTILE_CASES).out)
     assert "[bold]<u>x</u>" in page.text and not page.tags & {"u", "script", "link", "img"}
     markdown = run(f"{flags} markdown", HOSTILE_CASES).out
     assert (
@@ -159,11 +161,8 @@ def test_the_males_and_brooks():
     assert (stages[1]["tested"], len(stages[-1]["significant"])) == (13, 2)
     brooks = as_json("--sample brooks -a .1")
     (index,) = brooks["analyses"][0]["stages"][-1]["significant"]
-    assert (brooks["m"], len(brooks["correlations"]), brooks["correlations"][index - 1]["r"]) == (
-        300,
-        57,
-        0.64,
-    )
+    assert (brooks["m"], len(brooks["correlations"])) == (300, 57)
+    assert brooks["correlations"][index - 1]["r"] == 0.64
 
 
 @pytest.mark.parametrize(
@@ -171,15 +170,11 @@ def test_the_males_and_brooks():
     [("cable", 240, 21, 13, 10, 4.37), ("mayer-gavin", 247, 66, 49, 33, 31.72)],
 )
 def test_hollands_matrices(sample, n, m, unadjusted, holm, index):
-    found = as_json(f"--sample {sample} --report compare")
-    rejected = found["analyses"][0]["rejected"]
-    assert (found["n"], found["m"], len(rejected["none"]), len(rejected["holm"])) == (
-        n,
-        m,
-        unadjusted,
-        holm,
-    )
-    assert (round(found["condition_index"], 2), found["adjusted_p"]["rom"]) == (index, None)
+    result = as_json(f"--sample {sample} --report compare")
+    rejected = result["analyses"][0]["rejected"]
+    assert (result["n"], result["m"]) == (n, m)
+    assert (len(rejected["none"]), len(rejected["holm"])) == (unadjusted, holm)
+    assert (round(result["condition_index"], 2), result["adjusted_p"]["rom"]) == (index, None)
     text = run(f"--sample {sample} --report compare").out
     assert f"condition index is {index}" in text and ("romano-wolf" in text) == (index > 30)
     assert re.search(rf"Total +{unadjusted} +\d+ +\d+ +{holm} ", text)
@@ -192,9 +187,8 @@ def test_no_condition_index_without_a_whole_positive_definite_matrix():
 
 def test_disagreements_are_flagged():
     out = run("- -n 30 --report compare --procedure none,holm,hommel", ".44 -.44 .43 .1").out
-    assert re.search(r"\n +1 +\.44 +\* +\. +\* <<\n", out) and re.search(
-        r"\n +4 +\.10 +\. +\. +\.\n", out
-    )
+    assert re.search(r"\n +1 +\.44 +\* +\. +\* <<\n", out)
+    assert re.search(r"\n +4 +\.10 +\. +\. +\.\n", out)
 
 
 def test_the_table_uses_each_pairs_own_n_and_the_printout_the_smallest():
@@ -232,10 +226,11 @@ def test_the_chart_is_one_page_for_any_m(alpha):
 
 
 def test_json_has_the_printouts_numbers():
-    found = as_json("--sample larzelere -a .1 -a .09")
-    first, second = found["analyses"]
+    result = as_json("--sample larzelere -a .1 -a .09")
+    first, second = result["analyses"]
     assert (
-        found["correlations"][0].items() >= {"index": 1, "label": None, "r": -0.29, "n": 85}.items()
+        result["correlations"][0].items()
+        >= {"index": 1, "label": None, "r": -0.29, "n": 85}.items()
     )
     assert (
         first["stages"][0].items()
@@ -252,17 +247,17 @@ def test_json_has_the_printouts_numbers():
 
 
 def test_csv_has_a_row_for_each_correlation_and_alpha():
-    head, *rows = csv.reader(io.StringIO(run("--sample larzelere -a .1 -a .05 --format csv").out))
-    assert head == ["index", "label", "r", "n", "alpha", "significant", "stage"]
+    header, *rows = csv.reader(io.StringIO(run("--sample larzelere -a .1 -a .05 --format csv").out))
+    assert header == ["index", "label", "r", "n", "alpha", "significant", "stage"]
     assert (len(rows), rows[4], rows[19]) == (
         30,
         ["5", "", "-0.28", "85", "0.1", "true", "3"],
         ["5", "", "-0.28", "85", "0.05", "false", ""],
     )
-    head, row = csv.reader(
+    header, row = csv.reader(
         io.StringIO(run("- -n 30 --report compare --procedure holm rom --format csv", ".6").out)
     )
-    assert head[5:] == ["p", "holm_p", "holm_rejected", "rom_p", "rom_rejected"]
+    assert header[5:] == ["p", "holm_p", "holm_rejected", "rom_p", "rom_rejected"]
     assert (float(row[6]), row[7:]) == (pytest.approx(0.000457055), ["true", "", "true"])
 
 
