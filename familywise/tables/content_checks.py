@@ -1,8 +1,9 @@
-"""What a table's caption, heads and labels say that it is."""
+"""Checks of what a table holds, by its caption, its headers, its row names and its numbers."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -11,289 +12,454 @@ from familywise.grammar.cells import BLANK, NUMBER, TEXT, Cell, filled, numbers_
 from familywise.grammar.names import Role
 from familywise.messages import quote
 from familywise.parsed import ReadOptions
-from familywise.tables import infer_n
+from familywise.tables import infer_n, weights
 from familywise.tables.candidate import CUT_SHORT, ELLIPSES, Candidate
-from familywise.tables.weights import AGAINST, Finding
+from familywise.tables.weights import Finding
 
-_CUT = re.compile(r"\d+ more (?:rows?|variables?)|reached (?:getOption|'max')|omitted \d+ rows")
-_P_WORDS = r"""\bp[-_.\ ]?val\w* | \bvalor(?:es)?[-\ ]p | \bprobabilit | ^\W*P\W*$ | \$[pP]\b
-               | significance\ (?:level|matrix|value) | \bp[._]mat"""
-# As the subject of the caption, and not in `correlations and p values`.
-_OF_P = re.compile(
-    rf"""^(?:(?![ck]orr?ela).)* (?:{_P_WORDS}) (?!.*\b(?:and|with)\ (?:\w+\ )?corr)
-       | correlation(?:\ matrix|\ test)? \W+ (?:{_P_WORDS}) \W* (?:matrix|table)? \W*$""",
+# What R prints under a table that it has shortened.
+_TRUNCATION_NOTE = re.compile(
+    r"\d+ more (?:rows?|variables?)|reached (?:getOption|'max')|omitted \d+ rows"
+)
+
+_P_VALUE_WORDS = r"""
+    \bp[-_.\ ]?val\w* | \bvalor(?:es)?[-\ ]p | \bprobabilit | ^\W*P\W*$ | \$[pP]\b
+    | significance\ (?:level|matrix|value) | \bp[._]mat"""
+# p values as the subject of the caption, and not as in "correlations and p values".
+_P_VALUE_CAPTION = re.compile(
+    rf"""^(?:(?![ck]orr?ela).)* (?:{_P_VALUE_WORDS}) (?!.*\b(?:and|with)\ (?:\w+\ )?corr)
+       | correlation(?:\ matrix|\ test)? \W+ (?:{_P_VALUE_WORDS}) \W* (?:matrix|table)? \W*$""",
     re.VERBOSE | re.IGNORECASE,
 )
-_OF_OTHERS = {
-    "t values": r"^(?!.*corr).*\bt[- ](?:values|tests)",
-    "squared correlations": r"squared (?:\w+ )?corr|\^ ?2\b"
-    r"|\br[- _]?(?:squared?|2|²)\b(?!.* correlation)",
-    "the correlations of a model's estimates": r"matrix (?:for|of) parameter est"
-    r"|correlation of (?:fixed|coef|(?:the )?(?:parameter )?estimates)",
-    "residuals": r"^\W*(?:\w+ )?residuals? (?:for )?(?:cov|corr)",
-    "the coverage of the data": r"covariance coverage",
+_SQUARED_CORRELATIONS = "squared correlations"
+# The captions of other tables of small numbers, by what the error message calls their contents.
+_OTHER_CAPTIONS = {
+    "t values": re.compile(r"(?i)^(?!.*corr).*\bt[- ](?:values|tests)"),
+    _SQUARED_CORRELATIONS: re.compile(
+        r"(?i)squared (?:\w+ )?corr|\^ ?2\b|\br[- _]?(?:squared?|2|²)\b(?!.* correlation)"
+    ),
+    "the correlations of a model's estimates": re.compile(
+        r"(?i)matrix (?:for|of) parameter est"
+        r"|correlation of (?:fixed|coef|(?:the )?(?:parameter )?estimates)"
+    ),
+    "residuals": re.compile(r"(?i)^\W*(?:\w+ )?residuals? (?:for )?(?:cov|corr)"),
+    "the coverage of the data": re.compile(r"(?i)covariance coverage"),
 }
-# What melting or stacking a matrix calls its values. Raw data uses such names too.
-_VALUE = re.compile(r"values?|val|estimate|est|coef\w*|freq|weight|v?0|x")
-_MELTED = re.compile(r"values?|freq|0")
-_OTHER_HEAD = re.compile(
+
+# Headers that say only that a column holds values. Raw data uses such names too.
+_VALUE_HEADER = re.compile(r"values?|val|estimate|est|coef\w*|freq|weight|v?0|x")
+# Those of them that R and pandas write when they melt or stack a matrix.
+_MELTED_HEADER = re.compile(r"values?|freq|0")
+# Headers and row names of regressions, factor analyses, item analyses and the like.
+_MODEL_HEADER = re.compile(
     r"""stderr(?:or)? | (?:std)?beta | b | (?:pc|rc|mr|ml|pa|dim|comp|factor)\d+ | loadings?
       | h2 | u2 | importance | precision | recall | f1score | sumsq | meansq | rmse | eigenvalue
       | rawalpha | esterror | q\d\d+ | r(?:drop|cor)""",
     re.VERBOSE,
 )
-_OTHER_ROW = re.compile(r"intercept|intr|cons|const(?:ant)?|residuals?|count")
+_MODEL_ROW_NAME = re.compile(r"intercept|intr|cons|const(?:ant)?|residuals?|count")
+_ITEM_ANALYSIS_HEADERS = ("r.cor", "raw.r", "std.r", "average_r")  # of psych::alpha in R
+
+# A comma with no space or digit after it, a tab or a bar separates cells, and not clauses.
+_CELL_SEPARATOR = re.compile(r",[^\s\d]|[\t|]")
+_WORD = re.compile(r"[^\W\d]{2,}")
+
+# How much of a table is enough to tell.
+_ELLIPSIS_SAMPLE = 100  # rows and columns; a shortened print is smaller
+_PROSE_SAMPLE = 20  # lines
+_P_VALUE_SAMPLE = 60  # cells
+
+_CAPTION_LINES = 3  # a number, a title and a subtitle
+_MAX_TITLE_LENGTH = 119  # characters; a longer line is a paragraph
+_MAX_OTHER_COLUMNS = 6  # of numbers beside the correlations, such as n, t, p and an interval
+_MAX_HEADER_ABBREVIATION = 2  # letters; "M" or "SD" over a matrix may abbreviate a variable
+_TINY_P = 0.001  # correlations are seldom this close to 0, but p values often are
+_MAX_ROWS_PER_NAME = 3  # a name that is repeated more often stands for a group of cases
+_MAX_WORDS_PER_ROW = 5  # on average; lines with more are sentences
+_NUMBERS_PER_CHANCE_MARK = 50  # one mark among this many numbers may be a footnote
+_MIN_STARRED_VARIABLES = 4  # a smaller square with stars may be a table of regression weights
+
+_FEW_CELLS = 3  # among so few, one word is already a large share
+_MIN_CELLS_TO_BE_SPARSE = 7  # a smaller matrix is mostly empty anyway
+_MAX_SHARE_OF_BLANKS = 0.75  # a triangle leaves half of the cells empty, and some may be missing
+
+# Values outside -1..1 that can still be typing errors.
+_MAX_TYPING_ERRORS = 2
+_MAX_SHARE_OF_ERRORS = 0.2
+_MAX_SHARE_OF_ERRORS_IF_TALL = 0.02  # many rows without names already suggest raw data
+_TALL_ROWS_PER_COLUMN = 2
 
 
-def the_print_is_whole(candidate: Candidate, _: ReadOptions) -> Finding | None:
+# The caption and the notes.
+
+
+def check_truncated_print(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a table that was printed with "..." for some rows or columns."""
     block = candidate.block
-    signs = [text for row in block.rows[:100] for text in row.cells[:100] if text in ELLIPSES]
-    signs += [found[0] for line in block.notes if (found := _CUT.search(line))]
-    if signs and (len(signs) > 1 or signs[0] not in ELLIPSES):
-        return Finding(fault=f"{block.where}: {quote(signs[0])} {CUT_SHORT}")
-    return None
+    signs = [
+        text
+        for row in block.rows[:_ELLIPSIS_SAMPLE]
+        for text in row.cells[:_ELLIPSIS_SAMPLE]
+        if text in ELLIPSES
+    ]
+    for line in block.notes:
+        match = _TRUNCATION_NOTE.search(line)
+        if match:
+            signs.append(match[0])
+    is_one_odd_cell = len(signs) == 1 and signs[0] in ELLIPSES
+    if not signs or is_one_odd_cell:
+        return None
+    return Finding(weights.DAMAGE, f"{block.where}: {quote(signs[0])} {CUT_SHORT}")
 
 
-def caption_says_correlations(candidate: Candidate, _: ReadOptions) -> Finding | None:
+def check_caption_for_correlations(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support a table whose caption, corner cell or sheet name speaks of correlations."""
+    if candidate.shape == "raw":
+        return None
     block = candidate.block
-    lines = [*block.caption[:3], *block.spanners, block.header[0], block.grid.name]
-    is_said = any(map(prose.speaks_of_correlations, lines))
-    if not is_said or candidate.shape == "raw":
+    lines = [*block.caption[:_CAPTION_LINES], *block.spanners, block.header[0], block.grid.name]
+    if not any(map(prose.speaks_of_correlations, lines)):
         return None
     # A caption may be about the whole section, so the table must be mostly of such values.
-    count = sum(len(numbers_in(column)) for column in candidate.columns)
-    return Finding(
-        2, is_proof=count > 1 and len(candidate.explained) + len(candidate.unexplained) < 7
-    )
+    other_columns = len(candidate.explained) + len(candidate.unexplained)
+    is_proof = len(_collect_numbers(candidate)) > 1 and other_columns <= _MAX_OTHER_COLUMNS
+    return Finding(weights.CAPTION_SAYS_CORRELATIONS, is_proof=is_proof)
 
 
-def caption_says_otherwise(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    block = candidate.block
-    if candidate.shape == "raw" or reading.shape or Role.R in map(names.role_of, candidate.heads):
+def check_caption_for_other_statistics(
+    candidate: Candidate, options: ReadOptions
+) -> Finding | None:
+    """Find a fault in a table whose caption says that it holds p values, residuals or the like."""
+    if candidate.shape == "raw" or options.shape or _has_r_header(candidate.heads):
         return None
-    lines = [
-        line for line in (*block.caption[:1], block.header[0], block.grid.name) if len(line) < 120
-    ]
-    cells = numbers_in(text for column in candidate.columns for text in column)
-    is_signed = any(found.value < 0 for found in cells)
-    said = [what for line in lines for what in _other_subjects(line)]
-    said = [what for what in said if not (is_signed and what.startswith("squared"))]
-    has_ones = candidate.square and all(
-        parse_cell(text).is_one for text in candidate.square.diagonal
-    )
-    if (
-        not is_signed
-        and not any(map(names.role_of, candidate.explained))
-        and (not has_ones or any(found.value < 0.001 for found in cells))
-    ):
-        said += ["p values" for line in lines if _OF_P.search(line) and "diagonal" not in line]
-    if not said:
+    subject = _find_other_subject(candidate)
+    if not subject:
         return None
     fault = (
-        f"{block.where}: by its caption this table holds {said[0]}; "
+        f"{candidate.block.where}: by its caption this table holds {subject}; "
         f"give the correlations, or if these are they, add --shape {candidate.shape}"
     )
-    return Finding(fault=fault, is_other=True)
+    return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
 
 
-@lru_cache(maxsize=64)
-def _other_subjects(line: str) -> list[str]:
-    return [what for what, words in _OF_OTHERS.items() if re.search(words, line, re.I)]
+def _find_other_subject(candidate: Candidate) -> str:
+    """Return the other statistic that the table's titles name and its numbers allow, or ""."""
+    block = candidate.block
+    titles = [*block.caption[:1], block.header[0], block.grid.name]
+    titles = [title for title in titles if len(title) <= _MAX_TITLE_LENGTH]
+    numbers = _collect_numbers(candidate)
+    has_negatives = any(number.value < 0 for number in numbers)
+
+    for title in titles:
+        for subject in _match_other_captions(title):
+            if not (subject == _SQUARED_CORRELATIONS and has_negatives):
+                return subject
+
+    if has_negatives or any(map(names.role_of, candidate.explained)):
+        return ""
+    square = candidate.square
+    has_ones = square is not None and all(parse_cell(text).is_one for text in square.diagonal)
+    if has_ones and not any(number.value < _TINY_P for number in numbers):
+        return ""
+    if any(_P_VALUE_CAPTION.search(title) and "diagonal" not in title for title in titles):
+        return "p values"
+    return ""
 
 
-def heads_say_r(candidate: Candidate, _: ReadOptions) -> Finding | None:
+@lru_cache(maxsize=64)  # All candidates of a block have the same titles.
+def _match_other_captions(title: str) -> list[str]:
+    return [subject for subject, pattern in _OTHER_CAPTIONS.items() if pattern.search(title)]
+
+
+# The headers and the names of the rows.
+
+
+def check_headers_for_r(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support a rectangle or a long table whose headers say that it holds correlations."""
     if candidate.shape == "rectangle":
-        are_all_r = len(candidate.heads) > 1 and set(map(names.role_of, candidate.heads)) == {
-            Role.R
-        }
-        # Kinds side by side are the same pairs again, and no second set of variables.
-        is_said = are_all_r and len(set(map(names.variety, candidate.heads))) == 1
-        return (
-            Finding(5, is_proof=True)
-            if is_said or Role.R in map(names.role_of, candidate.explained)
-            else None
-        )
+        if _are_all_the_same_coefficient(candidate.heads) or _has_r_header(candidate.explained):
+            return Finding(weights.RECTANGLE_HEADED_R, is_proof=True)
+        return None
     if candidate.shape != "long":
         return None
-    head = candidate.heads[0]
-    if names.role_of(head) is Role.R:
-        is_plain = names.is_named(head, names.COEFFICIENT) or prose.stated_kind([head])
-        return Finding(4 if is_plain else 3, is_proof=True)
-    return (
-        Finding(3 if candidate.kind else 1, is_proof=bool(candidate.kind))
-        if not head or names.is_named(head, _VALUE)
-        else None
-    )
 
-
-def heads_say_otherwise(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """Of a regression, a factor analysis or descriptive statistics."""
-    if not candidate.is_table or reading.shape:
+    header = candidate.heads[0]
+    if names.role_of(header) is Role.R:
+        if names.is_named(header, names.COEFFICIENT) or prose.stated_kind([header]):
+            return Finding(weights.COLUMN_HEADED_R, is_proof=True)
+        return Finding(weights.COLUMN_HEADER_MENTIONS_R, is_proof=True)
+    if not _is_empty_or_named(header, _VALUE_HEADER):
         return None
-    rows = filled(candidate.labels[-1]) if candidate.labels else []
-    signs = [name for name in rows if names.is_named(name, _OTHER_ROW) and name != "count"]
-    if not candidate.square and Role.R not in map(names.role_of, candidate.heads):
-        heads = [
-            head
-            for head in candidate.block.header
-            if names.is_named(head, _OTHER_HEAD) and len(head) > 1
-        ]
-        statistics = [name for name in rows if names.role_of(name) or names.is_summary(name)]
-        is_captioned = any(map(prose.speaks_of_correlations, candidate.block.caption[:1]))
-        signs += [head for head in heads if not (is_captioned and head[-1].isdigit())]
-        is_sure = not all(names.is_named(name, names.OFTEN_A_VARIABLE) for name in statistics)
-        signs += statistics if is_sure and len(statistics) > len(rows) / 2 else []
-    elif candidate.square or Role.R in map(names.role_of, candidate.heads):
-        is_by_position = candidate.square and candidate.square.matched_by == "position"
-        signs = [
-            name for name in signs if name[0] == "(" or (is_by_position and name == "Constant")
-        ]
-        signs += [
-            head for head in candidate.heads if head in ("r.cor", "raw.r", "std.r", "average_r")
-        ]
-    if candidate.square and candidate.square.matched_by == "position":
-        signs += [
-            head
-            for head in candidate.square.table.columns.values()
-            if len(head) > 2 and names.role_of(head) not in (None, Role.R)
-        ]
+    if candidate.kind:
+        return Finding(weights.VALUES_OF_STATED_KIND, is_proof=True)
+    return Finding(weights.COLUMN_OF_VALUES)
+
+
+def _are_all_the_same_coefficient(headers: Sequence[str]) -> bool:
+    """Whether there are several headers that all name one kind of correlation.
+
+    Different kinds side by side are the same pairs again, and no second set of variables.
+    """
+    are_all_r = len(headers) > 1 and all(names.role_of(header) is Role.R for header in headers)
+    return are_all_r and len(set(map(names.variety, headers))) == 1
+
+
+def check_names_for_other_statistics(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a table labelled like a regression, a factor analysis or descriptives."""
+    if not candidate.is_table or options.shape:
+        return None
+    row_names = filled(candidate.labels[-1]) if candidate.labels else []
+    if candidate.square or _has_r_header(candidate.heads):
+        signs = _find_clear_signs_of_a_model(candidate, row_names)
+    else:
+        signs = _find_any_signs_of_a_model(candidate, row_names)
     if not signs:
         return None
     fault = (
         f"{candidate.block.where}: {quote(signs[0])} shows a table of something other than "
         f"correlations; if it does hold them, add --shape {candidate.shape}"
     )
-    return Finding(fault=fault, is_other=True)
+    return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
 
 
-def rows_are_named(candidate: Candidate, _: ReadOptions) -> Finding | None:
-    """A long table names pairs, a rectangle variables on both sides, and a list nothing."""
-    labels, block = candidate.labels, candidate.block
-    if candidate.shape == "list":
-        return Finding(2)
-    if candidate.shape == "long":
-        shared = any(set(a) & set(b) - {""} and a != b for a, b in pairwise(labels))
-        head = candidate.heads[0]
-        weight = min(2, len(labels)) + shared + bool(labels and names.role_of(head))
-        return Finding(weight, is_proof=shared and (not head or names.is_named(head, _MELTED)))
-    if candidate.shape != "rectangle" or not any(block.header):
-        return None
-    words = [name for name in labels[0] if name and not name.isdigit()]
-    are_whole = all(
-        found.value.is_integer() for column in candidate.columns for found in numbers_in(column)
-    )
-    are_variables = len(set(words)) >= max(1, len(words) / 3) and not names.is_identifier(
-        block.header[0]
-    )
-    is_one_value = len(candidate.heads) == 1 and (
-        not candidate.heads[0] or names.is_named(candidate.heads[0], _VALUE)
-    )
-    return Finding(2) if are_variables and not (are_whole or is_one_value) else None
-
-
-def is_no_running_text(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """The commas of a paragraph cut it into cells too, but not as many in each line."""
-    block = candidate.block
-    if reading.shape or block.grid.is_spaced or not (block.grid.lines and block.short_lines):
-        return None
-    lines = [block.grid.text_of(row) for row in block.rows[:20]]
-    text = "\n".join(lines)
-    is_punctuated = ", " in text and not re.search(r",[^\s\d]|[\t|]", text)
-    is_wordy = len(re.findall(r"[^\W\d]{2,}", text)) > 5 * len(lines)
-    return Finding(AGAINST) if is_punctuated and is_wordy else None
-
-
-# What a table's numbers show.
-
-
-_MOST_OTHERS = 6
-
-
-def cells_are_numbers(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """Running text and code have numbers too. A word or two among them are typing errors."""
+def _find_clear_signs_of_a_model(candidate: Candidate, row_names: list[str]) -> list[str]:
+    """Return the names that outweigh even a square or a header r, such as "(Intercept)"."""
     square = candidate.square
-    if not candidate.is_table or reading.shape or (square and square.matched_by != "position"):
-        return None
-    texts = [
-        text
-        for column in (*candidate.columns, square.diagonal if square else ())
-        for text in column
+    is_by_position = square is not None and square.matched_by == "position"
+    signs = [
+        name
+        for name in _find_model_terms(row_names)
+        if name.startswith("(") or (is_by_position and name == "Constant")
     ]
-    kinds = [parse_cell(text).kind for text in texts if text.lower() != "x"]
-    are_words = kinds.count(TEXT) > kinds.count(NUMBER) / (
-        1 if len(kinds) < 4 and not square else 2
-    )
-    share_due = 0 if candidate.shape == "rectangle" else 0.25
-    is_sparse = kinds.count(BLANK) > (1 - share_due) * len(kinds) and len(kinds) > 6
-    return Finding(AGAINST) if are_words or is_sparse else None
+    signs += [header for header in candidate.heads if header in _ITEM_ANALYSIS_HEADERS]
+    if square and is_by_position:
+        for header in square.table.columns.values():
+            is_statistic = names.role_of(header) not in (None, Role.R)
+            if is_statistic and len(header) > _MAX_HEADER_ABBREVIATION:
+                signs.append(header)
+    return signs
 
 
-def coefficients_lie_in_range(candidate: Candidate, _: ReadOptions) -> Finding | None:
-    """A few outside -1..1 are typing errors, which the reading will name."""
-    square = candidate.square
-    if not candidate.is_table:
+def _find_any_signs_of_a_model(candidate: Candidate, row_names: list[str]) -> list[str]:
+    """Return the row names and headers that belong to a model or to descriptive statistics."""
+    block = candidate.block
+    signs = _find_model_terms(row_names)
+
+    is_captioned = any(map(prose.speaks_of_correlations, block.caption[:1]))
+    for header in block.header:
+        if len(header) > 1 and names.is_named(header, _MODEL_HEADER):
+            is_correlated_score = is_captioned and header[-1].isdigit()  # such as PC1
+            if not is_correlated_score:
+                signs.append(header)
+
+    statistics = [name for name in row_names if names.role_of(name) or names.is_summary(name)]
+    may_be_variables = all(names.is_named(name, names.OFTEN_A_VARIABLE) for name in statistics)
+    if len(statistics) > len(row_names) / 2 and not may_be_variables:
+        signs += statistics
+    return signs
+
+
+def _find_model_terms(row_names: list[str]) -> list[str]:
+    return [name for name in row_names if names.is_named(name, _MODEL_ROW_NAME) and name != "count"]
+
+
+def check_row_names(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support rows that are named as their shape expects.
+
+    A long table names pairs, a rectangle names variables on both sides, and a list names nothing.
+    """
+    if candidate.shape == "list":
+        return Finding(weights.LIST_WITHOUT_NAMES)
+    if candidate.shape == "long" and len(candidate.labels) > 1:
+        return Finding(weights.TWO_LABEL_COLUMNS)
+    if candidate.shape == "long" and candidate.labels:
+        return Finding(weights.ONE_LABEL_COLUMN)
+    if candidate.shape == "rectangle" and _has_variables_on_both_sides(candidate):
+        return Finding(weights.VARIABLES_ON_BOTH_SIDES)
+    return None
+
+
+def _has_variables_on_both_sides(rectangle: Candidate) -> bool:
+    """Whether the rows and columns are variables, and not cases, counts or one column of values."""
+    block, headers = rectangle.block, rectangle.heads
+    if not any(block.header) or names.is_identifier(block.header[0]):
+        return False
+    if len(headers) == 1 and _is_empty_or_named(headers[0], _VALUE_HEADER):
+        return False
+    if all(number.value.is_integer() for number in _collect_numbers(rectangle)):
+        return False
+    words = [name for name in rectangle.labels[0] if name and not name.isdigit()]
+    return len(set(words)) >= max(1, len(words) / _MAX_ROWS_PER_NAME)
+
+
+def check_shared_labels(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support a long table in which two columns of names share some, as pairs of variables do."""
+    if candidate.shape != "long":
         return None
-    if square and not square.half:  # Covariances and distances are refused as such.
-        is_known = square.matched_by != "position" or not square.has_plain_diagonal
-        if square.is_mirrored or (square.triangle and is_known):
-            return None
-    columns = list(map(numbers_in, candidate.columns))
-    is_lone = candidate.shape == "long" and _beyond_one(columns[0]) == len(columns[0])
-    if is_lone or _are_measurements(columns, is_tall=False):
-        return Finding(AGAINST)
-    is_named = any(map(any, candidate.labels))
-    return Finding(-2) if is_named and any(map(_beyond_one, columns)) else None
+    for left, right in pairwise(candidate.labels):
+        shared_names = (set(left) & set(right)) - {""}
+        if shared_names and left != right:
+            is_melted_matrix = _is_empty_or_named(candidate.heads[0], _MELTED_HEADER)
+            return Finding(weights.LABEL_COLUMNS_SHARE_NAMES, is_proof=is_melted_matrix)
+    return None
 
 
-def cases_lie_beyond_it(candidate: Candidate, _: ReadOptions) -> Finding | None:
+def check_labelled_statistic(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support a long table with named rows whose header names a statistic, such as r."""
+    if candidate.shape == "long" and candidate.labels and names.role_of(candidate.heads[0]):
+        return Finding(weights.LABELLED_STATISTIC)
+    return None
+
+
+def _has_r_header(headers: Iterable[str]) -> bool:
+    return any(names.role_of(header) is Role.R for header in headers)
+
+
+def _is_empty_or_named(header: str, pattern: re.Pattern[str]) -> bool:
+    return not header or names.is_named(header, pattern)
+
+
+# The cells.
+
+
+def check_running_text(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Rule out a paragraph. Its commas cut it into cells too, but not as many in each line."""
+    block = candidate.block
+    if options.shape or block.grid.is_spaced or not (block.grid.lines and block.short_lines):
+        return None
+    lines = [block.grid.text_of(row) for row in block.rows[:_PROSE_SAMPLE]]
+    text = "\n".join(lines)
+    is_punctuated = ", " in text and not _CELL_SEPARATOR.search(text)
+    if is_punctuated and len(_WORD.findall(text)) > _MAX_WORDS_PER_ROW * len(lines):
+        return Finding(weights.RUNNING_TEXT)
+    return None
+
+
+def check_cells_are_numbers(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Rule out a table with many words or blanks, as text and code have numbers in them too.
+
+    A word or two among the numbers are typing errors, which are reported when the table is read.
+    """
+    square = candidate.square
+    if not candidate.is_table or options.shape or (square and square.matched_by != "position"):
+        return None
+    texts = [text for column in candidate.columns for text in column]
+    if square:
+        texts += square.diagonal
+    kinds = [parse_cell(text).kind for text in texts if text.lower() != "x"]  # x may be a diagonal
+
+    if len(kinds) <= _FEW_CELLS and not square:
+        words_allowed: float = kinds.count(NUMBER)
+    else:
+        words_allowed = kinds.count(NUMBER) / 2
+    is_sparse = (
+        candidate.shape != "rectangle"
+        and len(kinds) >= _MIN_CELLS_TO_BE_SPARSE
+        and kinds.count(BLANK) > _MAX_SHARE_OF_BLANKS * len(kinds)
+    )
+    if kinds.count(TEXT) > words_allowed or is_sparse:
+        return Finding(weights.TOO_FEW_NUMBERS)
+    return None
+
+
+def check_coefficient_range(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Count values outside -1..1 against a table. A few are typing errors, and cost little."""
+    if not candidate.is_table or _is_matrix_whatever_its_range(candidate):
+        return None
+    columns = [numbers_in(column) for column in candidate.columns]
+    has_none_in_range = candidate.shape == "long" and not any(
+        number.is_coefficient for number in columns[0]
+    )
+    if has_none_in_range or _are_measurements(columns, _MAX_SHARE_OF_ERRORS):
+        return Finding(weights.MANY_OUT_OF_RANGE)
+    has_names = any(any(column) for column in candidate.labels)
+    if has_names and any(_count_out_of_range(column) for column in columns):
+        return Finding(weights.FEW_OUT_OF_RANGE)
+    return None
+
+
+def _is_matrix_whatever_its_range(candidate: Candidate) -> bool:
+    """Whether the form shows a matrix. Covariances must win their block, to be refused as such."""
+    square = candidate.square
+    if not square or square.half:
+        return False
+    if square.is_mirrored:
+        return True
+    is_well_paired = square.matched_by != "position" or not square.has_plain_diagonal
+    return bool(square.triangle) and is_well_paired
+
+
+def check_raw_data_range(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support raw data with more values outside -1..1 than typing errors would explain."""
     if candidate.shape != "raw":
         return None
-    columns = list(map(numbers_in, candidate.columns))
-    is_tall = not candidate.labels and len(candidate.block.sample) > 2 * len(columns)
-    return Finding(4) if _are_measurements(columns, is_tall=is_tall) else None
+    columns = [numbers_in(column) for column in candidate.columns]
+    is_tall = len(candidate.block.sample) > _TALL_ROWS_PER_COLUMN * len(columns)
+    if is_tall and not candidate.labels:
+        share_of_errors = _MAX_SHARE_OF_ERRORS_IF_TALL
+    else:
+        share_of_errors = _MAX_SHARE_OF_ERRORS
+    if _are_measurements(columns, share_of_errors):
+        return Finding(weights.MEASUREMENTS)
+    return None
 
 
-def stars_mark_coefficients(candidate: Candidate, _: ReadOptions) -> Finding | None:
-    cells = numbers_in(text for column in candidate.columns for text in column)
-    if sum(found.is_marked and found.is_coefficient for found in cells) <= len(cells) / 50:
+def check_stars(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support coefficients that are marked as significant, and rule out raw data that is."""
+    numbers = _collect_numbers(candidate)
+    marked = sum(number.is_marked and number.is_coefficient for number in numbers)
+    if marked <= len(numbers) / _NUMBERS_PER_CHANCE_MARK:
         return None
-    return Finding(
-        AGAINST if candidate.shape == "raw" else 1,
-        is_proof=bool(candidate.square and candidate.square.size > 3),
-    )
+    if candidate.shape == "raw":
+        return Finding(weights.STARRED_CASES)
+    square = candidate.square
+    is_proof = square is not None and square.size >= _MIN_STARRED_VARIABLES
+    return Finding(weights.STARRED_COEFFICIENTS, is_proof=is_proof)
 
 
-def p_values_fit(candidate: Candidate, _: ReadOptions) -> Finding | None:
-    """This tells r from the other columns of a long table."""
+def check_p_values(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support values that fit the file's own p values. This tells r from other columns."""
     texts = candidate.columns[0] if candidate.columns else []
-    p = candidate.p or [
-        "" if (own := parse_cell(text).p) is None else repr(own) for text in texts[:60]
-    ]
-    return Finding(3) if any(p) and infer_n.fall_with(texts, p) else None
+    p_values = candidate.p
+    if not p_values:  # They may be in the same cells, as in ".31 (.002)".
+        cells = map(parse_cell, texts[:_P_VALUE_SAMPLE])
+        p_values = ["" if cell.p is None else repr(cell.p) for cell in cells]
+    if any(p_values) and infer_n.fall_with(texts, p_values):
+        return Finding(weights.P_VALUES_FIT)
+    return None
 
 
-def every_number_has_a_role(candidate: Candidate, _: ReadOptions) -> Finding | None:
-    """Beside columns that are no statistics, r could be one variable among others."""
+def check_unexplained_columns(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Count columns that are no known statistic against a long table: it may be raw data."""
     if candidate.shape != "long" or not candidate.unexplained:
         return None
-    is_named = names.role_of(candidate.heads[0]) is names.Role.R
-    is_alone = names.Role.R not in map(names.role_of, candidate.unexplained)
-    others = [head for head in candidate.unexplained if names.role_of(head) is not names.Role.R]
-    if len(others) > _MOST_OTHERS and not names.is_named(candidate.heads[0], names.COEFFICIENT):
-        return Finding(AGAINST)  # as a reversed item, q3_R, among the other items
-    has_company = bool(is_alone and candidate.labels and candidate.explained)
-    if has_company or (is_named and len(candidate.labels) > 1):
-        return None if is_named or candidate.kind else Finding(-2)
-    return Finding(AGAINST)
+    header = candidate.heads[0]
+    variables = [other for other in candidate.unexplained if names.role_of(other) is not Role.R]
+    if len(variables) > _MAX_OTHER_COLUMNS and not names.is_named(header, names.COEFFICIENT):
+        return Finding(weights.AMONG_OTHER_VARIABLES)  # such as the reversed item q3_R
+
+    is_headed_r = names.role_of(header) is Role.R
+    if is_headed_r and len(candidate.labels) > 1:
+        return None
+    has_names_and_statistics = bool(candidate.labels and candidate.explained)
+    if not has_names_and_statistics or _has_r_header(candidate.unexplained):
+        return Finding(weights.AMONG_OTHER_VARIABLES)
+    if is_headed_r or candidate.kind:
+        return None
+    return Finding(weights.UNNAMED_AMONG_OTHERS)
 
 
-def _are_measurements(columns: list[list[Cell]], *, is_tall: bool) -> bool:
-    """Too many values lie outside -1..1 to be typing errors."""
-    if any(_beyond_one(column) > max(2, len(column) / 2) for column in columns):
-        return True
-    cells = [found for column in columns for found in column]
-    return _beyond_one(cells) > max(2, len(cells) * (0.02 if is_tall else 0.2))
+def _collect_numbers(candidate: Candidate) -> list[Cell]:
+    return numbers_in(text for column in candidate.columns for text in column)
 
 
-def _beyond_one(cells: list[Cell]) -> int:
-    return sum(not found.is_coefficient for found in cells)
+def _are_measurements(columns: list[list[Cell]], share_of_errors: float) -> bool:
+    """Whether too many values are outside -1..1 to be typing errors, in one column or in all."""
+    for column in columns:
+        if _count_out_of_range(column) > max(_MAX_TYPING_ERRORS, len(column) / 2):
+            return True
+    numbers = [number for column in columns for number in column]
+    return _count_out_of_range(numbers) > max(_MAX_TYPING_ERRORS, len(numbers) * share_of_errors)
+
+
+def _count_out_of_range(numbers: list[Cell]) -> int:
+    return sum(not number.is_coefficient for number in numbers)

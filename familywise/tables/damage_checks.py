@@ -1,189 +1,268 @@
-"""Signs that a table has lost or gained a cell, a row or a head."""
+"""Checks for signs that a table has lost or gained a cell, a row or a header.
+
+The last two keep a damaged matrix from being read as raw data. Most of the checks are skipped when
+the user has given --shape, since that confirms the table as it is.
+"""
 
 from __future__ import annotations
 
-from itertools import pairwise, product
+from itertools import pairwise
 
 from familywise.grammar import names
 from familywise.grammar.cells import NUMBER, TEXT, is_diagonal_entry, is_fraction, parse_cell
 from familywise.messages import quote
 from familywise.parsed import ReadOptions
+from familywise.tables import weights
 from familywise.tables.candidate import Candidate
-from familywise.tables.matrix_checks import says_reliabilities
+from familywise.tables.matrix_checks import mentions_reliabilities
 from familywise.tables.square import ENOUGH, Square
-from familywise.tables.weights import AGAINST, Finding
+from familywise.tables.weights import Finding
 
-_LOOK = "look for a lost or extra cell, row or head"
+_DAMAGE_HINT = "look for a lost or extra cell, row or head"
+
+_MAX_ROWS_COMPARED = 5000  # more than the largest matrix has
+_MIN_SIZE_FOR_A_PATTERN = 3  # among fewer variables, none stands out from the others
+
+# A diagonal within what looks like raw data.
+_MIN_DIAGONAL_LENGTH = 4  # a shorter run of ones may be chance
+_MAX_HEADER_ROWS = 1  # numbered headers look like a case
+_MAX_LEADING_COLUMNS = 7  # names, M, SD and the like
+_MIN_SHARE_OF_FRACTIONS = 0.25  # one triangle fills up to half of the cells
 
 
-def no_row_comes_twice(candidate: Candidate, reading: ReadOptions) -> Finding | None:
+def check_repeated_row(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a named row that is an exact copy of the row above."""
+    if candidate.shape not in ("matrix", "rectangle") or options.shape == "rectangle":
+        return None
     block = candidate.block
-    if candidate.shape not in ("matrix", "rectangle") or reading.shape == "rectangle":
-        return None
-    for above, row in pairwise(block.rows[:5000]):
-        if (
-            row.cells == above.cells
-            and parse_cell(row.cells[0]).kind is not NUMBER
-            and row.cells[0]
-        ):
-            return Finding(fault=f"{block.place(row.line, 0)} repeats the row above; delete it")
+    for above, row in pairwise(block.rows[:_MAX_ROWS_COMPARED]):
+        name = row.cells[0]
+        if row.cells == above.cells and name and parse_cell(name).kind is not NUMBER:
+            fault = f"{block.place(row.line, 0)} repeats the row above; delete it"
+            return Finding(weights.DAMAGE, fault)
     return None
 
 
-def no_row_is_shifted(candidate: Candidate, _: ReadOptions) -> Finding | None:
-    """Where the diagonal is ones or dashes, a row that has its own beside it."""
-    if not (square := candidate.square):
-        return None
-    has_own = [is_diagonal_entry(text) or parse_cell(text).is_bracketed for text in square.diagonal]
-    for i in (i for i, has in enumerate(has_own) if not has and sum(has_own) > 1):
-        for j in (j for j in (i - 1, i + 1) if 0 <= j < square.size):
-            text = square.text(i, j)
-            is_lone = sum(square.text(i, at) == text for at in range(square.size)) == 1
-            if is_diagonal_entry(text) and is_lone and text != square.text(j, i):
-                place = square.place(i, j)
-                return Finding(fault=f"{place}: {quote(text)} is off the diagonal; {_LOOK}")
-    return None
-
-
-def no_name_is_out_of_place(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """Rows and columns that are paired by position must not be paired otherwise by name."""
+def check_shifted_row(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a row whose 1 or dash is beside the diagonal, unlike those of other rows."""
     square = candidate.square
-    if not square or square.matched_by != "position" or reading.shape:
+    if not square:
         return None
-    if all(map(is_diagonal_entry, square.diagonal)):  # Then only the heads have slipped.
-        return None
-    down, along = zip(*map(square.called, range(square.size)))
-    heads = [names.bare_number(head) or names.name_key(head) for head in along]
-    for at, name in enumerate(down[:ENOUGH]):
-        for key in (names.numbered(name)[0], names.name_key(name)):
-            if key and heads.count(key) == 1 and heads[at] != key:
-                return Finding(
-                    -2,
-                    f"{candidate.block.where}: {quote(name)} is variable {at + 1} down the side, "
-                    f"but {heads.index(key) + 1} along the top; {_LOOK}",
-                )
-    return None
-
-
-def no_row_is_short(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """Where all other rows are written out to their end, its empty pair has lost its cell."""
-    square, block = candidate.square, candidate.block
-    if not square or reading.shape or block.grid.is_sheet:
-        return None
-    short = [row for row in square.rows if row and row.line in block.short_lines]
-    # An empty mirror cell, or a variable with no pair at all, shows a gap that is meant.
-    side = square.half or square.triangle
-    gapped = [square.rows[pair[side == "upper"]] for pair in _empty_pairs(square) if side]
-    if len(short) != 1 or square.size < 3 or gapped != short:
-        return None
-    return Finding(
-        fault=f"{block.place(short[0].line, 0)}: this row has fewer cells than the others; "
-        "put back what is lost, or write NA for a missing correlation"
-    )
-
-
-def no_value_lacks_a_head(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """A row with a cell too many pushes its last value past the last head."""
-    if not (square := candidate.square) or reading.shape:
-        return None
-    table, (*others, last) = square.table, square.table.columns
-    strays = [row for row in table.rows if _is_value(row.cells[last])]
-    if last in square.columns or square.columns[-1] is None:  # It may end the diagonal.
-        strays = [row for row in strays if not is_diagonal_entry(row.cells[last])]
-    is_headless = not table.columns[last] and all(table.columns[at] for at in others)
-    if is_headless and last - 1 in others and len(strays) == 1 and strays[0].cells[last - 1]:
-        return Finding(fault=f"{table.place(strays[0], last)} has no head over it; {_LOOK}")
-    return None
-
-
-def no_stray_is_on_the_diagonal(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """One bare number among blanks is no reliability: it has been pushed there."""
-    if not (square := candidate.square) or reading.shape or says_reliabilities(square):
-        return None
-    written = [at for at, text in enumerate(square.diagonal) if text]
-    if len(written) != 1 or square.size < 3 or written != _strays_on_the_diagonal(square):
-        return None
-    return Finding(
-        fault=f"{square.place(written[0], written[0])}: {quote(square.diagonal[written[0]])} is "
-        f"alone on the diagonal; {_LOOK}, or if it is a reliability, add --shape matrix"
-    )
-
-
-def every_variable_has_pairs(candidate: Candidate, _: ReadOptions) -> Finding | None:
-    """One that has only a head, or only a row, must find its pairs on that side."""
-    if not (square := candidate.square):
+    has_entry = [
+        is_diagonal_entry(text) or parse_cell(text).is_bracketed for text in square.diagonal
+    ]
+    if sum(has_entry) < 2:
         return None
     for i in range(square.size):
-        if square.rows[i] is None or square.columns[i] is None:
-            others = (j for j in range(square.size) if j != i)
-            if all(_is_empty(square, max(i, j), min(i, j)) for j in others):
-                return Finding(
-                    -1,
-                    f"{square.table.block.where}: the variable {quote(''.join(square.called(i)))} "
-                    "has no correlations; add its row and column, or delete its name",
-                )
+        if has_entry[i]:
+            continue
+        for j in (i - 1, i + 1):
+            if 0 <= j < square.size and _is_displaced_diagonal_entry(square, i, j):
+                text = quote(square.text(i, j))
+                fault = f"{square.place(i, j)}: {text} is off the diagonal; {_DAMAGE_HINT}"
+                return Finding(weights.DAMAGE, fault)
     return None
 
 
-def blanks_are_meant(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """An empty pair is taken for a missing one only where nothing else is amiss."""
+def check_name_positions(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a square that is paired by position, if its names would pair it otherwise."""
     square = candidate.square
-    if not square or reading.shape:
+    if not square or square.matched_by != "position" or options.shape:
+        return None
+    if all(map(is_diagonal_entry, square.diagonal)):  # Then only the headers have slipped.
+        return None
+    row_names, headers = zip(*map(square.called, range(square.size)))
+    header_keys = [names.bare_number(header) or names.name_key(header) for header in headers]
+    for index, name in enumerate(row_names[:ENOUGH]):
+        row_number = names.numbered(name)[0]
+        for key in (row_number, names.name_key(name)):
+            if key and header_keys.count(key) == 1 and header_keys[index] != key:
+                fault = (
+                    f"{candidate.block.where}: {quote(name)} is variable {index + 1} down the "
+                    f"side, but {header_keys.index(key) + 1} along the top; {_DAMAGE_HINT}"
+                )
+                return Finding(weights.NAME_OUT_OF_PLACE, fault)
+    return None
+
+
+def check_short_row(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in the one row of a triangle that ends early and has the only empty pair."""
+    square, block = candidate.square, candidate.block
+    if not square or options.shape or block.grid.is_sheet:
+        return None
+    short_rows = [row for row in square.rows if row and row.line in block.short_lines]
+    side = square.half or square.triangle
+    if len(short_rows) != 1 or square.size < _MIN_SIZE_FOR_A_PATTERN or not side:
+        return None
+    # An empty mirror cell, or a variable with no pair at all, shows that a value is meant to be
+    # missing. So there must be just one empty pair, and it must be in the short row.
+    rows_with_empty_pair = [
+        square.rows[j if side == "upper" else i] for i, j in _find_empty_pairs(square)
+    ]
+    if rows_with_empty_pair != short_rows:
+        return None
+    fault = (
+        f"{block.place(short_rows[0].line, 0)}: this row has fewer cells than the others; "
+        "put back what is lost, or write NA for a missing correlation"
+    )
+    return Finding(weights.DAMAGE, fault)
+
+
+def check_value_without_header(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a row with a cell too many, which pushes a value past the last header."""
+    square = candidate.square
+    if not square or options.shape:
+        return None
+    table = square.table
+    headers = table.columns
+    *others, last = headers
+    is_only_last_unnamed = not headers[last] and all(headers[column] for column in others)
+    if not is_only_last_unnamed or last - 1 not in others:
+        return None
+
+    long_rows = [row for row in table.rows if _is_matrix_entry(row.cells[last])]
+    if last in square.columns or square.columns[-1] is None:  # The diagonal may end there.
+        long_rows = [row for row in long_rows if not is_diagonal_entry(row.cells[last])]
+    if len(long_rows) != 1 or not long_rows[0].cells[last - 1]:
+        return None
+    fault = f"{table.place(long_rows[0], last)} has no head over it; {_DAMAGE_HINT}"
+    return Finding(weights.DAMAGE, fault)
+
+
+def check_lone_value_on_diagonal(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a single fraction on an empty diagonal: it was pushed there."""
+    square = candidate.square
+    if not square or options.shape or mentions_reliabilities(square):
+        return None
+    written = [index for index, text in enumerate(square.diagonal) if text]
+    if len(written) != 1 or square.size < _MIN_SIZE_FOR_A_PATTERN:
+        return None
+    (index,) = written
+    text = square.diagonal[index]
+    if not _is_bare_fraction(text):
+        return None
+    fault = (
+        f"{square.place(index, index)}: {quote(text)} is alone on the diagonal; "
+        f"{_DAMAGE_HINT}, or if it is a reliability, add --shape matrix"
+    )
+    return Finding(weights.DAMAGE, fault)
+
+
+def check_variable_without_pairs(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a variable that has only a row or only a column, and no values in it."""
+    square = candidate.square
+    if not square:
+        return None
+    for i in range(square.size):
+        if square.rows[i] is not None and square.columns[i] is not None:
+            continue
+        others = (j for j in range(square.size) if j != i)
+        if all(_is_empty_pair(square, max(i, j), min(i, j)) for j in others):
+            name = "".join(square.called(i))  # It is named on one side only.
+            fault = (
+                f"{square.table.block.where}: the variable {quote(name)} has no correlations; "
+                "add its row and column, or delete its name"
+            )
+            return Finding(weights.VARIABLE_WITHOUT_PAIRS, fault)
+    return None
+
+
+def check_empty_pairs(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in an empty pair if something else is odd too. Otherwise it is just missing."""
+    square = candidate.square
+    if not square or options.shape:
         return None
     is_guessed = square.matched_by == "position" and None in (*square.rows, *square.columns)
-    has_strays = 0 < len(_strays_on_the_diagonal(square)) < square.size
-    for i, j in _empty_pairs(square) if is_guessed or has_strays else ():
-        pair = quote(f"{square.names[j]} - {square.names[i]}")
-        return Finding(
-            fault=f"{square.table.block.where}: the cell of {pair} is empty; {_LOOK}, "
-            "or write NA there"
-        )
+    has_uneven_diagonal = 0 < sum(map(_is_bare_fraction, square.diagonal)) < square.size
+    if not (is_guessed or has_uneven_diagonal):
+        return None
+    empty_pairs = _find_empty_pairs(square)
+    if not empty_pairs:
+        return None
+    i, j = empty_pairs[0]
+    pair = quote(f"{square.names[j]} - {square.names[i]}")
+    fault = (
+        f"{square.table.block.where}: the cell of {pair} is empty; {_DAMAGE_HINT}, "
+        "or write NA there"
+    )
+    return Finding(weights.DAMAGE, fault)
+
+
+def check_cases_named_like_columns(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Rule out raw data in which the rows all differ in name, and most are named like a column."""
+    if candidate.shape != "raw" or options.shape:
+        return None
+    block = candidate.block
+    row_names, headers = set(block.texts(0)), set(block.header)
+    if len(row_names) != len(block.sample):
+        return None
+    header_numbers = set(map(names.bare_number, headers)) - {None}  # `2` names the row `2. mood`
+    words = [name for name in row_names if parse_cell(name).kind is TEXT]
+    shared = sum(name in headers or names.numbered(name)[0] in header_numbers for name in words)
+    if shared >= _MIN_SIZE_FOR_A_PATTERN and shared > len(row_names) / 2:
+        return Finding(weights.CASES_NAMED_LIKE_COLUMNS)
     return None
 
 
-def cases_are_not_named_as_columns(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    if candidate.shape != "raw" or reading.shape:
+def check_cases_with_diagonal(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Rule out raw data in which a 1 or a dash steps through rows of fractions."""
+    if candidate.shape != "raw" or options.shape:
         return None
-    down, heads = set(candidate.block.texts(0)), set(candidate.block.header)
-    numbers = set(map(names.bare_number, heads)) - {None}  # `2. mood` is named by the head `2`
-    words = [name for name in down if parse_cell(name).kind is TEXT]
-    shared = [name for name in words if name in heads or names.numbered(name)[0] in numbers]
-    is_square = len(down) == len(candidate.block.sample) and len(shared) > max(2, len(down) / 2)
-    return Finding(AGAINST) if is_square else None
-
-
-def cases_have_no_diagonal(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """A 1 or a dash that steps through rows of fractions shows a matrix, however damaged."""
-    rows = [row.cells for row in candidate.block.sample]
-    if candidate.shape != "raw" or reading.shape or len(rows) < 4:
-        return None
-    for skipped, start in product(range(min(2, len(rows) - 3)), range(8)):  # heads, and M or SD
-        size = len(rows) - skipped
-        square = [cells[start : start + size] for cells in rows[skipped:]]
-        if len(square[0]) == size and all(is_diagonal_entry(square[at][at]) for at in range(size)):
-            fractions = sum(is_fraction(text) for cells in square for text in cells)
-            return Finding(AGAINST) if fractions > size**2 / 4 else None
+    square = _find_cells_around_diagonal([row.cells for row in candidate.block.sample])
+    fractions = sum(is_fraction(text) for cells in square for text in cells)
+    if fractions > _MIN_SHARE_OF_FRACTIONS * len(square) ** 2:
+        return Finding(weights.CASES_WITH_A_DIAGONAL)
     return None
 
 
-def _is_value(text: str) -> bool:
+def _find_cells_around_diagonal(rows: list[list[str]]) -> list[list[str]]:
+    """Return the first square of cells that has ones or dashes down to the last row, or []."""
+    for top in range(_MAX_HEADER_ROWS + 1):
+        size = len(rows) - top
+        if size < _MIN_DIAGONAL_LENGTH:
+            break
+        for left in range(_MAX_LEADING_COLUMNS + 1):
+            square = [cells[left : left + size] for cells in rows[top:]]
+            if len(square[0]) == size and all(is_diagonal_entry(square[i][i]) for i in range(size)):
+                return square
+    return []
+
+
+def _is_displaced_diagonal_entry(square: Square, i: int, j: int) -> bool:
+    """Whether the cell holds a 1 or a dash that is the only one in its row, and is not mirrored."""
+    text = square.text(i, j)
+    if not is_diagonal_entry(text) or text == square.text(j, i):
+        return False
+    return sum(square.text(i, column) == text for column in range(square.size)) == 1
+
+
+def _is_matrix_entry(text: str) -> bool:
     return parse_cell(text).is_coefficient or is_diagonal_entry(text)
 
 
-def _is_empty(square: Square, i: int, j: int) -> bool:
-    """Of a pair in the lower triangle, wherever its coefficient may stand. NA is not empty."""
-    texts = {"lower": square.text(i, j), "upper": square.text(j, i)}
+def _is_bare_fraction(text: str) -> bool:
+    """Whether the text is like .85, and not like (.85), which is clearly a reliability."""
+    return is_fraction(text) and not parse_cell(text).is_bracketed
+
+
+def _find_empty_pairs(square: Square) -> list[tuple[int, int]]:
+    return [(i, j) for i, j in square.corner if _is_empty_pair(square, i, j)]
+
+
+def _is_empty_pair(square: Square, i: int, j: int) -> bool:
+    """Whether the pair i > j has only a blank or a dash wherever its coefficient may be.
+
+    NA does not count as empty, because it shows that the value is meant to be missing.
+    """
     side = square.half or square.triangle
-    own = [texts[side]] if side else texts.values()
-    return all(
-        not text or (is_diagonal_entry(text) and not parse_cell(text).is_one) for text in own
-    )
+    if side == "lower":
+        texts = [square.text(i, j)]
+    elif side == "upper":
+        texts = [square.text(j, i)]
+    else:
+        texts = [square.text(i, j), square.text(j, i)]
+    return all(not text or _is_dash(text) for text in texts)
 
 
-def _empty_pairs(square: Square) -> list[tuple[int, int]]:
-    return [(i, j) for i, j in square.corner if _is_empty(square, i, j)]
-
-
-def _strays_on_the_diagonal(square: Square) -> list[int]:
-    entries = enumerate(square.diagonal)
-    return [at for at, text in entries if is_fraction(text) and not parse_cell(text).is_bracketed]
+def _is_dash(text: str) -> bool:
+    return is_diagonal_entry(text) and not parse_cell(text).is_one

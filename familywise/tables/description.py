@@ -1,137 +1,209 @@
-"""Reading the chosen table, with the n and the kind of coefficient that its words state."""
+"""Reads the chosen table, and adds what the text around it states: n, coefficient and controls."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 from familywise.errors import InputError
 from familywise.grammar import prose
 from familywise.grammar.cells import NUMBER, decimals, parse_cell
 from familywise.limits import MIN_N
-from familywise.parsed import Cases, Matrix, ParsedInput, ReadOptions
+from familywise.parsed import Cases, Matrix, ParsedInput, ReadOptions, SourceInfo
 from familywise.tables.blocks import Block
 from familywise.tables.candidate import Candidate
 from familywise.tables.scoring import ScoredCandidate
 
-_LISTS_CONTROLS = re.compile(r"(?i)covar(?:iates?)?|controll(?:ed|ing)[ _]for|adjusted[ _]for")
-MOST_PLACES = 6  # beyond which rounding decides nothing
+MAX_DECIMALS = 6  # with more, rounding decides nothing
+
+_CONTROLS_HEADER = re.compile(r"(?i)covar(?:iates?)?|controll(?:ed|ing)[ _]for|adjusted[ _]for")
+_CORRELATION_CALL = re.compile(r"\bcorr?\(")  # cor(x) in R, df.corr() in pandas
+_ONE_TAILED = re.compile(r"(?i)\b(?:one|1)[- ](?:tailed|sided)")
+_FAMILY_SIZE_NOTE = re.compile(r"family has m = ([\d,]*\d) correlations, of which")  # our own note
+_SAS_PROCEDURE_TITLE = re.compile(r"\s*The \w+ Procedure\s*")
+_SAS_OBSERVATIONS = re.compile(r"\s*Observations +\d+\s*$")
+_END_OF_R_LIST = re.compile(r"\n(?:>|```|\$estimate|\$r\b)")  # a prompt, a fence or the next list
+_R_LIST_COUNT = re.compile(r"\$(n|gp)\s+\[1\] (\d+)")  # gp is ppcor's number of controls
+
+# How far to look, so that a large file costs no more than a small one.
+_MPLUS_BANNER_LINES = 5
+_SAS_LINES_BEFORE = 200
+_R_LINES_AFTER = 500
+_CELLS_NAMING_THE_KIND = 5
 
 
-def read(table: ScoredCandidate, reading: ReadOptions, remarks: list[str]) -> ParsedInput:
+def read_chosen_table(
+    table: ScoredCandidate, options: ReadOptions, remarks: list[str]
+) -> ParsedInput:
+    """Read the whole table, or raise its fault. `remarks` say how it was chosen."""
     candidate = table.candidate
     if table.fault:
         raise InputError(table.fault)
-    if reading.triangle and not candidate.square:
+    if options.triangle and not candidate.square:
         raise InputError("--triangle applies only to a square table; leave it out")
-    found = candidate.read()
-    about = found.about._replace(remarks=[*remarks, *table.remarks, *found.about.remarks])
-    if isinstance(found, Cases):
-        return found._replace(about=about)
-    about = about._replace(remarks=[*candidate.block.grid.remarks, *about.remarks])
-    notes, caption = _said_of(candidate)
+
+    parsed = candidate.read()
+    info = parsed.about._replace(remarks=[*remarks, *table.remarks, *parsed.about.remarks])
+    if isinstance(parsed, Cases):
+        return parsed._replace(about=info)
+
+    info = _describe_coefficients(info, candidate, options)
+    # An n that comes from degrees of freedom is df + 2 so far. Each control adds one.
+    extra_n = (info.controls or 0) if candidate.is_n_from_df else 0
+    if isinstance(parsed, Matrix):
+        return _increase_matrix_n(parsed._replace(about=info), extra_n)
+    if parsed.n:
+        parsed = parsed._replace(n=[n + extra_n if n else n for n in parsed.n])
+    return parsed._replace(about=info)
+
+
+def find_coefficient_kind(candidate: Candidate) -> str | None:
+    """Return the coefficient that the table or its caption or notes name, such as "spearman"."""
+    if candidate.kind:
+        return candidate.kind
     block = candidate.block
-    n, n_remark = prose.stated_n(
-        notes + caption if reading.triangle else block.notes + block.caption
-    )
-    if not (n or n_remark):
-        n, n_remark = prose.stated_n(_said_elsewhere(block))
-    if not (n or n_remark) and (block.n_above or 0) >= MIN_N:
-        n, n_remark = block.n_above, "from the table before it"
-    if n or not about.n:
-        about = about._replace(n=n, n_remark=n_remark)
-    about = about._replace(remarks=[*about.remarks, *_of_its_own_tests(notes)])
-    kind = kind_of(candidate)
-    is_computed_there = any(re.search(r"\bcorr?\(", line) for line in caption)
-    if (
-        not (kind or is_computed_there)
-        and len(block.kinds_named) == 1
-        and "pearson" not in block.kinds_named
-    ):
-        (kind,) = block.kinds_named
-        doubt = (
-            f"the text before it names only {kind.capitalize()}'s coefficient; "
-            "if it holds another, add --coefficient"
-        )
-        about = about._replace(remarks=[*about.remarks, doubt])
-    controls = candidate.controls or _controls(candidate, notes, caption)
-    texts = [
-        text for column in candidate.columns for text in column if parse_cell(text).kind is NUMBER
-    ]
-    places = max(map(decimals, texts), default=0)
-    about = about._replace(
+    notes, caption = _select_notes_and_caption(candidate)
+    sentences = [line for line in notes if prose.is_prose(line) or "method" in line.lower()]
+    first_cells = candidate.columns[0][:_CELLS_NAMING_THE_KIND] if candidate.columns else []
+    equations = [text for text in first_cells if "=" in text]  # such as "rho = .31"
+    nearest_first = [*equations, *block.spanners, *caption[:2], *sentences, *caption[2:4]]
+    return prose.stated_kind([*nearest_first, block.grid.name])
+
+
+def _describe_coefficients(
+    info: SourceInfo, candidate: Candidate, options: ReadOptions
+) -> SourceInfo:
+    """Return `info` with all that the file says about a table of coefficients."""
+    block = candidate.block
+    notes, caption = _select_notes_and_caption(candidate)
+    remarks = [*block.grid.remarks, *info.remarks, *_remark_on_authors_tests(notes)]
+
+    if options.triangle:  # The triangles may be two groups, each with its own n.
+        n, n_remark = _find_stated_n(block, notes + caption)
+    else:
+        n, n_remark = _find_stated_n(block, block.notes + block.caption)
+    if n or not info.n:
+        info = info._replace(n=n, n_remark=n_remark)
+
+    kind = find_coefficient_kind(candidate)
+    if not kind:
+        kind = _guess_kind_from_earlier_text(block, caption)
+        if kind:
+            remarks.append(
+                f"the text before it names only {kind.capitalize()}'s coefficient; "
+                "if it holds another, add --coefficient"
+            )
+
+    return info._replace(
+        remarks=remarks,
         coefficient=kind,
-        controls=controls,
+        controls=candidate.controls or _count_controls(candidate, notes, caption),
         is_n_from_df=candidate.is_n_from_df,
-        places=places if 0 < places <= MOST_PLACES else None,
-    )
-    more = (controls or 0) * candidate.is_n_from_df  # Each n is df + 2 so far.
-    if not isinstance(found, Matrix):
-        return found._replace(about=about, n=found.n and [n and n + more for n in found.n])
-    by_df = found.r_and_n
-
-    def r_and_n(i: int, j: int) -> tuple[float, int | None]:
-        r, n = by_df(i, j)
-        return r, n and n + more
-
-    return Matrix(about, found.names, r_and_n if more else by_df)
-
-
-def kind_of(candidate: Candidate) -> str | None:
-    notes, caption = _said_of(candidate)
-    told = [line for line in notes if prose.is_prose(line) or "method" in line.lower()]
-    spanners = candidate.block.spanners
-    cells = [text for column in candidate.columns[:1] for text in column[:5] if "=" in text]
-    return candidate.kind or prose.stated_kind(
-        [*cells, *spanners, *caption[:2], *told, *caption[2:4], candidate.block.grid.name]
+        places=_count_printed_decimals(candidate),
     )
 
 
-def _of_its_own_tests(notes: list[str]) -> Iterator[str]:
-    """How the table's author tested is not taken over, but may be what the user wants."""
-    said = " ".join(notes)
-    if re.search(r"(?i)\b(?:one|1)[- ](?:tailed|sided)", said):
-        yield "its note speaks of one tail, for which there is --alternative"
-    if size := re.search(r"family has m = ([\d,]*\d) correlations, of which", said):
-        yield f"its note gives a family of {size[1]}, for which there is --family-size"
-
-
-def _said_of(candidate: Candidate) -> tuple[list[str], list[str]]:
+def _select_notes_and_caption(candidate: Candidate) -> tuple[list[str], list[str]]:
+    """Return the notes and the caption. For one triangle, leave out what is said of the other."""
     notes, caption = candidate.block.notes, candidate.block.caption
-    if half := candidate.square and candidate.square.half:
+    if candidate.square and candidate.square.half:
+        half = candidate.square.half
         return prose.about_one_triangle(notes, half), prose.about_one_triangle(caption, half)
     return notes, caption
 
 
-def _said_elsewhere(block: Block) -> list[str]:
-    """Mplus gives n once for a run, SAS for a procedure, and R in the list that it prints."""
-    lines = block.grid.lines
-    if any("Mplus VERSION" in line for line in lines[:5]):
-        return [line for line in lines if line.startswith("Number of obs")]
-    before = lines[: block.rows[0].line][-200:]
-    starts = [
-        at for at, line in enumerate(before) if re.fullmatch(r"\s*The \w+ Procedure\s*", line)
-    ]
-    if starts:
-        return [
-            line for line in before[starts[-1] :] if re.match(r"\s*Observations +\d+\s*$", line)
-        ]
-    if block.caption[:1] not in (["$estimate"], ["$r"]):
-        return []
-    after = "\n".join(lines[block.rows[-1].line :][:500])
-    rest = re.split(r"\n(?:>|```|\$estimate|\$r\b)", after)[0]
-    phrases = {"n": "n = {}", "gp": "{} Partial Variables:"}
-    return [
-        phrases[name].format(count) for name, count in re.findall(r"\$(n|gp)\s+\[1\] (\d+)", rest)
-    ]
+def _find_stated_n(block: Block, own_lines: list[str]) -> tuple[int | None, str]:
+    """Return n and a remark on where it came from, or on why there is none.
+
+    The table's own lines come first, then the program's output around it, then the table before.
+    """
+    n, remark = prose.stated_n(own_lines)
+    if not (n or remark):
+        n, remark = prose.stated_n(_find_program_statements(block))
+    if not (n or remark) and (block.n_above or 0) >= MIN_N:
+        return block.n_above, "from the table before it"
+    return n, remark
 
 
-def _controls(candidate: Candidate, notes: list[str], caption: list[str]) -> int | None:
-    if candidate.block.header[0].startswith("Control Var"):
-        return 0
-    heads = candidate.heads if candidate.shape == "long" else ()
-    if heads and any(map(_LISTS_CONTROLS.fullmatch, candidate.block.header)):
+def _guess_kind_from_earlier_text(block: Block, caption: list[str]) -> str | None:
+    """Return the coefficient that the earlier text names, if it is one only and not Pearson's."""
+    if any(_CORRELATION_CALL.search(line) for line in caption):
+        return None  # The call that printed the table would have named any other method.
+    if len(block.kinds_named) != 1 or "pearson" in block.kinds_named:
+        return None
+    (kind,) = block.kinds_named
+    return kind
+
+
+def _count_controls(candidate: Candidate, notes: list[str], caption: list[str]) -> int | None:
+    """Return the number of control variables, or None if it is not stated how many there are."""
+    block = candidate.block
+    if block.header[0].startswith("Control Var"):
+        return 0  # SPSS names the controls beside the rows, where they were already counted.
+    headers = candidate.heads if candidate.shape == "long" else ()
+    if headers and any(map(_CONTROLS_HEADER.fullmatch, block.header)):
         return None
     # A list of controls may run on in the next line, so the whole note comes before its lines.
-    told = sorted(filter(prose.is_prose, notes), key=len, reverse=True)
-    return prose.stated_controls([*_said_elsewhere(candidate.block), *heads, *caption[:2], *told])
+    sentences = sorted(filter(prose.is_prose, notes), key=len, reverse=True)
+    return prose.stated_controls(
+        [*_find_program_statements(block), *headers, *caption[:2], *sentences]
+    )
+
+
+def _count_printed_decimals(candidate: Candidate) -> int | None:
+    """Return the decimals to which the coefficients were rounded, or None if that cannot matter."""
+    texts = [text for column in candidate.columns for text in column]
+    most = max((decimals(text) for text in texts if parse_cell(text).kind is NUMBER), default=0)
+    return most if 0 < most <= MAX_DECIMALS else None
+
+
+def _remark_on_authors_tests(notes: list[str]) -> list[str]:
+    """Point to the flags that would test as the table's author did. They are not applied."""
+    text = " ".join(notes)
+    remarks = []
+    if _ONE_TAILED.search(text):
+        remarks.append("its note speaks of one tail, for which there is --alternative")
+    family_size = _FAMILY_SIZE_NOTE.search(text)
+    if family_size:
+        remarks.append(
+            f"its note gives a family of {family_size[1]}, for which there is --family-size"
+        )
+    return remarks
+
+
+def _increase_matrix_n(matrix: Matrix, extra_n: int) -> Matrix:
+    """Return the matrix with `extra_n` added to the n of each pair that has one."""
+    if not extra_n:
+        return matrix
+
+    def r_and_n(i: int, j: int) -> tuple[float, int | None]:
+        r, n = matrix.r_and_n(i, j)
+        return r, (n + extra_n if n else n)
+
+    return Matrix(matrix.about, matrix.names, r_and_n)
+
+
+def _find_program_statements(block: Block) -> list[str]:
+    """Return the lines in which a program gives n or the controls far from the table.
+
+    Mplus gives n once for a run, SAS for a procedure, and R in the list that it prints.
+    """
+    lines = block.grid.lines
+    if any("Mplus VERSION" in line for line in lines[:_MPLUS_BANNER_LINES]):
+        return [line for line in lines if line.startswith("Number of obs")]
+
+    before = lines[: block.rows[0].line][-_SAS_LINES_BEFORE:]
+    titles = [index for index, line in enumerate(before) if _SAS_PROCEDURE_TITLE.fullmatch(line)]
+    if titles:
+        return [line for line in before[titles[-1] :] if _SAS_OBSERVATIONS.match(line)]
+
+    if block.caption[:1] in (["$estimate"], ["$r"]):
+        return _reword_r_list(lines[block.rows[-1].line :][:_R_LINES_AFTER])
+    return []
+
+
+def _reword_r_list(lines: Sequence[str]) -> list[str]:
+    """Turn the elements `$n` and `$gp` of a printed R list into phrases that `prose` knows."""
+    rest_of_list = _END_OF_R_LIST.split("\n".join(lines))[0]
+    phrases = {"n": "n = {}", "gp": "{} Partial Variables:"}
+    return [phrases[name].format(count) for name, count in _R_LIST_COUNT.findall(rest_of_list)]

@@ -1,9 +1,14 @@
-"""What shows a square to be a correlation matrix: its names, its diagonal and its triangles."""
+"""Checks of whether a table is a correlation matrix: its names, diagonal and triangles.
+
+The last three checks tell a true rectangle from a part of a matrix, and from a damaged matrix.
+"""
 
 from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
+from itertools import combinations
 
 from familywise.grammar import names
 from familywise.grammar.cells import (
@@ -11,6 +16,7 @@ from familywise.grammar.cells import (
     GAP,
     NUMBER,
     REMARK,
+    Cell,
     filled,
     is_integer,
     numbers_in,
@@ -18,310 +24,459 @@ from familywise.grammar.cells import (
 )
 from familywise.messages import quote
 from familywise.parsed import ReadOptions
-from familywise.tables import infer_n
+from familywise.tables import infer_n, weights
 from familywise.tables.candidate import Candidate, agree
 from familywise.tables.matrix import disagreement
 from familywise.tables.square import ENOUGH, Square
-from familywise.tables.weights import AGAINST, Finding
+from familywise.tables.weights import Finding, Weight
 
-_RELIABILITIES = re.compile(r"reliab|alpha|α|omega|\bAVE\b|internal consist|diagonal|fornell", re.I)
+_RELIABILITY_WORDS = re.compile(
+    r"reliab|alpha|α|omega|\bAVE\b|internal consist|diagonal|fornell", re.IGNORECASE
+)
+_RECTANGLE_HINT = "or if these are two sets of variables, add --shape rectangle"
 
+_MIN_RELIABILITY = 0.45  # lower ones are hardly ever published
+_MIN_MARKED_RELIABILITY = 0.7  # a lower value with a star or in bold is rather a correlation
+_MAX_CHANCE_TRIANGLE = 3  # variables; a rectangle with missing values may look like such a triangle
+_MAX_TOO_SMALL_N = 2  # a correlation needs more cases than this
 
-def names_agree(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    if not (square := candidate.square):
-        return None
-    both = [two for two in map(square.called, range(min(square.size, ENOUGH))) if all(two)]
-    if square.matched_by in ("names", "numbers"):
-        return Finding(4, is_proof=True)
-    alike = sum(names.is_short_for(head, name) for name, head in both)
-    if len(both) > 1 and alike > len(both) / 2:
-        return Finding(2, is_proof=len(both) > 2)
-    # Without any names, a triangle that has no diagonal holds just what the list does.
-    is_nameless = not any(any(square.called(at)) for at in range(square.size))
-    are_ones = all(abs(found.value) == 1 for found in numbers_in(candidate.columns[0]))
-    numbers = numbers_in(square.diagonal)
-    has_diagonal = square.has_plain_diagonal and len(numbers) in (0, square.size)
-    is_covariances = sum(found.value > 1 for found in numbers) > 1 or not any(
-        found.value for found in numbers
-    )
-    is_list = are_ones or not (
-        has_diagonal or (is_covariances and square.triangle) or square.is_mirrored
-    )
-    return Finding(AGAINST) if is_nameless and is_list and not reading.shape else None
+# Telling p values from correlations.
+_PRINTED_AS_ZERO = 0.0005  # .000
+_SMALL_P = 0.01  # most sets of p values have a smaller one, and few sets of correlations do
+_MIN_CELLS_TO_EXPECT_A_SIGN = 6  # fewer correlations are often all positive
+_MAX_VARIABLES_IN_TRIPLES = 12  # enough to find an impossible triple, and quick
+_MIN_DETERMINANT = -0.1  # rounding and pairwise deletion can take it a little below 0
+
+_MAX_UNNUMBERED_HEADERS = 3  # such as M, SD and alpha beside a numbered matrix
+_MAX_LINES_TO_NEXT_PART = 12  # of a wrapped matrix, with a page break between the parts
 
 
-def diagonal_is_plain(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """Ones, blanks or dashes. Other numbers are variances, unless something says otherwise."""
-    if not (square := candidate.square):
-        return None
-    numbers = numbers_in(square.diagonal)
-    if square.has_plain_diagonal:
-        sides_lacking = (None in square.rows) + (None in square.columns)
-        weight = (
-            3 if len(numbers) > 1 else 2 if _has_diagonal(square) else max(1, 3 - sides_lacking)
-        )
-        return Finding(
-            weight, is_proof=_has_diagonal(square) and (square.size > 2 or square.is_mirrored)
-        )
-    if all(number.value == 0 or number.is_one for number in numbers):
-        return Finding(1)
-    way_out = "give correlations (in R: cov2cor)"
-    others = [abs(found.value) for found in numbers_in(candidate.columns[0])]
-    is_explained = _may_be_reliabilities(square) or _holds_summaries(square, others)
-    are_high = all(
-        0.45 < abs(found.value) <= 1 and not (found.is_marked and found.value < 0.7)
-        for found in numbers
-    )
-    are_high &= len(numbers) == square.size > 2
-    if all(number.is_coefficient for number in numbers):
-        has_both_signs = len({found.value < 0 for found in numbers}) > 1
-        is_likely = are_high or (square.matched_by != "position" and not has_both_signs)
-        if reading.shape == "matrix" or reading.triangle or (is_explained and is_likely):
-            return Finding(2 * are_high, remark="its diagonal is taken for reliabilities")
-        way_out += (
-            "; if the diagonal holds reliabilities, add --shape matrix, "
-            "and if correlations, --shape rectangle"
-        )
-    elif reading.triangle or _holds_summaries(square, others):
-        return Finding(1, remark="its diagonal is left out")
-    at = next(
-        i
-        for i, found in enumerate(map(parse_cell, square.diagonal))
-        if found.kind is NUMBER and not found.is_one
-    )
-    fault = f"{square.place(at, at)}: the diagonal has {quote(square.diagonal[at])}, not 1"
-    if sum(found.is_one for found in numbers) > len(numbers) / 2:
-        return Finding(2, f"{fault}; correct it, or look for a lost or extra cell in that row")
-    return Finding(
-        2 * are_high, f"{fault}, so these look like covariances; {way_out}", is_other=True
-    )
+# The names.
 
 
-def no_diagonal_lies_beside_it(candidate: Candidate, _: ReadOptions) -> Finding | None:
-    """A 1 in every row, but off its diagonal, shows rows and columns wrongly paired."""
+def check_names_match(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support a square whose rows and columns name the same variables, perhaps abbreviated."""
     square = candidate.square
-    if not square or (None not in square.rows and None not in square.columns):
+    if not square:
         return None
-    rows = [row for row in square.rows[:ENOUGH] if row]
-    have_ones = all(
-        any(parse_cell(text).is_one for text in square.table.texts(row)) for row in rows
-    )
-    ones_on_it = sum(parse_cell(text).is_one for text in square.diagonal)
-    return Finding(AGAINST) if have_ones and ones_on_it < min(2, len(rows)) else None
+    if square.matched_by in ("names", "numbers"):
+        return Finding(weights.SAME_NAMES, is_proof=True)
 
+    name_pairs = [square.called(index) for index in range(square.size)]
+    complete = [(name, header) for name, header in name_pairs[:ENOUGH] if name and header]
+    abbreviated = sum(names.is_short_for(header, name) for name, header in complete)
+    if len(complete) > 1 and abbreviated > len(complete) / 2:
+        return Finding(weights.ABBREVIATED_NAMES, is_proof=len(complete) > 2)
 
-def triangles_mirror(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """Or one is empty, or holds the other's p values, n or intervals."""
-    if not (square := candidate.square):
-        return None
-    # In a small rectangle, a gap or two equal values would pass for these.
-    is_whole = None not in square.rows and None not in square.columns
-    is_framed = square.has_plain_diagonal and (
-        _has_diagonal(square) or square.matched_by != "position"
-    )
-    is_large = (
-        square.size > 2 if is_whole else square.size > (3 if square.has_plain_diagonal else 4)
-    )
-    is_telling = is_framed or is_large
-    if square.half:
-        own = list(candidate.columns[0])
-        other = [pair[square.half == "lower"] for pair in square.mirror_cells]
-        if not numbers_in(own):
-            fault = f"its {square.half} triangle is empty; leave out --triangle"
-            return Finding(3, fault) if reading.triangle else Finding(AGAINST)
-        if reading.triangle:
-            return Finding(3)
-        held = _what_else(
-            own, other, " ".join([*square.table.block.caption, *square.table.block.notes]), square
-        )
-        return Finding(3, remark=f"the other triangle holds {held}") if held else Finding(AGAINST)
-    if not (is_whole or square.triangle) and square.matched_by == "position":
-        return Finding(AGAINST)  # Only a triangle can spare a row or a column.
-    if square.triangle or square.is_mirrored:
-        weight = 5 if square.is_mirrored and square.size > 2 else 3
-        return Finding(weight if is_telling else square.size - 3)
-    for (i, j), (a, b) in zip(square.corner, square.mirror_cells):
-        if parse_cell(a).kind is parse_cell(b).kind is NUMBER and not agree(a, b):
-            # Squares of two sets of variables are rectangles, unless they have a diagonal.
-            return Finding(
-                0 if square.has_plain_diagonal and is_whole else -3, disagreement(square, i, j)
-            )
+    has_names = any(name or header for name, header in name_pairs)
+    if not (has_names or options.shape or _has_matrix_pattern(candidate, square)):
+        return Finding(weights.NAMELESS_SQUARE)
     return None
 
 
-def is_no_table_of_p(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """p values have no sign and no ones on their diagonal, and some are 0 or fit no variables."""
+def _has_matrix_pattern(candidate: Candidate, square: Square) -> bool:
+    """Whether the numbers alone show a matrix. A triangle without a diagonal is only a list."""
+    if all(abs(number.value) == 1 for number in numbers_in(candidate.columns[0])):
+        return False
+    diagonal = [number.value for number in numbers_in(square.diagonal)]
+    if square.has_plain_diagonal and len(diagonal) in (0, square.size):
+        return True
+    has_variances = sum(value > 1 for value in diagonal) > 1
+    has_only_zeros = not any(diagonal)
+    if square.triangle and (has_variances or has_only_zeros):
+        return True
+    return square.is_mirrored
+
+
+# The diagonal.
+
+
+def check_diagonal(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support a diagonal of ones, dashes or blanks.
+
+    Other numbers on it are taken for variances, which is a fault, unless the table or the user
+    says otherwise.
+    """
     square = candidate.square
-    if (
-        not square
-        or square.half
-        or reading.shape
-        or any(parse_cell(text).is_one for text in square.diagonal)
-    ):
+    if not square:
         return None
-    cells = numbers_in(candidate.columns[0])
-    if (
-        not cells
-        or any(found.value < 0 or found.is_marked for found in cells)
-        or candidate.explained
-    ):
+    if square.has_plain_diagonal:
+        is_proof = _has_written_diagonal(square) and (square.size > 2 or square.is_mirrored)
+        return Finding(_classify_plain_diagonal(square), is_proof=is_proof)
+
+    diagonal = numbers_in(square.diagonal)
+    if all(number.value == 0 or number.is_one for number in diagonal):
+        return Finding(weights.DIAGONAL_OF_ZEROS)
+
+    if _has_high_diagonal(square):
+        weight = weights.DIAGONAL_OF_HIGH_VALUES
+    else:
+        weight = weights.DIAGONAL_OF_OTHER_VALUES
+    hint = "give correlations (in R: cov2cor)"
+    if all(number.is_coefficient for number in diagonal):
+        if options.shape == "matrix" or options.triangle or _has_reliabilities(candidate, square):
+            return Finding(weight, remark="its diagonal is taken for reliabilities")
+        hint += (
+            "; if the diagonal holds reliabilities, add --shape matrix, "
+            "and if correlations, --shape rectangle"
+        )
+    elif options.triangle or _has_summaries_on_diagonal(candidate, square):
+        return Finding(weights.DIAGONAL_TO_LEAVE_OUT, remark="its diagonal is left out")
+
+    problem = _describe_first_wrong_entry(square)
+    if sum(number.is_one for number in diagonal) > len(diagonal) / 2:
+        fault = f"{problem}; correct it, or look for a lost or extra cell in that row"
+        return Finding(weights.DIAGONAL_MOSTLY_ONES, fault)
+    fault = f"{problem}, so these look like covariances; {hint}"
+    return Finding(weight, fault, is_other_statistic=True)
+
+
+def check_ones_off_diagonal(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Rule out a square with a 1 in every row but not on its diagonal: it is wrongly paired."""
+    square = candidate.square
+    if not square or _is_complete(square):
         return None
-    has_bound = any(
-        parse_cell(text).kind is REMARK and "<" in text for text in candidate.columns[0]
+    rows = [row for row in square.rows[:ENOUGH] if row]
+    for row in rows:
+        if not any(parse_cell(text).is_one for text in square.table.texts(row)):
+            return None
+    ones_on_diagonal = sum(parse_cell(text).is_one for text in square.diagonal)
+    if ones_on_diagonal < min(2, len(rows)):
+        return Finding(weights.ONES_OFF_THE_DIAGONAL)
+    return None
+
+
+def mentions_reliabilities(square: Square) -> bool:
+    """Whether the caption or the notes speak of reliabilities or of the diagonal."""
+    return bool(_RELIABILITY_WORDS.search(_join_caption_and_notes(square)))
+
+
+def _classify_plain_diagonal(square: Square) -> Weight:
+    """Say which kind of plain diagonal the square has: ones, dashes or an empty one."""
+    if len(numbers_in(square.diagonal)) > 1:
+        return weights.DIAGONAL_OF_ONES
+    if _has_written_diagonal(square):
+        return weights.DIAGONAL_OF_DASHES
+    if _is_complete(square):
+        return weights.EMPTY_DIAGONAL
+    if None in square.rows and None in square.columns:
+        return weights.EMPTY_DIAGONAL_BOTH_SIDES_SHORT
+    return weights.EMPTY_DIAGONAL_ONE_SIDE_SHORT
+
+
+def _has_written_diagonal(square: Square) -> bool:
+    """Whether the diagonal is written out, though perhaps without its first or last entry."""
+    entries = [parse_cell(text) for text in square.diagonal if text]
+    are_plain = all(cell.kind is GAP or cell.is_one or cell.is_bracketed for cell in entries)
+    return are_plain and len(entries) >= max(2, square.size - 1)
+
+
+def _has_high_diagonal(square: Square) -> bool:
+    """Whether three or more variables all have a value on the diagonal as high as a reliability."""
+    diagonal = numbers_in(square.diagonal)
+    is_full = len(diagonal) == square.size
+    return is_full and square.size > 2 and all(map(_is_like_a_reliability, diagonal))
+
+
+def _is_like_a_reliability(number: Cell) -> bool:
+    if number.is_marked and number.value < _MIN_MARKED_RELIABILITY:
+        return False
+    return _MIN_RELIABILITY < abs(number.value) <= 1
+
+
+def _has_reliabilities(candidate: Candidate, square: Square) -> bool:
+    """Whether a diagonal within -1..1 looks like reliabilities, and the table suggests them too."""
+    signs = {number.value < 0 for number in numbers_in(square.diagonal)}
+    is_likely = _has_high_diagonal(square) or (square.matched_by != "position" and len(signs) <= 1)
+    return is_likely and (
+        _has_signs_of_reliabilities(square) or _has_summaries_on_diagonal(candidate, square)
     )
-    has_tiny = any(found.value < 0.0005 for found in cells) and not square.triangle
-    is_signless_by_chance = len(cells) < 6 or (
-        square.triangle and any(square.diagonal) and not numbers_in(square.diagonal)
-    )
-    if is_signless_by_chance or not (has_bound or has_tiny or _is_impossible(square)):
+
+
+def _has_signs_of_reliabilities(square: Square) -> bool:
+    """Whether the table looks like a journal's, with stars, M and SD, or a note on reliability."""
+    if "covarian" in _join_caption_and_notes(square).lower():
+        return False
+    has_stars = any(parse_cell(text).is_marked for pair in square.mirror_cells for text in pair)
+    # A spreadsheet reads (.85) as -.85, which no variance is.
+    were_bracketed = all(number.value < 0 for number in numbers_in(square.diagonal))
+    has_summaries = bool(square.table.left_out)
+    return has_stars or has_summaries or were_bracketed or mentions_reliabilities(square)
+
+
+def _has_summaries_on_diagonal(candidate: Candidate, square: Square) -> bool:
+    """Whether the notes put something like SDs on the diagonal, with correlations around it."""
+    text = _join_caption_and_notes(square).lower()
+    if "diagonal" not in text or "correlation" not in text:
+        return False
+    sizes = [abs(number.value) for number in numbers_in(candidate.columns[0])]
+    return bool(sizes) and max(sizes) <= 1
+
+
+def _describe_first_wrong_entry(square: Square) -> str:
+    """Name the first number on the diagonal that is not 1, and its place."""
+    cells = map(parse_cell, square.diagonal)
+    i = next(i for i, cell in enumerate(cells) if cell.kind is NUMBER and not cell.is_one)
+    return f"{square.place(i, i)}: the diagonal has {quote(square.diagonal[i])}, not 1"
+
+
+def _is_complete(square: Square) -> bool:
+    """Whether every variable has both a row and a column."""
+    return None not in square.rows and None not in square.columns
+
+
+def _join_caption_and_notes(square: Square) -> str:
+    block = square.table.block
+    return " ".join([*block.caption, *block.notes])
+
+
+# The triangles.
+
+
+def check_triangles(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Support triangles that mirror each other, or of which one is empty or holds p values or n."""
+    square = candidate.square
+    if not square:
+        return None
+    if square.half:
+        return _check_one_half(candidate, square, options)
+    if square.matched_by == "position" and not (_is_complete(square) or square.triangle):
+        return Finding(weights.UNEQUAL_SIDES)
+    if square.triangle or square.is_mirrored:
+        return Finding(_classify_triangles(square))
+
+    for (i, j), (lower, upper) in zip(square.corner, square.mirror_cells):
+        are_numbers = parse_cell(lower).kind is NUMBER and parse_cell(upper).kind is NUMBER
+        if are_numbers and not agree(lower, upper):
+            fault = disagreement(square, i, j)
+            # Squares of two sets of variables are rectangles, unless they have a diagonal.
+            if square.has_plain_diagonal and _is_complete(square):
+                return Finding(weights.MATRIX_TRIANGLES_DISAGREE, fault)
+            return Finding(weights.SQUARE_TRIANGLES_DISAGREE, fault)
+    return None
+
+
+def _classify_triangles(square: Square) -> Weight:
+    """Say how clearly a square that is mirrored, or has one empty triangle, shows a matrix."""
+    if _is_too_small_to_tell(square):
+        return weights.SMALL_SQUARE_BY_SIZE[square.size]
+    if not square.is_mirrored:
+        return weights.SINGLE_TRIANGLE
+    if square.size > 2:
+        return weights.MIRRORED_TRIANGLES
+    return weights.MIRRORED_PAIR
+
+
+def _is_too_small_to_tell(square: Square) -> bool:
+    """Whether this could be a small rectangle with a missing value or two equal values."""
+    if square.has_plain_diagonal and (
+        _has_written_diagonal(square) or square.matched_by != "position"
+    ):
+        return False
+    if _is_complete(square):
+        return square.size <= 2
+    if square.has_plain_diagonal:
+        return square.size <= _MAX_CHANCE_TRIANGLE
+    return square.size <= _MAX_CHANCE_TRIANGLE + 1
+
+
+def _check_one_half(candidate: Candidate, square: Square, options: ReadOptions) -> Finding:
+    """Judge a reading of one triangle. The user must ask for it, or the other must be explained."""
+    coefficients = candidate.columns[0]
+    if not numbers_in(coefficients):
+        if options.triangle:
+            fault = f"its {square.half} triangle is empty; leave out --triangle"
+            return Finding(weights.REQUESTED_TRIANGLE, fault)
+        return Finding(weights.EMPTY_TRIANGLE)
+    if options.triangle:
+        return Finding(weights.REQUESTED_TRIANGLE)
+
+    contents = _identify_other_triangle(square, coefficients)
+    if contents:
+        remark = f"the other triangle holds {contents}"
+        return Finding(weights.OTHER_TRIANGLE_EXPLAINED, remark=remark)
+    return Finding(weights.OTHER_TRIANGLE_UNEXPLAINED)
+
+
+def _identify_other_triangle(square: Square, coefficients: Sequence[str]) -> str:
+    """Say what the triangle that is not read holds, or return "" if it may be correlations."""
+    if square.half == "lower":
+        texts = [upper for _, upper in square.mirror_cells]
+    else:
+        texts = [lower for lower, _ in square.mirror_cells]
+    numbers = numbers_in(texts)
+
+    if _are_p_values_of(texts, coefficients):
+        return "p values"
+    are_whole = bool(numbers) and all(map(is_integer, filled(texts)))
+    if are_whole and min(number.value for number in numbers) > _MAX_TOO_SMALL_N:
+        return "n"
+    are_remarks = all(parse_cell(text).kind in (REMARK, BLANK) for text in texts)
+    are_bracketed = bool(numbers) and all(number.is_bracketed for number in numbers)
+    if are_remarks or are_bracketed:
+        return "no coefficients"
+    caption_and_notes = _join_caption_and_notes(square).lower()
+    names_both = "covarian" in caption_and_notes and "correlation" in caption_and_notes
+    if names_both and not all(number.is_coefficient for number in numbers):
+        return "covariances"
+    return ""
+
+
+def _are_p_values_of(texts: Sequence[str], coefficients: Sequence[str]) -> bool:
+    """Whether the texts are the p values of the coefficients, and not the other way round."""
+    if any(number.is_marked or number.value < 0 for number in numbers_in(texts)):
+        return False
+    if not infer_n.fall_with(coefficients, texts):
+        return False
+    if not infer_n.fall_with(texts, coefficients):
+        return True
+    # Two sets of positive values fall with each other either way round. p values come nearer to 0.
+    has_bound = any("<" in text for text in texts)
+    return has_bound or _find_smallest(texts) < min(_SMALL_P, _find_smallest(coefficients))
+
+
+def _find_smallest(texts: Sequence[str]) -> float:
+    return min((number.value for number in numbers_in(texts)), default=1)
+
+
+# A matrix of p values.
+
+
+def check_matrix_of_p_values(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a matrix that looks like p values or distances.
+
+    These have no signs, stars or ones on the diagonal. Besides, some must be 0 or a bound such as
+    "<.001", or be impossible as correlations.
+    """
+    square = candidate.square
+    if not square or square.half or options.shape or _has_signs_of_correlations(candidate, square):
+        return None
+    texts = candidate.columns[0]
+    has_bound = any(parse_cell(text).kind is REMARK and "<" in text for text in texts)
+    has_zero = not square.triangle and _find_smallest(texts) < _PRINTED_AS_ZERO
+    if not (has_bound or has_zero or _has_impossible_triple(square)):
         return None
     fault = (
         f"{square.table.block.where}: these look like p values or distances; "
         "give the correlations, or if these are they, add --shape matrix"
     )
-    return Finding(fault=fault, is_other=True)
+    return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
 
 
-def _has_diagonal(square: Square) -> bool:
-    """One that is written out, though perhaps without its first or last entry."""
-    entries = [parse_cell(text) for text in square.diagonal if text]
-    is_written = all(found.kind is GAP or found.is_one or found.is_bracketed for found in entries)
-    return is_written and len(entries) >= max(2, square.size - 1)
+def _has_signs_of_correlations(candidate: Candidate, square: Square) -> bool:
+    """Whether anything speaks against p values, or the values are too few to tell."""
+    if candidate.explained or any(parse_cell(text).is_one for text in square.diagonal):
+        return True
+    numbers = numbers_in(candidate.columns[0])
+    if len(numbers) < _MIN_CELLS_TO_EXPECT_A_SIGN:
+        return True
+    if any(number.value < 0 or number.is_marked for number in numbers):
+        return True
+    has_dashes = any(square.diagonal) and not numbers_in(square.diagonal)
+    return bool(square.triangle) and has_dashes
 
 
-def _what_else(own: list[str], other: list[str], said: str, square: Square) -> str:
-    numbers = numbers_in(other)
-    if not any(found.is_marked for found in numbers) and not any(
-        found.value < 0 for found in numbers
-    ):
-        # Two sets of positive values fall with each other either way round.
-        is_reverse_as_good = infer_n.fall_with(other, own) and not _are_p_like(other, own)
-        if infer_n.fall_with(own, other) and not is_reverse_as_good:
-            return "p values"
-    if (
-        numbers
-        and all(map(is_integer, filled(other)))
-        and min(found.value for found in numbers) > 2
-    ):
-        return "n"
-    if all(parse_cell(text).kind in (REMARK, BLANK) for text in other) or (
-        numbers and all(found.is_bracketed for found in numbers)
-    ):
-        return "no coefficients"
-    is_said = "covarian" in said.lower() and "correlation" in said.lower()
-    return "covariances" if is_said and not all(found.is_coefficient for found in numbers) else ""
+def _has_impossible_triple(square: Square) -> bool:
+    """Whether the values of some three variables cannot be correlations, by their determinant."""
+    variables = range(min(square.size, _MAX_VARIABLES_IN_TRIPLES))
+    r = {
+        (i, j): parse_cell(square.text(i, j) or square.text(j, i)).value
+        for j, i in combinations(variables, 2)
+    }
+    for k, j, i in combinations(variables, 3):
+        a, b, c = r[i, j], r[i, k], r[j, k]
+        determinant = 1 + 2 * a * b * c - a * a - b * b - c * c
+        if not math.isnan(a + b + c) and determinant < _MIN_DETERMINANT:
+            return True
+    return False
 
 
-def _are_p_like(p: list[str], r: list[str]) -> bool:
-    """Of two sets that fall with each other, p values come nearer to 0."""
-    smallest = [min((found.value for found in numbers_in(texts)), default=1) for texts in (p, r)]
-    return any("<" in text for text in p) or (smallest[0] < 0.01 and smallest[0] < smallest[1])
+# Rectangles.
 
 
-def says_reliabilities(square: Square) -> bool:
-    block = square.table.block
-    return bool(_RELIABILITIES.search(" ".join([*block.caption, *block.notes])))
+def check_where_names_meet(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Look at the cells of a rectangle whose row and column have the same name.
 
-
-def _may_be_reliabilities(square: Square) -> bool:
-    said = " ".join([*square.table.block.caption, *square.table.block.notes])
-    is_marked = any(parse_cell(text).is_marked for pair in square.mirror_cells for text in pair)
-    # A spreadsheet reads (.85) as -.85, which no variance is.
-    were_bracketed = all(number.value < 0 for number in numbers_in(square.diagonal))
-    is_explained = (
-        is_marked or square.table.left_out or were_bracketed or says_reliabilities(square)
-    )
-    return bool(is_explained) and "covarian" not in said.lower()
-
-
-def _holds_summaries(square: Square, others: list[float]) -> bool:
-    """Its notes put SDs or means on the diagonal, between correlations."""
-    said = " ".join([*square.table.block.caption, *square.table.block.notes]).lower()
-    return "diagonal" in said and "correlation" in said and max(others, default=2) <= 1
-
-
-def _is_impossible(square: Square) -> bool:
-    """Whether some three variables are related as none can be."""
-    size = min(square.size, 12)
-    r = {}
-    for i, j in square.corner[: size * (size - 1) // 2]:
-        r[i, j] = parse_cell(square.text(i, j) or square.text(j, i)).value
-    trios = ((r[i, j], r[i, k], r[j, k]) for i in range(size) for j in range(i) for k in range(j))
-    return any(
-        1 + 2 * a * b * c - a * a - b * b - c * c < -0.1
-        for a, b, c in trios
-        if not math.isnan(a + b + c)
-    )
-
-
-# What tells a true rectangle from a part of a matrix, and both from a damaged matrix.
-
-
-_OR_SAY_SO = "or if these are two sets of variables, add --shape rectangle"
-
-
-def shared_names_meet_in_one(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """Then it is part of a matrix. If only some do, it is a matrix with cells out of place."""
-    met = _where_names_meet(candidate)
-    if met and all(parse_cell(text).is_one for text in met.values()):
-        return Finding(2, is_proof=True)
-    wrong = [name for name, text in met.items() if not _may_be_diagonal(text)]
-    if reading.shape or not wrong or not (len(wrong) < len(met) or _has_a_diagonal(candidate)):
+    If all are 1, it is a part of a matrix. If only some are, it is a matrix with cells out of
+    place, which is a fault.
+    """
+    if candidate.shape != "rectangle":
         return None
-    return Finding(
-        fault=f"{candidate.block.where}: {quote(wrong[0])} meets itself in "
-        f"{quote(met[wrong[0]])}, not 1; look for a lost or extra cell or head, {_OR_SAY_SO}"
+    cell_by_name = _find_cells_where_names_meet(candidate)
+    if cell_by_name and all(parse_cell(text).is_one for text in cell_by_name.values()):
+        return Finding(weights.PART_OF_A_MATRIX, is_proof=True)
+
+    wrong_names = [name for name, text in cell_by_name.items() if _is_number_other_than_one(text)]
+    if options.shape or not wrong_names:
+        return None
+    if len(wrong_names) == len(cell_by_name) and not _has_diagonal_anywhere(candidate):
+        return None  # The same variables may have been measured twice.
+    name = wrong_names[0]
+    fault = (
+        f"{candidate.block.where}: {quote(name)} meets itself in {quote(cell_by_name[name])}, "
+        f"not 1; look for a lost or extra cell or head, {_RECTANGLE_HINT}"
     )
+    return Finding(weights.DAMAGE, fault)
 
 
-def is_no_damaged_matrix(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """Columns are numbered after the rows only in a matrix, and only a triangle is half empty."""
-    if candidate.shape != "rectangle" or reading.shape:
+def check_numbered_rectangle(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a rectangle with columns numbered after its rows, as only a matrix has."""
+    if candidate.shape != "rectangle" or options.shape:
         return None
-    numbers = {names.bare_number(head) for head in candidate.heads} - {None}
-    are_numbered = len(numbers & {names.numbered(name)[0] for name in candidate.labels[0]}) > 1
-    if not are_numbered or len(numbers) < len(candidate.heads) - 3:
+    column_numbers = {names.bare_number(header) for header in candidate.heads} - {None}
+    row_numbers = {names.numbered(name)[0] for name in candidate.labels[0]}
+    unnumbered_headers = len(candidate.heads) - len(column_numbers)
+    if len(column_numbers & row_numbers) < 2 or unnumbered_headers > _MAX_UNNUMBERED_HEADERS:
         return None
-    return Finding(
-        fault=f"{candidate.block.where}: its rows and columns are numbered alike but do not form a "
-        f"matrix; look for a lost or extra row, head or cell, {_OR_SAY_SO}"
+    fault = (
+        f"{candidate.block.where}: its rows and columns are numbered alike but do not form a "
+        f"matrix; look for a lost or extra row, head or cell, {_RECTANGLE_HINT}"
     )
+    return Finding(weights.DAMAGE, fault)
 
 
-def no_part_is_left_behind(candidate: Candidate, reading: ReadOptions) -> Finding | None:
-    """The first columns of a matrix, under which its other variables head a further part."""
-    if candidate.shape != "rectangle" or reading.shape:
+def check_columns_left_behind(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in the first part of a wrapped matrix whose next part could not be joined to it.
+
+    Its headers are the first of its row names, and a line below starts with the following ones.
+    """
+    if candidate.shape != "rectangle" or options.shape:
         return None
-    heads, rows, block = list(candidate.heads), list(candidate.labels[0]), candidate.block
-    rest = rows[len(heads) :] if heads == rows[: len(heads)] else []
-    last = block.rows[-1].line
-    for number, line in enumerate(block.grid.lines[last : last + 12] if rest else (), last + 1):
+    headers, row_names = list(candidate.heads), list(candidate.labels[0])
+    remaining = row_names[len(headers) :]
+    if headers != row_names[: len(headers)] or not remaining:
+        return None
+    last_line = candidate.block.rows[-1].line
+    lines_below = candidate.block.grid.lines[last_line : last_line + _MAX_LINES_TO_NEXT_PART]
+    for number, line in enumerate(lines_below, last_line + 1):
         words = " ".join(line.replace("|", " ").split())
-        if words.startswith(rest[0]) and " ".join(rest).startswith(words.rstrip(" \\")):
-            return Finding(
-                fault=f"line {number}: more columns of the table above start here, but their rows "
+        # pandas ends the header of each part but the last with a backslash.
+        if words.startswith(remaining[0]) and " ".join(remaining).startswith(words.rstrip(" \\")):
+            fault = (
+                f"line {number}: more columns of the table above start here, but their rows "
                 "do not fit it; correct them, or save the table as CSV"
             )
+            return Finding(weights.DAMAGE, fault)
     return None
 
 
-def _where_names_meet(candidate: Candidate) -> dict[str, str]:
-    if candidate.shape != "rectangle":
-        return {}
-    row_of = {names.name_key(name): at for at, name in enumerate(candidate.labels[0]) if name}
+def _find_cells_where_names_meet(candidate: Candidate) -> dict[str, str]:
+    """Map each header that also names a row to the cell where that row and column cross."""
+    row_by_key = {names.name_key(name): row for row, name in enumerate(candidate.labels[0]) if name}
     return {
-        head: column[row_of[names.name_key(head)]]
-        for head, column in zip(candidate.heads, candidate.columns)
-        if head and names.name_key(head) in row_of
+        header: column[row_by_key[names.name_key(header)]]
+        for header, column in zip(candidate.heads, candidate.columns)
+        if header and names.name_key(header) in row_by_key
     }
 
 
-def _may_be_diagonal(text: str) -> bool:
-    return parse_cell(text).kind is not NUMBER or parse_cell(text).is_one
+def _is_number_other_than_one(text: str) -> bool:
+    cell = parse_cell(text)
+    return cell.kind is NUMBER and not cell.is_one
 
 
-def _has_a_diagonal(candidate: Candidate) -> bool:
-    """Anywhere: most rows have a 1, or just one cell that is no number."""
+def _has_diagonal_anywhere(candidate: Candidate) -> bool:
+    """Whether all rows, or all but one, have a 1 or a cell that is no number."""
     rows = list(zip(*candidate.columns))
-    counts = [sum(not found.is_one for found in numbers_in(row)) for row in rows]
-    return sum(count < len(candidate.columns) for count in counts) >= max(2, len(rows) - 1)
+    rows_with_entry = sum(not all(map(_is_number_other_than_one, row)) for row in rows)
+    return rows_with_entry >= max(2, len(rows) - 1)

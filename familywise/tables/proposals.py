@@ -1,8 +1,8 @@
-"""Of all the ways to read one block, the best supported."""
+"""Finds the best reading of each block: every shape proposes candidates, and the scores decide."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -10,94 +10,155 @@ from familywise.grammar import names
 from familywise.grammar.cells import NUMBER, TEXT, is_fraction
 from familywise.parsed import ReadOptions
 from familywise.rawdata import csv_reader
-from familywise.tables import long_table, matrix, rectangle, refusals
+from familywise.tables import long_table, matrix, rectangle, refusals, trace
 from familywise.tables.blocks import Block
 from familywise.tables.candidate import Candidate
 from familywise.tables.scoring import ScoredCandidate, score_candidate
 
-_SAMPLE = 2000  # rows by which the shape of a longer block is chosen
+_Proposer = Callable[[Block, ReadOptions], Iterator[Candidate]]
+
+_MAX_MINOR_ROWS = 20  # a longer block of whole numbers may be raw data
+_SAMPLE_ROWS = 2000  # enough to choose the shape of a longer block, which saves time
+_MAX_ROWS_PER_VARIABLE = 4  # in a matrix with rows of p and n, which must not be cut for a sample
 
 
-def tables_in(blocks: Sequence[Block], reading: ReadOptions) -> list[ScoredCandidate]:
-    """Each block's tables, as they are best read, whatever they hold."""
-    blocks = [block for block in blocks if _could_matter(block)] or blocks[:1]
-    return [table for block in blocks for table in _best_readings(block, reading)]
+def find_tables(blocks: Sequence[Block], options: ReadOptions) -> list[ScoredCandidate]:
+    """Return the best reading of each table in the blocks, whether or not it holds correlations."""
+    relevant = []
+    for block in blocks:
+        if _is_relevant(block):
+            relevant.append(block)
+        else:
+            trace.log_minor_block(block)
+    if not relevant:
+        relevant = list(blocks[:1])  # Its faults make a better message than none.
+
+    tables = []
+    for block in relevant:
+        trace.log_block(block)
+        tables += _find_best_readings(block, _select_proposers(block, options), options)
+    return tables
 
 
-def _could_matter(block: Block) -> bool:
+def _is_relevant(block: Block) -> bool:
+    """Whether the block could hold correlations or raw data, unlike a few whole numbers in text."""
     has_fraction = any(is_fraction(text) for row in block.sample for text in row.cells)
-    return has_fraction or block.end > 20 or block.grid.is_sheet
+    return has_fraction or block.end > _MAX_MINOR_ROWS or block.grid.is_sheet
 
 
-def _best_readings(block: Block, reading: ReadOptions) -> list[ScoredCandidate]:
-    """One for each table of the block. A tie between readings that differ is a fault."""
-    proposers = list(SHAPES.values())
-    if len(block.rows) > _SAMPLE + 4 * block.width:
-        start = replace(block, rows=block.rows[:_SAMPLE])
-        shapes = {table.candidate.shape for table in _best_readings(start, reading)}
-        proposers = [SHAPES[shape] for shape in shapes] + [matrix.bare_candidates] * (
-            "matrix" in shapes
-        )
-    proposed = (each for shape in proposers for each in shape(block, reading))
-    found = [
-        score_candidate(each, reading) for each in proposed if reading.shape in (None, each.shape)
-    ]
-    if not found:
+def _select_proposers(block: Block, options: ReadOptions) -> list[_Proposer]:
+    """Return the proposers of all shapes, or for a long block those that suit its first rows."""
+    all_proposers = list(_PROPOSERS.values())
+    if len(block.rows) <= _SAMPLE_ROWS + _MAX_ROWS_PER_VARIABLE * block.width:
+        return all_proposers
+
+    trace.log_note("The block is long, so its first rows decide the shape.")
+    start = replace(block, rows=block.rows[:_SAMPLE_ROWS])
+    winners = _find_best_readings(start, all_proposers, options)
+    if not winners:
         return []
-    best = _best(found)
-    rivals = [each for each in found if each.support == best.support and _differ(each, best)]
+    trace.log_note("Now the whole block is scored in that shape.")
+    shape = winners[0].shape
+    if shape == "matrix":  # A matrix without names is proposed along with the list.
+        return [_PROPOSERS["matrix"], _PROPOSERS["list"]]
+    return [_PROPOSERS[shape]]
+
+
+def _find_best_readings(
+    block: Block, proposers: Iterable[_Proposer], options: ReadOptions
+) -> list[ScoredCandidate]:
+    """Return the best reading of each table in one block. They all have the same shape.
+
+    A block usually holds one table, but may hold a matrix for each of several groups. If two
+    readings tie and give different values, the result has a fault that asks the user to decide.
+    """
+    readings = []
+    for propose in proposers:
+        for candidate in propose(block, options):
+            if options.shape in (None, candidate.shape):
+                readings.append(score_candidate(candidate, options))
+    trace.log_candidates(readings)
+    if not readings:
+        return []
+
+    best = _pick_best(readings)
+    rivals = [reading for reading in readings if _is_rival(reading, best)]
     if rivals and not best.fault:
-        return [best.with_fault(refusals.doubt(best.candidate, rivals[0].candidate))]
-    parts: dict[str, list[ScoredCandidate]] = {}
-    for each in found:
-        if each.candidate.shape == best.candidate.shape:
-            parts.setdefault(each.candidate.part, []).append(each)
-    return list(map(_best, parts.values()))
+        trace.log_tie(readings, best, rivals[0])
+        return [best.with_fault(refusals.explain_tie(best.candidate, rivals[0].candidate))]
+
+    readings_by_part: dict[str, list[ScoredCandidate]] = {}
+    for reading in readings:
+        if reading.shape == best.shape:
+            readings_by_part.setdefault(reading.candidate.part, []).append(reading)
+    winners = [_pick_best(part) for part in readings_by_part.values()]
+    trace.log_winners(readings, winners)
+    return winners
 
 
-def _best(readings: Iterable[ScoredCandidate]) -> ScoredCandidate:
-    return max(readings, key=lambda each: (each.support, not each.fault))
+def _pick_best(readings: Iterable[ScoredCandidate]) -> ScoredCandidate:
+    """Return the reading with the most support, and of equals the first without a fault."""
+    return max(readings, key=lambda reading: (reading.support, not reading.fault))
 
 
-def _differ(rival: ScoredCandidate, best: ScoredCandidate) -> bool:
-    a, b = rival.candidate, best.candidate
-    if rival is best or rival.fault or (a.shape == b.shape and a.part != b.part):
+def _is_rival(reading: ScoredCandidate, best: ScoredCandidate) -> bool:
+    """Whether a reading is as good as the best one, but would give other correlations."""
+    if reading is best or reading.support != best.support or reading.fault:
         return False
-    return "raw" in (a.shape, b.shape) or set(rival.values) != set(best.values)
+    is_another_table = reading.shape == best.shape and reading.candidate.part != best.candidate.part
+    if is_another_table:
+        return False
+    return "raw" in (reading.shape, best.shape) or set(reading.values) != set(best.values)
 
 
-# Raw data: a row for each case. `cases/` reads it.
-
-
-def candidates(block: Block, reading: ReadOptions) -> Iterator[Candidate]:
-    if not any(block.header):
+def _propose_raw_data(block: Block, options: ReadOptions) -> Iterator[Candidate]:
+    """Propose that a block with a header is raw data, with a row for each case."""
+    headers = block.header
+    if not any(headers):
         return
-    heads, has_names = block.header, block.kinds[0] is TEXT
-    rows = [row for row in block.sample if not (has_names and names.is_summary(row.cells[0]))]
-    is_index = not heads[0] or (
-        block.counts_rows(0)
-        and (block.kinds[1:2] == [TEXT] or names.is_named(heads[0], names.COUNTER))
-    )
-    numeric = [
-        at
-        for at in block.columns(NUMBER)
-        if not names.is_identifier(heads[at]) and (at or not is_index)
-    ]
-    variables = [at for at in numeric if not names.is_summary(heads[at])] or numeric
+    rows = block.sample
+    labels = []
+    if block.kinds[0] is TEXT:
+        rows = [row for row in rows if not names.is_summary(row.cells[0])]
+        labels = [block.texts(0)]
+    variables = _find_variable_columns(block)
     yield Candidate(
         "raw",
         block,
-        partial(csv_reader.from_grid, block.grid, reading),
-        [[row.cells[at] for row in rows] for at in variables],
-        [heads[at] for at in variables],
-        [block.texts(0)] * has_names,
+        partial(csv_reader.from_grid, block.grid, options),
+        [[row.cells[column] for row in rows] for column in variables],
+        [headers[column] for column in variables],
+        labels,
     )
 
 
-SHAPES = {
+def _find_variable_columns(block: Block) -> list[int]:
+    """Return the columns of numbers, without row numbers, identifiers and totals."""
+    headers = block.header
+    numeric = [
+        column for column in block.columns(NUMBER) if not names.is_identifier(headers[column])
+    ]
+    if _starts_with_index_column(block):
+        numeric = [column for column in numeric if column != 0]
+    variables = [column for column in numeric if not names.is_summary(headers[column])]
+    return variables or numeric
+
+
+def _starts_with_index_column(block: Block) -> bool:
+    """Whether the first column has no header, or only numbers the rows."""
+    if not block.header[0]:
+        return True
+    is_before_names = block.kinds[1:2] == [TEXT]
+    return block.counts_rows(0) and (
+        is_before_names or names.is_named(block.header[0], names.COUNTER)
+    )
+
+
+# Of readings that tie and agree, the one whose shape comes first here wins.
+_PROPOSERS: dict[str, _Proposer] = {
     "matrix": matrix.candidates,
     "long": long_table.candidates,
     "rectangle": rectangle.candidates,
     "list": matrix.bare_candidates,
-    "raw": candidates,
+    "raw": _propose_raw_data,
 }

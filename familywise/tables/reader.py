@@ -1,177 +1,251 @@
-"""The reader of all that is not plainly a list or raw data.
+"""The table reader, for every input that is not clearly a plain list or raw data.
 
-text or grids -> blocks -> candidate readings -> evidence -> one choice
+`familywise.formats` turns a file into grids of cells and lines of prose. The steps from there:
+
+1. Cut the grids into blocks, each with its header, caption and notes (`cutting`, `blocks`).
+2. Join the blocks that are parts of one table (`joining`).
+3. Propose candidate readings of each block, in every shape (`proposals`, which asks `matrix`,
+   `long_table` and `rectangle`).
+4. Run the checks on each candidate (`scoring`, which lists those of `content_checks`,
+   `matrix_checks` and `damage_checks`), and add up what their findings are worth (`weights`).
+5. Keep the reading of each block that has the most support (`proposals`).
+6. Choose one table of the file (`choice`), or refuse the file (`refusals`).
+7. Read that table, with the n and the kind of coefficient that the file states (`description`).
+
+To watch these steps on a file, run the command with MANYCORR_DEBUG=1 (`trace`).
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from familywise import limits
 from familywise.errors import InputError
 from familywise.formats import documents
 from familywise.formats.delimited import SPACES, sample_of, separator_of, split
-from familywise.formats.grid import Grid, Part
+from familywise.formats.grid import Grid, Part, object_grid
 from familywise.formats.text import text_parts, undecorated
 from familywise.grammar import names
 from familywise.grammar.cells import TEXT, has_number, numbers_in, parse_cell
 from familywise.messages import quote
 from familywise.parsed import NO_NUMBERS, ParsedInput, ReadOptions
 from familywise.rawdata import csv_reader
-from familywise.tables import choice, description, refusals
+from familywise.tables import choice, description, refusals, trace
 from familywise.tables.cutting import blocks_in
 from familywise.tables.joining import joined
 from familywise.tables.lists import read_list
 
-_Page = tuple[Sequence[Part], Sequence[str]]  # a file or a sheet, and its lines of text
+# Telling a text from a list with a bad entry.
+_WORD = re.compile(r"[^\W\d]{3,}")
+_DIGITS = re.compile(r"\d+")
+_PROSE_SAMPLE_LENGTH = 20_000  # characters
+_MAX_TITLE_WORDS = 20  # a list may have a title, and a word for each number
+
+# Estimating the size of a large text table from a few of its lines.
+_FIRST_LINES, _LAST_LINES = 6, 5  # a triangle is widest at one of its ends
+_HEADER_ROWS, _HEADER_COLUMNS = 3, 20  # where the header of a column of r is looked for
+_MAX_PAGE_COLUMNS = 30  # a long table or a wrapped matrix is no wider than a page
+_MIN_SHARE_IN_RANGE = 0.9  # with more values outside -1..1, it is raw data
+_MIN_ROWS_PER_COLUMN, _MAX_ROWS_PER_COLUMN = 0.9, 3.2  # in a matrix, perhaps with rows of p and n
 
 
-def read_text_table(text: str, reading: ReadOptions) -> ParsedInput:
-    if kind := documents.markup_of(text):
-        return _read_document(text, kind, reading)
+class _PageOfParts(NamedTuple):
+    """The grids and prose of a file or of one sheet, and its lines if it is text."""
+
+    parts: Sequence[Part]
+    lines: Sequence[str] = ()
+
+
+@trace.log_refusal()
+def read_text_table(text: str, options: ReadOptions) -> ParsedInput:
+    """Read delimited or aligned text, a program's log, or markup such as HTML and LaTeX."""
+    markup = documents.markup_of(text)
+    if markup:
+        return _read_document(text, markup, options)
     plain = undecorated(text)
     sample = sample_of(plain)
     separator = separator_of(sample)
-    check_text_table(plain, sample, separator, reading)
+    _refuse_if_too_large(plain, sample, separator, options)
     lines = plain.split("\n")
-    return _read([(list(text_parts(lines, separator)), lines)], reading) or _list(text, reading)
+    parsed = _read_pages([_PageOfParts(list(text_parts(lines, separator)), lines)], options)
+    if parsed is None:
+        return _read_as_list(text, options)
+    return parsed
 
 
-def read_container(data: bytes, reading: ReadOptions) -> ParsedInput:
-    if kind := documents.kind_of(data):
-        if reading.sheet:
+@trace.log_refusal()
+def read_container(data: bytes, options: ReadOptions) -> ParsedInput:
+    """Read a binary document or a workbook."""
+    document_kind = documents.kind_of(data)
+    if document_kind:
+        if options.sheet:
             raise InputError("--sheet applies only to a workbook; for a document, use --table")
-        return _read_document(data, kind, reading)
+        return _read_document(data, document_kind, options)
+
     from familywise.formats.workbook import sheets
 
-    grids = sheets(data, reading.sheet)
+    grids = sheets(data, options.sheet)
     if not grids:
         raise InputError("the workbook is empty; give one that holds correlations or data")
-    return _read_grids(grids, reading)
+    return _read_sheets(grids, options)
 
 
-def read_grid(grid: Grid, reading: ReadOptions) -> ParsedInput:
-    return _read_grids([grid], reading)
+@trace.log_refusal()
+def read_grid(grid: Grid, options: ReadOptions) -> ParsedInput:
+    """Read one grid, such as a matrix that was saved in a statistics program's own format."""
+    return _read_sheets([grid], options)
 
 
-def read_python_table(data: Any, reading: ReadOptions) -> ParsedInput:
-    from familywise.formats.grid import object_grid
-
+@trace.log_refusal()
+def read_python_table(data: Any, options: ReadOptions) -> ParsedInput:
+    """Read a sequence, a mapping, a NumPy array or a pandas object."""
     grid = object_grid(data)
-    is_sequence = all(len(row.cells) == 1 for row in grid.rows)
-    if reading.shape != "list" and (reading.shape or not is_sequence):
-        if found := _read([([grid], [])], reading):
-            return found
+    is_one_column = all(len(row.cells) == 1 for row in grid.rows)
+    if options.shape == "list" or (is_one_column and not options.shape):
+        return _read_as_list(_grid_to_text(grid, missing="NA"), options)
+    parsed = _read_pages([_PageOfParts([grid])], options)
+    if parsed is None:
         raise InputError(
             "not a correlation matrix; say what it is, with shape='raw' or 'rectangle'"
         )
-    return _list(_as_text(grid, gap="NA"), reading)
+    return parsed
 
 
-def _read_document(content: bytes | str, kind: str, reading: ReadOptions) -> ParsedInput:
+def _read_document(content: bytes | str, kind: str, options: ReadOptions) -> ParsedInput:
+    """Read a document. Its paragraphs may hold aligned tables, besides its real tables."""
     parts: list[Part] = []
     lines: list[str] = []
     for is_text, run in groupby(documents.parts(content, kind), lambda part: isinstance(part, str)):
         if is_text:
-            own = undecorated("\n".join(map(str, run))).split("\n")
-            parts += text_parts(own, SPACES)
-            lines += own
+            run_lines = undecorated("\n".join(map(str, run))).split("\n")
+            parts += text_parts(run_lines, SPACES)
+            lines += run_lines
         else:
             parts += run
-    found = _read([(parts, lines)], reading)
-    return found or _list(
-        "\n".join(at if isinstance(at, str) else _as_text(at) for at in parts), reading
-    )
+    parsed = _read_pages([_PageOfParts(parts, lines)], options)
+    if parsed is None:
+        texts = [part if isinstance(part, str) else _grid_to_text(part) for part in parts]
+        return _read_as_list("\n".join(texts), options)
+    return parsed
 
 
-def _read_grids(grids: Sequence[Grid], reading: ReadOptions) -> ParsedInput:
-    def pages() -> Iterator[_Page]:
-        for grid in grids:
-            if any(len(row.cells) - row.cells.count("") > 1 for row in grid.rows):
-                yield [grid], []
-            else:  # text that was pasted into one column and never split
-                lines = undecorated(_as_text(grid)).split("\n")
-                parts = text_parts(lines, separator_of(sample_of("\n".join(lines))))
-                yield (
-                    [at if isinstance(at, str) else at._replace(name=grid.name) for at in parts],
-                    lines,
-                )
-
-    return _read(list(pages()), reading, grids) or _list(_as_text(grids[0]), reading)
+def _read_sheets(sheets: Sequence[Grid], options: ReadOptions) -> ParsedInput:
+    parsed = _read_pages([_sheet_to_page(sheet) for sheet in sheets], options, sheets)
+    if parsed is None:
+        return _read_as_list(_grid_to_text(sheets[0]), options)
+    return parsed
 
 
-def _read(
-    pages: Sequence[_Page], reading: ReadOptions, sheets: Sequence[Grid] = ()
+def _sheet_to_page(sheet: Grid) -> _PageOfParts:
+    """Return the sheet as a page. Text that was pasted into one column is split into cells."""
+    has_columns = any(len(row.cells) - row.cells.count("") > 1 for row in sheet.rows)
+    if has_columns:
+        return _PageOfParts([sheet])
+    text = undecorated(_grid_to_text(sheet))
+    lines = text.split("\n")
+    parts = [
+        part if isinstance(part, str) else part._replace(name=sheet.name)
+        for part in text_parts(lines, separator_of(sample_of(text)))
+    ]
+    return _PageOfParts(parts, lines)
+
+
+def _read_pages(
+    pages: Sequence[_PageOfParts], options: ReadOptions, sheets: Sequence[Grid] = ()
 ) -> ParsedInput | None:
-    """None if it is a plain list after all, or has no numbers."""
-    if reading.shape == "list":
+    """Choose a table and read it. Return None if the input is a plain list or has no numbers."""
+    if options.shape == "list":
         return None
-    if reading.shape == "raw" and len(pages) == 1:
-        grids = [part for part in pages[0][0] if isinstance(part, Grid)]
-        if not grids:
-            raise InputError(NO_NUMBERS)
-        return csv_reader.from_grid(max(grids, key=lambda grid: len(grid.rows)), reading)
-    table, remarks = choice.choose_table(
-        [(joined(blocks_in(parts)), lines) for parts, lines in pages], reading
-    )
-    if not table:
+    if options.shape == "raw" and len(pages) == 1:
+        return _read_as_raw_data(pages[0], options)
+
+    block_pages = [choice.PageOfBlocks(joined(blocks_in(page.parts)), page.lines) for page in pages]
+    table, remarks = choice.choose_table(block_pages, options)
+    if table is None:
         return None
-    name = table.candidate.block.grid.name
-    remarks = [f"read the sheet {quote(name)}"] * (len(sheets) > 1) + remarks
-    if table.candidate.shape != "list" or table.fault:
-        return description.read(table, reading, remarks)
-    if len(sheets) < 2:
+    sheet_name = table.block.grid.name
+    if len(sheets) > 1:
+        remarks = [f"read the sheet {quote(sheet_name)}", *remarks]
+    if table.shape != "list" or table.fault:
+        return description.read_chosen_table(table, options, remarks)
+    if len(sheets) <= 1:
         return None
-    found = _list(_as_text(next(grid for grid in sheets if grid.name == name)), reading)
-    return found._replace(about=found.about._replace(remarks=[*remarks, *found.about.remarks]))
+
+    sheet = next(sheet for sheet in sheets if sheet.name == sheet_name)
+    parsed = _read_as_list(_grid_to_text(sheet), options)
+    return parsed._replace(about=parsed.about._replace(remarks=[*remarks, *parsed.about.remarks]))
 
 
-def _list(text: str, reading: ReadOptions) -> ParsedInput:
-    if reading.triangle or (reading.table or 1) > 1:
-        flag = "--triangle" if reading.triangle else "--table"
+def _read_as_raw_data(page: _PageOfParts, options: ReadOptions) -> ParsedInput:
+    """Read the longest grid of the page as raw data."""
+    trace.log_step("The shape is given as raw, so the longest grid is read as raw data.")
+    grids = [part for part in page.parts if isinstance(part, Grid)]
+    if not grids:
+        raise InputError(NO_NUMBERS)
+    return csv_reader.from_grid(max(grids, key=lambda grid: len(grid.rows)), options)
+
+
+def _read_as_list(text: str, options: ReadOptions) -> ParsedInput:
+    """Read the text as a plain list. If that fails for prose, say that it has no table."""
+    trace.log_step("The input is read as a plain list.")
+    if options.triangle or (options.table or 1) > 1:
+        flag = "--triangle" if options.triangle else "--table"
         raise InputError(f"{flag} does not apply, as this is one list and no table; leave it out")
     try:
-        return read_list(text, reading.first)
+        return read_list(text, options.first)
     except InputError:
-        start = text[:20_000]
-        if not reading.shape and len(re.findall(r"[^\W\d]{3,}", start)) > 20 + len(
-            re.findall(r"\d+", start)
-        ):
+        if not options.shape and _is_mostly_words(text):
             raise InputError(refusals.NO_TABLE) from None
         raise
 
 
-def _as_text(grid: Grid, gap: str = "") -> str:
-    return "\n".join("\t".join(text or gap for text in row.cells).strip() for row in grid.rows)
+def _is_mostly_words(text: str) -> bool:
+    start = text[:_PROSE_SAMPLE_LENGTH]
+    return len(_WORD.findall(start)) > _MAX_TITLE_WORDS + len(_DIGITS.findall(start))
 
 
-# Refusing a text table that is too large from a few of its lines, before all are split.
+def _grid_to_text(grid: Grid, missing: str = "") -> str:
+    """Write the grid with tabs between its cells, and `missing` in those that are empty."""
+    return "\n".join("\t".join(text or missing for text in row.cells).strip() for row in grid.rows)
 
 
-# A wrapped matrix, whose cells are twice its correlations, is no wider than a page.
-_WIDEST_BLOCK = 30
-
-
-def check_text_table(text: str, sample: list[str], separator: str, reading: ReadOptions) -> None:
-    if len(text) < limits.MAX_CORRELATIONS or reading.is_narrowed or not sample:
+def _refuse_if_too_large(
+    text: str, sample: list[str], separator: str, options: ReadOptions
+) -> None:
+    """Refuse a table with too many correlations by a few of its lines, before all are split."""
+    if len(text) < limits.MAX_CORRELATIONS or options.is_narrowed or not sample:
         return
-    rows = [split(line, separator) for line in sample[:6] + sample[-5:]]
-    numbers = list(map(numbers_in, rows[1:] or rows))
-    width = max(map(len, numbers), default=0)
-    in_range = max((sum(found.is_coefficient for found in row) for row in numbers), default=0)
-    height = text.count("\n") - text.count("\n\n") - (not has_number(rows[0]))
-    is_long = any(names.is_named(head, names.COEFFICIENT) for row in rows[:3] for head in row[:20])
-    if reading.shape == "long" or width == 1 or (is_long and width <= _WIDEST_BLOCK):
-        limits.check_count(height)
-    elif reading.shape == "raw" or in_range < 0.9 * width:
-        limits.check_count(limits.pairs(width - 1))  # One column may be an identifier.
-    elif 0.9 * width < height < 3.2 * width:  # a matrix, perhaps with rows of p and N
-        limits.check_count(limits.pairs(in_range))
-    else:
-        may_be_wrapped = width <= _WIDEST_BLOCK and any(
-            parse_cell(row[0]).kind is TEXT for row in rows
-        )
-        limits.check_count(in_range * height // (2 if may_be_wrapped else 1))
+    rows = [split(line, separator) for line in sample[:_FIRST_LINES] + sample[-_LAST_LINES:]]
+    height = text.count("\n") - text.count("\n\n")
+    if not has_number(rows[0]):
+        height -= 1  # the header
+    limits.check_count(_estimate_correlations(rows, height, options.shape))
+
+
+def _estimate_correlations(rows: list[list[str]], height: int, shape: str | None) -> int:
+    """Estimate the number of correlations in a table of `height` rows from a sample of them."""
+    numbers_by_row = [numbers_in(row) for row in rows[1:] or rows]
+    width = max(len(numbers) for numbers in numbers_by_row)
+    width_in_range = max(
+        sum(number.is_coefficient for number in numbers) for numbers in numbers_by_row
+    )
+    fits_a_page = width <= _MAX_PAGE_COLUMNS
+    has_r_column = any(
+        names.is_named(header, names.COEFFICIENT)
+        for row in rows[:_HEADER_ROWS]
+        for header in row[:_HEADER_COLUMNS]
+    )
+
+    if shape == "long" or width == 1 or (has_r_column and fits_a_page):
+        return height
+    if shape == "raw" or width_in_range < _MIN_SHARE_IN_RANGE * width:
+        return limits.pairs(width - 1)  # One column may be an identifier.
+    if _MIN_ROWS_PER_COLUMN * width < height < _MAX_ROWS_PER_COLUMN * width:
+        return limits.pairs(width_in_range)
+    cells = width_in_range * height
+    if fits_a_page and any(parse_cell(row[0]).kind is TEXT for row in rows):
+        return cells // 2  # It may be a wrapped matrix, which has each correlation twice.
+    return cells

@@ -1,4 +1,4 @@
-"""The words for a file in which no one table could be chosen."""
+"""The error messages for a file in which no single table could be chosen."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ NO_TABLE = (
     "no table of correlations was found in its text; if it has one that is no picture, "
     "copy that table to a file of its own"
 )
+# By the value of --shape, for a file in which nothing can be read in that shape.
 NOT_OF_THAT_SHAPE = {
     "matrix": "its rows and columns do not form a matrix; check that each variable has a row "
     "and a column, or give another --shape",
@@ -23,70 +24,100 @@ NOT_OF_THAT_SHAPE = {
     "rectangle": NO_NUMBERS,
     "raw": "no sheet has a row of names over numbers; choose one with --sheet",
 }
-_CALLED = {
+_SHAPE_NAMES = {
     "matrix": "a matrix",
     "long": "a long table",
     "rectangle": "a rectangle",
     "list": "a list",
     "raw": "raw data",
 }
-_MOST_LISTED = 12
+
+# These keep a list of tables short enough to read.
+_MAX_LISTED_TABLES = 12
+_MAX_TITLE_LENGTH = 50
 
 
-def listing(tables: Sequence[ScoredCandidate]) -> str:
-    entries = [f"({at}) {_entry(it.candidate)}" for at, it in enumerate(tables[:_MOST_LISTED], 1)]
-    if len(tables) > _MOST_LISTED:
-        entries.append(f"and {len(tables) - _MOST_LISTED} more")
+def list_tables(tables: Sequence[ScoredCandidate]) -> str:
+    """List the tables by the numbers that --table takes: "2 tables: (1) ...; (2) ..."."""
+    entries = [
+        f"({number}) {_describe_table(table.candidate)}"
+        for number, table in enumerate(tables[:_MAX_LISTED_TABLES], 1)
+    ]
+    if len(tables) > _MAX_LISTED_TABLES:
+        entries.append(f"and {len(tables) - _MAX_LISTED_TABLES} more")
     return make_printable(f"{format_count(len(tables), 'table')}: {'; '.join(entries)}")
 
 
-def doubt(a: Candidate, b: Candidate) -> str:
-    if a.shape != b.shape:
-        way_out = "add " + join_alternatives([f"--shape {a.shape}", f"--shape {b.shape}"])
-    elif a.shape == "long":
-        way_out = "head the column of correlations with r"
+def explain_tie(best: Candidate, rival: Candidate) -> str:
+    """Say that a block can be read in two ways, and how the user can decide between them."""
+    if best.shape != rival.shape:
+        hint = "add " + join_alternatives([f"--shape {best.shape}", f"--shape {rival.shape}"])
+    elif best.shape == "long":
+        hint = "head the column of correlations with r"
     else:
-        way_out = "give its rows and columns the same names, or add --triangle"
-    return make_printable(
-        f"{a.block.where}: this could be {_reading(a)}, or {_reading(b)}; {way_out}"
-    )
+        hint = "give its rows and columns the same names, or add --triangle"
+    readings = f"{describe_reading(best)}, or {describe_reading(rival)}"
+    return make_printable(f"{best.block.where}: this could be {readings}; {hint}")
 
 
-def unproven(nearest: Candidate) -> str:
+def explain_lack_of_proof(nearest: Candidate) -> str:
+    """Say that no table is known to hold correlations, and name the one that came nearest."""
     return (
         "nothing shows any of its tables to hold correlations; the nearest, at "
-        f"{nearest.block.where}, could be {_CALLED[nearest.shape]}; copy it to a file of its own, "
-        f"or add --shape {nearest.shape}"
+        f"{nearest.block.where}, could be {_SHAPE_NAMES[nearest.shape]}; "
+        f"copy it to a file of its own, or add --shape {nearest.shape}"
     )
 
 
-def stray_rest(block: Block) -> str:
+def explain_detached_rows(block: Block) -> str:
+    """Say that this block may have been cut off from the table above it."""
     return (
         f"{block.where}: these numbers may be the rest of the table above, but do not fit it; "
         "correct the line before, or move them away"
     )
 
 
-def _entry(table: Candidate) -> str:
-    block = table.block
-    nearest_first = sorted(block.caption[:2], key=is_caption, reverse=True) + block.caption[2:]
-    worded = next((line for line in nearest_first if parse_cell(line).kind is TEXT), "")
-    caption = table.part.lstrip("0123456789 ") or block.grid.name or worded
-    title = f"'{caption[:50]}{'...' * (len(caption) > 50)}', " if caption else ""
-    is_on_a_line = bool(block.grid.lines) and not block.grid.name
-    return f"{title}{_size(table)}" + f", at {block.where}" * is_on_a_line
+def describe_reading(candidate: Candidate) -> str:
+    """Say how a candidate reads its block, such as "a matrix of 5 variables"."""
+    shape_name = _SHAPE_NAMES[candidate.shape]
+    if candidate.shape == "raw":
+        return shape_name
+    description = f"{shape_name} of {_describe_size(candidate)}"
+    if candidate.shape == "long":
+        description += f" in the column '{candidate.heads[0]}'"
+    return description
 
 
-def _reading(table: Candidate) -> str:
-    if table.shape == "raw":
-        return _CALLED["raw"]
-    column = f" in the column '{table.heads[0]}'" if table.shape == "long" else ""
-    return f"{_CALLED[table.shape]} of {_size(table)}{column}"
+def _describe_table(candidate: Candidate) -> str:
+    """Help the user to recognize a table: "'Table 1', 5 variables, at line 12"."""
+    details = []
+    title = _find_title(candidate)
+    if len(title) > _MAX_TITLE_LENGTH:
+        title = title[:_MAX_TITLE_LENGTH] + "..."
+    if title:
+        details.append(f"'{title}'")
+    details.append(_describe_size(candidate))
+    block = candidate.block
+    if block.grid.lines and not block.grid.name:
+        details.append(f"at {block.where}")
+    return ", ".join(details)
 
 
-def _size(table: Candidate) -> str:
-    if table.square:
-        return format_count(table.square.size, "variable")
-    if table.shape == "rectangle":
-        return f"{len(table.labels[0])} by {len(table.heads)} variables"
-    return format_count(table.block.end, "row") + " of raw data" * (table.shape == "raw")
+def _find_title(candidate: Candidate) -> str:
+    """Return the name of the table's group or sheet, or else a line of its caption."""
+    block = candidate.block
+    group = candidate.part.lstrip("0123456789 ")
+    if group or block.grid.name:
+        return group or block.grid.name
+    # Of the two nearest lines, one like "Table 3" is the better title.
+    lines = sorted(block.caption[:2], key=is_caption, reverse=True) + block.caption[2:]
+    return next((line for line in lines if parse_cell(line).kind is TEXT), "")
+
+
+def _describe_size(candidate: Candidate) -> str:
+    if candidate.square:
+        return format_count(candidate.square.size, "variable")
+    if candidate.shape == "rectangle":
+        return f"{len(candidate.labels[0])} by {len(candidate.heads)} variables"
+    rows = format_count(candidate.block.end, "row")
+    return f"{rows} of raw data" if candidate.shape == "raw" else rows
