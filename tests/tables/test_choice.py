@@ -18,9 +18,9 @@ def test_several_tables_are_listed_and_one_is_chosen_with_its_own_n():
     done = call("f")
     assert done.status == 2 and "--table" in done.err
     assert "(1) 'Table 1. Correlations in spring', 3 variables" in done.err
-    got = called_json("f --table 2")
-    assert (got["n"], got["coefficient"], got["controls"]) == (90, "spearman", 0)
-    assert [(it["first"], it["second"], it["r"]) for it in got["correlations"]] == [
+    result = called_json("f --table 2")
+    assert (result["n"], result["coefficient"], result["controls"]) == (90, "spearman", 0)
+    assert [(pair["first"], pair["second"], pair["r"]) for pair in result["correlations"]] == [
         ("a", "b", 0.11),
         ("a", "c", 0.22),
         ("b", "c", 0.33),
@@ -38,14 +38,14 @@ def test_two_groups_in_two_triangles():
     assert "--triangle lower or --triangle upper" in call("f -n 50").err
     assert list(read_family("f", triangle="lower").r) == [0.31, -0.42, 0.54]
     upper = called_json("f -n 50 --triangle upper")["correlations"]
-    assert [it["r"] for it in upper] == [0.21, -0.12, 0.64]
+    assert [pair["r"] for pair in upper] == [0.21, -0.12, 0.64]
 
 
 def test_a_partial_table_needs_its_count_of_controls():
     Path("f").write_text(FIRST.replace("Correlations in spring", "Partial correlations"))
     assert "--controlled" in call("f").err
-    got = called_json("f --controlled 2")
-    assert (got["controls"], got["n"]) == (2, 40)
+    result = called_json("f --controlled 2")
+    assert (result["controls"], result["n"]) == (2, 40)
 
 
 def test_the_flag_states_what_a_table_holds():
@@ -71,8 +71,8 @@ def test_prose_is_not_read_in_place_of_a_table_that_cannot_be():
 
 
 def test_what_a_note_says_of_its_own_tests_is_passed_on():
-    said = "Note. One-tailed tests. The family has m = 30 correlations, of which 3 are given."
-    note = read(FIRST.replace("Note.", said)).notes[0]
+    own_tests = "Note. One-tailed tests. The family has m = 30 correlations, of which 3 are given."
+    note = read(FIRST.replace("Note.", own_tests)).notes[0]
     assert "--alternative" in note and "a family of 30, for which there is --family-size" in note
 
 
@@ -108,20 +108,20 @@ def test_a_long_run_of_one_character_comes_to_an_end(text):
     assert run("- -n 50", text).status in (0, 2)
 
 
-def test_a_duration_is_named_and_not_taken_for_a_head():
+def test_a_duration_is_named_and_not_taken_for_a_header():
     assert "24:00:00" in call(f"{FAULTS / 'duration-first.xlsx'} -n 50").err
 
 
-def test_a_short_row_is_refused_unless_its_gap_is_confirmed():
+def test_a_short_row_is_refused_unless_its_missing_value_is_confirmed():
     with pytest.raises(InputError, match="fewer cells than the others"):
         read(",a,b,c,d\na,1,.3,.2,.1\nb,,1,.4\nc,,,1,.6\nd,,,,1")
     assert read(",a,b,c,d\na,1,.3,.2,.1\nb,.3,1,.4\nc,.2,.4,1,.6\nd,.1,,.6,1").m == 5
 
 
-@pytest.mark.parametrize("heads", ["x,y,model,r_partial", "x,y,covariates,r"])
-def test_a_long_table_shows_by_its_heads_that_it_is_partial(heads):
+@pytest.mark.parametrize("header", ["x,y,model,r_partial", "x,y,covariates,r"])
+def test_a_long_table_shows_by_its_header_that_it_is_partial(header):
     with pytest.raises(InputError, match="--controlled"):
-        read(f"{heads}\na,b,age,.3\na,c,age,.2\nb,c,age,.1")
+        read(f"{header}\na,b,age,.3\na,c,age,.2\nb,c,age,.1")
 
 
 @pytest.mark.parametrize("name", ["T-score", "Power", "Total"])
@@ -135,7 +135,7 @@ def test_values_with_a_bare_decimal_comma_are_no_column_numbers():
     assert read(";age;pay\nsleep;,01;,02\nmood;,75;-,77").r == [0.01, 0.75, 0.02, -0.77]
 
 
-def test_a_numbered_table_that_lost_a_head_is_no_raw_data():
+def test_a_numbered_table_that_lost_a_header_is_no_raw_data():
     rows = ["1. a,4.9,1.9,,.5,-.2,.1", "2. b,8.8,1.2,.5,,.3,.4", "3. c,7.2,1.8,-.2,.3,,.6"]
     with pytest.raises(InputError):
         read("\n".join(["Variable,M,SD,1,3,4", *rows, "4. d,5.3,1.7,.1,.4,.6,"]))

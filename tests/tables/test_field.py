@@ -27,12 +27,12 @@ def test_a_file(path, expected):
         assert (status, out) == (2, "") and f"error: {path}: " in err
         return
     assert status == 0, err
-    found = json.loads(out)
-    assert found["m"] == int(expected["m"])
-    total = sum(each["r"] for each in found["correlations"])
+    result = json.loads(out)
+    assert result["m"] == int(expected["m"])
+    total = sum(pair["r"] for pair in result["correlations"])
     assert total == pytest.approx(float(expected["sum_r"]), abs=1e-4)
-    assert not expected["n"] or found["n"] == int(expected["n"])
-    kind = "partial" if found["controls"] else found["coefficient"]
+    assert not expected["n"] or result["n"] == int(expected["n"])
+    kind = "partial" if result["controls"] else result["coefficient"]
     assert kind == (expected.get("coefficient") or kind)
     assert expected.get("note", "").lower() in err.lower()
-    assert found["shape"] == "list" or f"note: {path} is " in err
+    assert result["shape"] == "list" or f"note: {path} is " in err

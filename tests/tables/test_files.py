@@ -5,6 +5,7 @@ import io
 import json
 import subprocess
 import sys
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -18,13 +19,13 @@ RAW = pd.read_csv(FILES / "raw.csv")
 MEASURES = list(RAW.columns[1:6])
 
 
-def pairs(found):
-    return {each["label"]: each["r"] for each in found["correlations"]}
+def pairs(result):
+    return {pair["label"]: pair["r"] for pair in result["correlations"]}
 
 
 def by_pandas(frame):
     r = frame.corr()
-    return {f"{a} - {b}": r[a][b] for at, a in enumerate(r) for b in r.columns[at + 1 :]}
+    return {f"{a} - {b}": r[a][b] for a, b in combinations(r.columns, 2)}
 
 
 def test_the_note_says_what_was_read():
@@ -45,7 +46,7 @@ def test_raw_data_is_pandas_pairwise_or_listwise():
     assert pairs(as_json(f"{FILES}/raw.csv")) == pytest.approx(by_pandas(RAW[MEASURES]))
     listwise = as_json(f"{FILES}/raw.csv --listwise")
     assert pairs(listwise) == pytest.approx(by_pandas(RAW[MEASURES].dropna()))
-    assert {each["reason"] for each in listwise["untestable"]} == {"wave is constant"}
+    assert {pair["reason"] for pair in listwise["untestable"]} == {"wave is constant"}
 
 
 @pytest.mark.parametrize("name", ["raw.csv", "matrix-csv2.csv", "long-both-ways.csv"])
@@ -75,10 +76,10 @@ def test_columns_by_number_and_range():
     assert list(pairs(as_json(f"{FILES}/raw.csv --columns 3,4"))) == ["income - stress"]
 
 
-def test_a_gap_in_a_list_is_left_out_and_positions_become_labels():
-    found = as_json("- -n 30", ".43 NA .20")
-    assert pairs(found) == {"1": 0.43, "3": 0.2}
-    assert (found["m"], found["untestable"][0]["label"]) == (2, "2")
+def test_a_missing_value_in_a_list_is_left_out_and_positions_become_labels():
+    result = as_json("- -n 30", ".43 NA .20")
+    assert pairs(result) == {"1": 0.43, "3": 0.2}
+    assert (result["m"], result["untestable"][0]["label"]) == (2, "2")
 
 
 @pytest.mark.parametrize(
@@ -100,7 +101,7 @@ def test_a_gap_in_a_list_is_left_out_and_positions_become_labels():
     ],
 )
 def test_shape_overrides_detection(shape, text, r):
-    assert [each["r"] for each in as_json(f"- -n 30 --shape {shape}", text)["correlations"]] == r
+    assert [pair["r"] for pair in as_json(f"- -n 30 --shape {shape}", text)["correlations"]] == r
 
 
 @pytest.mark.parametrize(
@@ -145,7 +146,7 @@ def write_xls(frame, path):
     book.save(path)
 
 
-def write_sav_with_declared_gaps(frame, path):
+def write_sav_with_declared_missing_values(frame, path):
     coded = frame.fillna(dict.fromkeys(MEASURES, -99))
     pyreadstat.write_sav(coded, path, missing_ranges={name: [-99] for name in MEASURES})
 
@@ -154,7 +155,7 @@ WRITERS = {
     "xlsx": lambda frame, path: frame.to_excel(path, startrow=2, startcol=1),
     "ods": lambda frame, path: frame.to_excel(path, index=False),
     "xls": write_xls,
-    "sav": write_sav_with_declared_gaps,
+    "sav": write_sav_with_declared_missing_values,
     "dta": lambda frame, path: frame.to_stata(path),
     "csv": lambda frame, path: frame.to_csv(path, sep=";", decimal=",", encoding="utf-16"),
     "txt": lambda frame, path: Path(path).write_text(frame.to_string(na_rep="")),

@@ -22,12 +22,12 @@ def test_an_output(title, text):
     kind = re.search("spearman|kendall", facts)
     family = read(text)
     assert list(family.r) == R
-    assert family.n == (n and int(n[1]))
+    assert family.n == (int(n[1]) if n else None)
     assert family.controls == (int(controls[1]) if controls else 0)
     assert family.coefficient == (kind[0] if kind else "pearson")
 
 
-def test_two_variables_with_an_abbreviated_head_are_one_pair():
+def test_two_variables_with_an_abbreviated_header_are_one_pair():
     family = read("""
 . corr weight distances
 (obs=61)

@@ -1,3 +1,5 @@
+"""Random tables are read back as they were written, and any bytes get a clear answer."""
+
 import csv
 import io
 from contextlib import suppress
@@ -47,10 +49,13 @@ def in_shape(shape, names, r, diagonal, spell):
         rows = [[names[i], spell(r[i][0]), spell(r[i][1])] for i in size[2:]]
         return [["", *names[:2]], *rows], [r[i][j] for j in (0, 1) for i in size[2:]]
     is_shown = {"full": int.__ne__, "lower": int.__gt__, "upper": int.__lt__}[shape]
-    rows = [
-        [names[i], *(spell(r[i][j]) if is_shown(i, j) else diagonal * (i == j) for j in size)]
-        for i in size
-    ]
+
+    def entry(i, j):
+        if i == j:
+            return diagonal
+        return spell(r[i][j]) if is_shown(i, j) else ""
+
+    rows = [[names[i], *(entry(i, j) for j in size)] for i in size]
     return [["", *names], *rows], in_order
 
 
@@ -61,13 +66,16 @@ def saved(draw, rows):
     if separator == " ":
         room = max(len(cell) for row in rows for cell in row) + 2
         text.writelines(
-            row[0].ljust(room) + "".join(at.rjust(room) for at in row[1:]) + "\n" for row in rows
+            row[0].ljust(room) + "".join(cell.rjust(room) for cell in row[1:]) + "\n"
+            for row in rows
         )
     else:
         csv.writer(text, delimiter=separator, lineterminator="\n").writerows(rows)
     title = draw(st.sampled_from(["", "Table 3\n\n"]))
     lines = (title + text.getvalue()).replace("\n", draw(st.sampled_from(["\n", "\r\n", "\r"])))
-    encodings = ["utf-8", "utf-8-sig", "utf-16"] + ["cp1252"] * ("−" not in lines)
+    encodings = ["utf-8", "utf-8-sig", "utf-16"]
+    if "−" not in lines:
+        encodings.append("cp1252")
     return lines.encode(draw(st.sampled_from(encodings)))
 
 

@@ -60,13 +60,16 @@ def matrices(draw):
             return spelled(p)
         if side == ("lower" if i < j else "upper"):
             return ""
-        marks = {"": "", "stars": "*" * int(p < 0.05), "p": f" ({spelled(p)})"}
+        marks = {"": "", "stars": "*" if p < 0.05 else "", "p": f" ({spelled(p)})"}
         return spelled(r[i, j]) + marks[mark]
 
-    heads = [str(at + 1) for at in range(size)] if is_numbered else names
-    rows = [["Variable" * is_numbered, *["M", "SD"] * has_summaries, *heads]]
+    corner = "Variable" if is_numbered else ""
+    headers = [str(number) for number in range(1, size + 1)] if is_numbered else names
+    summary_headers = ["M", "SD"] if has_summaries else []
+    rows = [[corner, *summary_headers, *headers]]
     for i, name in enumerate(names):
-        summaries = [f"{value:.2f}" for value in random.uniform((2, 0.5), (9, 2))] * has_summaries
+        mean, sd = random.uniform((2, 0.5), (9, 2))
+        summaries = [f"{mean:.2f}", f"{sd:.2f}"] if has_summaries else []
         label = f"{i + 1}. {name}" if is_numbered else name
         rows.append([label, *summaries, *(entry(i, j) for j in range(size))])
     return rows, [r[i, j] for i, j in combinations(range(size), 2)]
@@ -83,7 +86,9 @@ def delimited(separator):
 
 def aligned(rows):
     room = max(len(cell) for row in rows for cell in row) + 2
-    return "\n".join(row[0].ljust(room) + "".join(at.rjust(room) for at in row[1:]) for row in rows)
+    return "\n".join(
+        row[0].ljust(room) + "".join(cell.rjust(room) for cell in row[1:]) for row in rows
+    )
 
 
 def markdown(rows):
@@ -103,7 +108,7 @@ def web_table(rows):
 
 def as_text(table, line=str):
     def write(parts):
-        texts = (line(at) if isinstance(at, str) else table(at) for at in parts)
+        texts = (line(part) if isinstance(part, str) else table(part) for part in parts)
         return "\n".join(texts).encode()
 
     return write
@@ -136,7 +141,7 @@ TEXT_FORMATS = {
     "semicolons": delimited(";"),
     "tabs": delimited("\t"),
     "spaces": as_text(aligned),
-    "knitr": as_text(lambda rows: "\n".join(f"## {at}" for at in aligned(rows).split("\n"))),
+    "knitr": as_text(lambda rows: "\n".join(f"## {line}" for line in aligned(rows).split("\n"))),
     "markdown": as_text(markdown),
     "latex": as_text(latex, lambda line: line.replace("%", "\\%") + "\n"),
     "html": as_text(web_table, lambda line: f"<p>{html.escape(line)}</p>"),
@@ -146,7 +151,7 @@ FORMATS = TEXT_FORMATS | {"word": word, "workbook": workbook}
 
 @st.composite
 def saved(draw, rows, formats):
-    other = [OTHER_TABLE, ""] * draw(st.booleans())
+    other = [OTHER_TABLE, ""] if draw(st.booleans()) else []
     parts = [*other, *draw(st.sampled_from(BEFORE)), rows, *draw(st.sampled_from(AFTER))]
     return formats[draw(st.sampled_from(list(formats)))](parts)
 
@@ -162,7 +167,9 @@ def test_it_reads_back_the_same(data, matrix):
 def damaged(draw, rows):
     rows = [list(row) for row in rows]
     i, j = draw(st.integers(1, len(rows) - 1)), draw(st.integers(1, len(rows[0]) - 1))
-    match draw(st.sampled_from(["typo", "point", "cell", "extra", "row", "twice", "head", "name"])):
+    match draw(
+        st.sampled_from(["typo", "point", "cell", "extra", "row", "twice", "header", "name"])
+    ):
         case "typo":
             rows[i][j] = rows[i][j].replace(".", ".o") or "o"
         case "point":
@@ -175,7 +182,7 @@ def damaged(draw, rows):
             del rows[i]
         case "twice":
             rows.insert(i, rows[i])
-        case "head":
+        case "header":
             del rows[0][j]
         case "name":
             rows[i][0] = ""
@@ -188,10 +195,10 @@ def test_damaged_it_is_read_right_or_refused(data, matrix):
     rows, r = matrix
     with suppress(InputError):
         text = data.draw(saved(data.draw(damaged(rows)), TEXT_FORMATS))
-        assert is_right_or_shows_the_gap(text, read(text), r)
+        assert is_right_or_names_the_missing_pair(text, read(text), r)
 
 
-def is_right_or_shows_the_gap(text, family, r):
+def is_right_or_names_the_missing_pair(text, family, r):
     """In aligned columns a lost cell looks just like a missing correlation, which is named."""
     is_aligned = b"    " in text
     return sorted(family.r) == sorted(r) or (is_aligned and len(family.untestable) == 1)

@@ -263,25 +263,25 @@ def labels(family):
     return [family.label(index) for index in range(1, family.m + 1)]
 
 
-def each(forms):
+def for_each_text(forms):
     return pytest.mark.parametrize("text", forms.values(), ids=forms)
 
 
-@each(MATRICES)
+@for_each_text(MATRICES)
 def test_a_matrix(text):
     family = read(text)
     assert family.r == R
     assert (labels(family)[0], labels(family)[-1]) == ("age - mood", "rest - work")
 
 
-@each(WITH_SIZES)
+@for_each_text(WITH_SIZES)
 def test_each_pair_keeps_its_n(text):
     family = read(text)
     assert (family.r, family.pair_n) == (R, [48, 50, 50, 50, 50, 50])
     assert (labels(family)[0], labels(family)[-1]) == ("age - mood", "rest - work")
 
 
-@each(LONG | WITHOUT_NAMES | RECTANGLES)
+@for_each_text(LONG | WITHOUT_NAMES | RECTANGLES)
 def test_other_tables(text):
     assert read(text).r == R
 
@@ -315,7 +315,7 @@ def test_a_list_may_start_with_one(text):
     assert read(text).r == [1, -1, 0.5]
 
 
-def test_a_stray_byte_leaves_the_rest_utf_8():
+def test_a_bad_byte_leaves_the_rest_utf_8():
     data = ",Größe,b\nGröße,1\nb,−.3,1\nNote. ".encode() + b"\xff"
     family = read(data)
     assert (family.r, family.label(1)) == ([-0.3], "Größe - b")
