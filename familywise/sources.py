@@ -1,237 +1,316 @@
-"""From a source to its family: read it, then choose its variables and pairs."""
+"""Turn a source (a file, a stream, a Python table or a sample) into a family of correlations.
+
+There are two steps. `_parse_bytes` or `_parse_object` gives the source to the right reader. Then
+`build_family` chooses the variables and pairs from what that reader found.
+
+Most readers are imported only when they are needed, so that a plain list is read at once.
+"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import BinaryIO
 
 from familywise import extras, given, limits
 from familywise.errors import CountError, InputError
 from familywise.family import SIGNS, Family, FamilyOptions, add_notes, with_size
 from familywise.formats import decoding, signatures
-from familywise.formats.decoding import container_of, decode
 from familywise.messages import format_count, make_printable
 from familywise.parsed import Cases, Matrix, ParsedInput, ReadOptions, SourceInfo
-from familywise.rawdata import csv_reader
 from familywise.tables.lists import is_plainly_a_list, read_list
 
 # Each file in data/ carries its own citation and n.
 SAMPLES = {
     "larzelere": "larzelere.txt",
-    **{
-        name: f"{name}.csv"
-        for name in (
-            "jessor-females",
-            "jessor-males",
-            "brooks",
-            "cable",
-            "mayer-gavin",
-            "simulated",
-        )
-    },
+    "jessor-females": "jessor-females.csv",
+    "jessor-males": "jessor-males.csv",
+    "brooks": "brooks.csv",
+    "cable": "cable.csv",
+    "mayer-gavin": "mayer-gavin.csv",
+    "simulated": "simulated.csv",
 }
-# Bowarnkitiwong's are named for their variables and their true correlations.
+# Bowarnkitiwong's populations are named for their variables and their true correlations.
 POPULATIONS = {
     name: os.path.join("populations", f"{name}.csv")
     for name in ("4-0", "4-1", "4-2", "4-3", "6-0", "6-1", "6-3", "6-5", "larzelere-19")
 }
+# Samples that hold only a part of their family.
 _FAMILY_SIZES = {"brooks": 300}
 
 
+# The kinds of source
+
+
 def from_file(
-    path: str, reading: ReadOptions, design: FamilyOptions, source: str | None = None
+    path: str, read_options: ReadOptions, family_options: FamilyOptions, source: str | None = None
 ) -> Family:
+    """Return the family in a file. Messages call the file `source`, or else use its path."""
     source = source or make_printable(path)
-    with opened(path, source) as file:
-        return from_stream(file, reading, design, source)
+    with _open_file(path, source) as file:
+        return from_stream(file, read_options, family_options, source)
 
 
 def from_stream(
-    stream: BinaryIO, reading: ReadOptions, design: FamilyOptions, source: str
+    stream: BinaryIO, read_options: ReadOptions, family_options: FamilyOptions, source: str
 ) -> Family:
-    return _family(lambda how: read_stream(stream, how), reading, design, source)
+    """Return the family in a stream of bytes, which messages call `source`."""
+    return _load(partial(_parse_stream, stream), read_options, family_options, source)
 
 
-def from_object(data: object, reading: ReadOptions, design: FamilyOptions) -> Family:
-    return _family(lambda how: read_object(data, how), reading, design, "the data")
+def from_object(data: object, read_options: ReadOptions, family_options: FamilyOptions) -> Family:
+    """Return the family in a Python table, such as a DataFrame or a list of lists."""
+    return _load(partial(_parse_object, data), read_options, family_options, "the data")
 
 
 def from_sample(
-    name: str, reading: ReadOptions, design: FamilyOptions, source: str | None = None
+    name: str, read_options: ReadOptions, family_options: FamilyOptions, source: str | None = None
 ) -> Family:
-    design = design._replace(family_size=design.family_size or _FAMILY_SIZES.get(name))
-    path = os.path.join(_data_folder(), (SAMPLES | POPULATIONS)[name])
-    family = from_file(path, reading, design, source or name)
-    # The listing's own data needs no introduction, though cutting it short does.
-    return family._replace(notes=family.notes[1:]) if name == "larzelere" else family
+    """Return the family of one of the SAMPLES or POPULATIONS that come with the program."""
+    if not family_options.family_size:
+        family_options = family_options._replace(family_size=_FAMILY_SIZES.get(name))
+    path = os.path.join(_find_data_folder(), (SAMPLES | POPULATIONS)[name])
+    family = from_file(path, read_options, family_options, source or name)
+    if name == "larzelere":
+        # The first note says what was read, which the 1988 listing's own data does not need.
+        # Later notes stay, such as the one that says that the list was cut short.
+        return family._replace(notes=family.notes[1:])
+    return family
 
 
-def uncorrelated(count: int, design: FamilyOptions) -> Family:
-    """The population in which every null hypothesis is true."""
-    names = [f"V{at + 1}" for at in range(count)]
-    zeros = Matrix(SourceInfo("matrix", ""), names, lambda _, __: (0.0, None))
-    return family_of(zeros, design, f"{count} uncorrelated variables")._replace(notes=())
+def uncorrelated(count: int, family_options: FamilyOptions) -> Family:
+    """Return a population of `count` variables in which every null hypothesis is true."""
+    names = [f"V{number}" for number in range(1, count + 1)]
+    zeros = Matrix(SourceInfo("matrix", ""), names, lambda row, column: (0.0, None))
+    family = family_of(zeros, family_options, f"{count} uncorrelated variables")
+    return family._replace(notes=())
 
 
-def _family(
-    read: Callable[[ReadOptions], ParsedInput],
-    reading: ReadOptions,
-    design: FamilyOptions,
+def _load(
+    parse: Callable[[ReadOptions], ParsedInput],
+    read_options: ReadOptions,
+    family_options: FamilyOptions,
     source: str,
 ) -> Family:
+    """Parse a source and build its family. Any InputError gets the source's name in front."""
+    is_narrowed = bool(family_options.columns or family_options.against)
+    read_options = read_options._replace(first=family_options.m, is_narrowed=is_narrowed)
     try:
-        is_narrowed = bool(design.columns or design.against)
-        found = read(reading._replace(first=design.m, is_narrowed=is_narrowed))
-        return family_of(found, design, source, reading.progress)
+        read_options = _apply_raw_data_flags(read_options)
+        parsed = parse(read_options)
+        _check_table_flags(parsed, read_options)
+        return family_of(parsed, family_options, source, read_options.progress)
     except InputError as error:
         error.args = (f"{source}: {error}",)
         raise
 
 
-def _data_folder() -> str:
-    """Beside the package in a wheel; at the top of a checkout."""
+def _open_file(path: str, source: str) -> BinaryIO:
+    try:
+        return open(os.path.expanduser(path), "rb")
+    except OSError as error:
+        hint = _suggest_path(path)
+        raise InputError(f"cannot read {source}: {error.strerror}; {hint}") from None
+
+
+def _suggest_path(path: str) -> str:
+    """Return a hint for a file that cannot be opened.
+
+    The commonest cause is a forgotten extension or a wrong capital letter.
+    """
+    folder, name = os.path.split(os.path.expanduser(path))
+    neighbours = []
+    if name:
+        with suppress(OSError):
+            neighbours = sorted(os.listdir(folder or "."))
+    for other in neighbours:
+        stem = other.lower().rpartition(".")[0]
+        if other != name and name.lower() in (other.lower(), stem):
+            return f"did you mean {make_printable(os.path.join(folder, other))}?"
+    return "check the name"
+
+
+def _find_data_folder() -> str:
+    """Return data/, which is inside the installed package but at the top of a checkout."""
     package = os.path.dirname(os.path.abspath(__file__))
     installed = os.path.join(package, "data")
     return installed if os.path.isdir(installed) else os.path.join(os.path.dirname(package), "data")
 
 
-# From a source to what it holds.
-#
-# A data file, a plain list and plain raw data are read at once. All else goes to the reader of
-# tables, whose import the commonest runs are spared.
+# Step 1: choose a reader
 
 
-@contextmanager
-def opened(path: str, source: str) -> Iterator[BinaryIO]:
-    try:
-        file = open(os.path.expanduser(path), "rb")  # noqa: SIM115 - the caller's errors are its own
-    except OSError as error:
-        raise InputError(f"cannot read {source}: {error.strerror}; {_way_out(path)}") from None
-    with file:
-        yield file
+def _parse_stream(stream: BinaryIO, options: ReadOptions) -> ParsedInput:
+    may_be_raw_data = partial(_may_be_raw_data, options=options)
+    # No variable holds the bytes here, so that _parse_bytes can free them.
+    return _parse_bytes(decoding.bytes_of(stream, may_be_raw_data), options)
 
 
-def read_stream(stream: BinaryIO, reading: ReadOptions) -> ParsedInput:
-    reading = _implied(reading)
-    found = _read(decoding.bytes_of(stream, lambda start: _may_be_vast(start, reading)), reading)
-    return _checked(found, reading)
-
-
-def read_object(data: object, reading: ReadOptions) -> ParsedInput:
-    from familywise.tables import reader
-
-    reading = _implied(reading)
-    found = csv_reader.from_object(data, reading) or reader.read_python_table(data, reading)
-    return _checked(found, reading)
-
-
-def _read(data: bytes, reading: ReadOptions) -> ParsedInput:
-    form = signatures.format_of(data)
-    container = None if form else container_of(data)
-    if reading.sheet and not container:
+def _parse_bytes(data: bytes, options: ReadOptions) -> ParsedInput:
+    """Give the contents of a file to the reader that suits them."""
+    data_format = signatures.format_of(data)
+    is_container = not data_format and bool(decoding.container_of(data))
+    if options.sheet and not is_container:
         raise InputError("--sheet applies only to a workbook")
-    if form and isinstance(held := csv_reader.from_file(data, form, reading), Cases):
-        return held
-    if not (form or container):
-        text = decoding.start_of(data)
-        is_list = reading.shape == "list" or (
-            not (reading.shape or reading.table or reading.triangle) and is_plainly_a_list(text)
-        )
-        if not is_list and (separator := _separator_if_raw(text, reading, len(data))):
-            data = decoding.as_utf8(data)
-            return csv_reader.from_text(data, separator, reading)
-        limits.check_bytes(len(data))
-        text, data = text if len(data) <= decoding.START else decode(data), b""
-        if is_list:
-            return read_list(text, reading.first)
+
+    if data_format:  # SPSS, Stata, SAS, R, jamovi or Parquet
+        return _read_data_file(data, data_format, options)
+
+    if is_container:  # a workbook or a document
+        from familywise.tables import reader
+
+        return reader.read_container(data, options)
+
+    start = decoding.start_of(data)
+    is_list = _is_list(start, options)
+    separator = None if is_list else _find_raw_separator(start, options, len(data))
+    if separator:  # clearly raw data, which takes the fast path
+        from familywise.rawdata import csv_reader
+
+        data = decoding.as_utf8(data)  # Rebinding frees the original, which may be very large.
+        return csv_reader.read_text(data, separator, options)
+
+    limits.check_bytes(len(data))
+    text = start if len(data) <= decoding.START else decoding.decode(data)
+    del data, start  # They are no longer needed, and may be large.
+    if is_list:
+        return read_list(text, options.first)
+
     from familywise.tables import reader
 
-    if form:
-        assert not isinstance(held, Cases)
-        return reader.read_grid(held, reading)
-    if container:
-        return reader.read_container(data, reading)
-    return reader.read_text_table(text, reading)
+    return reader.read_text_table(text, options)
 
 
-def _separator_if_raw(start: str, reading: ReadOptions, size: int) -> str | None:
-    return (
-        csv_reader.separator_if_raw(start, reading, size)
-        if reading.shape in (None, "raw")
-        else None
-    )
+def _parse_object(data: object, options: ReadOptions) -> ParsedInput:
+    """Read a Python table: by columns if it is clearly raw data, and otherwise cell by cell."""
+    if _is_made_of_arrays(data):
+        from familywise.rawdata import dataframes
+
+        cases = dataframes.read_cases(data, options)
+        if cases:
+            return cases
+
+    from familywise.tables import reader
+
+    return reader.read_python_table(data, options)
 
 
-def _may_be_vast(start: bytes, reading: ReadOptions) -> bool:
-    """Only raw data may be larger than the usual limit."""
+def _read_data_file(
+    data: bytes, data_format: signatures.DataFormat, options: ReadOptions
+) -> ParsedInput:
+    """Read a statistics program's own file. It usually holds cases, but may hold correlations."""
+    extras.require(f"reading {data_format.program} files", "numpy", *data_format.libraries)
+    from familywise.rawdata import data_files
+
+    contents = data_files.read(data, data_format, options)
+    if isinstance(contents, Cases):
+        return contents
+
+    from familywise.tables import reader
+
+    return reader.read_grid(contents, options)
+
+
+def _is_list(start: str, options: ReadOptions) -> bool:
+    """Whether a text is a list of coefficients, by the user's word or else by its start."""
+    if options.shape:
+        return options.shape == "list"
+    return not (options.table or options.triangle) and is_plainly_a_list(start)
+
+
+def _find_raw_separator(start: str, options: ReadOptions, size: int) -> str | None:
+    """Return the separator if a text of `size` bytes is clearly raw data, and otherwise None."""
+    if options.shape not in (None, "raw"):
+        return None
+    from familywise.rawdata import detect
+
+    return detect.find_raw_separator(start, options, size)
+
+
+def _may_be_raw_data(start: bytes, options: ReadOptions) -> bool:
+    """Whether a file starts like raw data, which alone may exceed the usual limit on size."""
     try:
-        return bool(
-            signatures.format_of(start)
-            or _separator_if_raw(decoding.start_of(start), reading, limits.MAX_BYTES)
-        )
+        if signatures.format_of(start):
+            return True
+        return bool(_find_raw_separator(decoding.start_of(start), options, limits.MAX_BYTES))
     except InputError:
         return False
 
 
-def _implied(reading: ReadOptions) -> ReadOptions:
-    if reading.header is None and not reading.missing:
-        return reading
-    if reading.shape not in (None, "raw"):
-        flag = "--missing" if reading.missing else "--header"
-        raise InputError(f"{flag} applies only to raw data, not with --shape {reading.shape}")
-    return reading._replace(shape="raw")
+def _is_made_of_arrays(data: object) -> bool:
+    """Whether this is a DataFrame, an array or a dict of arrays. The test needs no NumPy."""
+    parts = list(data.values()) if isinstance(data, dict) else [data]
+    return bool(parts) and all(hasattr(part, "__array__") for part in parts)
 
 
-def _checked(found: ParsedInput, reading: ReadOptions) -> ParsedInput:
-    flag = "--table" if reading.table else "--triangle" if reading.triangle else ""
-    if flag and (isinstance(found, Cases) or reading.shape == "list"):
-        what = found.about.description
-        raise InputError(f"{flag} applies only to a table of correlations, and this is {what}")
-    return found
+def _apply_raw_data_flags(options: ReadOptions) -> ReadOptions:
+    """Return the options with the shape "raw" if --header or --missing implies it."""
+    if options.header is None and not options.missing:
+        return options
+    if options.shape not in (None, "raw"):
+        flag = "--missing" if options.missing else "--header"
+        raise InputError(f"{flag} applies only to raw data, not with --shape {options.shape}")
+    return options._replace(shape="raw")
 
 
-def _way_out(path: str) -> str:
-    """A forgotten extension or a wrong capital is the commonest cause."""
-    folder, name = os.path.split(os.path.expanduser(path))
-    with suppress(OSError):
-        for other in sorted(os.listdir(folder or ".")) if name else ():
-            if other != name and name.lower() in (other.lower(), other.lower().rpartition(".")[0]):
-                return f"did you mean {make_printable(os.path.join(folder, other))}?"
-    return "check the name"
+def _check_table_flags(parsed: ParsedInput, options: ReadOptions) -> None:
+    """Refuse --table and --triangle for raw data and for lists."""
+    if not (options.table or options.triangle):
+        return
+    if isinstance(parsed, Cases) or options.shape == "list":
+        flag = "--table" if options.table else "--triangle"
+        raise InputError(
+            f"{flag} applies only to a table of correlations, "
+            f"and this is {parsed.about.description}"
+        )
 
 
-# From what a reader found to a family: which variables and pairs, and their coefficients.
+# Step 2: build the family
 
 
 def family_of(
-    found: ParsedInput,
-    design: FamilyOptions,
+    parsed: ParsedInput,
+    family_options: FamilyOptions,
     source: str,
     progress: Callable[[float], object] | None = None,
 ) -> Family:
-    if isinstance(found, Cases):
+    """Choose the variables and pairs of a parsed source, and return them with their r and n."""
+    if isinstance(parsed, Cases):
         extras.require("correlating raw data", "numpy")
         from familywise import computed
 
-        family = computed.family_of(found, design, source, progress or (lambda _: None))
+        family = computed.family_of(parsed, family_options, source, progress or _ignore_progress)
     else:
-        family = given.family_of(found, design, source)
-    if design.m and design.m != family.m:
-        held = format_count(family.m, "correlation")
-        if family.shape == "list":
-            raise CountError(f"found only {held}, not {design.m}", is_table=False)
-        raise CountError(
-            f"it is {found.about.description} with {held}, not {design.m:,}, "
-            "and a table is never cut short",
-            is_table=True,
-        )
+        family = given.family_of(parsed, family_options, source)
+    if family_options.m:
+        _check_count(family, family_options.m, parsed.about.description)
+
     family = family._replace(
-        alternative=design.alternative, is_coefficient_chosen=bool(design.coefficient)
+        alternative=family_options.alternative,
+        is_coefficient_chosen=bool(family_options.coefficient),
     )
-    if sign := SIGNS.get(design.alternative):
+    sign = SIGNS.get(family_options.alternative)
+    if sign:
         family = add_notes(
             family, f"the tests are one-tailed: only a {sign} correlation can be significant"
         )
-    return with_size(family, design.family_size)
+    return with_size(family, family_options.family_size)
+
+
+def _check_count(family: Family, expected: int, description: str) -> None:
+    """Refuse a family that does not have the number of correlations that the user stated."""
+    if family.m == expected:
+        return
+    actual = format_count(family.m, "correlation")
+    if family.shape == "list":
+        raise CountError(f"found only {actual}, not {expected}", is_table=False)
+    raise CountError(
+        f"it is {description} with {actual}, not {expected:,}, and a table is never cut short",
+        is_table=True,
+    )
+
+
+def _ignore_progress(fraction: float) -> None:
+    pass

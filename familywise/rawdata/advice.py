@@ -1,215 +1,304 @@
-"""What the user should know about values that are used as they stand. One note for each kind."""
+"""Find values in raw data that may not be what they seem, and write the notes about them.
+
+These are missing-value codes, unordered categories, repeated subjects, and totals among the cases.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections import Counter
 
 import numpy as np
 
 from familywise.arrays import Floats
-from familywise.messages import format_count, join_names, quote
-from familywise.rawdata.chunks import Chunk, Texts, as_text, length
+from familywise.messages import format_count, join_names, make_printable, quote
+from familywise.rawdata.chunks import Chunk, Texts, ValueLabels, drop_missing, format_cell, length
+from familywise.rawdata.column_values import ColumnContent
 
-_CODES = {
-    sign * float(digits)
-    for size in range(1, 8)
-    for digits in (
-        "9" * size,
-        "9" * (size - 1) + "8",
-        "9" * (size - 1) + "7",
-        "8" * size,
-        "7" * size,
-    )
-    for sign in (1, -1)
-} - {7.0, 8.0} | {-1.0, -66.0, 99.9, -99.9, 999.9, -999.9, 99.99, -99.99}
+_MAX_LISTED = 5  # A note names this many columns or codes, and counts the rest.
+_MAX_CODE_DIGITS = 7  # as in 9999999
+_MAX_CODES_TOGETHER = 3  # 97, 98 and 99 may all occur in one column.
+_MIN_CATEGORIES = 3  # Two categories need no order.
+
+# A value label that means that there is no answer.
 _NO_ANSWER = re.compile(
     r"""(?ix) do(?:n.?t|\ not|es\ not|esn.?t)\ (?:know|apply) | refus | declined | missing
       | no\ (?:answer|response) | not\ (?:applicable|answered|asked|ascertained|stated) | inapplic
       | (?:prefer|rather)\ not | can.?t\ (?:say|choose) | ^(?:dk|n/?a|nap|iap|unknown|skipped)$
       | wei(?:ß|ss)\ nicht | keine\ angabe | nicht\ beantwortet | no\ sabe | ne\ sait\ pas"""
 )
+# A value label that suggests an ordered scale.
 _ORDERED = re.compile(
     r"""(?ix) \d | agree | never | always | often | rarely | very | extremely | somewhat | not\ at
       | \b(?:low|high|less|more|poor|good|mild|severe|little|none|small|large)(?:er|est)?\b
       | satisf | likely | important | strong | moderate | daily | week | degree | school | primary
       | stimme | trifft | \bnie\b | sehr | acuerdo | nunca | accord | jamais"""
 )
-_MOST = 5
+
+_MIN_CASES_IN_A_TOTAL = 6  # Among fewer rows, one too often equals the sum or mean by chance.
+_MIN_TERMS = 3  # A sum of fewer non-zero values may be chance too.
+_MAX_TOTAL_ROWS = 8  # Only so many last rows may be a block of totals.
+_COLUMNS_CHECKED = 5  # The slower checks look only at the first columns.
+_SUM_TOLERANCE = 1e-4  # relative; a sum may have been rounded
+_MEAN_TOLERANCE = 1e-6  # relative, after rounding the true mean
+_MAX_MEAN_DECIMALS = 15  # all that a double has
+_MAX_CASE_DECIMALS = 4  # Cases with more decimals are not rounded, so a mean does not stand out.
+_CASES_FOR_DECIMALS = 100  # enough to show how many decimals the cases have
+# This searches `TextChunk.joined`, where NUL separates the cells. It leaves out `Average` and
+# `Max`, which may be an answer or a name.
+_TOTAL_LABEL = re.compile(r"(?i)\0(?:(?:sub|grand)[- ]?)?(?:totals?|sum|summe|gesamt|mean):?(?=\0)")
 
 
-class Advice:
+class Advisor:
+    """Collects what the user should know about the columns, and writes one note for each kind.
+
+    The values are used as they stand, since only the user can know what they mean.
+    """
+
     def __init__(self) -> None:
-        self.codings: list[str] = []
-        self.guesses: list[str] = []
-        self.offsets: list[str] = []
-        self.zeros: list[str] = []
-        self.serials: list[str] = []
-        self.strings: list[str] = []
-        self._suspects: list[str] = []
-        self._codes: dict[float, None] = {}
+        self.possible_identifiers: list[str] = []
+        self.stored_as_text: list[str] = []
+        self._codings: list[str] = []
+        self._guesses: list[str] = []
+        self._possible_zeros: list[str] = []
+        self._offsets: list[str] = []
+        self._suspects: list[str] = []  # such as "99 in age"
+        self._suspect_codes: list[float] = []
         self._unordered: list[str] = []
 
-    def check_codes(
-        self,
-        name: str,
-        values: Floats,
-        ends: tuple[float, float],
-        labels: Mapping[float | str, str],
+    def record_conversions(self, name: str, content: ColumnContent) -> None:
+        """Record each choice that was made in converting a column's cells to numbers."""
+        if content.coding:
+            self._codings.append(f"{name} {make_printable(content.coding)}")
+        if content.guess:
+            self._guesses.append(f"{content.guess} in {name}")
+        if content.possible_zero:
+            self._possible_zeros.append(f"{quote(content.possible_zero)} in {name}")
+        if content.offset:
+            self._offsets.append(f"{name} is counted from {content.offset}")
+
+    def check_missing_codes(
+        self, name: str, values: Floats, extremes: tuple[float, float], labels: ValueLabels
     ) -> None:
-        """They are used, since only the user can know."""
-        said = {
-            code: f"{as_text(code)} ({quote(label)})"
-            for code, label in labels.items()
-            if not isinstance(code, str) and _NO_ANSWER.search(label) and code in values
-        }
-        far = _far_codes(values) if _CODES.intersection(ends) else []
-        if codes := {code: as_text(code) for code in far} | said:
-            self._suspects.append(f"{' and '.join(codes.values())} in {name}")
-            self._codes |= dict.fromkeys(codes)
+        """Record values that may mean "missing": a 99 far from the rest, or a "Don't know"."""
+        descriptions = {}
+        if _COMMON_CODES.intersection(extremes):
+            descriptions = {code: format_cell(code) for code in _find_outlying_codes(values)}
+        for code, label in labels.items():
+            if not isinstance(code, str) and _NO_ANSWER.search(label) and code in values:
+                descriptions[code] = f"{format_cell(code)} ({quote(label)})"
+        if descriptions:
+            self._suspects.append(f"{' and '.join(descriptions.values())} in {name}")
+            self._suspect_codes += descriptions.keys()
 
-    def check_order(self, name: str, values: Floats, labels: Mapping[float | str, str]) -> None:
-        words = {code: label for code, label in labels.items() if not _NO_ANSWER.search(label)}
-        if len(words) > 2 and not any(map(_ORDERED.search, words.values())):
-            present = np.unique(values[~np.isnan(values)]).tolist()
-            if all(code in labels for code in present) and len(words.keys() & present) > 2:
-                self._unordered.append(name)
+    def check_order(self, name: str, values: Floats, labels: ValueLabels) -> None:
+        """Record a column whose values all label categories with no order, such as religions."""
+        answers = {code: label for code, label in labels.items() if not _NO_ANSWER.search(label)}
+        if len(answers) < _MIN_CATEGORIES or any(map(_ORDERED.search, answers.values())):
+            return
+        present = np.unique(drop_missing(values)).tolist()
+        are_all_labelled = all(code in labels for code in present)
+        if are_all_labelled and len(answers.keys() & present) >= _MIN_CATEGORIES:
+            self._unordered.append(name)
 
-    def notes(self) -> list[str]:
-        codes = ",".join(map(as_text, list(self._codes)[:_MOST]))
+    def write_notes(self) -> list[str]:
+        """Return one note for each kind of thing that was recorded."""
+        notes = []
+        if self._codings:
+            notes.append(f"counted {_list_items(self._codings, '; ')}")
+        if self._guesses:
+            notes.append(
+                f"read {_list_items(self._guesses)}; "
+                "if that is wrong, save it without marks for thousands"
+            )
+        if self._possible_zeros:
+            notes.append(
+                f"counted {_list_items(self._possible_zeros)} as missing; if that means 0, write 0"
+            )
+        if self._offsets:
+            notes.append(
+                f"to keep the last digits, {_list_items(self._offsets)}; r is not affected"
+            )
+        if self._suspects:
+            notes.append(self._describe_suspects())
+        if self._unordered:
+            notes.append(
+                f"the codes of {_list_items(self._unordered)} label categories that seem to have "
+                "no order, and r with such codes means nothing; --exclude leaves them out"
+            )
+        if self.possible_identifiers:
+            notes.append(
+                "every row has a whole number of its own in "
+                f"{_list_items(self.possible_identifiers)}; "
+                "if that is an identifier, leave it out with --exclude"
+            )
+        if self.stored_as_text:
+            notes.append(
+                f"the file stores {_list_items(self.stored_as_text)} as text, but the values are "
+                "numbers and are used; if they are labels, leave them out with --exclude"
+            )
+        return notes
+
+    def _describe_suspects(self) -> str:
+        distinct_codes = list(dict.fromkeys(self._suspect_codes))
+        codes = ",".join(map(format_cell, distinct_codes[:_MAX_LISTED]))
         is_used = "is used as a value" if len(self._suspects) == 1 else "are used as values"
-        return [
-            *_note("counted {}", self.codings, "; "),
-            *_note("read {}; if that is wrong, save it without marks for thousands", self.guesses),
-            *_note("counted {} as missing; if that means 0, write 0", self.zeros),
-            *_note("to keep the last digits, {}; r is not affected", self.offsets),
-            *_note(
-                f"{{}} {is_used}; if that means missing, add --missing={codes}, "
-                "which holds for every column",
-                self._suspects,
-            ),
-            *_note(
-                "the codes of {} label categories that seem to have no order, and r with such "
-                "codes means nothing; --exclude leaves them out",
-                self._unordered,
-            ),
-            *_note(
-                "every row has a whole number of its own in {}; "
-                "if that is an identifier, leave it out with --exclude",
-                self.serials,
-            ),
-            *_note(
-                "the file stores {} as text, but the values are numbers and are used; "
-                "if they are labels, leave them out with --exclude",
-                self.strings,
-            ),
-        ]
+        return (
+            f"{_list_items(self._suspects)} {is_used}; "
+            f"if that means missing, add --missing={codes}, which holds for every column"
+        )
 
 
-def _note(form: str, items: list[str], joint: str = ", ") -> list[str]:
-    shown = join_names([joint.join(items[:_MOST]), *items[_MOST:]], 1)
-    return [form.format(shown)] if items else []
+def _list_items(items: list[str], separator: str = ", ") -> str:
+    """Join the first few items, and count the others, as in "a, b, c, d, e and 3 more"."""
+    return join_names([separator.join(items[:_MAX_LISTED]), *items[_MAX_LISTED:]], 1)
 
 
-def _far_codes(values: Floats) -> list[float]:
-    """Those beyond the rest by as much as it spans, and negative ones where nothing else is."""
-    distinct = np.unique(values[~np.isnan(values)]).tolist()
-    for count in (3, 2, 1):  # 97, 98 and 99 may come together.
-        highs = [code for code in distinct[-count:] if code in _CODES and code > 0]
-        lows = [code for code in distinct[:count] if code in _CODES and code < 0]
-        rest = [value for value in distinct[:4] + distinct[-4:] if value not in highs + lows]
-        if len(set(rest)) > 1:
-            low, high = min(rest), max(rest)
-            far = [code for code in lows if code < 2 * low - high or (code < -1 and low >= 0)]
-            far += [code for code in highs if code >= 2 * high - low]
-            if far:
-                return far
-    return []
-
-
-def repeats(name: str, subjects: Floats) -> list[str]:
-    known = subjects[~np.isnan(subjects)]
-    count = len(np.unique(known))
-    if count in (1, len(known)):
+def note_repeated_subjects(name: str, subject_ids: Floats) -> list[str]:
+    """Return a note if some subjects have several rows. A single subject needs no note."""
+    present = drop_missing(subject_ids)
+    count = len(np.unique(present))
+    if count in (1, len(present)):
         return []
     return [
-        f"the values of {name} repeat ({count:,} in {len(known):,} rows); if rows belong to the "
+        f"the values of {name} repeat ({count:,} in {len(present):,} rows); if rows belong to the "
         "same subject they are not independent, and p is too small: keep one row for each"
     ]
 
 
-def totals(row: str, others: int) -> str:
-    rows = row + f" and {format_count(others, 'more row')}" * bool(others)
-    return f"what seem to be totals, on {rows}, are used as cases; if they are none, delete them"
+# Codes for missing values
 
 
-# Rows of sums or means that are left among the cases: those with no label, or not at the end.
+def _list_common_codes() -> set[float]:
+    """Return the numbers that often mean "missing", such as 99, 998, -9 and 777."""
+    codes = {-1.0, -66.0, 99.9, -99.9, 999.9, -999.9, 99.99, -99.99}
+    for size in range(1, _MAX_CODE_DIGITS + 1):
+        nines = "9" * (size - 1)
+        for digits in (nines + "9", nines + "8", nines + "7", "8" * size, "7" * size):
+            codes |= {float(digits), -float(digits)}
+    return codes - {7.0, 8.0}  # These are too often real answers.
 
 
-_FEWEST_CASES, _MOST_TOTALS = 5, 8
-# Not `Average` or `Max`, which may be an answer or a name.
-_LABEL = re.compile(r"(?i)\0(?:(?:sub|grand)[- ]?)?(?:totals?|sum|summe|gesamt|mean):?(?=\0)")
+_COMMON_CODES = _list_common_codes()
 
 
-def count_of_cases(columns: list[Floats], rows: int, apart: int | None) -> int:
-    """`apart` last rows stand apart from the others. A case may well equal the mean, so only they,
-    or a row with more decimals than the cases have, can be taken for means."""
-    if apart is None:
-        return rows
-    for count in range(max(_FEWEST_CASES + 1, rows - _MOST_TOTALS), rows):
-        filled = [column for column in columns if not np.isnan(column[count])]
+def _find_outlying_codes(values: Floats) -> list[float]:
+    """Return the common codes that lie beyond the other values by as much as those values span.
+
+    A negative code other than -1 also counts if no other value is negative.
+    """
+    distinct = np.unique(drop_missing(values)).tolist()
+    extremes = distinct[: _MAX_CODES_TOGETHER + 1] + distinct[-_MAX_CODES_TOGETHER - 1 :]
+    for count in range(_MAX_CODES_TOGETHER, 0, -1):
+        high_codes = [code for code in distinct[-count:] if code in _COMMON_CODES and code > 0]
+        low_codes = [code for code in distinct[:count] if code in _COMMON_CODES and code < 0]
+        others = set(extremes).difference(high_codes, low_codes)
+        if len(others) < 2:
+            continue
+        low, high = min(others), max(others)
+        outlying = [code for code in low_codes if code < 2 * low - high or (code < -1 and low >= 0)]
+        outlying += [code for code in high_codes if code >= 2 * high - low]
+        if outlying:
+            return outlying
+    return []
+
+
+# Totals that header.py could not remove, because they have no label or are not at the end
+
+
+def count_rows_before_totals(columns: list[Floats], row_count: int, rows_set_apart: int) -> int:
+    """Return the number of rows above the first of the last rows that holds sums or means.
+
+    A case may well equal the mean. So a row counts as means only if it starts the last
+    `rows_set_apart` rows, or has more decimals than the cases have.
+    """
+    for row in range(max(_MIN_CASES_IN_A_TOTAL, row_count - _MAX_TOTAL_ROWS), row_count):
+        filled = [column for column in columns if not np.isnan(column[row])]
         if len(filled) < 2:
             continue
-        if all(_is_sum(column, count) for column in filled):
-            return count
-        is_apart = count == rows - apart and any(column[count] % 1 for column in filled)
-        may_be_means = is_apart or any(_is_finer(column, count) for column in filled[:5])
-        if may_be_means and all(_is_mean(column, count) for column in filled):
-            return count
-    return rows
+        if all(_is_sum(column, row) for column in filled):
+            return row
+        is_apart = row == row_count - rows_set_apart and any(column[row] % 1 for column in filled)
+        may_be_means = is_apart or any(
+            _has_more_decimals(column, row) for column in filled[:_COLUMNS_CHECKED]
+        )
+        if may_be_means and all(_is_mean(column, row) for column in filled):
+            return row
+    return row_count
 
 
-def labelled(columns: list[list[Chunk]]) -> list[int]:
-    """The cases that one of these columns calls a total."""
+def find_labelled_totals(columns: list[list[Chunk]]) -> list[int]:
+    """Return the cases that have a label such as "Subtotal" in one of these columns."""
     cases: list[int] = []
-    for pieces in columns:
+    for chunks in columns:
         start = 0
-        for piece in pieces:
-            if isinstance(piece, Texts) and (found := _LABEL.findall(f"\0{piece.joined}\0")):
-                codes = [at for at, text in enumerate(piece.distinct) if f"\0{text}" in found]
-                cases += (start + np.flatnonzero(np.isin(piece.codes, codes))).tolist()
-            start += length(piece)
+        for chunk in chunks:
+            if isinstance(chunk, Texts):
+                cases += [start + case for case in _find_total_labels(chunk)]
+            start += length(chunk)
     return cases
 
 
-def sum_among(columns: list[Floats]) -> set[int]:
-    """A case, such as a country above its regions, that is the sum of the others in two columns."""
-    found: list[int] = []
-    for column in columns[:5]:
-        if len(column) > _FEWEST_CASES and (high := np.fmax.reduce(column)) > 0:
-            with np.errstate(all="ignore"):
-                is_sum = np.isclose(np.nansum(column), 2 * high, rtol=1e-4, atol=0)
-            if is_sum and np.count_nonzero(column > 0) > _FEWEST_CASES:
-                found.append(int(np.nanargmax(column)))
-    return {case for case in found if found.count(case) > 1}
+def _find_total_labels(chunk: Texts) -> list[int]:
+    labels = {match.lstrip("\0") for match in _TOTAL_LABEL.findall(f"\0{chunk.joined}\0")}
+    if not labels:
+        return []
+    codes = [code for code, text in enumerate(chunk.distinct) if text in labels]
+    cases: list[int] = np.flatnonzero(np.isin(chunk.codes, codes)).tolist()
+    return cases
 
 
-def _is_sum(column: Floats, at: int) -> bool:
-    above = column[:at]
+def find_sum_rows(columns: list[Floats]) -> set[int]:
+    """Return the cases that are the sum of all others in two columns or more.
+
+    An example is a country that is listed among its regions.
+    """
+    votes: Counter[int] = Counter()
+    for column in columns[:_COLUMNS_CHECKED]:
+        if np.count_nonzero(column > 0) < _MIN_CASES_IN_A_TOTAL:
+            continue
+        largest = np.fmax.reduce(column)
+        with np.errstate(all="ignore"):
+            if np.isclose(np.nansum(column), 2 * largest, rtol=_SUM_TOLERANCE, atol=0):
+                votes[int(np.nanargmax(column))] += 1
+    return {case for case, count in votes.items() if count > 1}
+
+
+def describe_totals(first_row: str, other_count: int) -> str:
+    """Return the note that rows which seem to be totals are used as cases."""
+    rows = first_row
+    if other_count:
+        rows += f" and {format_count(other_count, 'more row')}"
+    return f"what seem to be totals, on {rows}, are used as cases; if they are none, delete them"
+
+
+def _is_sum(column: Floats, row: int) -> bool:
+    """Whether the value in this row is the sum of those above it."""
+    above = column[:row]
     with np.errstate(all="ignore"):
-        is_sum = np.isclose(np.nansum(above), column[at], rtol=1e-4, atol=0)
-    return bool(is_sum and np.count_nonzero(np.nan_to_num(above)) > 2)
+        is_close = np.isclose(np.nansum(above), column[row], rtol=_SUM_TOLERANCE, atol=0)
+    return bool(is_close and np.count_nonzero(np.nan_to_num(above)) >= _MIN_TERMS)
 
 
-def _is_finer(column: Floats, at: int) -> bool:
-    last = column[max(0, at - 100) : at + 1]
+def _is_mean(column: Floats, row: int) -> bool:
+    """Whether the value in this row is the mean of those above it, rounded to some decimals."""
+    above = drop_missing(column[:row])
+    if not len(above):
+        return False
     with np.errstate(all="ignore"):
-        beyond = (np.flatnonzero(abs(last.round(places) - last) > 0) for places in range(5))
-        return any(rows.tolist() == [len(last) - 1] for rows in beyond)
+        mean = float(above.mean())
+    return any(
+        np.isclose(round(mean, decimals), float(column[row]), rtol=_MEAN_TOLERANCE, atol=0)
+        for decimals in range(1, _MAX_MEAN_DECIMALS + 1)
+    )
 
 
-def _is_mean(column: Floats, at: int) -> bool:
-    above, value = column[:at][~np.isnan(column[:at])], float(column[at])
+def _has_more_decimals(column: Floats, row: int) -> bool:
+    """Whether the value in this row has more decimals than any of the values just above it."""
+    values = column[max(0, row - _CASES_FOR_DECIMALS) : row + 1]
     with np.errstate(all="ignore"):
-        mean = float(above.mean()) if len(above) else np.nan
-    return any(np.isclose(round(mean, places), value, rtol=1e-6, atol=0) for places in range(1, 16))
+        for decimals in range(_MAX_CASE_DECIMALS + 1):
+            is_changed_by_rounding = abs(values.round(decimals) - values) > 0
+            if is_changed_by_rounding[-1] and not is_changed_by_rounding[:-1].any():
+                return True
+    return False

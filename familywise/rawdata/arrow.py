@@ -1,4 +1,4 @@
-"""pyarrow's reading of a block of delimited text, where it is sure to agree with Python's."""
+"""Read raw data with pyarrow: regular blocks of a large delimited text, and Parquet files."""
 
 from __future__ import annotations
 
@@ -7,153 +7,221 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 from pyarrow import csv, parquet, types
 
 from familywise import limits
 from familywise.formats.delimited import Place
-from familywise.rawdata import chunks
-from familywise.rawdata.chunks import Chunk, Stored, Texts, coded
+from familywise.rawdata.chunks import (
+    Chunk,
+    Declarations,
+    Stored,
+    Texts,
+    convert_texts,
+    length,
+    make_text_chunk,
+)
 from familywise.rawdata.dates import DATES, TIMES
 from familywise.rawdata.frame import Frame
-from familywise.rawdata.header import Heading
-from familywise.rawdata.spelling import PLAIN_GAPS
+from familywise.rawdata.header import Preview
+from familywise.rawdata.spelling import PLAIN_MISSING
 
-_NEWLINE, _QUOTE, _COMMENT = b'\n"#'
-_CODED = pa.dictionary(pa.int32(), pa.string())
+_NEWLINE, _QUOTE, _COMMENT = ord("\n"), ord('"'), ord("#")
+_CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
+_PARQUET_BATCH_ROWS = 1 << 16  # Reading in batches keeps little of the file unpacked at once.
+
+
+# Delimited text
 
 
 class BlockParser:
+    """Parses blocks of a delimited text, but only those that Python would read in the same way.
+
+    `decimal` is the decimal mark of plain numbers. If it is empty, every cell stays as text.
+    """
+
     def __init__(
-        self, heading: Heading, separator: str, columns: Sequence[int], decimal: str
+        self, preview: Preview, separator: str, columns: Sequence[int], decimal: str
     ) -> None:
-        self._width, self._separator, self._decimal = len(heading.heads), separator, decimal
+        self._width = len(preview.headers)
+        self._separator = separator
         self._columns = columns
-        self._worded = set(columns) - set(heading.numeric if decimal else ())
+        self._decimal = decimal
+        self._text_columns = set(columns)  # those that are expected to hold text in the next block
+        if decimal:
+            self._text_columns -= set(preview.numeric)
 
-    def parse(self, utf8: bytes, start: Place, end: int) -> tuple[list[Chunk], Any, Place] | None:
-        """The columns, each case's line and the next place; None if the block is irregular."""
+    def parse(
+        self, utf8: bytes, start: Place, end: int
+    ) -> tuple[list[Chunk], NDArray[np.int32], Place] | None:
+        """Return a chunk for each column, each case's line, and the place of the next block.
+
+        Return None if the block is irregular. The block may stop before `end`, so that it does
+        not cut a quoted cell.
+        """
         block = np.frombuffer(utf8, np.uint8, end - start.offset, start.offset)
-        breaks = np.flatnonzero(block == _NEWLINE)
-        ends = np.arange(len(breaks))  # the breaks that end a row
-        is_quoted = utf8.find(b'"', start.offset, end) >= 0
-        if is_quoted:
+        newlines = np.flatnonzero(block == _NEWLINE)
+        last_lines = np.arange(len(newlines))  # the line on which each row ends, counted from 0
+        has_quotes = utf8.find(b'"', start.offset, end) >= 0
+        if has_quotes:
             quotes = np.flatnonzero(block == _QUOTE)
-            ends = ends[np.searchsorted(quotes, breaks) % 2 == 0]
-            if not (len(ends) and self._are_paired(block, quotes[quotes < breaks[ends[-1]]])):
+            # A line break after an odd number of quotes is inside a cell.
+            last_lines = last_lines[np.searchsorted(quotes, newlines) % 2 == 0]
+            if not len(last_lines):
                 return None
-        starts = np.concatenate([[0], breaks[ends] + 1])
-        sizes, starts, size = np.diff(starts) - 1, starts[:-1], int(starts[-1])
-        if ((sizes > 0) & (sizes < self._width)).any() or (block[starts] == _COMMENT).any():
-            return None  # It has a row of empty cells, or a comment.
-        lines = (start.line + np.concatenate([[0], ends[:-1] + 1]))[sizes > 0].astype(np.int32)
-        text = pa.py_buffer(block[:size])
-        found = self._read(text, self._worded, is_quoted)
-        if found is None and (found := self._read(text, set(self._columns), is_quoted)):
-            found = [self._as_numbers(piece) for piece in found]
-            self._worded = {at for at, its in zip(self._columns, found) if isinstance(its, Texts)}
-        if not found or chunks.length(found[0]) != len(lines):
+            if not self._has_regular_quotes(block, quotes[quotes < newlines[last_lines[-1]]]):
+                return None
+
+        boundaries = np.concatenate([[0], newlines[last_lines] + 1])
+        row_sizes = np.diff(boundaries) - 1
+        has_row_of_empty_cells = ((row_sizes > 0) & (row_sizes < self._width)).any()
+        has_comment = (block[boundaries[:-1]] == _COMMENT).any()
+        if has_row_of_empty_cells or has_comment:
             return None
-        return found, lines, Place(start.offset + size, start.line + int(ends[-1]) + 1)
+        first_lines = np.concatenate([[0], last_lines[:-1] + 1])
+        case_lines = (start.line + first_lines)[row_sizes > 0].astype(np.int32)
 
-    def _are_paired(self, block: Any, quotes: Any) -> bool:
-        """Whether each quote opens a cell, closes one, or is doubled."""
-        beside = np.concatenate([block[quotes[::2] - 1], block[quotes[1::2] + 1]])
-        return bool(np.isin(beside, [_NEWLINE, _QUOTE, ord(self._separator)]).all())
+        size = int(boundaries[-1])
+        chunks = self._read_columns(pa.py_buffer(block[:size]), has_quotes)
+        if not chunks or length(chunks[0]) != len(case_lines):
+            return None
+        return chunks, case_lines, Place(start.offset + size, start.line + int(last_lines[-1]) + 1)
 
-    def _read(self, text: Any, worded: set[int], is_quoted: bool) -> list[Chunk] | None:
-        types = {str(at): _CODED if at in worded else pa.float64() for at in self._columns}
+    def _has_regular_quotes(self, block: NDArray[np.uint8], quotes: NDArray[np.intp]) -> bool:
+        """Whether the quote at each of these offsets opens a cell, closes one, or is doubled."""
+        before_opening, after_closing = block[quotes[::2] - 1], block[quotes[1::2] + 1]
+        neighbours = np.concatenate([before_opening, after_closing])
+        return bool(np.isin(neighbours, [_NEWLINE, _QUOTE, ord(self._separator)]).all())
+
+    def _read_columns(self, buffer: Any, has_quotes: bool) -> list[Chunk] | None:
+        """Read a block with the expected types. If that fails, read it as text and learn them."""
+        chunks = self._read_csv(buffer, self._text_columns, has_quotes)
+        if chunks is not None:
+            return chunks
+        chunks = self._read_csv(buffer, set(self._columns), has_quotes)
+        if not chunks:
+            return None
+        chunks = [self._convert_if_numbers(chunk) for chunk in chunks]
+        self._text_columns = {
+            column for column, chunk in zip(self._columns, chunks) if isinstance(chunk, Texts)
+        }
+        return chunks
+
+    def _read_csv(
+        self, buffer: Any, text_columns: set[int], has_quotes: bool
+    ) -> list[Chunk] | None:
+        """Return a chunk for each column, or None if the block does not fit these types."""
+        column_types = {
+            str(column): _CODED_TEXT if column in text_columns else pa.float64()
+            for column in self._columns
+        }
         try:
             table = csv.read_csv(
-                pa.BufferReader(text),
+                pa.BufferReader(buffer),
                 csv.ReadOptions(
                     column_names=list(map(str, range(self._width))),
-                    block_size=len(text) + 1,
+                    block_size=len(buffer) + 1,
                     use_threads=False,
                 ),
-                csv.ParseOptions(delimiter=self._separator, newlines_in_values=is_quoted),
+                csv.ParseOptions(delimiter=self._separator, newlines_in_values=has_quotes),
                 csv.ConvertOptions(
-                    column_types=types,
-                    include_columns=list(types),
-                    null_values=list(PLAIN_GAPS),
+                    column_types=column_types,
+                    include_columns=list(column_types),
+                    null_values=list(PLAIN_MISSING),
                     decimal_point=self._decimal or ".",
                 ),
                 memory_pool=pa.system_memory_pool(),
             )
         except pa.ArrowInvalid:
             return None
-        found = [piece_of(column.chunk(0)) for column in table.columns if column.num_chunks == 1]
-        is_finite = not any(np.isinf(its).any() for its in found if not isinstance(its, Texts))
-        return found if is_finite and len(found) == len(types) else None
+        if any(column.num_chunks != 1 for column in table.columns):
+            return None
+        chunks = [_make_chunk(column.chunk(0)) for column in table.columns]
+        if any(np.isinf(chunk).any() for chunk in chunks if not isinstance(chunk, Texts)):
+            return None  # As in Python's reading, "inf" must stay text.
+        return chunks
 
-    def _as_numbers(self, piece: Chunk) -> Chunk:
-        assert isinstance(piece, Texts)
-        distinct = chunks.of_texts(piece.distinct, self._decimal)
-        return piece if isinstance(distinct, Texts) else distinct[piece.codes]
-
-
-def piece_of(array: Any) -> Chunk:
-    """Of doubles, or of a dictionary. pyarrow's own `to_numpy` would import pandas."""
-    is_coded = pa.types.is_dictionary(array.type)
-    validity, buffer = (array.indices if is_coded else array).buffers()
-    kept = slice(array.offset, array.offset + len(array))
-    values: Any = np.frombuffer(buffer, np.int32 if is_coded else np.float64, kept.stop)[kept]
-    if array.null_count:
-        is_there = np.unpackbits(np.frombuffer(validity, np.uint8), bitorder="little")[kept]
-        values = np.where(is_there, values, len(array.dictionary) if is_coded else np.nan)
-    if not is_coded:
-        return np.asarray(values, float)
-    return chunks.coded([*(text or "" for text in array.dictionary.to_pylist()), ""], values)
+    def _convert_if_numbers(self, chunk: Chunk) -> Chunk:
+        assert isinstance(chunk, Texts)
+        distinct = convert_texts(chunk.distinct, self._decimal)
+        return chunk if isinstance(distinct, Texts) else distinct[chunk.codes]
 
 
-# Parquet files, a column at a time.
-
-
-_BATCH = 1 << 16
+# Parquet files
 
 
 def frame_of(data: bytes) -> Frame:
+    """Return the frame of a Parquet file, which is then read a column at a time."""
     file = parquet.ParquetFile(pa.BufferReader(data))
-    about, schema = file.metadata, file.schema_arrow
-    unpacked = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
-    limits.check_bytes(unpacked, limits.MAX_RAW_BYTES)
-    worded = [field.name for field in schema if field.type in (pa.string(), pa.large_string())]
-    file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=worded)
-    # pandas stores its index last.
-    index = (schema.pandas_metadata or {}).get("index_columns", [])
-    fields = sorted(schema, key=lambda field: field.name not in index)
+    metadata, schema = file.metadata, file.schema_arrow
+    row_groups = map(metadata.row_group, range(metadata.num_row_groups))
+    limits.check_bytes(sum(group.total_byte_size for group in row_groups), limits.MAX_RAW_BYTES)
 
-    def read(columns: Sequence[int], as_spelled: bool) -> Stored:
-        limits.check_values(about.num_rows, len(columns))
-        found: list[list[Chunk]] = []
-        for field in (fields[at] for at in columns):
-            twin = sum(other.name == field.name for other in fields[: columns[len(found)]])
-            batches = file.iter_batches(_BATCH, columns=[field.name], use_threads=False)
-            found.append([_piece(batch.column(twin), as_spelled) for batch in batches])
-        return Stored(found)
+    text_names = [field.name for field in schema if field.type in (pa.string(), pa.large_string())]
+    file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=text_names)
+    # pandas stores its index last, but it belongs first.
+    index_names = (schema.pandas_metadata or {}).get("index_columns", [])
+    fields = sorted(schema, key=lambda field: field.name not in index_names)
+    names = [field.name for field in fields]
 
-    return Frame(
-        ["" if field.name.startswith("__index_level_") else field.name for field in fields],
-        read,
-        {at: "not a vector" for at, field in enumerate(fields) if types.is_nested(field.type)},
-        strings={at for at, field in enumerate(fields) if field.name in worded},
-        types={
-            at: DATES if types.is_date(field.type) or types.is_timestamp(field.type) else TIMES
-            for at, field in enumerate(fields)
-            if types.is_temporal(field.type)
-        },
-    )
+    def read_column(column: int, as_spelled: bool) -> list[Chunk]:
+        name = names[column]
+        occurrence = names[:column].count(name)  # pyarrow returns every column of this name.
+        batches = file.iter_batches(_PARQUET_BATCH_ROWS, columns=[name], use_threads=False)
+        return [_convert_parquet_array(batch.column(occurrence), as_spelled) for batch in batches]
+
+    def read_columns(columns: Sequence[int], as_spelled: bool) -> Stored:
+        limits.check_values(metadata.num_rows, len(columns))
+        return Stored([read_column(column, as_spelled) for column in columns])
+
+    unused, declared_types = {}, {}
+    for column, field in enumerate(fields):
+        if types.is_nested(field.type):
+            unused[column] = "not a vector"
+        elif types.is_date(field.type) or types.is_timestamp(field.type):
+            declared_types[column] = DATES
+        elif types.is_temporal(field.type):
+            declared_types[column] = TIMES
+    strings = {column for column, name in enumerate(names) if name in text_names}
+    headers = ["" if name.startswith("__index_level_") else name for name in names]
+    declared = Declarations(declared_types, strings=strings)
+    return Frame(headers, read_columns, unused, declared=declared)
 
 
-def _piece(array: Any, as_spelled: bool) -> Chunk:
-    kind = array.type
-    if types.is_temporal(kind):
-        array = array.view(pa.int32() if kind.bit_width == 32 else pa.int64())
-    is_exact = types.is_integer(array.type) or types.is_decimal(kind)
-    if types.is_floating(kind) or (is_exact and not as_spelled):
-        return piece_of(array.cast(pa.float64(), safe=False))
-    if types.is_dictionary(kind) and types.is_string(kind.value_type):
-        return piece_of(array.cast(pa.dictionary(pa.int32(), pa.string())))
+def _convert_parquet_array(array: Any, as_spelled: bool) -> Chunk:
+    """Return an array of any type as a chunk. What cannot even become text counts as missing."""
+    data_type = array.type
+    if types.is_temporal(data_type):
+        array = array.view(pa.int32() if data_type.bit_width == 32 else pa.int64())
+    is_exact = types.is_integer(array.type) or types.is_decimal(data_type)
+    if types.is_floating(data_type) or (is_exact and not as_spelled):
+        return _make_chunk(array.cast(pa.float64(), safe=False))
+    if types.is_dictionary(data_type) and types.is_string(data_type.value_type):
+        return _make_chunk(array.cast(_CODED_TEXT))
     try:
-        return piece_of(array.cast(pa.string()).dictionary_encode())
+        return _make_chunk(array.cast(pa.string()).dictionary_encode())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-        return coded([""], [0] * len(array))
+        return make_text_chunk([""], [0] * len(array))
+
+
+# From pyarrow's arrays to chunks
+
+
+def _make_chunk(array: Any) -> Chunk:
+    """Return an array of doubles, or of dictionary-coded text, as a chunk."""
+    if not types.is_dictionary(array.type):
+        return np.asarray(_view_as_numpy(array, np.float64, np.nan), float)
+    texts = [text or "" for text in array.dictionary.to_pylist()]
+    codes = _view_as_numpy(array.indices, np.int32, len(texts))
+    return make_text_chunk([*texts, ""], codes)
+
+
+def _view_as_numpy(array: Any, dtype: type, null_value: float) -> NDArray[Any]:
+    """Return an array's values, with nulls replaced. pyarrow's `to_numpy` would import pandas."""
+    validity, buffer = array.buffers()
+    start, stop = array.offset, array.offset + len(array)
+    values: NDArray[Any] = np.frombuffer(buffer, dtype, stop)[start:]
+    if not array.null_count:
+        return values
+    is_valid = np.unpackbits(np.frombuffer(validity, np.uint8), bitorder="little")[start:stop]
+    return np.where(is_valid, values, null_value)

@@ -1,9 +1,13 @@
-"""What the names in raw data say: identifiers, survey tools' bookkeeping, and rows of totals."""
+"""Recognise columns by their names: identifiers, dates, and the bookkeeping of survey tools.
+
+Most patterns here are matched against a whole `names.name_key`, so `subjectid` also stands for
+"Subject ID" and "subject_id".
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from familywise.grammar import names
@@ -11,148 +15,191 @@ from familywise.grammar import names
 IDENTIFIER = "an identifier"
 
 
-def _words(pattern: str) -> re.Pattern[str]:
+def _compile_verbose(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern, re.VERBOSE)
 
 
-# Each of these is matched against a whole key(name).
+# Parts of the patterns below.
 _PERSON = r"""(?: sub(?:j(?:ect)?)? | part(?:icipant)? | resp(?:ondent)? | pat(?:ient)? | person
                 | student | child | user | worker | individual | case | record | proband | pp[nt]?
                 | vp | teilnehmer | sujeto? | participante )"""
 _CREATURE = r"""(?: mouse | rat | animal | dog | cow | bird | monkey | employee | emp | customer
                   | cust | client | member | pupil | infant | donor | player | volunteer | roll )"""
 _NUMBER = r"(?: ids? | no | nr | num(?:b?er|mer)? | code | idx )"
-_SUBJECT = _words(
+
+# A column that says whose row this is. Repeated values in it mean that rows are not independent.
+_SUBJECT = _compile_verbose(
     rf"""{_PERSON}{_NUMBER}? | {_CREATURE}{_NUMBER} | [pus]?id{_NUMBER}? | ids | vpn | seqn | mrn
        | prolificp?id | usubjid"""
 )
-_IDENTIFIER = _words(
+# A column that is an identifier whatever its values are.
+_IDENTIFIER_NAME = _compile_verbose(
     rf"""{_PERSON}{_NUMBER} | id{_NUMBER} | seqn | mrn | prolificp?id | usubjid | rownames?
        | zip(?:code)? | post(?:al)?code | plz | postleitzahl | (?:tele)?phone(?:no|number)
        | identifi(?:er|ant|cador|cativo|cation){_NUMBER}? | [编編][号號] | 序[号號]
        | (?:hh|household|fam(?:ily)?|school|class|site|study|group|session|team|firm)id"""
 )
 # These may as well name a measure, such as the response to a dose, so the values decide.
-_SUBJECT_OR_MEASURE = _words(
+_SUBJECT_OR_MEASURE = _compile_verbose(
     rf"""case | patient | person | student | record | sub | pp[nt]? | subj
        | (?: {_CREATURE} | sample | specimen | measurement | messungs? | proben? )
          (?!id$) {_NUMBER}+"""
 )
-_NUMBERED = _words(rf"\w*(?:{_NUMBER}|key)\d? | {_CREATURE}")
-_STEPS = _words(r"\w*(?:year|month|week|day|hour|time|trial|rank|age|dose|jahr|año|period)\w*")
-_COUNTER = _words(
+# An identifier only if its values number the rows, as in "cage_code" but not in "seed_number".
+_NUMBERED = _compile_verbose(rf"\w*(?:{_NUMBER}|key)\d? | {_CREATURE}")
+# A measure that may well have each whole number once.
+_STEPS = _compile_verbose(
+    r"\w*(?:year|month|week|day|hour|time|trial|rank|age|dose|jahr|año|period)\w*"
+)
+# These two are identifiers only if no value repeats.
+_COUNTER = _compile_verbose(
     r"""response | sample | serial(?:no|number)? | s[lr]no | nummer | lfdnr? | ids | specimen
       | (?:plot|site|quadrat|transect|station|relev[eé])(?:no|nr|num(?:ber)?|code)?"""
 )
-_CODE = _words(r"\w*code")
-_RESPELLED_ID = re.compile(r"(?i).+[\W_]id[\W_](?:str|string|char|text|num|new|old|orig)")
-_DATE = _words(r"\w*date | date(?:time|of\w+)? | \w*datum | fecha\w* | \w*timestamp | dob")
-TOTAL = _words(
+_CODE = _compile_verbose(r"\w*code")
+# A second copy of an identifier, such as "team_id_str". This is matched against the name itself.
+_COPIED_ID = re.compile(r"(?i).+[\W_]id[\W_](?:str|string|char|text|num|new|old|orig)")
+_DATE = _compile_verbose(
+    r"\w*date | date(?:time|of\w+)? | \w*datum | fecha\w* | \w*timestamp | dob"
+)
+# The label of a row that sums up the cases.
+TOTAL = _compile_verbose(
     r"""(?:grand|column|overall)? (?:totals?|sums?|means?|averages?) | summe | gesamt | promedio
       | medians? | min(?:imum)? | max(?:imum)? | var(?:iance)? | range | mode | n | count | cv
       | sem? | st(?:an)?d(?:ard)?err(?:or)? | stabw | ecarttype | écarttype"""
 )
 
 
-class _Export(NamedTuple):
-    reason: str
-    signs: re.Pattern[str]  # names that hardly another file has
-    least: int  # how many of those it takes
-    others: re.Pattern[str]
+class _SurveyTool(NamedTuple):
+    """The columns that a survey tool adds to its exports."""
+
+    reason: str  # why they are left out
+    distinctive: re.Pattern[str]  # names that hardly any other file has
+    min_signs: int  # how many distinctive names show that this tool made the file
+    ordinary: re.Pattern[str]  # its other names, which could be real variables elsewhere
+    core: frozenset[str] = frozenset()  # ordinary names that together count as one more sign
 
 
-_EXPORTS = (
-    _Export(
+_MIN_CORE_NAMES = 3  # The user may have deleted one of the four.
+_SURVEY_TOOLS = (
+    _SurveyTool(
         "Qualtrics' bookkeeping",
-        _words(
+        _compile_verbose(
             r"""responseid | responseset | recordeddate | durationinseconds | distributionchannel
               | userlanguage | ipaddress | location(?:latitude|longitude|accuracy)
               | recipient(?:lastname|firstname|email) | external(?:data)?reference"""
         ),
         2,
-        _words(
+        _compile_verbose(
             r"""startdate | enddate | status | responsetype | progress | finished
               | q(?:recaptcha|relevantid|ballotbox|totalduration|duplicaterespondent)\w*"""
         ),
+        frozenset({"startdate", "enddate", "progress", "finished"}),
     ),
-    _Export(
+    _SurveyTool(
         "LimeSurvey's bookkeeping",
-        _words(r"submitdate | lastpage | startlanguage"),
+        _compile_verbose(r"submitdate | lastpage | startlanguage"),
         3,
-        _words(r"seed | token | startdate | datestamp | ipaddr | refurl | interviewtime"),
+        _compile_verbose(r"seed | token | startdate | datestamp | ipaddr | refurl | interviewtime"),
     ),
-    _Export(
+    _SurveyTool(
         "SoSci Survey's bookkeeping",
-        _words(r"questnnr | lastdata | lastpage | maxpage | missrel | timersi | degtime | qviewer"),
+        _compile_verbose(
+            r"questnnr | lastdata | lastpage | maxpage | missrel | timersi | degtime | qviewer"
+        ),
         3,
-        _words(
+        _compile_verbose(
             r"serial | ref | mode | started | time(?:\d{3}|sum) | mailsent | finished | missing"
         ),
     ),
 )
-_QUALTRICS_CORE = {"startdate", "enddate", "progress", "finished"}
-_REDCAP_OWN = re.compile(r"record_id|redcap_\w+", re.I)
-_REDCAP_STATUS = re.compile(r"\w+_complete|Complete\?", re.I)
-_SPSS_FILTER = re.compile(r"filter_[$._]", re.I)
+
+# These are matched against the name itself.
+_REDCAP_FIELD = re.compile(r"record_id|redcap_\w+", re.IGNORECASE)
+_REDCAP_STATUS = re.compile(r"\w+_complete|Complete\?", re.IGNORECASE)
+_SPSS_FILTER = re.compile(r"filter_[$._]", re.IGNORECASE)
+# When R reads its own CSV file again, it calls the unnamed first column X, and the next time X.1.
+_R_ROW_NUMBERS = re.compile(r"X(?:\.?1)?")
+_R_ROW_NUMBER_COLUMNS = 3  # Each round trip adds one such column at the start.
 
 
-def bookkeeping(heads: Sequence[str]) -> dict[int, str]:
-    """The columns that a survey tool added, if the names show that one made the file."""
-    keys = list(map(names.name_key, heads))
-    for export in _EXPORTS:
-        signs = {key for key in keys if export.signs.fullmatch(key)}
-        has_core = export is _EXPORTS[0] and len(_QUALTRICS_CORE.intersection(keys)) > 2
-        if len(signs) + has_core >= export.least:
-            own = [
-                at for at, key in enumerate(keys) if key in signs or export.others.fullmatch(key)
-            ]
-            # A question of the same name comes later.
-            return {at: export.reason for at in own if keys.index(keys[at]) == at}
-    own = [at for at, head in enumerate(heads) if _REDCAP_OWN.fullmatch(head)]
-    status = [at for at, head in enumerate(heads) if _REDCAP_STATUS.fullmatch(head)]
-    # The first field may be renamed, and the status of a form always comes last.
-    is_renamed = len(heads) - 1 in status and names.is_identifier(heads[0])
-    if (status and own) or is_renamed or any(keys[at].startswith("redcap") for at in own):
-        return dict.fromkeys(own + status, "REDCap's bookkeeping")
-    return {}
+def find_unused_columns(headers: Sequence[str]) -> dict[int, str]:
+    """Return the columns that are left out for their names alone, each with the reason."""
+    reasons = dict.fromkeys(_find_columns(headers, is_identifier), IDENTIFIER)
+    reasons |= dict.fromkeys(_find_columns(headers, _SPSS_FILTER.fullmatch), "SPSS's filter")
+    return reasons | find_bookkeeping(headers)
 
 
-def left_out_by_name(heads: Sequence[str]) -> dict[int, str]:
-    reasons = {at: IDENTIFIER for at, head in enumerate(heads) if is_identifier(head)}
-    reasons |= {
-        at: "SPSS's filter" for at, head in enumerate(heads) if _SPSS_FILTER.fullmatch(head)
-    }
-    return reasons | bookkeeping(heads)
+def find_bookkeeping(headers: Sequence[str]) -> dict[int, str]:
+    """Return the columns that a survey tool added, if the names show that one made the file."""
+    keys = list(map(names.name_key, headers))
+    for tool in _SURVEY_TOOLS:
+        distinctive = set(filter(tool.distinctive.fullmatch, keys))
+        signs = len(distinctive)
+        if len(tool.core.intersection(keys)) >= _MIN_CORE_NAMES:
+            signs += 1
+        if signs >= tool.min_signs:
+            added = [key for key in keys if key in distinctive or tool.ordinary.fullmatch(key)]
+            # Only the first column of each name is the tool's. A later one is a question.
+            return {keys.index(key): tool.reason for key in added}
+    return dict.fromkeys(_find_redcap_columns(headers, keys), "REDCap's bookkeeping")
 
 
-def is_identifier(head: str) -> bool:
-    is_named_so = names.is_identifier(head) or names.is_named(head, _IDENTIFIER)
-    is_named_so |= bool(_RESPELLED_ID.fullmatch(head))
-    return is_named_so and not names.is_named(head, _SUBJECT_OR_MEASURE, _COUNTER)
+def _find_redcap_columns(headers: Sequence[str], keys: list[str]) -> list[int]:
+    """Return REDCap's own fields and the status of each form, if REDCap made the file."""
+    fields = _find_columns(headers, _REDCAP_FIELD.fullmatch)
+    statuses = _find_columns(headers, _REDCAP_STATUS.fullmatch)
+    # The first field may be renamed, but the status of a form always comes last.
+    has_renamed_id = len(headers) - 1 in statuses and names.is_identifier(headers[0])
+    mentions_redcap = any(keys[column].startswith("redcap") for column in fields)
+    if (fields and statuses) or has_renamed_id or mentions_redcap:
+        return fields + statuses
+    return []
 
 
-def names_subjects(head: str) -> bool:
-    return names.is_named(head, _SUBJECT)
+def _find_columns(headers: Sequence[str], matches: Callable[[str], object]) -> list[int]:
+    return [column for column, header in enumerate(headers) if matches(header)]
 
 
-def may_name_subjects(head: str) -> bool:
-    return names.is_named(head, _SUBJECT_OR_MEASURE)
+def is_identifier(header: str) -> bool:
+    """Whether the name alone shows that a column is an identifier, as "subject_nr" does."""
+    looks_like_one = (
+        names.is_identifier(header)
+        or names.is_named(header, _IDENTIFIER_NAME)
+        or bool(_COPIED_ID.fullmatch(header))
+    )
+    return looks_like_one and not names.is_named(header, _SUBJECT_OR_MEASURE, _COUNTER)
 
 
-def may_count_rows(heads: Sequence[str], at: int) -> bool:
-    """R calls the unnamed first column X when it reads its own file again."""
-    is_from_r = at < 3 and re.fullmatch(r"X(?:\.?1)?", heads[at]) and not {"Y", "X2"} & set(heads)
-    return bool(is_from_r) or names.is_named(heads[at], names.COUNTER, _COUNTER, _CODE)
+def is_subject(header: str) -> bool:
+    """Whether a column, such as "participant", says whose row each one is."""
+    return names.is_named(header, _SUBJECT)
 
 
-def may_be_numbered(head: str) -> bool:
-    return names.is_named(head, _NUMBERED)
+def may_be_subject(header: str) -> bool:
+    """Whether a name, such as "case", could mean the subject or a measure."""
+    return names.is_named(header, _SUBJECT_OR_MEASURE)
 
 
-def names_steps(head: str) -> bool:
-    """A measure that may well have each whole number once."""
-    return names.is_named(head, _STEPS)
+def may_count_rows(headers: Sequence[str], column: int) -> bool:
+    """Whether a column's name, such as "serial" or R's "X", could mean a number for each row."""
+    header = headers[column]
+    is_named_by_r = column < _R_ROW_NUMBER_COLUMNS and _R_ROW_NUMBERS.fullmatch(header)
+    # Beside Y or X2, an X is a real variable.
+    if is_named_by_r and "Y" not in headers and "X2" not in headers:
+        return True
+    return names.is_named(header, names.COUNTER, _COUNTER, _CODE)
 
 
-def may_be_a_date(head: str) -> bool:
-    return names.is_named(head, _DATE)
+def may_be_numbered(header: str) -> bool:
+    """Whether a name ends as an identifier's may, as "cage_code" and "seed_number" do."""
+    return names.is_named(header, _NUMBERED)
+
+
+def is_stepwise_measure(header: str) -> bool:
+    """Whether a name, such as "year", means a measure that may have each whole number once."""
+    return names.is_named(header, _STEPS)
+
+
+def may_be_a_date(header: str) -> bool:
+    return names.is_named(header, _DATE)

@@ -1,4 +1,8 @@
-"""What a whole column holds, and its values. The same rules serve every format and size."""
+"""Decide what a whole column holds, and convert it to numbers.
+
+The same rules serve every format and every size of file. A column is "named" if the user asked
+for it by name. Only then do text, True/False and dates get values.
+"""
 
 from __future__ import annotations
 
@@ -13,238 +17,350 @@ import numpy as np
 from familywise.arrays import Floats
 from familywise.messages import quote
 from familywise.rawdata import dates, spelling
-from familywise.rawdata.chunks import Chunk, Texts, as_text, length
-from familywise.rawdata.spelling import Spelled
+from familywise.rawdata.chunks import Chunk, Texts, count_present, drop_missing, format_cell, length
+from familywise.rawdata.spelling import SpelledNumber
 
-NUMBERS, TEXT, TRUTHS, EMPTY = "numbers", "text", "True/False", "empty"
-_TRUTHS = {"true", "false", "wahr", "falsch", "vrai", "faux", "verdadero", "falso"}
-_GLANCE = 2000  # cells, spread evenly, that show a column of names or dates for what it is
+# The types of column, besides dates.DATES and dates.TIMES.
+NUMBERS, TEXT, BOOLEANS, EMPTY = "numbers", "text", "True/False", "empty"
+_BOOLEAN_WORDS = {"true", "false", "wahr", "falsch", "vrai", "faux", "verdadero", "falso"}
+
+_SAMPLE_CELLS = 2000  # So many, evenly spread, are enough to recognise names or dates.
+_MIN_SAMPLE_STEP = 5  # A sample that skips fewer cells saves too little time.
+_MIN_DISTINCT_IN_SAMPLE = _SAMPLE_CELLS // 4  # Fewer distinct texts are quick to parse in full.
+_CHOICE_CODES = range(-99, 100)  # The options of a survey question have one or two digits.
+
+# Beside values that are typically this large, 1.234 more likely means 1234.
+_NEAR_THOUSAND = 100
+_DIGITS_OF_A_DOUBLE = 15
+# Values this large and this close together differ only in digits that a double may lose.
+_LARGE_VALUE = 1e6
+_NARROW_RELATIVE_RANGE = 1e-7
 
 
-class Missing(NamedTuple):
-    """The user's codes."""
+class MissingCodes(NamedTuple):
+    """The values that the user declared missing with --missing."""
 
     texts: frozenset[str]  # in lower case
     numbers: Floats
 
     @classmethod
-    def of(cls, codes: Sequence[str]) -> Missing:
-        found = [float(its.digits) for code in codes if (its := spelling.spelled(code.strip()))]
-        return cls(frozenset(code.strip().casefold() for code in codes), np.array(found))
+    def parse(cls, codes: Sequence[str]) -> MissingCodes:
+        codes = [code.strip() for code in codes]
+        return cls(frozenset(map(str.casefold, codes)), np.array(spelling.parse_values(codes)))
 
 
-class Content(NamedTuple):
+class ColumnContent(NamedTuple):
+    """What a column holds, and what the user may need to be told about its values."""
+
     type: str
     n: int
     values: Floats | None = None
-    stray: tuple[int, str] | None = None  # the first case whose text is no number, and that text
+    bad_cell: tuple[int, str] | None = None  # the first case that cannot be used, and its text
     is_two_valued: bool = False
     coding: str = ""  # how text became numbers
-    guess: str = ""
-    offset: str = ""
-    gap: str = ""  # a text that counts as missing, though it may mean 0
+    guess: str = ""  # how an ambiguous mark was read
+    offset: str = ""  # what was subtracted from every value, to keep its last digits
+    possible_zero: str = ""  # a text that counts as missing, though it may mean 0
 
 
-def content_of(pieces: list[Chunk], missing: Missing, decimal: str, is_named: bool) -> Content:
-    """Text, True/False and dates get values only in a column that the user has named."""
+def interpret_column(
+    chunks: list[Chunk], missing: MissingCodes, decimal: str, is_named: bool
+) -> ColumnContent:
+    """Return a column's type and values. `decimal` is the mark that the file shows, if any."""
     if len(missing.numbers):
-        pieces = [_without(piece, missing.numbers) for piece in pieces]
-    plain = [piece for piece in pieces if not isinstance(piece, Texts)]
-    worded = [piece for piece in pieces if isinstance(piece, Texts)]
-    n = sum(len(piece) - int(np.count_nonzero(np.isnan(piece))) for piece in plain)
-    if not (n or is_named) and (content := _at_a_glance(worded, missing)):
-        return content
-    counts: Counter[str] = Counter()
-    for piece in worded:
-        counts.update(_counts(piece, missing))
-    spelled = {text: its for text in counts if (its := spelling.spelled(text))}
-    words = Counter(
-        {t: c for t, c in counts.items() if t not in spelled and not spelling.is_gap(t)}
-    )
-    n_numbers = n + sum(map(counts.__getitem__, spelled))
-    if words.total() > n_numbers or (counts and _are_choices(counts, plain, decimal)):
-        content = _of_words(pieces, counts, n, is_named)
-        if content.values is not None or not (is_named and n_numbers and words):
+        chunks = [_blank_out(chunk, missing.numbers) for chunk in chunks]
+    number_chunks = [chunk for chunk in chunks if not isinstance(chunk, Texts)]
+    text_chunks = [chunk for chunk in chunks if isinstance(chunk, Texts)]
+    plain_count = sum(map(count_present, number_chunks))
+    if not plain_count and not is_named:
+        content = _interpret_from_sample(text_chunks, missing)
+        if content:
             return content
-    found = values_of(spelled, decimal, missing.numbers) if spelled else Values({})
-    values = _filled(pieces, found.of_text)
-    n = len(values) - int(np.count_nonzero(np.isnan(values)))
-    stray = _first(pieces, words or {found.misfit: 1}) if words or found.misfit else None
-    if stray and is_named and (content := _of_words(pieces, counts, n, True)).is_two_valued:
-        return content
-    if not stray and np.isinf(values).any():
-        stray = int(np.isinf(values).argmax()), "Inf"
-    gap = min(filter(spelling.may_mean_zero, counts.keys() - spelled.keys()), default="")
-    kind = NUMBERS if n else EMPTY
-    return Content(kind, n, values, stray, guess=found.guess, offset=found.offset, gap=gap)
+
+    counts = _count_texts(text_chunks, missing)
+    numbers, words = _split_numbers_and_words(counts)
+    number_count = plain_count + sum(counts[text] for text in numbers)
+    word_count = sum(counts[text] for text in words)
+    if word_count > number_count or _holds_choice_lists(counts, number_chunks, decimal):
+        content = _interpret_words(chunks, counts, plain_count, is_named)
+        # A named column with both numbers and words goes on, so that its first word is reported.
+        is_named_mixture = is_named and number_count and words
+        if content.values is not None or not is_named_mixture:
+            return content
+
+    content = _interpret_numbers(chunks, numbers, words, missing, decimal)
+    if content.bad_cell and is_named and not content.n:
+        # Every number was a missing-value code, so the words may be the real answers.
+        as_words = _interpret_words(chunks, counts, 0, is_named)
+        if as_words.is_two_valued:
+            return as_words
+    assert content.values is not None
+    if not content.bad_cell and np.isinf(content.values).any():
+        content = content._replace(bad_cell=(int(np.isinf(content.values).argmax()), "Inf"))
+    possible_zeros = filter(spelling.may_mean_zero, counts.keys() - numbers.keys())
+    return content._replace(possible_zero=min(possible_zeros, default=""))
 
 
-def texts_of(pieces: list[Chunk], missing: Missing) -> tuple[list[str], Floats]:
-    """A column's distinct values in alphabetical order, and each case's place among them."""
-    coded = [piece if isinstance(piece, Texts) else _as_texts(piece) for piece in pieces]
-    texts = {text for piece in coded for text in _counts(piece, missing)}
-    levels = sorted(texts, key=lambda text: (text.casefold(), text))
-    return levels, _filled(list(coded), {text: at for at, text in enumerate(levels)})
-
-
-def _as_texts(values: Floats) -> Texts:
-    distinct, codes = np.unique(values, return_inverse=True)
-    return Texts("\0".join(map(as_text, distinct.tolist())), codes.astype(np.int32))
-
-
-def _without(piece: Chunk, codes: Floats) -> Chunk:
-    return piece if isinstance(piece, Texts) else np.where(np.isin(piece, codes), np.nan, piece)
-
-
-def _counts(piece: Texts, missing: Missing) -> Counter[str]:
-    counts: Counter[str] = Counter()
-    for text, count in zip(piece.distinct, np.bincount(piece.codes).tolist()):
-        is_gap = text in spelling.PLAIN_GAPS or (text[0] == "#" and spelling.is_gap(text))
-        if count and not is_gap and text.casefold() not in missing.texts:
-            counts[text] += count
-    return counts
-
-
-def _at_a_glance(worded: list[Texts], missing: Missing) -> Content | None:
-    """Spares the parsing of a long column of names or dates, whose texts hardly repeat."""
-    step = sum(map(length, worded)) // _GLANCE
-    if step < 5:
-        return None
-    some: Counter[str] = Counter()
-    for piece in worded:
-        some.update(_counts(piece._replace(codes=piece.codes[::step]), missing))
-    if len(some) < _GLANCE / 4 or any(map(spelling.is_number, some)):
-        return None
-    return Content(_type_of(some), sum(_counts(piece, missing).total() for piece in worded))
-
-
-def _are_choices(counts: Counter[str], plain: list[Floats], decimal: str) -> bool:
-    """1,3 is no decimal beside 2 and 1,3,4; it is one beside 2.5 or 250."""
-    listed = [text for text in counts if "," in text]
-    if decimal == "," or not listed or not all(map(spelling.lists_choices, listed)):
-        return False
-    others = (spelling.spelled(text) for text in counts if "," not in text)
-    singles = np.concatenate([*plain, [float(its.digits) for its in others if its]])
-    singles = singles[~np.isnan(singles)]
-    return bool(len(singles) and np.isin(singles, range(-99, 100)).all())
-
-
-def _type_of(counts: Counter[str]) -> str:
-    if all(text.lower() in _TRUTHS or spelling.is_gap(text) for text in counts):
-        return TRUTHS
-    types: Counter[str] = Counter()
-    for text, count in counts.items():
-        types[dates.type_of(text)] += count
-    return types.most_common(1)[0][0] or TEXT
-
-
-def _of_words(pieces: list[Chunk], counts: Counter[str], n: int, is_named: bool) -> Content:
-    kind, has_plain = _type_of(counts), n > 0
-    content = Content(kind, n + counts.total())
-    words = [text for text in counts if not spelling.is_gap(text)]
-    if kind in (dates.DATES, dates.TIMES):
-        if is_named and not has_plain and (found := dates.values_of(words, kind)):
-            unit = "days" if kind == dates.DATES else "seconds"
-            return content._replace(values=_filled(pieces, found), coding=f"as {unit}")
-        return content
-    levels = {text.casefold(): text for text in (words if len(words) > 1 else counts)}
-    if has_plain or len(levels) > 2:
-        return content
-    order = sorted(levels)
-    start = int(kind == TRUTHS and len(order) == 1 and order[0][0] != "f")
-    codes = {
-        text: start + order.index(key) for text in counts if (key := text.casefold()) in levels
-    }
-    coding = "as " + ", ".join(f"{levels[key]} = {at}" for at, key in enumerate(order, start))
-    values = _filled(pieces, codes) if is_named else None
-    return content._replace(values=values, is_two_valued=len(order) == 2, coding=coding)
-
-
-def _filled(pieces: list[Chunk], value_of: Mapping[str, float]) -> Floats:
-    parts = [
-        np.array([value_of.get(text, math.nan) for text in piece.distinct], float)[piece.codes]
-        if isinstance(piece, Texts)
-        else piece
-        for piece in pieces
-    ]
-    return np.concatenate(parts) if parts else np.empty(0)
-
-
-def _first(pieces: list[Chunk], texts: Mapping[str, int]) -> tuple[int, str]:
-    order = list(texts)
-    only_texts = [its if isinstance(its, Texts) else np.full(len(its), np.nan) for its in pieces]
-    places = _filled(only_texts, {text: at for at, text in enumerate(order)})
-    case = int(np.isfinite(places).argmax())
-    return case, order[int(places[case])]
-
-
-# The values of a column's numbers, however its decimals, thousands and units are marked.
-
-
-_DIGITS_OF_A_DOUBLE = 15
-
-
-class Values(NamedTuple):
-    of_text: dict[str, float]
-    guess: str = ""  # how a doubtful mark was read
-    offset: str = ""  # what was taken from every value, to keep its last digits
-    misfit: str = ""  # a text whose unit is not that of the others
+def find_text_levels(chunks: list[Chunk], missing: MissingCodes) -> tuple[list[str], Floats]:
+    """Return a column's distinct texts in alphabetical order, and each case's index among them."""
+    text_chunks = [chunk if isinstance(chunk, Texts) else _format_chunk(chunk) for chunk in chunks]
+    levels = sorted(_count_texts(text_chunks, missing), key=lambda text: (text.casefold(), text))
+    return levels, _join_values(text_chunks, {text: index for index, text in enumerate(levels)})
 
 
 def needs_spelling(values: Floats, low: float, high: float, decimal: str) -> bool:
-    """Whether plain numbers may have lost digits, or be thousands such as 1.234 beside 950."""
-    if _is_narrow(low, high):
+    """Whether numbers that were parsed as plain floats must be read again as text.
+
+    They may have lost digits, or some may be thousands, such as 1.234 beside 950.
+    """
+    if _is_narrow_range(low, high):
         return True
-    if decimal or high < 100 or max(-low, high) >= 1000:
+    if decimal or high < _NEAR_THOUSAND or max(-low, high) >= 1000:
         return False
     whole = values[values == np.rint(values)]
-    return bool(0 < len(whole) < np.count_nonzero(~np.isnan(values)) and np.median(whole) >= 100)
+    return bool(0 < len(whole) < count_present(values) and np.median(whole) >= _NEAR_THOUSAND)
 
 
-def _is_narrow(low: float, high: float) -> bool:
-    return abs(high) > 1e6 and high - low < 1e-7 * abs(high)
+# Working with chunks
 
 
-def values_of(numbers: Mapping[str, Spelled], decimal: str, codes: Floats) -> Values:
-    """`decimal` is the mark that the rest of the file shows; `codes` are missing values."""
-    digits, guess = {text: number.digits for text, number in numbers.items()}, ""
+def _blank_out(chunk: Chunk, codes: Floats) -> Chunk:
+    """Return a chunk of numbers with NaN in place of these codes. Text is returned as it is."""
+    return chunk if isinstance(chunk, Texts) else np.where(np.isin(chunk, codes), np.nan, chunk)
+
+
+def _format_chunk(values: Floats) -> Texts:
+    distinct, codes = np.unique(values, return_inverse=True)
+    return Texts("\0".join(map(format_cell, distinct.tolist())), codes.astype(np.int32))
+
+
+def _count_texts(chunks: list[Texts], missing: MissingCodes) -> Counter[str]:
+    """Count how often each text occurs, leaving out those that are certainly missing values."""
+    counts: Counter[str] = Counter()
+    for chunk in chunks:
+        for text, count in zip(chunk.distinct, np.bincount(chunk.codes).tolist()):
+            if not count or text in spelling.PLAIN_MISSING:
+                continue
+            is_spreadsheet_error = text[0] == "#" and spelling.is_missing(text)
+            if not is_spreadsheet_error and text.casefold() not in missing.texts:
+                counts[text] += count
+    return counts
+
+
+def _split_numbers_and_words(counts: Counter[str]) -> tuple[dict[str, SpelledNumber], list[str]]:
+    """Return the texts that are numbers, and those that are neither numbers nor missing."""
+    numbers, words = {}, []
+    for text in counts:
+        number = spelling.parse_number(text)
+        if number:
+            numbers[text] = number
+        elif not spelling.is_missing(text):
+            words.append(text)
+    return numbers, words
+
+
+def _join_values(chunks: Sequence[Chunk], value_of: Mapping[str, float]) -> Floats:
+    """Return a column as one array. A text that is not in `value_of` becomes NaN."""
+    parts = []
+    for chunk in chunks:
+        if isinstance(chunk, Texts):
+            distinct = np.array([value_of.get(text, math.nan) for text in chunk.distinct], float)
+            parts.append(distinct[chunk.codes])
+        else:
+            parts.append(chunk)
+    return np.concatenate(parts) if parts else np.empty(0)
+
+
+def _find_first_cell(chunks: list[Chunk], texts: list[str]) -> tuple[int, str]:
+    """Return the first case that has one of these texts, and that text."""
+    without_numbers = [
+        chunk if isinstance(chunk, Texts) else np.full(len(chunk), np.nan) for chunk in chunks
+    ]
+    indexes = _join_values(without_numbers, {text: index for index, text in enumerate(texts)})
+    case = int(np.isfinite(indexes).argmax())
+    return case, texts[int(indexes[case])]
+
+
+# Columns of words
+
+
+def _interpret_from_sample(chunks: list[Texts], missing: MissingCodes) -> ColumnContent | None:
+    """Recognise a long column of names or dates from a sample, or return None.
+
+    Such texts hardly repeat, so parsing every one of them would be slow.
+    """
+    step = sum(map(length, chunks)) // _SAMPLE_CELLS
+    if step < _MIN_SAMPLE_STEP:
+        return None
+    sample = _count_texts([chunk._replace(codes=chunk.codes[::step]) for chunk in chunks], missing)
+    if len(sample) < _MIN_DISTINCT_IN_SAMPLE or any(map(spelling.is_number, sample)):
+        return None
+    # One chunk is counted at a time, so that few strings are in memory at once.
+    n = sum(_count_texts([chunk], missing).total() for chunk in chunks)
+    return ColumnContent(_classify_words(sample), n)
+
+
+def _holds_choice_lists(counts: Counter[str], number_chunks: list[Floats], decimal: str) -> bool:
+    """Whether the cells with commas list the boxes that were ticked, and are not decimals.
+
+    `1,3` is a list beside 2 and `1,3,4`, but a decimal beside 2.5 or 250.
+    """
+    with_commas = [text for text in counts if "," in text]
+    if decimal == "," or not with_commas or not all(map(spelling.is_choice_list, with_commas)):
+        return False
+    others = spelling.parse_values(text for text in counts if "," not in text)
+    single_choices = drop_missing(np.concatenate([*number_chunks, others]))
+    return bool(len(single_choices) and np.isin(single_choices, _CHOICE_CODES).all())
+
+
+def _classify_words(counts: Counter[str]) -> str:
+    """Return the type of a column of words: True/False, dates, times or text."""
+    if all(text.lower() in _BOOLEAN_WORDS or spelling.is_missing(text) for text in counts):
+        return BOOLEANS
+    types: Counter[str] = Counter()
+    for text, count in counts.items():
+        types[dates.classify_text(text)] += count
+    commonest, _ = types.most_common(1)[0]
+    return commonest or TEXT
+
+
+def _interpret_words(
+    chunks: list[Chunk], counts: Counter[str], plain_count: int, is_named: bool
+) -> ColumnContent:
+    """Return the content of a column of words, which also has `plain_count` plain numbers.
+
+    If the column is named, dates and times get their values, and two words become 0 and 1.
+    """
+    content = ColumnContent(_classify_words(counts), plain_count + counts.total())
+    if plain_count:
+        return content
+    words = [text for text in counts if not spelling.is_missing(text)]
+    if content.type in (dates.DATES, dates.TIMES):
+        return _add_date_values(content, chunks, words) if is_named else content
+
+    # Beside a single word such as "some", a text such as "None" is the other answer.
+    answers = words if len(words) > 1 else list(counts)
+    spelling_of = {text.casefold(): text for text in answers}
+    if len(spelling_of) > 2:
+        return content
+    levels = sorted(spelling_of)
+    # In each language that we know, "false" starts with f and sorts before "true".
+    is_always_true = content.type == BOOLEANS and len(levels) == 1 and levels[0][0] != "f"
+    code_of = {level: code for code, level in enumerate(levels, 1 if is_always_true else 0)}
+
+    coding = "as " + ", ".join(f"{spelling_of[level]} = {code}" for level, code in code_of.items())
+    content = content._replace(is_two_valued=len(levels) == 2, coding=coding)
+    if not is_named:
+        return content
+    value_of = {text: code_of.get(text.casefold(), math.nan) for text in counts}
+    return content._replace(values=_join_values(chunks, value_of))
+
+
+def _add_date_values(
+    content: ColumnContent, chunks: list[Chunk], words: list[str]
+) -> ColumnContent:
+    """Return the content with its dates as days, or its times as seconds, if all can be read."""
+    if content.type == dates.DATES:
+        value_of, coding = dates.parse_dates(words), "as days"
+    else:
+        value_of, coding = dates.parse_times(words), "as seconds"
+    if not value_of:
+        return content
+    return content._replace(values=_join_values(chunks, value_of), coding=coding)
+
+
+# Columns of numbers, however their decimals, thousands and units are marked
+
+
+def _interpret_numbers(
+    chunks: list[Chunk],
+    numbers: Mapping[str, SpelledNumber],
+    words: list[str],
+    missing: MissingCodes,
+    decimal: str,
+) -> ColumnContent:
+    """Return the content of a numeric column whose text cells are `numbers` and `words`.
+
+    The first word is its bad cell. With no words, a number in another unit is.
+    """
+    digits_of, guess = _resolve_marks(numbers, decimal)
+    value_of = {text: float(digits) for text, digits in digits_of.items()}
+    codes = set(missing.numbers.tolist())
+    value_of = {text: value for text, value in value_of.items() if value not in codes}
+
+    offset = ""
+    has_long_numbers = any(len(digits_of[text]) > _DIGITS_OF_A_DOUBLE for text in value_of)
+    if has_long_numbers and _is_narrow_range(min(value_of.values()), max(value_of.values())):
+        smallest = min(Decimal(digits_of[text]) for text in value_of)
+        value_of = {text: float(Decimal(digits_of[text]) - smallest) for text in value_of}
+        offset = str(smallest)
+
+    bad_texts = words or _find_odd_unit({text: numbers[text] for text in value_of})
+    bad_cell = _find_first_cell(chunks, bad_texts) if bad_texts else None
+    values = _join_values(chunks, value_of)
+    n = count_present(values)
+    return ColumnContent(NUMBERS if n else EMPTY, n, values, bad_cell, guess=guess, offset=offset)
+
+
+def _is_narrow_range(low: float, high: float) -> bool:
+    return abs(high) > _LARGE_VALUE and high - low < _NARROW_RELATIVE_RANGE * abs(high)
+
+
+def _resolve_marks(
+    numbers: Mapping[str, SpelledNumber], decimal: str
+) -> tuple[dict[str, str], str]:
+    """Return each text's digits, with marks such as the comma in 1,234 decided.
+
+    The second result is an example for the user if the decision was a guess, and otherwise "".
+    """
+    digits_of = {text: number.digits for text, number in numbers.items()}
+    guess = ""
     for mark in ".,":
-        doubtful = [text for text, its in numbers.items() if its.is_doubtful and its.mark == mark]
-        if doubtful:
-            is_thousands, is_sure = _marks_thousands(mark, numbers, decimal)
-            digits |= {text: digits[text].replace(".", "") for text in doubtful if is_thousands}
-            guess = "" if is_sure else f"{quote(doubtful[0])} as {digits[doubtful[0]]}"
-    values = {text: float(its) for text, its in digits.items()}
-    missing = set(codes.tolist())
-    kept = [text for text, value in values.items() if value not in missing]
-    misfit, offset = _misfit({text: numbers[text] for text in kept}), ""
-    if any(len(digits[text]) > _DIGITS_OF_A_DOUBLE for text in kept) and _is_narrow(
-        min(map(values.__getitem__, kept)), max(map(values.__getitem__, kept))
-    ):
-        least = min(Decimal(digits[text]) for text in kept)
-        values, offset = {text: float(Decimal(digits[text]) - least) for text in kept}, str(least)
-    return Values({text: values[text] for text in kept}, guess, offset, misfit)
+        ambiguous = [
+            text for text, number in numbers.items() if number.is_ambiguous and number.mark == mark
+        ]
+        if not ambiguous:
+            continue
+        is_thousands, is_certain = _judge_mark(mark, numbers, decimal)
+        if is_thousands:
+            for text in ambiguous:
+                digits_of[text] = digits_of[text].replace(".", "")
+        example = ambiguous[0]
+        guess = "" if is_certain else f"{quote(example)} as {digits_of[example]}"
+    return digits_of, guess
 
 
-def _marks_thousands(mark: str, numbers: Mapping[str, Spelled], decimal: str) -> tuple[bool, bool]:
-    """And whether that is sure. The column decides, then the file, then the other values' size."""
-    sure = {its.mark for its in numbers.values() if its.mark and not its.is_doubtful}
-    if mark in sure:
+def _judge_mark(mark: str, numbers: Mapping[str, SpelledNumber], decimal: str) -> tuple[bool, bool]:
+    """Return whether an ambiguous mark is for thousands, and whether that is certain.
+
+    The column's other marks decide first, then the file's, and then the size of the other values.
+    """
+    decimal_marks = {
+        number.mark for number in numbers.values() if number.mark and not number.is_ambiguous
+    }
+    if mark in decimal_marks:
         return False, True
-    if any(its.thousands == mark for its in numbers.values()) or sure:
+    if decimal_marks or any(number.thousands == mark for number in numbers.values()):
         return True, True
     if decimal:
         return mark != decimal, True
-    others = [abs(float(its.digits)) for its in numbers.values() if its.mark != mark]
-    # With no other value beside them, the scale makes no difference to r.
-    is_thousands = bool(others) and bool(np.median(others) >= 100)
-    return is_thousands, not others or (mark == "." and not is_thousands)
+    others = [abs(float(number.digits)) for number in numbers.values() if number.mark != mark]
+    if not others:
+        return False, True  # If every value has the mark, the scale makes no difference to r.
+    if np.median(others) >= _NEAR_THOUSAND:
+        return True, False
+    return False, mark == "."
 
 
-def _misfit(numbers: Mapping[str, Spelled]) -> str:
-    """Dollars among euros, or 50% among fractions."""
-    units = {its.unit: text for text, its in reversed(list(numbers.items())) if its.unit}
+def _find_odd_unit(numbers: Mapping[str, SpelledNumber]) -> list[str]:
+    """Return one text whose unit does not fit, such as dollars among euros, or else no text."""
+    with_units = [text for text, number in numbers.items() if number.unit]
+    units = {numbers[text].unit for text in with_units}
     if len(units) > 1:
-        return next(iter(units.values()))
-    bare = [abs(float(its.digits)) for its in numbers.values() if not its.unit]
-    return units["%"] if "%" in units and any(bare) and max(bare) <= 1 else ""
+        last_unit = numbers[with_units[-1]].unit
+        return [next(text for text in with_units if numbers[text].unit == last_unit)]
+    if units == {"%"}:  # 50% does not fit among fractions such as 0.4.
+        bare = [abs(float(number.digits)) for number in numbers.values() if not number.unit]
+        if any(bare) and max(bare) <= 1:
+            return with_units[:1]
+    return []

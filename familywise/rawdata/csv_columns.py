@@ -1,132 +1,204 @@
-"""From rows of text to columns, a block at a time, so that few cells are Python objects at once."""
+"""Cut rows of text into columns, a block at a time, so that few cells are in memory as strings."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from familywise import extras, limits
 from familywise.errors import InputError
 from familywise.formats.delimited import Place, end_of_line, records
 from familywise.formats.grid import Grid, Row
-from familywise.rawdata.chunks import Chunk, Stored, of_texts
+from familywise.rawdata.chunks import Chunk, Stored, convert_texts
 from familywise.rawdata.header import (
-    LAST_ROWS,
-    Heading,
-    are_apart,
-    end_of_cases,
+    FOOTER_ROWS,
+    Preview,
+    describe_skipped_rows,
+    find_end_of_cases,
+    has_empty_line_between,
     is_comment,
-    not_cases,
 )
 from familywise.rawdata.spelling import is_number
 
-# In bytes. Python reads a smaller text in the time that pyarrow takes to import.
-WORTH_ARROW = 2_000_000
-BLOCK = 4_000_000
+if TYPE_CHECKING:  # It needs pyarrow.
+    from familywise.rawdata.arrow import BlockParser
+
+ARROW_MIN_BYTES = 2_000_000  # Python reads a smaller text in the time that pyarrow takes to import.
+BLOCK_BYTES = 4_000_000
+_FOOTER_LINES = 2 * FOOTER_ROWS  # This allows for empty lines among the last rows.
+_MAX_ROWS_SET_APART = 8  # A longer group of rows is not a block of totals.
+_MIN_ROWS_ABOVE_TOTALS = 4  # Totals need some cases to sum up.
 
 
-class Gatherer:
-    """`decimal` is the mark of plain numbers; with none, every cell stays as it is spelled."""
+class ColumnCollector:
+    """Collects some columns from the cases of a text or a grid. Each collector is used once.
 
-    def __init__(self, heading: Heading, grid: Grid, columns: Sequence[int], decimal: str) -> None:
-        self._heading, self._grid, self._columns, self._decimal = heading, grid, columns, decimal
-        self._pieces: list[list[Chunk]] = [[] for _ in columns]
-        self._lines: list[Any] = []
-        self._short: list[int] = []
-        self._width = len(heading.heads)
+    `decimal` is the decimal mark of plain numbers. If it is empty, every cell stays as text.
+    """
 
-    def of_text(
+    def __init__(self, preview: Preview, grid: Grid, columns: Sequence[int], decimal: str) -> None:
+        self._preview = preview
+        self._grid = grid
+        self._columns = columns
+        self._decimal = decimal
+        self._width = len(preview.headers)
+        self._first_line = preview.sample[0].line
+        self._chunks: list[list[Chunk]] = [[] for _ in columns]
+        self._lines: list[NDArray[np.int32]] = []  # for each block, the line of each case
+        self._short_lines: list[int] = []  # lines with fewer cells than the header
+
+    def collect_text(
         self, utf8: bytes, separator: str, progress: Callable[[float], object] | None
     ) -> Stored:
-        """pyarrow takes the regular blocks. Python takes the others, and always the last rows."""
-        first = self._heading.sample[0].line
-        place, tail = Place(0, first), len(utf8)
-        for _ in range(first - 1):
-            place = Place(end_of_line(utf8, place.offset), first)
-        for _ in range(2 * LAST_ROWS):
-            tail = utf8.rfind(b"\n", 0, max(0, tail - 1)) + 1
-        parser = None
-        if len(utf8) > WORTH_ARROW:
-            # Cells are counted by their separators, of which a text column may have more.
-            if len(utf8) // self._width * len(self._columns) > limits.MAX_VALUES:
-                is_quoted = utf8.count(b'"', 0, BLOCK) > 2 * self._width
-                rows = utf8.count(separator.encode()) // max(1, self._width - 1) if is_quoted else 0
-                lines = utf8.count(b"\n") - first + 1
-                limits.check_values(min(lines, rows or lines), len(self._columns))
-            if extras.is_installed("pyarrow"):
-                from familywise.rawdata.arrow import BlockParser
+        """Return the columns of a delimited text.
 
-                parser = BlockParser(self._heading, separator, self._columns, self._decimal)
-        while (end := min(tail, end_of_line(utf8, place.offset + BLOCK))) > place.offset:
-            if parser and (block := parser.parse(utf8, place, end)):
-                pieces, lines, place = block
-                self._keep(pieces, lines)
-            elif end < tail:
-                some, place = records(utf8, separator, place, end)
-                self._add(self._filled(some))
+        In a large text, pyarrow parses the regular blocks. Python parses the other blocks, and
+        always the last rows, where totals and notes may be.
+        """
+        parser = None
+        if len(utf8) > ARROW_MIN_BYTES:
+            self._check_size(utf8, separator)
+            parser = self._make_arrow_parser(separator)
+
+        place = _find_line(utf8, self._first_line)
+        footer_offset = _find_footer(utf8)
+        while place.offset < footer_offset:
+            end = min(footer_offset, end_of_line(utf8, place.offset + BLOCK_BYTES))
+            block = parser.parse(utf8, place, end) if parser else None
+            if block:
+                chunks, lines, place = block
+                self._add_chunks(chunks, lines)
+            elif end < footer_offset:
+                rows, place = records(utf8, separator, place, end)
+                self._add_rows(_drop_empty_rows_and_comments(rows))
             else:
-                break
+                break  # The last block is parsed together with the footer.
             if progress:
                 progress(place.offset / len(utf8))
-        is_left = place.offset < len(utf8)
-        return self.finish(records(utf8, separator, place, len(utf8))[0] if is_left else [])
 
-    def finish(self, rows: list[Row]) -> Stored:
-        rows = self._filled(rows)
-        end = end_of_cases(rows, self._heading)
-        self._add(rows[:end])
-        remarks = not_cases(rows[end:])
-        if self._short and not self._grid.rows:
-            others = f" (as have {len(self._short) - 1:,} more)" * (len(self._short) > 1)
-            remarks.append(
-                f"line {self._short[0]} has fewer cells than the header{others}, "
-                "so its last values count as missing"
-            )
+        last_rows: list[Row] = []
+        if place.offset < len(utf8):
+            last_rows, _ = records(utf8, separator, place, len(utf8))
+        return self._finish(last_rows)
+
+    def collect_grid(self) -> Stored:
+        """Return the columns of the grid's own rows."""
+        return self._finish([row for row in self._grid.rows if row.line >= self._first_line])
+
+    def _check_size(self, utf8: bytes, separator: str) -> None:
+        """Refuse a text with too many values before parsing it, from an estimate of its rows."""
+        most_rows = len(utf8) // self._width  # Each cell takes at least one byte.
+        if most_rows * len(self._columns) <= limits.MAX_VALUES:
+            return
+        rows = utf8.count(b"\n") - self._first_line + 1
+        has_quoted_cases = utf8.count(b'"', 0, BLOCK_BYTES) > 2 * self._width
+        if has_quoted_cases:
+            # A quoted cell may hold line breaks or separators, so either count may be too high.
+            rows_by_separators = utf8.count(separator.encode()) // max(1, self._width - 1)
+            if rows_by_separators:
+                rows = min(rows, rows_by_separators)
+        limits.check_values(rows, len(self._columns))
+
+    def _make_arrow_parser(self, separator: str) -> BlockParser | None:
+        if not extras.is_installed("pyarrow"):
+            return None
+        from familywise.rawdata.arrow import BlockParser
+
+        return BlockParser(self._preview, separator, self._columns, self._decimal)
+
+    def _finish(self, last_rows: list[Row]) -> Stored:
+        """Add the last rows, without their totals and notes, and return all the columns."""
+        last_rows = _drop_empty_rows_and_comments(last_rows)
+        end = find_end_of_cases(last_rows, self._preview)
+        cases, footer = last_rows[:end], last_rows[end:]
+        self._add_rows(cases)
+
+        remarks = describe_skipped_rows(footer)
+        if self._short_lines and not self._grid.rows:
+            remarks.append(_describe_short_lines(self._short_lines))
         lines, grid = self._lines, self._grid
 
-        def place(case: int, column: int, name: str) -> str:
+        def describe_cell(case: int, column: int, name: str) -> str:
             return grid.place(int(np.concatenate(lines)[case]), column, name)
 
-        return Stored(self._pieces, place, remarks, _set_apart(rows[:end]))
+        return Stored(self._chunks, describe_cell, remarks, _count_rows_set_apart(cases))
 
-    def _filled(self, rows: list[Row]) -> list[Row]:
-        return [row for row in rows if any(row.cells) and not is_comment(row)]
+    def _add_rows(self, rows: list[Row]) -> None:
+        """Add a chunk to each column from these cases."""
+        if not rows:
+            return
+        table = [row.cells if len(row.cells) == self._width else self._fit_row(row) for row in rows]
+        if self._grid.is_packed:  # With only spaces between cells, any of them may be the lost one.
+            for row, cells in zip(rows, table):
+                if not cells[-1]:
+                    raise InputError(
+                        f"line {row.line} has fewer values than others; "
+                        "write NA for each missing one"
+                    )
+        limits.check_values(len(rows), len(self._columns))
+        chunks = [
+            convert_texts([cells[column] for cells in table], self._decimal)
+            for column in self._columns
+        ]
+        self._add_chunks(chunks, np.array([row.line for row in rows], np.int32))
 
-    def _add(self, rows: list[Row]) -> None:
-        cells = [row.cells if len(row.cells) == self._width else self._fitted(row) for row in rows]
-        if self._grid.is_packed and (short := [r for r, c in zip(rows, cells) if not c[-1]]):
-            raise InputError(
-                f"line {short[0].line} has fewer values than others; write NA for each missing one"
-            )
-        if rows:
-            limits.check_values(len(rows), len(self._columns))
-            pieces = [of_texts([row[at] for row in cells], self._decimal) for at in self._columns]
-            self._keep(pieces, np.array([row.line for row in rows], np.int32))
-
-    def _keep(self, pieces: list[Chunk], lines: Any) -> None:
+    def _add_chunks(self, chunks: list[Chunk], lines: NDArray[np.int32]) -> None:
         self._lines.append(lines)
         limits.check_values(sum(map(len, self._lines)), len(self._columns))
-        for column, piece in zip(self._pieces, pieces):
-            column.append(piece)
+        for column, chunk in zip(self._chunks, chunks):
+            column.append(chunk)
 
-    def _fitted(self, row: Row) -> list[str]:
-        """A cell too many may have moved values into other variables."""
+    def _fit_row(self, row: Row) -> list[str]:
+        """Return a row's cells, cut or padded to the header's width.
+
+        An extra number is refused, since an extra cell may have moved values into other variables.
+        """
         if any(map(is_number, row.cells[self._width :])) and not self._grid.is_sheet:
             raise InputError(
                 f"line {row.line} has more cells than the header has names; "
                 "put quotes around a cell that holds the separator"
             )
-        if any(self._heading.heads[len(row.cells) :]):
-            self._short.append(row.line)
+        if any(self._preview.headers[len(row.cells) :]):
+            self._short_lines.append(row.line)
         return row.cells[: self._width] + [""] * (self._width - len(row.cells))
 
 
-def _set_apart(rows: list[Row]) -> int:
-    """How many of the last rows follow an empty line, or lack the first cell that others have."""
-    for count in range(1, min(9, len(rows) - 3)):
-        row, before = rows[-count], rows[-count - 1]
-        if (before.cells[0] and not row.cells[0]) or are_apart(before, row):
+def _find_line(utf8: bytes, line: int) -> Place:
+    """Return the place where a line starts. Lines are counted from 1."""
+    offset = 0
+    for _ in range(line - 1):
+        offset = end_of_line(utf8, offset)
+    return Place(offset, line)
+
+
+def _find_footer(utf8: bytes) -> int:
+    """Return the offset of the last lines, among which there may be totals and notes."""
+    offset = len(utf8)
+    for _ in range(_FOOTER_LINES):
+        offset = utf8.rfind(b"\n", 0, max(0, offset - 1)) + 1
+    return offset
+
+
+def _drop_empty_rows_and_comments(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if any(row.cells) and not is_comment(row)]
+
+
+def _describe_short_lines(lines: list[int]) -> str:
+    others = f" (as have {len(lines) - 1:,} more)" if len(lines) > 1 else ""
+    return (
+        f"line {lines[0]} has fewer cells than the header{others}, "
+        "so its last values count as missing"
+    )
+
+
+def _count_rows_set_apart(rows: list[Row]) -> int:
+    """Return how many last rows follow an empty line, or lack the first cell that others have."""
+    most = min(_MAX_ROWS_SET_APART, len(rows) - _MIN_ROWS_ABOVE_TOTALS)
+    for count in range(1, most + 1):
+        row, previous = rows[-count], rows[-count - 1]
+        if (previous.cells[0] and not row.cells[0]) or has_empty_line_between(previous, row):
             return count
     return 0

@@ -1,4 +1,4 @@
-"""Dates and times: knowing them, and their values when the user names such a column."""
+"""Recognise dates and times, and convert them to numbers when the user names such a column."""
 
 from __future__ import annotations
 
@@ -11,58 +11,107 @@ import numpy as np
 from familywise.arrays import Floats
 
 DATES, TIMES = "dates", "times"
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
-_CLOCK = r"(?P<h>\d{1,6}):(?P<m>\d\d)(?::(?P<s>\d\d(?:\.\d+)?))?\s?(?P<half>[ap]m)?"
-_TIME = re.compile(rf"(?P<minus>-?)(?:(?P<days>\d{{1,6}}) days?,? )?{_CLOCK}", re.I)
-_DATE = re.compile(
-    rf"""(?: (?P<a>\d{{1,4}})(?P<mark>[-/.])(?P<b>\d\d?)(?P=mark)(?P<c>\d{{1,4}})
-           | (?P<worded> (?:\d\d?[-\ ]?)? {_MONTH} [-\ ]? (?:\d\d?,?\ )? \d{{2,4}}
-                       | \d\d?-{_MONTH} ) )
-         (?:(?:T|,?\ +){_CLOCK} \s? (?:Z|[A-Z]{{3,4}})? (?P<zone>[-+]\d\d?(?::?\d\d)?)? )?""",
-    re.VERBOSE | re.I,
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_CLOCK = (
+    r"(?P<hours>\d{1,6}):(?P<minutes>\d\d)(?::(?P<seconds>\d\d(?:\.\d+)?))?\s?(?P<am_pm>[ap]m)?"
 )
-# As Excel counts days; as YYYYMMDD; and as seconds or milliseconds since 1970.
-_AS_NUMBERS = ((20_000, 60_000), (19_000_101, 21_001_231), (6e8, 3e9), (6e11, 3e12))
+# A time of day or a duration: 9:30 pm, or 2 days, 1:15:00.
+_TIME = re.compile(rf"(?P<minus>-?)(?:(?P<days>\d{{1,6}}) days?,? )?{_CLOCK}", re.IGNORECASE)
+# Three numbers, or a date with the month's name. A time and a time zone may follow.
+_DATE = re.compile(
+    rf"""(?: (?P<first>\d{{1,4}}) (?P<mark>[-/.]) (?P<second>\d\d?) (?P=mark) (?P<third>\d{{1,4}})
+           | (?:\d\d?[-\ ]?)? {_MONTH} [-\ ]? (?:\d\d?,?\ )? \d{{2,4}}
+           | \d\d?-{_MONTH} )
+         (?:(?:T|,?\ +){_CLOCK} \s? (?:Z|[A-Z]{{3,4}})? (?P<zone>[-+]\d\d?(?::?\d\d)?)? )?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_MAX_LENGTH = 40  # Longer cells are ordinary text, so the patterns need not be tried on them.
+
+# Which groups of _DATE may be the year, the month and the day.
+_DATE_ORDERS = (
+    ("first", "second", "third"),  # 2024-03-31
+    ("third", "first", "second"),  # 3/31/2024
+    ("third", "second", "first"),  # 31.3.2024
+)
+_YEAR_DIGITS = 4  # With fewer, the year cannot be told from the day.
+_SECONDS_PER_DAY = 86_400
+_EPOCH = date(1970, 1, 1)
+
+# The ranges in which plausible dates fall when they are stored as numbers.
+_NUMERIC_DATE_RANGES = (
+    (20_000, 60_000),  # days, as Excel counts them
+    (19_000_101, 21_001_231),  # YYYYMMDD
+    (6e8, 3e9),  # seconds since 1970
+    (6e11, 3e12),  # milliseconds since 1970
+)
 
 
-def type_of(text: str) -> str:
-    if len(text) > 40:
+def classify_text(text: str) -> str:
+    """Return DATES or TIMES if the cell is a date or a time, and otherwise ""."""
+    if len(text) > _MAX_LENGTH:
         return ""
-    return DATES if _DATE.fullmatch(text) else TIMES if _TIME.fullmatch(text) else ""
+    if _DATE.fullmatch(text):
+        return DATES
+    if _TIME.fullmatch(text):
+        return TIMES
+    return ""
 
 
 def could_be_dates(values: Floats) -> bool:
-    return any(low <= np.nanmin(values) and np.nanmax(values) <= high for low, high in _AS_NUMBERS)
+    """Whether all these numbers fit one of the usual ways to store a date."""
+    smallest, largest = np.nanmin(values), np.nanmax(values)
+    return any(low <= smallest and largest <= high for low, high in _NUMERIC_DATE_RANGES)
 
 
-def values_of(texts: Collection[str], kind: str) -> dict[str, float] | None:
-    """Days or seconds. None if one is unreadable, or day and month cannot be told apart."""
-    found = [(_DATE if kind == DATES else _TIME).fullmatch(text) for text in texts]
-    matches = [match for match in found if match]
-    if len(matches) < len(found):
+def parse_times(texts: Collection[str]) -> dict[str, float] | None:
+    """Return each time in seconds, or None if any is unreadable."""
+    seconds_of = {}
+    for text in texts:
+        match = _TIME.fullmatch(text)
+        if not match:
+            return None
+        seconds = _count_seconds(match) + _SECONDS_PER_DAY * int(match["days"] or 0)
+        seconds_of[text] = -seconds if match["minus"] else seconds
+    return seconds_of
+
+
+def parse_dates(texts: Collection[str]) -> dict[str, float] | None:
+    """Return each date in days since 1970.
+
+    Return None if any is unreadable, if day and month are ambiguous, or if time zones differ.
+    """
+    matches = [match for match in map(_DATE.fullmatch, texts) if match]
+    if len(matches) < len(texts) or len({match["zone"] for match in matches}) > 1:
         return None
-    if kind == TIMES:
-        return {
-            at[0]: (_seconds(at) + 86_400 * int(at["days"] or 0)) * (-1 if at["minus"] else 1)
-            for at in matches
-        }
-    readings = []
-    for year, month, day in ("abc", "cab", "cba"):
-        if all(len(at[year] or "") == 4 for at in matches):
-            try:
-                days = [date(int(at[year]), int(at[month]), int(at[day])) for at in matches]
-                readings.append(tuple(day.toordinal() for day in days))
-            except ValueError:
-                continue
-    if len(set(readings)) != 1 or len({at["zone"] for at in matches}) > 1:
+    attempts = (_count_days(matches, *order) for order in _DATE_ORDERS)
+    interpretations = {days for days in attempts if days is not None}
+    if len(interpretations) != 1:
         return None
-    origin = date(1970, 1, 1).toordinal()
-    return {at[0]: day - origin + _seconds(at) / 86_400 for at, day in zip(matches, readings[0])}
+    return {
+        match[0]: days + _count_seconds(match) / _SECONDS_PER_DAY
+        for match, days in zip(matches, interpretations.pop())
+    }
 
 
-def _seconds(found: re.Match[str]) -> float:
-    hours = int(found["h"] or 0)
-    if found["half"]:
-        hours = hours % 12 + 12 * (found["half"].lower() == "pm")
-    return hours * 3600 + int(found["m"] or 0) * 60 + float(found["s"] or 0)
+def _count_days(
+    matches: list[re.Match[str]], year: str, month: str, day: str
+) -> tuple[int, ...] | None:
+    """Return the days since 1970 with the groups in these roles, or None if any date is invalid."""
+    if any(len(match[year] or "") != _YEAR_DIGITS for match in matches):
+        return None
+    try:
+        dates = [date(int(match[year]), int(match[month]), int(match[day])) for match in matches]
+    except ValueError:
+        return None
+    return tuple((value - _EPOCH).days for value in dates)
+
+
+def _count_seconds(match: re.Match[str]) -> float:
+    """Return the clock time in a match as seconds, or 0 if it has none."""
+    hours = int(match["hours"] or 0)
+    if match["am_pm"]:
+        hours %= 12
+        if match["am_pm"].lower() == "pm":
+            hours += 12
+    return hours * 3600 + int(match["minutes"] or 0) * 60 + float(match["seconds"] or 0)

@@ -1,8 +1,8 @@
-"""Raw data before it is loaded: the names of its columns, and a way to their cells."""
+"""Raw data before it is loaded: the names of its columns, and a function that reads them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,42 +11,54 @@ from familywise.messages import make_printable
 from familywise.parsed import Cases, ReadOptions, SourceInfo
 from familywise.rawdata import column_names
 
-if TYPE_CHECKING:
-    from familywise.rawdata.chunks import Stored
+if TYPE_CHECKING:  # These need NumPy.
+    from familywise.rawdata.chunks import Declarations, Stored
     from familywise.rawdata.loader import Loader
 
 
 class Frame(NamedTuple):
+    """A table of raw data, in any format, whose cells have not been read yet.
+
+    `read(columns, as_spelled)` reads the columns at the given positions. With `as_spelled`, cells
+    stay text wherever a conversion to floats could lose digits or misread a decimal mark.
+    """
+
     heads: Sequence[str]  # as in the file, where some may be empty or alike
-    read: Callable[[Sequence[int], bool], Stored]  # some columns; if True, as they are spelled
-    unused: Mapping[int, str] = {}  # what the file itself rules out, with the reason
+    read: Callable[[Sequence[int], bool], Stored]
+    unused: Mapping[int, str] = {}  # columns that the file itself rules out, with the reason
     remarks: Sequence[str] = ()
-    decimal: str = ""  # the decimal mark, if a sample of a text shows it
-    titles: Sequence[str] = ()
-    types: Mapping[int, str] = {}  # where the file declares what the cells do not show
-    value_labels: Mapping[int, Mapping[float | str, str]] = {}
-    ordered: Collection[int] = ()  # columns that are declared ordinal or continuous
-    strings: Collection[int] = ()  # columns that are declared text, whatever they hold
+    decimal: str = ""  # the decimal mark, if the first rows of a text show it
+    titles: Sequence[str] = ()  # a longer label for each column
+    declared: Declarations | None = None
 
 
-def cases_of(frame: Frame, reading: ReadOptions) -> Cases:
-    has_names = any(frame.heads)
-    labels = names.as_labels(
-        [head or f"column {at}" * has_names for at, head in enumerate(frame.heads, 1)]
-    )
-    unused = {**column_names.left_out_by_name(frame.heads), **frame.unused}
+def cases_of(frame: Frame, options: ReadOptions) -> Cases:
+    """Return the frame as `Cases`, which load a column only when it is asked for."""
+    labels = _make_labels(frame.heads)
+    unused = {**column_names.find_unused_columns(frame.heads), **frame.unused}
 
     @cache
-    def loader() -> Loader:
+    def get_loader() -> Loader:
         from familywise.rawdata.loader import Loader
 
-        return Loader(frame, labels, reading.missing)
+        return Loader(
+            frame.read, frame.heads, labels, frame.decimal, frame.declared, options.missing
+        )
 
     return Cases(
         SourceInfo("raw", "raw data", frame.remarks),
         labels,
         unused,
-        lambda columns, named: loader().load(columns, named),
-        lambda column: loader().levels(column),
+        lambda columns, named: get_loader().load(columns, named),
+        lambda column: get_loader().load_levels(column),
         [make_printable(" ".join(title.split())) for title in frame.titles],
+    )
+
+
+def _make_labels(headers: Sequence[str]) -> Sequence[str]:
+    """Return a label for each column. Among named columns, an unnamed third one is "column 3"."""
+    if not any(headers):
+        return names.as_labels(headers)
+    return names.as_labels(
+        [header or f"column {number}" for number, header in enumerate(headers, 1)]
     )

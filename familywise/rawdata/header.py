@@ -1,4 +1,14 @@
-"""The rows around the cases: titles, names and units above; totals and notes below."""
+"""Tell the cases from the rows around them: titles, names and units above, totals and notes below.
+
+    Study 1, spring             a title     } Preview.above
+    id,height,weight            the header  }
+    ,cm,kg                      units         Preview.between
+    1,171,65                    a case        Preview.sample
+    2,168,72                    a case
+    Mean,169.5,68.5             a total       left out by `find_end_of_cases`
+
+A `header_line` argument is the line that has the names: 0 for none, or None if it must be found.
+"""
 
 from __future__ import annotations
 
@@ -15,201 +25,333 @@ from familywise.grammar.prose import is_prose
 from familywise.rawdata import column_names, spelling
 from familywise.rawdata.spelling import is_number, is_word
 
-LAST_ROWS = 40  # among which totals and notes are looked for
-_MOST_ROWS, _MOST_CELLS, _FEWEST_ROWS = 200, 12_000, 10
-_STAND_INS = ("", "Response", "Open-Ended Response")  # SurveyMonkey's, under a question
+# The sample that shows what the columns hold. A wide table gets fewer rows, to save time.
+MAX_SAMPLE_ROWS = 200
+MAX_SAMPLE_CELLS = 12_000
+MIN_SAMPLE_ROWS = 10
+
+FOOTER_ROWS = 40  # Totals and notes are looked for among this many last rows.
+_LABEL_COLUMNS = 5  # A label such as "Total" stands in one of the first columns.
+_MAX_NOTE_CELLS = 2  # A note that has a comma in it is split in two.
+
+_MAX_SUBHEADER_ROWS = 4  # More rows of words under the header are taken for cases.
+_NAMING_SUBHEADER_ROWS = 2  # Only the first of them can supply names.
+_HEADER_LOOKAHEAD = 30  # A header follows its title within this many rows.
+_LONG_SAMPLE_ROWS = 20  # A longer sample can spare its first quarter, where titles may be.
+# A column is numeric if more than two in five of its filled cells are numbers.
+_NUMBER_WEIGHT, _WORD_WEIGHT = 3, 2
+_MIN_NAMED_SHARE = 0.8  # A row of names has a distinct text for nearly every column.
+_MIN_COLUMN_NUMBERS = 4  # A shorter run such as 0, 1, 2 may well be a case.
+_EARLIEST_YEAR, _LATEST_YEAR = 1800, 2200  # Rising numbers between these are taken for years.
+_IMPORT_ID_COLUMNS = 3  # Qualtrics' row of {"ImportId": ...} shows in its first cells.
+
+# Cells of a header that name nothing. SurveyMonkey puts the last two under a question.
+_PLACEHOLDERS = ("", "Response", "Open-Ended Response")
+# NumPy writes its header as a comment. In "# of children", the sign is part of the name.
+_COMMENT_PREFIX = re.compile(r"^# (?!of)")
 
 
-class Heading(NamedTuple):
-    heads: list[str]  # one for each column; all empty if there is no header
+class Preview(NamedTuple):
+    """What the first rows of raw data show."""
+
+    headers: list[str]  # one for each column; all empty if there is no header
     above: list[Row]  # titles, and the header
-    between: list[Row]  # wordings and units
+    between: list[Row]  # subheaders: the wording of questions, and units
     sample: list[Row]  # the first cases
     numeric: list[int]  # the columns that have mostly numbers there
-    unused: dict[int, str]
+    unused: dict[int, str]  # columns that a subheader shows to be bookkeeping, with the reason
 
 
-def first_rows(rows: Iterable[Row], header: int | None) -> list[Row]:
-    """Enough of those that have anything to tell what the columns hold."""
-    kept: list[Row] = []
-    rest = (row for row in rows if any(row.cells) and row.line >= (header or 0))
-    for row in islice(rest, _MOST_ROWS):
-        kept.append(row)
-        if len(kept) >= _FEWEST_ROWS and len(kept) * len(row.cells) > _MOST_CELLS:
-            break
-    return kept
+def make_preview(rows: list[Row], header_line: int | None) -> Preview:
+    """Divide the first rows into titles, header, subheaders and cases, and name the columns."""
+    if header_line and not (rows and rows[0].line == header_line):
+        raise InputError(f"--header: row {header_line} is empty; give the row that has the names")
+    numeric = _find_numeric_columns(rows)
+    if header_line is None:
+        header_index = _find_header(rows, numeric)
+    elif header_line == 0:
+        header_index = None
+    else:
+        header_index = 0
 
-
-def heading_of(rows: list[Row], header: int | None) -> Heading:
-    """`rows` are the first rows, and `header` the line that the user says has the names."""
-    if header and not (rows and rows[0].line == header):
-        raise InputError(f"--header: row {header} is empty; give the row that has the names")
-    numeric = _numeric_columns(rows)
-    at = 0 if header else None if header == 0 else _header_among(rows, numeric)
-    start = _first_case(rows, numeric) if at is None else at + 1
-    above, body = rows[:start], rows[start:]
-    heads = [] if at is None else _aligned(rows[at].cells, body)
-    is_export = bool(column_names.bookkeeping(heads)) if heads else False
-    between: list[Row] = []
-    while body and heads and len(between) < 4 and _is_wording(body[0], numeric, is_export):
-        between.append(body.pop(0))
-    if not body:
+    if header_index is None:
+        start = _find_first_case(rows, numeric)
+        headers, between = [], []
+    else:
+        start = header_index + 1
+        headers = _align_header(rows[header_index].cells, rows[start:])
+        between = _take_subheaders(rows[start:], headers, numeric)
+    above, sample = rows[:start], rows[start + len(between) :]
+    if not sample:
         raise InputError("there are no cases under the header; give a file with a row for each")
+
     unused: dict[int, str] = {}
-    for other in (*between[:2], *above[-2:-1]):
-        is_below = other in between
-        if is_below:
-            unused |= column_names.bookkeeping(other.cells[: len(heads)])
-        if is_below or (other.line == above[-1].line - 1 and sum(map(bool, other.cells)) > 1):
-            for column, (head, text) in enumerate(zip(heads, other.cells)):
-                heads[column] = text if head in _STAND_INS and is_word(text) else head
-    width = max(_extent(row.cells) for row in body)
-    is_one_more = all(_extent(row.cells) == len(heads) + 1 for row in body)
-    heads += [""] * (width - len(heads) if is_one_more or not heads else 0)
-    return Heading(heads, above, between, body, numeric, unused)
+    for row in between[:_NAMING_SUBHEADER_ROWS]:
+        unused |= column_names.find_bookkeeping(row.cells[: len(headers)])
+        _replace_placeholders(headers, row)
+    if len(above) > 1 and _is_upper_header(above[-2], above[-1]):
+        _replace_placeholders(headers, above[-2])
+
+    widths = {_measure_width(row.cells) for row in sample}
+    if not headers or widths == {len(headers) + 1}:
+        headers += [""] * (max(widths) - len(headers))
+    return Preview(headers, above, between, sample, numeric, unused)
 
 
-def is_comment(row: Row) -> bool:
-    return row.cells[0][:1] == "#" and is_word(row.cells[0]) and not any(map(is_number, row.cells))
+def take_first_rows(rows: Iterable[Row], header_line: int | None) -> list[Row]:
+    """Return enough non-empty rows, from `header_line` on, to tell what the columns hold."""
+    first_rows: list[Row] = []
+    filled = (row for row in rows if any(row.cells) and row.line >= (header_line or 0))
+    for row in islice(filled, MAX_SAMPLE_ROWS):
+        first_rows.append(row)
+        count = len(first_rows)
+        if count >= MIN_SAMPLE_ROWS and count * len(row.cells) > MAX_SAMPLE_CELLS:
+            break
+    return first_rows
 
 
-def are_apart(above: Row, row: Row) -> bool:
-    """Whether an empty line is between them."""
-    return row.line > above.line + 1 + sum(text.count("\n") for text in above.cells)
+# Finding the header
 
 
-def not_cases(rows: list[Row]) -> list[str]:
-    """The remark on rows that are left out."""
-    if len(rows) < 2:
-        return [f"line {row.line} is not a case and is left out" for row in rows]
-    span = f"{rows[0].line} {'and' if len(rows) == 2 else 'to'} {rows[-1].line}"
-    return [f"lines {span} are not cases and are left out"]
+def _find_numeric_columns(rows: list[Row]) -> list[int]:
+    """Return the columns that mostly hold numbers, judged from the rows that have any number."""
+    rows = [row for row in rows if any(map(is_number, row.cells))]
+    if len(rows) > _LONG_SAMPLE_ROWS:
+        rows = rows[len(rows) // 4 :]
+    scores: Counter[int] = Counter()
+    for row in rows:
+        for column, text in enumerate(row.cells):
+            if is_number(text):
+                scores[column] += _NUMBER_WEIGHT
+            elif is_word(text):
+                scores[column] -= _WORD_WEIGHT
+    return sorted(column for column, score in scores.items() if score > 0)
 
 
-def end_of_cases(rows: list[Row], heading: Heading) -> int:
-    """How many of the last rows come before the totals and notes."""
-    earlier = {text for row in heading.sample[: len(heading.sample) // 2] for text in row.cells[:5]}
-    end, is_under_total = len(rows), False
-    for at in range(len(rows) - 1, max(0, len(rows) - LAST_ROWS), -1):
-        row, is_apart = rows[at], are_apart(rows[at - 1], rows[at])
-        column, label = next(
-            ((at, text) for at, text in enumerate(row.cells[:5]) if is_word(text)), (0, "")
-        )
-        is_total = label not in earlier and _is_total(label)
-        # M may be a sex, and Max a name.
-        if is_total and (len(label) == 1 or label == "Max") and column not in heading.numeric:
-            is_total = is_under_total or is_apart or any(map(_is_total, rows[at - 1].cells[:2]))
-            is_total &= label not in rows[at - 1].cells
-        if (is_total and is_apart) or (end == at + 1 and (is_total or _is_note(row, heading))):
-            end, is_under_total = at, is_total
-    return end
-
-
-def _is_total(label: str) -> bool:
-    return names.is_named(label, names.MEAN, names.SPREAD, column_names.TOTAL)
-
-
-def _is_note(row: Row, heading: Heading) -> bool:
-    texts = list(filter(None, row.cells))
-    if any(map(is_number, texts)):
-        return len(texts) < 3 and is_prose(texts[0]) and texts[0][0] != "#"
-    return (len(texts) == 1 and is_word(texts[0])) or _counts(row, heading.numeric)[1] > 0
-
-
-def _numeric_columns(rows: list[Row]) -> list[int]:
-    valued = [row for row in rows if any(map(is_number, row.cells))]
-    balance: Counter[int] = Counter()
-    for row in valued[len(valued) // 4 if len(valued) > 20 else 0 :]:
-        for at, text in enumerate(row.cells):
-            balance[at] += 3 if is_number(text) else -2 * is_word(text)
-    return sorted(at for at, more in balance.items() if more > 0)
-
-
-def _counts(row: Row, columns: Sequence[int]) -> tuple[int, int]:
-    """Of numbers and of words."""
-    texts = [row.cells[at] for at in columns if at < len(row.cells)]
-    return sum(map(is_number, texts)), sum(map(is_word, texts))
-
-
-def _first_case(rows: list[Row], numeric: list[int]) -> int:
-    """A title may have a number too, as in `Wave,2`, but is narrow, and the header follows it."""
-    for at, row in enumerate(rows):
-        numbers, words = _counts(row, numeric)
-        if numbers and numbers >= words and not is_comment(row):
-            is_narrow = _extent(row.cells) <= max(2, numeric[-1] // 2)
-            later = (_counts(other, numeric) for other in rows[at + 1 : at + 30])
-            has_names = any(_counts(other, numeric)[1] >= len(numeric) for other in rows[:at])
-            if has_names or not (is_narrow and any(n < w > len(numeric) / 2 for n, w in later)):
-                return at
-    return len(rows)
-
-
-def _header_among(rows: list[Row], numeric: list[int]) -> int | None:
-    """Of the rows above the cases, the one that names the most columns of numbers."""
+def _find_header(rows: list[Row], numeric: list[int]) -> int | None:
+    """Return the index of the row above the cases that names the most numeric columns, if any."""
     if not numeric:
-        return max(range(len(rows)), key=lambda at: _extent(rows[at].cells), default=None)
-    start = _first_case(rows, numeric)
-    best, most = None, (0, 0)
-    for at, row in enumerate(rows[:start]):
-        if column_names.bookkeeping(row.cells):
-            return at - (at > 0 and _is_worded_by(rows[at - 1], row))
-        named = [row.cells[at] for at in numeric if at < len(row.cells) and row.cells[at]]
-        score = len(named), len(set(named))
-        is_title = sum(map(bool, row.cells)) == 1 and len(numeric) > 1
-        # Wordings and units stand right under the names.
-        is_apart = at and are_apart(rows[at - 1], row)
-        if not is_title and (score > most or (score == most > (0, 0) and is_apart)):
-            best, most = at, score
-    is_poor = best is None or most[0] <= len(numeric) / 2
-    if is_poor and start < len(rows) - 1 and _names_by_numbers(rows[start:], numeric):
-        return start
+        widths = [_measure_width(row.cells) for row in rows]
+        return widths.index(max(widths)) if rows else None
+
+    first_case = _find_first_case(rows, numeric)
+    best, best_score = None, (0, 0)
+    for index, row in enumerate(rows[:first_case]):
+        if column_names.find_bookkeeping(row.cells):
+            # Qualtrics' own names may stand only in the subheader, under V1, V2... or new names.
+            if index > 0 and _is_header_of(rows[index - 1], row):
+                return index - 1
+            return index
+        texts = list(filter(None, _select_cells(row, numeric)))
+        is_title = _count_filled(row) == 1 and len(numeric) > 1
+        if is_title or not texts:
+            continue
+        score = len(texts), len(set(texts))
+        # A subheader stands right under the names, so it never wins a tie.
+        is_apart = index > 0 and has_empty_line_between(rows[index - 1], row)
+        if score > best_score or (score == best_score and is_apart):
+            best, best_score = index, score
+
+    names_few_columns = best_score[0] <= len(numeric) / 2
+    has_more_cases = first_case < len(rows) - 1
+    if names_few_columns and has_more_cases and _is_header_of_numbers(rows[first_case], numeric):
+        return first_case
     return best
 
 
-def _is_worded_by(above: Row, row: Row) -> bool:
-    """Qualtrics' own names may stand only in the wordings: under V1, V2..., or renamed columns."""
-    heads = set(filter(None, above.cells))
-    return len(heads) > 0.8 * _extent(row.cells) and not are_apart(above, row)
+def _find_first_case(rows: list[Row], numeric: list[int]) -> int:
+    """Return the index of the first row that has mostly numbers in the numeric columns."""
+    for index, row in enumerate(rows):
+        numbers, words = _count_numbers_and_words(row, numeric)
+        if not numbers or numbers < words or is_comment(row):
+            continue
+        if not _is_title_with_number(rows, index, numeric):
+            return index
+    return len(rows)
 
 
-def _names_by_numbers(rows: list[Row], numeric: list[int]) -> bool:
-    """Such as years, or items 1, 2, 3, beside a name or an empty corner."""
-    cells = rows[0].cells
-    if _counts(rows[0], numeric)[1] or names.is_identifier(cells[0]):
-        return True
-    numbers = [names.bare_number(text) for text in cells if is_number(text)]
-    rising = [number for number in numbers if number is not None]
-    if len(rising) < max(2, len(numbers)) or rising != sorted(set(rising)):
+def _is_title_with_number(rows: list[Row], index: int, numeric: list[int]) -> bool:
+    """Whether a row such as `Wave,2` is a title: it is narrow, and the header comes after it."""
+    widest_title = max(2, numeric[-1] // 2)  # a label and a number, or half of the table
+    if _measure_width(rows[index].cells) > widest_title:
         return False
-    if is_number(cells[0]):  # as pandas numbers its columns
-        return names.is_run(rising) and rising[0] == 0 and len(rising) > 3
-    return names.is_run(rising) or 1800 < rising[0] < rising[-1] < 2200
+    for earlier in rows[:index]:
+        _, words = _count_numbers_and_words(earlier, numeric)
+        if words >= len(numeric):
+            return False
+    for later in rows[index + 1 : index + _HEADER_LOOKAHEAD]:
+        numbers, words = _count_numbers_and_words(later, numeric)
+        if words > numbers and words > len(numeric) / 2:
+            return True
+    return False
 
 
-def _is_wording(row: Row, numeric: list[int], is_export: bool) -> bool:
-    numbers, words = _counts(row, numeric)
-    if column_names.bookkeeping(row.cells):
+def _is_header_of(upper: Row, row: Row) -> bool:
+    """Whether `upper` stands right above `row` and names nearly all of its columns."""
+    distinct = set(filter(None, upper.cells))
+    is_complete = len(distinct) > _MIN_NAMED_SHARE * _measure_width(row.cells)
+    return is_complete and not has_empty_line_between(upper, row)
+
+
+def _is_header_of_numbers(row: Row, numeric: list[int]) -> bool:
+    """Whether a row that looks like a case is a header, such as `place,2001,2002` or `,1,2,3`."""
+    _, words = _count_numbers_and_words(row, numeric)
+    if words or names.is_identifier(row.cells[0]):
         return True
-    if is_export:
-        return any("ImportId" in text for text in row.cells[:3]) or words > max(1, 2 * numbers)
+    parsed = [names.bare_number(text) for text in row.cells if is_number(text)]
+    numbers = [number for number in parsed if number is not None]
+    if len(numbers) < 2 or None in parsed or numbers != sorted(set(numbers)):
+        return False
+    if is_number(row.cells[0]):  # pandas numbers its columns from 0.
+        return names.is_run(numbers) and numbers[0] == 0 and len(numbers) >= _MIN_COLUMN_NUMBERS
+    return names.is_run(numbers) or _EARLIEST_YEAR < numbers[0] < numbers[-1] < _LATEST_YEAR
+
+
+# Naming the columns
+
+
+def _align_header(cells: list[str], body: list[Row]) -> list[str]:
+    """Return the header with a cell for each column. R leaves out the one above the row names."""
+    cells = [_COMMENT_PREFIX.sub("", cells[0]), *cells[1:]]
+    width = _measure_width(cells)
+    longer_rows = [row.cells for row in body if _measure_width(row.cells) == width + 1]
+    if not cells[0] or len(longer_rows) <= len(body) / 2:
+        return cells
+    if len({row.cells[0] for row in body}) < len(body):  # Row names never repeat.
+        return cells
+    # A spreadsheet pads R's short header, but also a header whose last column has no name.
+    is_padded = width < len(cells)
+    if is_padded and not all(is_word(row[0]) and not is_word(row[width]) for row in longer_rows):
+        return cells
+    return ["", *cells[:width]]
+
+
+def _take_subheaders(body: list[Row], headers: list[str], numeric: list[int]) -> list[Row]:
+    """Return the rows between the header and the first case."""
+    is_survey_export = bool(column_names.find_bookkeeping(headers))
+    subheaders = []
+    for row in body[:_MAX_SUBHEADER_ROWS]:
+        if not _is_subheader(row, numeric, is_survey_export):
+            break
+        subheaders.append(row)
+    return subheaders
+
+
+def _is_subheader(row: Row, numeric: list[int], is_survey_export: bool) -> bool:
+    """Whether a row under the header holds the wording of questions, units or a rule."""
+    if column_names.find_bookkeeping(row.cells):
+        return True
+    numbers, words = _count_numbers_and_words(row, numeric)
+    if is_survey_export:
+        if any("ImportId" in text for text in row.cells[:_IMPORT_ID_COLUMNS]):
+            return True
+        # Some questions may be worded as a bare number, so words need only be the clear majority.
+        return words > max(1, 2 * numbers)
     return (words > 0 and not numbers) or all(map(spelling.is_rule, row.cells))
 
 
-def _aligned(cells: list[str], body: list[Row]) -> list[str]:
-    """The header with a cell for each column. R leaves out the one above the row names."""
-    cells = [re.sub(r"^# (?!of)", "", cells[0]), *cells[1:]]
-    length = _extent(cells)
-    longer = [row.cells for row in body if _extent(row.cells) == length + 1]
-    is_padded = length < len(cells)
-    if not cells[0] or len(longer) <= len(body) / 2:
-        return cells
-    if len({row.cells[0] for row in body}) < len(body):
-        return cells
-    # A spreadsheet pads a short header; but so it does one whose last column has no name.
-    if is_padded and not all(is_word(row[0]) and not is_word(row[length]) for row in longer):
-        return cells
-    return ["", *cells[:length]]
+def _is_upper_header(row: Row, header_row: Row) -> bool:
+    """Whether a row is the upper half of the header: right above it, and more than a title."""
+    return row.line == header_row.line - 1 and _count_filled(row) > 1
 
 
-def _extent(cells: list[str]) -> int:
-    return next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
+def _replace_placeholders(headers: list[str], row: Row) -> None:
+    """Give each column that has no real name the word that this row has for it."""
+    for column, (header, text) in enumerate(zip(headers, row.cells)):
+        if header in _PLACEHOLDERS and is_word(text):
+            headers[column] = text
+
+
+# Finding the end of the cases
+
+
+def find_end_of_cases(rows: list[Row], preview: Preview) -> int:
+    """Return how many of these last rows of a file come before its totals and notes."""
+    # A label that the first cases have too is a value, even if it reads like "Total".
+    first_cases = preview.sample[: len(preview.sample) // 2]
+    values = {text for row in first_cases for text in row.cells[:_LABEL_COLUMNS]}
+
+    end, is_total_below = len(rows), False
+    for index in range(len(rows) - 1, max(0, len(rows) - FOOTER_ROWS), -1):
+        row, previous = rows[index], rows[index - 1]
+        is_apart = has_empty_line_between(previous, row)
+        column, label = _find_label(row)
+        is_total = label not in values and _is_total_label(label)
+        # M may be a sex, and Max a name, so these need a second sign.
+        if is_total and (len(label) == 1 or label == "Max") and column not in preview.numeric:
+            is_beside_total = is_total_below or any(map(_is_total_label, previous.cells[:2]))
+            is_total = (is_apart or is_beside_total) and label not in previous.cells
+
+        starts_block_of_totals = is_total and is_apart
+        is_last = index == end - 1
+        if starts_block_of_totals or (is_last and (is_total or _is_note(row, preview.numeric))):
+            end, is_total_below = index, is_total
+    return end
+
+
+def _find_label(row: Row) -> tuple[int, str]:
+    """Return the column and text of the first word near the start of a row, or else (0, "")."""
+    for column, text in enumerate(row.cells[:_LABEL_COLUMNS]):
+        if is_word(text):
+            return column, text
+    return 0, ""
+
+
+def _is_total_label(label: str) -> bool:
+    return names.is_named(label, names.MEAN, names.SPREAD, column_names.TOTAL)
+
+
+def _is_note(row: Row, numeric: list[int]) -> bool:
+    """Whether a row at the end of the file is a note, such as `Source: our survey`."""
+    texts = list(filter(None, row.cells))
+    if any(map(is_number, texts)):
+        return len(texts) <= _MAX_NOTE_CELLS and is_prose(texts[0]) and texts[0][0] != "#"
+    if len(texts) == 1 and is_word(texts[0]):
+        return True
+    return any(map(is_word, _select_cells(row, numeric)))
+
+
+def describe_skipped_rows(rows: list[Row]) -> list[str]:
+    """Return the remark that these rows are left out, or no remark if there are none."""
+    if not rows:
+        return []
+    if len(rows) == 1:
+        return [f"line {rows[0].line} is not a case and is left out"]
+    link = "and" if len(rows) == 2 else "to"
+    return [f"lines {rows[0].line} {link} {rows[-1].line} are not cases and are left out"]
+
+
+# Facts about one row
+
+
+def is_comment(row: Row) -> bool:
+    """Whether a row starts with # and has no number. An error such as #N/A starts no comment."""
+    first = row.cells[0]
+    return first[:1] == "#" and is_word(first) and not any(map(is_number, row.cells))
+
+
+def has_empty_line_between(upper: Row, lower: Row) -> bool:
+    """Whether there is an empty line between two rows. A quoted cell may span several lines."""
+    extra_lines = sum(text.count("\n") for text in upper.cells)
+    return lower.line > upper.line + extra_lines + 1
+
+
+def _select_cells(row: Row, columns: Sequence[int]) -> list[str]:
+    return [row.cells[column] for column in columns if column < len(row.cells)]
+
+
+def _count_numbers_and_words(row: Row, columns: Sequence[int]) -> tuple[int, int]:
+    texts = _select_cells(row, columns)
+    return sum(map(is_number, texts)), sum(map(is_word, texts))
+
+
+def _count_filled(row: Row) -> int:
+    return len(row.cells) - row.cells.count("")
+
+
+def _measure_width(cells: list[str]) -> int:
+    """Return the number of cells, not counting the empty ones at the end."""
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return width

@@ -1,4 +1,4 @@
-"""jamovi's .omv: a zip of the columns one after another, and their descriptions in JSON."""
+"""Read jamovi's .omv file: a zip of the columns, one after another, and their JSON descriptions."""
 
 from __future__ import annotations
 
@@ -8,80 +8,146 @@ import operator
 import re
 import zipfile
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from familywise import limits
-from familywise.rawdata import chunks, column_names
-from familywise.rawdata.chunks import Chunk, Stored
+from familywise.rawdata.chunks import (
+    Chunk,
+    Declarations,
+    Stored,
+    ValueLabels,
+    convert_array,
+    make_text_chunk,
+)
+from familywise.rawdata.column_names import IDENTIFIER
 from familywise.rawdata.frame import Frame
 
-_NO_INTEGER = -(2**31)
-_RULE = re.compile(r"\s*([=!<>]=|[<>])\s*(.*?)\s*")
-_COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, ">": operator.gt}
-_COMPARISONS |= {"<=": operator.le, ">=": operator.ge}
+_Field = dict[str, Any]  # the description of one column in metadata.json
+
+_NEEDED_PARTS = {"metadata.json", "xdata.json", "data.bin", "strings.bin"}
+_MISSING_INTEGER = -(2**31)
+# A rule that declares values missing, such as `== -99` or `== 'Refused'`.
+_MISSING_RULE = re.compile(r"\s*(?P<comparison>[=!<>]=|[<>])\s*(?P<operand>.*?)\s*")
+_COMPARISONS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    ">": operator.gt,
+    "<=": operator.le,
+    ">=": operator.ge,
+}
+_QUOTES = "'\""
 
 
 def frame_of(data: bytes) -> Frame:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        wanted = {"metadata.json", "xdata.json", "data.bin", "strings.bin"}
-        found = [part for part in archive.infolist() if part.filename in wanted]
-        limits.check_bytes(sum(part.file_size for part in found))
-        parts = {part.filename: archive.read(part) for part in found}
-    about = json.loads(parts["metadata.json"])["dataSet"]
-    fields, count = about["fields"], about["rowCount"]
-    extra = json.loads(parts.get("xdata.json", "{}"))
-    labels = [
-        {level[0]: str(level[1]) for level in extra.get(field["name"], {}).get("labels", [])}
-        for field in fields
-    ]
-    kinds = [np.dtype("<f8" if field["type"] == "number" else "<i4") for field in fields]
-    starts = [0, *accumulate(count * kind.itemsize for kind in kinds)]
+    """Return the frame of a jamovi file."""
+    parts = _unzip(data)
+    data_set = json.loads(parts["metadata.json"])["dataSet"]
+    fields, row_count = data_set["fields"], data_set["rowCount"]
+    extra_data = json.loads(parts.get("xdata.json", "{}"))
+    labels = [_get_value_labels(field, extra_data) for field in fields]
+    dtypes = [np.dtype("<f8" if field["type"] == "number" else "<i4") for field in fields]
+    offsets = [0]
+    for dtype in dtypes:
+        offsets.append(offsets[-1] + row_count * dtype.itemsize)
 
-    def piece(at: int) -> Chunk:
-        field, values = fields[at], np.frombuffer(parts["data.bin"], kinds[at], count, starts[at])
-        rules = [rule for text in field.get("missingValues", []) if (rule := _RULE.fullmatch(text))]
-        absent = values == _NO_INTEGER
-        if not _is_text(field):
-            for rule in rules:
-                if rule[2][:1] in "'\"":
-                    codes = [code for code, label in labels[at].items() if label == rule[2][1:-1]]
-                    absent |= np.isin(values, codes)
-                else:
-                    absent |= _COMPARISONS[rule[1]](values, float(rule[2]))
-            return chunks.of_array(values, False, absent)
-        distinct, codes_of_cases = np.unique(values, return_inverse=True)
-        if field["type"] == "string":
-            texts = [_string_at(parts["strings.bin"], start) for start in distinct.tolist()]
-        else:
-            texts = [labels[at].get(code, "") for code in distinct.tolist()]
-        declared = {rule[2].strip("'\"") for rule in rules if rule[1] == "=="}
-        return chunks.coded(["" if text in declared else text for text in texts], codes_of_cases)
+    def read_column(column: int) -> Chunk:
+        values = np.frombuffer(parts["data.bin"], dtypes[column], row_count, offsets[column])
+        if _is_text(fields[column]):
+            return _convert_text_column(values, fields[column], labels[column], parts)
+        return _convert_number_column(values, fields[column], labels[column])
 
-    def read(columns: Sequence[int], _: bool) -> Stored:
-        return Stored([[piece(at)] for at in columns])
+    def read_columns(columns: Sequence[int], as_spelled: bool) -> Stored:
+        return Stored([[read_column(column)] for column in columns])
 
-    filters = [at for at, field in enumerate(fields) if field.get("columnType") == "Filter"]
-    is_filtered = any(fields[at].get("active", True) for at in filters)
-    measures = [field.get("measureType") for field in fields]
+    filters = [column for column, field in enumerate(fields) if field.get("columnType") == "Filter"]
+    unused = dict.fromkeys(_find_measure_types(fields, "ID"), IDENTIFIER)
+    unused |= dict.fromkeys(filters, "jamovi's filter")
+    remarks = []
+    if any(fields[column].get("active", True) for column in filters):
+        remarks.append("its filter is not applied, so every case is used")
     return Frame(
         [str(field["name"]) for field in fields],
-        read,
-        {at: column_names.IDENTIFIER for at, measure in enumerate(measures) if measure == "ID"}
-        | dict.fromkeys(filters, "jamovi's filter"),
-        ["its filter is not applied, so every case is used"] if is_filtered else [],
+        read_columns,
+        unused,
+        remarks,
         titles=[str(field.get("description") or "") for field in fields],
-        value_labels={at: its for at, its in enumerate(labels) if its and not _is_text(fields[at])},
-        ordered={at for at, its in enumerate(measures) if its in ("Ordinal", "Continuous")},
-        strings={at for at, field in enumerate(fields) if _is_text(field)},
+        declared=_collect_declarations(fields, labels),
     )
 
 
-def _is_text(field: dict[str, Any]) -> bool:
+def _unzip(data: bytes) -> dict[str, bytes]:
+    """Return the needed parts of the archive by name, if they are within the limit on size."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = [part for part in archive.infolist() if part.filename in _NEEDED_PARTS]
+        limits.check_bytes(sum(part.file_size for part in parts))
+        return {part.filename: archive.read(part) for part in parts}
+
+
+def _get_value_labels(field: _Field, extra_data: dict[str, Any]) -> ValueLabels:
+    levels = extra_data.get(field["name"], {}).get("labels", [])
+    return {level[0]: str(level[1]) for level in levels}
+
+
+def _collect_declarations(fields: list[_Field], labels: list[ValueLabels]) -> Declarations:
+    strings = {column for column, field in enumerate(fields) if _is_text(field)}
+    value_labels = {
+        column: column_labels
+        for column, column_labels in enumerate(labels)
+        if column_labels and column not in strings
+    }
+    ordered = set(_find_measure_types(fields, "Ordinal", "Continuous"))
+    return Declarations(value_labels=value_labels, ordered=ordered, strings=strings)
+
+
+def _find_measure_types(fields: list[_Field], *measure_types: str) -> list[int]:
+    """Return the columns that are declared to have one of these measure types."""
+    return [
+        column for column, field in enumerate(fields) if field.get("measureType") in measure_types
+    ]
+
+
+def _is_text(field: _Field) -> bool:
     return field.get("dataType") == "Text" or field.get("measureType") == "NominalText"
 
 
-def _string_at(strings: bytes, start: int) -> str:
-    return strings[start : strings.index(0, start)].decode(errors="replace") if start >= 0 else ""
+def _parse_missing_rules(field: _Field) -> list[tuple[str, str]]:
+    """Return the comparison and the operand of each rule that declares values missing."""
+    matches = map(_MISSING_RULE.fullmatch, field.get("missingValues", []))
+    return [(match["comparison"], match["operand"]) for match in matches if match]
+
+
+def _convert_number_column(values: NDArray[Any], field: _Field, labels: ValueLabels) -> Chunk:
+    """Return a column's numbers, with NaN for those that are declared missing."""
+    is_missing = values == _MISSING_INTEGER
+    for comparison, operand in _parse_missing_rules(field):
+        if operand[:1] in _QUOTES:  # The rule names a value by its label.
+            codes = [code for code, label in labels.items() if label == operand[1:-1]]
+            is_missing |= np.isin(values, codes)
+        else:
+            is_missing |= _COMPARISONS[comparison](values, float(operand))
+    return convert_array(values, False, is_missing)
+
+
+def _convert_text_column(
+    values: NDArray[Any], field: _Field, labels: ValueLabels, parts: dict[str, bytes]
+) -> Chunk:
+    """Return a column's texts. Its values are offsets into strings.bin, or codes of its labels."""
+    rules = _parse_missing_rules(field)
+    missing = {operand.strip(_QUOTES) for comparison, operand in rules if comparison == "=="}
+    distinct, codes = np.unique(values, return_inverse=True)
+    if field["type"] == "string":
+        texts = [_read_string(parts["strings.bin"], offset) for offset in distinct.tolist()]
+    else:
+        texts = [labels.get(code, "") for code in distinct.tolist()]
+    return make_text_chunk(["" if text in missing else text for text in texts], codes)
+
+
+def _read_string(strings: bytes, offset: int) -> str:
+    """Return the NUL-terminated string at an offset. A negative offset is a missing value."""
+    if offset < 0:
+        return ""
+    return strings[offset : strings.index(0, offset)].decode(errors="replace")

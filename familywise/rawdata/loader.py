@@ -1,208 +1,326 @@
-"""Loading the columns of a frame as numbers. Everything here needs NumPy."""
+"""Load chosen columns of raw data as numbers, and decide which columns and rows are used."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
 from familywise.arrays import Floats, Positions
 from familywise.errors import InputError
 from familywise.grammar import names
-from familywise.messages import make_printable, quote
+from familywise.messages import quote
 from familywise.parsed import LoadedColumn, LoadedColumns
 from familywise.rawdata import advice, column_names, column_values, dates, spelling
-from familywise.rawdata.chunks import Chunk, Stored, Texts, as_text, length
-from familywise.rawdata.column_values import EMPTY, NUMBERS, Content, Missing
-from familywise.rawdata.frame import Frame
+from familywise.rawdata.chunks import (
+    Chunk,
+    Declarations,
+    Stored,
+    Texts,
+    count_present,
+    drop_missing,
+    format_cell,
+    length,
+)
+from familywise.rawdata.column_values import EMPTY, NUMBERS, ColumnContent, MissingCodes
 
-_EXACT = 2**53  # A longer whole number has lost its end.
+_MAX_EXACT_INTEGER = 2**53  # As a double, a larger whole number has lost its last digits.
+_HASH_RANGE = 2**51  # Below this, a double can hold a whole number plus a half.
+_LABEL_COLUMNS = 3  # A label such as "Subtotal" stands in one of the first columns.
+_QUICK_CHECK_CASES = 2000  # Among so many cases, nearly any measure has a fraction or a tie.
+_MIN_EXPECTED_TIES = 5  # With so many to be expected, a measure has none once in 150 times.
 
 
 class Loader:
-    def __init__(self, frame: Frame, labels: Sequence[str], missing: Sequence[str]) -> None:
-        self._frame, self._labels, self._missing = frame, labels, Missing.of(missing)
-        self._count: int | None = None  # of cases, once rows of totals are known
-        subjects = (at for at, head in enumerate(frame.heads) if column_names.names_subjects(head))
-        self._subject = next(subjects, None)
+    """Loads the columns of one `Frame`, whose fields are the arguments of the same names.
+
+    `labels` are the columns' names in messages, and `missing` are the user's missing-value codes.
+    """
+
+    def __init__(
+        self,
+        read: Callable[[Sequence[int], bool], Stored],
+        headers: Sequence[str],
+        labels: Sequence[str],
+        decimal: str,
+        declared: Declarations | None,
+        missing: Sequence[str],
+    ) -> None:
+        self._read = read
+        self._headers = headers
+        self._labels = labels
+        self._decimal = decimal
+        self._declared = declared or Declarations()
+        self._missing = MissingCodes.parse(missing)
+        self._subject_column = _find_subject_column(headers)
+        self._case_count: int | None = None  # The first load sets it, and later ones agree with it.
 
     def load(self, columns: Sequence[int], named: Collection[int]) -> LoadedColumns:
-        subject = self._subject
-        wanted = [*columns, *([subject] if subject is not None and subject not in columns else [])]
-        stored = self._frame.read(wanted, False)
-        count = sum(map(length, stored.columns[0]))
-        identities = (
-            self._identities(stored.columns[wanted.index(subject)]) if subject is not None else None
-        )
-        labelled = advice.labelled(stored.columns[:3])
-        contents = self._contents(stored, columns, named)
+        """Load these columns. Those in `named` are used even if they look like no measure."""
+        subject = self._subject_column
+        to_read = list(columns)
+        if subject is not None and subject not in columns:
+            to_read.append(subject)
+        stored = self._read(to_read, False)
+
+        # These need the chunks, which _interpret_columns frees.
+        row_count = sum(map(length, stored.columns[0]))
+        labelled_totals = advice.find_labelled_totals(stored.columns[:_LABEL_COLUMNS])
+        subject_ids = None
+        if subject is not None:
+            subject_ids = self._number_subjects(subject, stored.columns[to_read.index(subject)])
+        contents = self._interpret_columns(stored, columns, named)
+
+        if self._case_count is None:
+            self._case_count = self._count_cases(contents, row_count, stored.rows_set_apart)
         remarks = list(stored.remarks)
-        if self._count is None:
-            measures = [
-                its.values
-                for at, its in contents.items()
-                if its.values is not None and its.type == NUMBERS and at != subject
-            ]
-            self._count = advice.count_of_cases(measures, count, stored.apart)
-        if self._count < count:
-            where = stored.row(self._count)
-            remarks.append(f"from {where} on, the rows hold sums or means and are left out")
-        advised = advice.Advice()
-        measured = [
-            self._measured(at, contents.pop(at), stored, at in named, advised) for at in columns
+        if self._case_count < row_count:
+            row = stored.describe_row(self._case_count)
+            remarks.append(f"from {row} on, the rows hold sums or means and are left out")
+
+        advisor = advice.Advisor()
+        loaded = [
+            self._finish_column(column, contents.pop(column), stored, column in named, advisor)
+            for column in columns
         ]
-        notes = advised.notes()
-        used = [its.values for its in measured if its.values is not None and not its.left_out]
-        if among := sorted({at for at in labelled if at < self._count} | advice.sum_among(used)):
-            notes.append(advice.totals(stored.row(among[0]), len(among) - 1))
-        is_measure = subject in columns and not measured[columns.index(subject)].left_out
-        if subject is not None and identities is not None and not is_measure:
-            notes += advice.repeats(self._labels[subject], identities[: self._count])
-        return LoadedColumns(measured, self._count, remarks, notes)
+        notes = advisor.write_notes()
+        notes += _note_totals(loaded, labelled_totals, self._case_count, stored)
+        if subject is not None and subject_ids is not None:
+            is_measure = subject in columns and not loaded[columns.index(subject)].left_out
+            if not is_measure:
+                subject_ids = subject_ids[: self._case_count]
+                notes += advice.note_repeated_subjects(self._labels[subject], subject_ids)
+        return LoadedColumns(loaded, self._case_count, remarks, notes)
 
-    def levels(self, column: int) -> tuple[list[str], Positions]:
-        """Numbers come in their order, and text in that of the alphabet."""
-        pieces = self._frame.read([column], False).columns[0]
-        found = column_values.content_of(pieces, self._missing, self._frame.decimal, False)
-        labels = self._frame.value_labels.get(column, {})
-        if found.values is None or found.stray or np.nanmax(abs(found.values), initial=0) >= _EXACT:
-            pieces = self._frame.read([column], True).columns[0]
-            texts, places = column_values.texts_of(pieces, self._missing)
-            found = found._replace(values=places)
-            labels = {at: labels.get(text, text) for at, text in enumerate(texts)}
-        assert found.values is not None
-        values = found.values[: self._count]
-        distinct = np.unique(values[~np.isnan(values)])
-        texts = [labels.get(value) or as_text(value) for value in distinct.tolist()]
-        return names.as_labels(texts), np.where(np.isnan(values), -1, distinct.searchsorted(values))
+    def load_levels(self, column: int) -> tuple[list[str], Positions]:
+        """Return the labels of a column's distinct values, and each case's index among them.
 
-    def _identities(self, pieces: list[Chunk]) -> Floats:
-        """A number for each case, the same where its subject is."""
-        if any((abs(its) >= _EXACT).any() for its in pieces if not isinstance(its, Texts)):
-            assert self._subject is not None
-            pieces = self._frame.read([self._subject], True).columns[0]
-        parts = [
-            np.array(list(map(_identity, its.distinct)))[its.codes]
-            if isinstance(its, Texts)
-            else its
-            for its in pieces
-        ]
-        return np.concatenate(parts) if parts else np.empty(0)
+        Numbers come in numerical order, and text in alphabetical order. A missing value gets -1.
+        """
+        chunks = self._read_column(column, as_spelled=False)
+        content = self._interpret(chunks, is_named=False)
+        values, value_labels = content.values, self._declared.value_labels.get(column, {})
+        if values is None or content.bad_cell or _has_lost_digits(values):
+            chunks = self._read_column(column, as_spelled=True)
+            texts, values = column_values.find_text_levels(chunks, self._missing)
+            value_labels = {index: value_labels.get(text, text) for index, text in enumerate(texts)}
 
-    def _contents(
+        values = values[: self._case_count]
+        levels = np.unique(drop_missing(values))
+        labels = [value_labels.get(level) or format_cell(level) for level in levels.tolist()]
+        return names.as_labels(labels), np.where(np.isnan(values), -1, levels.searchsorted(values))
+
+    def _read_column(self, column: int, as_spelled: bool) -> list[Chunk]:
+        return self._read([column], as_spelled).columns[0]
+
+    def _interpret(self, chunks: list[Chunk], is_named: bool) -> ColumnContent:
+        return column_values.interpret_column(chunks, self._missing, self._decimal, is_named)
+
+    def _interpret_columns(
         self, stored: Stored, columns: Sequence[int], named: Collection[int]
-    ) -> dict[int, Content]:
-        """Where plain numbers may not be what they seem, they are read again as spelled."""
-        contents, again, decimal = {}, [], self._frame.decimal
-        for at, pieces in zip(columns, stored.columns):
-            contents[at] = found = column_values.content_of(
-                pieces, self._missing, decimal, at in named
-            )
-            is_plain = [not isinstance(piece, Texts) for piece in pieces]
-            if found.values is not None and found.n and any(is_plain):
-                low, high = _ends(found.values)
-                if _has_marks(pieces) or column_values.needs_spelling(
-                    found.values, low, high, decimal
-                ):
-                    again.append(at)
-            pieces.clear()
-        for at, pieces in zip(again, self._frame.read(again, True).columns if again else ()):
-            contents[at] = column_values.content_of(pieces, self._missing, decimal, at in named)
+    ) -> dict[int, ColumnContent]:
+        """Return the content of each column, and free its chunks to save memory.
+
+        A column whose plain numbers may not be what they seem is read again as it is spelled.
+        """
+        contents, doubtful = {}, []
+        for column, chunks in zip(columns, stored.columns):
+            contents[column] = self._interpret(chunks, column in named)
+            if self._needs_second_reading(chunks, contents[column]):
+                doubtful.append(column)
+            chunks.clear()
+        if doubtful:
+            for column, chunks in zip(doubtful, self._read(doubtful, True).columns):
+                contents[column] = self._interpret(chunks, column in named)
         return contents
 
-    def _measured(
-        self, at: int, found: Content, stored: Stored, is_named: bool, advised: advice.Advice
+    def _needs_second_reading(self, chunks: list[Chunk], content: ColumnContent) -> bool:
+        """Whether the cells that were parsed as plain floats may have been misread."""
+        has_plain_numbers = any(not isinstance(chunk, Texts) for chunk in chunks)
+        if content.values is None or not content.n or not has_plain_numbers:
+            return False
+        if _has_marks_or_units(chunks):
+            return True
+        low, high = _find_range(content.values)
+        return column_values.needs_spelling(content.values, low, high, self._decimal)
+
+    def _count_cases(
+        self, contents: dict[int, ColumnContent], row_count: int, rows_set_apart: int | None
+    ) -> int:
+        """Return the number of rows that come before any unlabelled sums or means."""
+        if rows_set_apart is None:
+            return row_count
+        measures = []
+        for column, content in contents.items():
+            is_measure = content.type == NUMBERS and column != self._subject_column
+            if is_measure and content.values is not None:
+                measures.append(content.values)
+        return advice.count_rows_before_totals(measures, row_count, rows_set_apart)
+
+    def _number_subjects(self, column: int, chunks: list[Chunk]) -> Floats:
+        """Return a number for each case, which is the same for cases of the same subject."""
+        if any(_has_lost_digits(chunk) for chunk in chunks if not isinstance(chunk, Texts)):
+            chunks = self._read_column(column, as_spelled=True)
+        parts = []
+        for chunk in chunks:
+            if isinstance(chunk, Texts):
+                parts.append(np.array(list(map(_number_subject, chunk.distinct)))[chunk.codes])
+            else:
+                parts.append(chunk)
+        return np.concatenate(parts) if parts else np.empty(0)
+
+    def _finish_column(
+        self,
+        column: int,
+        content: ColumnContent,
+        stored: Stored,
+        is_named: bool,
+        advisor: advice.Advisor,
     ) -> LoadedColumn:
-        frame, name = self._frame, self._labels[at]
-        kind = frame.types.get(at, found.type) if found.n else EMPTY
-        if found.values is None or not found.n:
-            reason = "" if kind == EMPTY and not frame.heads[at] else kind
-            return LoadedColumn(kind, reason, found.n, None, is_two_valued=found.is_two_valued)
-        values = found.values[: self._count]
-        n, ends = int(np.count_nonzero(~np.isnan(values))), _ends(values)
-        reason = self._why_no_measure(at, values) if kind == NUMBERS else kind
-        shift = float(found.offset or 0)
-        measured = LoadedColumn(kind, reason, n, values, ends[0] + shift, ends[1] + shift)
+        """Decide whether a column is used, and if it is, let the advisor check its values."""
+        column_type = self._declared.types.get(column, content.type) if content.n else EMPTY
+        if content.values is None or not content.n:
+            is_blank = column_type == EMPTY and not self._headers[column]
+            reason = "" if is_blank else column_type
+            return LoadedColumn(
+                column_type, reason, content.n, None, is_two_valued=content.is_two_valued
+            )
+
+        values = content.values[: self._case_count]
+        low, high = _find_range(values)
+        offset = float(content.offset or 0)
+        reason = (
+            self._explain_non_measure(column, values) if column_type == NUMBERS else column_type
+        )
+        n = count_present(values)
+        loaded = LoadedColumn(column_type, reason, n, values, low + offset, high + offset)
         if reason and not is_named:
-            return measured
-        if found.stray:
-            case, text = found.stray
-            where = stored.place(case, at, name)
-            if text == frame.heads[at]:
-                raise InputError(f"{where}: a second table starts here; keep one table in a file")
-            problem = "is in another unit" if spelling.is_number(text) else "is not a number"
-            return measured._replace(stray=(f"{where}: {quote(text)} {problem}", text))
-        advised.codings += [f"{name} {make_printable(found.coding)}"] * bool(found.coding)
-        advised.guesses += [f"{found.guess} in {name}"] * bool(found.guess)
-        advised.zeros += [f"{quote(found.gap)} in {name}"] * bool(found.gap)
-        advised.offsets += [f"{name} is counted from {found.offset}"] * bool(found.offset)
-        if kind == NUMBERS:
-            advised.check_codes(name, values, ends, frame.value_labels.get(at, {}))
-            advised.strings += [name] * (at in frame.strings and not is_named)
-            if not (is_named or column_names.names_steps(name)):
-                advised.serials += [name] * numbers_the_rows(values)
-        if at in frame.value_labels and at not in frame.ordered:
-            advised.check_order(name, values, frame.value_labels[at])
-        return measured._replace(left_out="")
+            return loaded
+        if content.bad_cell:
+            case, text = content.bad_cell
+            return loaded._replace(
+                stray=(self._describe_bad_cell(stored, column, case, text), text)
+            )
 
-    def _why_no_measure(self, at: int, values: Floats) -> str:
-        """Where the name or the declared type leaves a doubt."""
-        heads, strings = self._frame.heads, self._frame.strings
-        if at in strings and len(strings) < len(heads) and not np.nansum(values % 1):
+        name = self._labels[column]
+        value_labels = self._declared.value_labels.get(column, {})
+        advisor.record_conversions(name, content)
+        if column_type == NUMBERS:
+            advisor.check_missing_codes(name, values, (low, high), value_labels)
+        if column_type == NUMBERS and not is_named:
+            if column in self._declared.strings:
+                advisor.stored_as_text.append(name)
+            if not column_names.is_stepwise_measure(name) and _is_serial_number(values):
+                advisor.possible_identifiers.append(name)
+        if value_labels and column not in self._declared.ordered:
+            advisor.check_order(name, values, value_labels)
+        return loaded._replace(left_out="")
+
+    def _explain_non_measure(self, column: int, values: Floats) -> str:
+        """Return why a column of numbers is no measure, or "" if it is one."""
+        headers, strings = self._headers, self._declared.strings
+        # If a file stores every column as text, the type says nothing.
+        is_declared_text = column in strings and len(strings) < len(headers)
+        if is_declared_text and not np.nansum(values % 1):
             return "digits stored as text"
-        if column_names.may_be_a_date(heads[at]) and dates.could_be_dates(values):
+        if column_names.may_be_a_date(headers[column]) and dates.could_be_dates(values):
             return dates.DATES
-        return column_names.IDENTIFIER if is_identifier(heads, at, values) else ""
+        if _is_identifier_by_values(headers, column, values):
+            return column_names.IDENTIFIER
+        return ""
+
+    def _describe_bad_cell(self, stored: Stored, column: int, case: int, text: str) -> str:
+        """Return the complaint about a bad cell. A repeated header is refused at once."""
+        place = stored.describe_cell(case, column, self._labels[column])
+        if text == self._headers[column]:
+            raise InputError(f"{place}: a second table starts here; keep one table in a file")
+        problem = "is in another unit" if spelling.is_number(text) else "is not a number"
+        return f"{place}: {quote(text)} {problem}"
 
 
-def _ends(values: Floats) -> tuple[float, float]:
+def _note_totals(
+    loaded: list[LoadedColumn], labelled_totals: list[int], case_count: int, stored: Stored
+) -> list[str]:
+    """Return a note if some of the rows that are used as cases seem to be totals."""
+    used = [column.values for column in loaded if column.values is not None and not column.left_out]
+    totals = {case for case in labelled_totals if case < case_count} | advice.find_sum_rows(used)
+    if not totals:
+        return []
+    return [advice.describe_totals(stored.describe_row(min(totals)), len(totals) - 1)]
+
+
+def _find_range(values: Floats) -> tuple[float, float]:
+    """Return the smallest and the largest value, ignoring NaN."""
     return float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
 
 
-def _has_marks(pieces: list[Chunk]) -> bool:
-    """Whether a number among the texts bears on what a point or comma means in the plain ones."""
-    texts = (text for piece in pieces if isinstance(piece, Texts) for text in piece.distinct)
+def _has_lost_digits(values: Floats) -> bool:
+    return bool((abs(values) >= _MAX_EXACT_INTEGER).any())
+
+
+def _has_marks_or_units(chunks: list[Chunk]) -> bool:
+    """Whether a number in the text chunks may change what the plain numbers beside it mean."""
+    texts = (text for chunk in chunks if isinstance(chunk, Texts) for text in chunk.distinct)
     return any(
-        its.is_doubtful or its.thousands or its.unit or its.mark == ","
-        for text in texts
-        if (its := spelling.spelled(text))
+        number.is_ambiguous or number.thousands or number.unit or number.mark == ","
+        for number in map(spelling.parse_number, texts)
+        if number
     )
 
 
-def _identity(text: str) -> float:
-    """As in a piece of plain numbers, 7.0 is 7."""
-    if spelling.is_gap(text):
+# Subjects and identifiers
+
+
+def _find_subject_column(headers: Sequence[str]) -> int | None:
+    for column, header in enumerate(headers):
+        if column_names.is_subject(header):
+            return column
+    return None
+
+
+def _number_subject(text: str) -> float:
+    """Return a number that stands for a subject's identifier, or NaN if that is missing.
+
+    A number stands for itself, so that "7.0" here equals 7 in a chunk of plain numbers.
+    """
+    if spelling.is_missing(text):
         return np.nan
-    number = None if text[0].isalpha() else spelling.spelled(text)
-    if number and abs(value := float(number.digits)) < _EXACT:
-        return value
-    return -0.5 - hash(text) % 2**51
+    number = None if text[0].isalpha() else spelling.parse_number(text)
+    if number and abs(float(number.digits)) < _MAX_EXACT_INTEGER:
+        return float(number.digits)
+    return -0.5 - hash(text) % _HASH_RANGE  # The half keeps it apart from every whole number.
 
 
-# Identifiers whose name leaves a doubt, so that their values decide.
+def _is_identifier_by_values(headers: Sequence[str], column: int, values: Floats) -> bool:
+    """Whether a column's name hints at an identifier, and its values confirm that.
+
+    The values alone are not enough, since a column that merely counts up may be data.
+    """
+    header = headers[column]
+    is_unnamed_index = not header and any(headers) and not any(headers[:column])
+    may_be_subject = column_names.may_be_subject(header)
+    if not (is_unnamed_index or may_be_subject or column_names.may_count_rows(headers, column)):
+        return column_names.may_be_numbered(header) and _is_serial_number(values)
+
+    present = drop_missing(values)
+    if (present % 1).any():
+        return False
+    distinct_count = len(np.unique(present))
+    # With only two values, a column such as "case" or "patient" says yes or no.
+    if is_unnamed_index or (may_be_subject and distinct_count > 2):
+        return True
+    if header.startswith("X"):  # R's row numbers always rise.
+        return distinct_count == len(present) and bool((np.diff(present) > 0).all())
+    return distinct_count == len(present)
 
 
-_GLANCE = 2000  # cases, in which nearly any measure has a fraction or a tie
-_TIES_DUE = 5  # With so many to be expected, a measure has none once in 150 times.
-
-
-def is_identifier(heads: Sequence[str], at: int, values: Floats) -> bool:
-    """A column that merely counts up may be data."""
-    head = heads[at]
-    is_index = not head and any(heads) and not any(heads[:at])
-    is_subject = column_names.may_name_subjects(head)
-    if not (is_index or is_subject or column_names.may_count_rows(heads, at)):
-        return column_names.may_be_numbered(head) and numbers_the_rows(values)
-    known = values[~np.isnan(values)]
-    count = len(np.unique(known))
-    is_one_each = count == len(known) and (head[:1] != "X" or bool((np.diff(known) > 0).all()))
-    return (is_index or is_one_each or (is_subject and count > 2)) and not (known % 1).any()
-
-
-def numbers_the_rows(values: Floats) -> bool:
-    """Whole numbers with no tie, though they lie so close that a measure would have several."""
-    for some in (values[:_GLANCE], values):
-        known = np.sort(some[~np.isnan(some)])
-        if len(known) < 2 or (known % 1).any() or (known[1:] == known[:-1]).any():
+def _is_serial_number(values: Floats) -> bool:
+    """Whether these are whole numbers with no tie, but so close that a measure would have ties."""
+    # The first cases nearly always settle it, which saves sorting the whole column.
+    for part in (values[:_QUICK_CHECK_CASES], values):
+        present = np.sort(drop_missing(part))
+        if len(present) < 2 or (present % 1).any() or (present[1:] == present[:-1]).any():
             return False
-    return bool(len(known) ** 2 / 2 / _TIES_DUE > known[-1] - known[0])
+    # Each pair of cases is tied with a chance of about 1 in the range of the values.
+    pairs = len(present) ** 2 / 2
+    return bool(pairs / _MIN_EXPECTED_TIES > present[-1] - present[0])

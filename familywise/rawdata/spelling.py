@@ -1,4 +1,4 @@
-"""How a value of raw data may be spelled: its signs, its separators, and the ways to say none."""
+"""Recognise a cell of raw data: a number with its signs, marks and unit, or a missing value."""
 
 from __future__ import annotations
 
@@ -10,89 +10,128 @@ from typing import NamedTuple
 from familywise.grammar.cells import NUMBER, parse_cell
 from familywise.values import MINUS_SIGNS, MISSING, number_in
 
-# In a column of text only these are gaps, since `None` or `?` may be an answer.
-PLAIN_GAPS = frozenset(
+# In a column of text only these are missing values, since `None` or `?` may be an answer.
+PLAIN_MISSING = frozenset(
     ["", "NA", "N/A", "NaN", "nan", ".", "<NA>", "NaT", "NULL", "#N/A", "#NULL!"]
 )
-_GAP = re.compile(rf"[-{MINUS_SIGNS}_]*|\.[a-z_]|NaT|#[A-ZÀ-Ü¡¿/0_]{{3,12}}[!?]|#N/[ADB]|Err:5\d\d")
+_MISSING_MARK = re.compile(
+    rf"[-{MINUS_SIGNS}_]*"  # nothing, or dashes
+    r"|\.[a-z_]"  # Stata's and SAS's special missing values
+    r"|NaT"  # pandas' missing time
+    r"|#[A-ZÀ-Ü¡¿/0_]{3,12}[!?]|#N/[ADB]|Err:5\d\d"  # spreadsheets' errors, in several languages
+)
+
 _SIGN = f"[-+{MINUS_SIGNS}]"
 _UNIT = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪₱฿%‰])"
-_SPELLED = re.compile(
-    rf"""'? (?P<sign>{_SIGN}?) \s? (?P<before>{_UNIT}?) \s? (?P<inner>{_SIGN}?)
+# The sign may stand in one of three places: -$5, $-5 or 5-. Digits may be in groups: 1,234.5.
+_NUMBER_WITH_UNIT = re.compile(
+    rf"""'? (?P<sign>{_SIGN}?) \s? (?P<prefix>{_UNIT}?) \s? (?P<inner_sign>{_SIGN}?)
          (?P<digits> \d+[.,]?\d* | [.,]\d+
-           | [1-9]\d{{0,2}} (?P<group>[,.'’\ \u00a0\u202f]) (?:\d{{2,3}}(?P=group))* \d{{3}}
-             (?:(?!(?P=group))[.,]\d+)? )
-         (?P<exponent>[eE][-+]?\d{{1,3}})? \s? (?P<after>{_UNIT}?) (?P<last>[-{MINUS_SIGNS}]?)""",
+           | [1-9]\d{{0,2}} (?P<thousands>[,.'’\ \u00a0\u202f]) (?:\d{{2,3}}(?P=thousands))* \d{{3}}
+             (?:(?!(?P=thousands))[.,]\d+)? )
+         (?P<exponent>[eE][-+]?\d{{1,3}})? \s? (?P<suffix>{_UNIT}?)
+         (?P<last_sign>[-{MINUS_SIGNS}]?)""",
     re.VERBOSE,
 )
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_CHOICES = re.compile(r"[1-9]\d?(?:,[1-9]\d?)+")
-_LONGEST = 60
+_CHOICE_LIST = re.compile(r"[1-9]\d?(?:,[1-9]\d?)+")
+
+# Longer cells are words, so the patterns need not be tried on them.
+_MAX_NUMBER_LENGTH = 60
+_MAX_MISSING_LENGTH = 14
+_MIN_RULE_LENGTH = 3  # One or two dashes are a missing value.
 
 
-class Spelled(NamedTuple):
+class SpelledNumber(NamedTuple):
+    """A number, and how it was written."""
+
     digits: str  # as Python writes them, with the mark, if any, as a point
     mark: str = ""  # the one point or comma that it has
-    is_doubtful: bool = False  # that mark may be for thousands, as in 1,234
-    thousands: str = ""  # a mark that surely is
+    is_ambiguous: bool = False  # that mark may be for thousands, as in 1,234
+    thousands: str = ""  # a mark that is certainly for thousands
     unit: str = ""
 
 
 @lru_cache(maxsize=1 << 15)
-def spelled(text: str) -> Spelled | None:
-    """None unless the text is a number."""
-    if len(text) > _LONGEST:
+def parse_number(text: str) -> SpelledNumber | None:
+    """Return the number in a cell such as `-1.5`, `$1,200.50` or `40%`, or None for other text."""
+    if len(text) > _MAX_NUMBER_LENGTH:
         return None
-    found = _SPELLED.fullmatch(text)
-    if not found or len(signs := found["sign"] + found["inner"] + found["last"]) > 1:
-        return _decorated(text)
-    digits, group = found["digits"], found["group"] or ""
-    digits = digits.replace(group, "")
-    mark = "," if "," in digits else "." if "." in digits else ""
-    is_doubtful = not (group or found["exponent"]) and bool(_MAY_BE_THOUSANDS.fullmatch(digits))
-    digits = "-" * (signs not in "+") + digits.replace(",", ".") + (found["exponent"] or "")
-    if found["exponent"] and number_in(digits) is None:
+    match = _NUMBER_WITH_UNIT.fullmatch(text)
+    if not match:
+        return _parse_decorated_number(text)
+    signs = match["sign"] + match["inner_sign"] + match["last_sign"]
+    if len(signs) > 1:
+        return _parse_decorated_number(text)
+
+    thousands, exponent = match["thousands"] or "", match["exponent"] or ""
+    digits = match["digits"].replace(thousands, "")
+    mark = ""
+    if "," in digits:
+        mark = ","
+    elif "." in digits:
+        mark = "."
+    is_ambiguous = not (thousands or exponent) and bool(_MAY_BE_THOUSANDS.fullmatch(digits))
+
+    digits = digits.replace(",", ".") + exponent
+    if signs not in ("", "+"):
+        digits = "-" + digits
+    if exponent and number_in(digits) is None:
         return None
-    return Spelled(digits, mark, is_doubtful, group, found["before"] + found["after"])
+    return SpelledNumber(digits, mark, is_ambiguous, thousands, match["prefix"] + match["suffix"])
 
 
-def _decorated(text: str) -> Spelled | None:
-    """As a table may have it: 12.5*, or in bold type."""
+def _parse_decorated_number(text: str) -> SpelledNumber | None:
+    """Return a number that is written as in a published table: `12.5*`, or in bold type."""
     if not text or text[0].isalpha() or "(" in text or "[" in text:
         return None
-    found = parse_cell(text)
-    return Spelled(repr(found.value)) if found.kind is NUMBER else None
+    cell = parse_cell(text)
+    return SpelledNumber(repr(cell.value)) if cell.kind is NUMBER else None
+
+
+def parse_values(texts: Iterable[str]) -> list[float]:
+    """Return the values of those cells that are numbers, taking any ambiguous mark as decimal."""
+    return [float(number.digits) for number in map(parse_number, texts) if number]
 
 
 def is_number(text: str) -> bool:
-    return spelled(text) is not None
+    return parse_number(text) is not None
 
 
-def is_gap(text: str) -> bool:
-    return len(text) < 15 and (text.lower() in MISSING or bool(_GAP.fullmatch(text)))
-
-
-def may_mean_zero(gap: str) -> bool:
-    """As an answer to `How many?`, or in Excel's format for accounts."""
-    return gap.lower() == "none" or (len(gap) == 1 and gap in f"-{MINUS_SIGNS}")
+def is_missing(text: str) -> bool:
+    """Whether a cell is a missing value if it stands among numbers."""
+    if len(text) > _MAX_MISSING_LENGTH:
+        return False
+    return text.lower() in MISSING or bool(_MISSING_MARK.fullmatch(text))
 
 
 def is_word(text: str) -> bool:
-    return not (is_number(text) or is_gap(text))
+    """Whether a cell is neither a number nor a missing value."""
+    return not (is_number(text) or is_missing(text))
+
+
+def may_mean_zero(text: str) -> bool:
+    """Whether a missing value may mean 0: the answer "none", or the dash of Excel's accounts."""
+    return text.lower() == "none" or (len(text) == 1 and text in f"-{MINUS_SIGNS}")
 
 
 def is_rule(text: str) -> bool:
-    return len(text) > 2 and not text.strip("-=:")
+    """Whether a cell is part of a line drawn under a header, such as `-----`."""
+    return len(text) >= _MIN_RULE_LENGTH and not text.strip("-=:")
 
 
-def lists_choices(text: str) -> bool:
-    """As a survey gives the boxes that were ticked: 1,3,4."""
-    numbers = list(map(int, text.split(","))) if _CHOICES.fullmatch(text) else []
-    return bool(numbers) and numbers == sorted(set(numbers))
+def is_choice_list(text: str) -> bool:
+    """Whether a cell could list the boxes that were ticked in a survey, such as `1,3,4`."""
+    if not _CHOICE_LIST.fullmatch(text):
+        return False
+    choices = list(map(int, text.split(",")))
+    return choices == sorted(set(choices))
 
 
-def decimal_mark(texts: Iterable[str]) -> str:
-    """The one mark that these show to be decimal, if there is only one."""
-    numbers = (spelled(text) for text in set(texts) if not lists_choices(text))
-    marks = {number.mark for number in numbers if number and number.mark and not number.is_doubtful}
+def find_decimal_mark(texts: Iterable[str]) -> str:
+    """Return the decimal mark that these cells clearly use, or "" if they use none or both."""
+    numbers = (parse_number(text) for text in set(texts) if not is_choice_list(text))
+    marks = {
+        number.mark for number in numbers if number and number.mark and not number.is_ambiguous
+    }
     return marks.pop() if len(marks) == 1 else ""

@@ -1,93 +1,142 @@
-"""SPSS's, Stata's and SAS's files, by pyreadstat. Values that they declare missing are gaps."""
+"""Read SPSS, Stata and SAS files with pyreadstat. Values that they declare missing become NaN."""
 
 from __future__ import annotations
 
 import io
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pyreadstat
 
 from familywise import limits
-from familywise.rawdata import chunks
-from familywise.rawdata.chunks import Chunk, Stored
+from familywise.rawdata.chunks import Chunk, Declarations, Stored, convert_texts
 from familywise.rawdata.dates import DATES, TIMES
 from familywise.rawdata.frame import Frame
 
-# pyreadstat knows only some of these formats, and fails at a date beyond the year 9999.
-_TIME = re.compile(r"[DM]?TIME\d|TIME(?:AMPM|$)|HHMM|MMSS|TOD|HOUR|(?:IS|[BE])8601T|%tcHH", re.I)
-_DATE = re.compile(
+# The display formats of times and dates. We recognise them ourselves, since pyreadstat knows only
+# some of them, and fails at a date beyond the year 9999.
+_TIME_FORMAT = re.compile(
+    r"[DM]?TIME\d|TIME(?:AMPM|$)|HHMM|MMSS|TOD|HOUR|(?:IS|[BE])8601T|%tcHH", re.IGNORECASE
+)
+_DATE_FORMAT = re.compile(
     r"""[AEJS]?DATE | YMDHMS | MOYR | QYR | WKYR | DTDATE | WEEKDAT | WORDDAT | MONYY | MDYAMPM
       | YYMM | MMDDYY | DDMMYY | MMYY | YYQ | JULIAN | NLDAT
       | (?:IS|[BE])8601D | %-?(?:t[cdwmqh]|d)""",
-    re.VERBOSE | re.I,
+    re.VERBOSE | re.IGNORECASE,
 )
-# pyreadstat makes a Python object of each value, so only so many are asked for at once.
-_AT_ONCE = 10_000_000
-_ROWS_RESERVED = 100_000  # for each column of a file that does not state its length
+_ENCODING_COMPLAINT = re.compile("encod|charac")  # in the message of a ReadstatError
+_DUPLICATE_SUFFIX = re.compile(r"_duplicated\d+$")  # pyreadstat adds it to a repeated name.
+
+# pyreadstat makes a Python object of each value, so only this many are asked for at once.
+_MAX_VALUES_AT_ONCE = 10_000_000
+_ROWS_RESERVED = 100_000  # by pyreadstat, for each column of a file that does not state its length
 
 
-def _frame_of(reader: Callable[..., Any], data: bytes) -> Frame:
-    options: dict[str, Any] = {"output_format": "dict", "disable_datetime_conversion": True}
+def sav(data: bytes) -> Frame:
+    """Return the frame of an SPSS file."""
+    return _StatFile(pyreadstat.read_sav, data).make_frame()
 
-    def parse(**more: Any) -> Any:
+
+def por(data: bytes) -> Frame:
+    """Return the frame of an SPSS portable file."""
+    return _StatFile(pyreadstat.read_por, data).make_frame()
+
+
+def dta(data: bytes) -> Frame:
+    """Return the frame of a Stata file."""
+    return _StatFile(pyreadstat.read_dta, data).make_frame()
+
+
+def sas7bdat(data: bytes) -> Frame:
+    """Return the frame of a SAS data set."""
+    return _StatFile(pyreadstat.read_sas7bdat, data).make_frame()
+
+
+def xport(data: bytes) -> Frame:
+    """Return the frame of a SAS transport file."""
+    return _StatFile(pyreadstat.read_xport, data).make_frame()
+
+
+class _StatFile:
+    """A file, and the function of pyreadstat that reads it. Its values are read on demand."""
+
+    def __init__(self, read_file: Callable[..., Any], data: bytes) -> None:
+        self._read_file = read_file
+        self._data = data
+        self._options: dict[str, Any] = {
+            "output_format": "dict",
+            "disable_datetime_conversion": True,
+        }
+        _, self._metadata = self._parse(metadataonly=True)
+        self._names = self._metadata.column_names
+        self._text_columns = {
+            column
+            for column, name in enumerate(self._names)
+            if self._metadata.readstat_variable_types[name] == "string"
+        }
+
+    def make_frame(self) -> Frame:
+        return Frame(
+            [name or "" for name in self._names],
+            self._read_columns,
+            titles=[label or "" for label in self._metadata.column_labels],
+            declared=self._collect_declarations(),
+        )
+
+    def _collect_declarations(self) -> Declarations:
+        metadata = self._metadata
+        types, value_labels, ordered = {}, {}, set()
+        for column, name in enumerate(self._names):
+            display_format = metadata.original_variable_types.get(name) or ""
+            if _TIME_FORMAT.match(display_format):
+                types[column] = TIMES
+            elif _DATE_FORMAT.match(display_format):
+                types[column] = DATES
+            if name in metadata.variable_value_labels:
+                value_labels[column] = metadata.variable_value_labels[name]
+            # SPSS calls any number a "scale" until it is told otherwise, so that says nothing.
+            if metadata.variable_measure[name] == "ordinal":
+                ordered.add(column)
+        return Declarations(types, value_labels, ordered, self._text_columns)
+
+    def _read_columns(self, columns: Sequence[int], as_spelled: bool) -> Stored:
+        """Read these columns, in batches that keep the use of memory bounded."""
+        row_count = self._metadata.number_rows or 0
+        limits.check_values(row_count, len(columns))
+        row_limit = limits.MAX_VALUES // len(columns) + 1  # just enough to fail the check
+        chunks: list[list[Chunk]] = []
+        while len(chunks) < len(columns):
+            rows_held = row_count if self._metadata.number_rows else max(row_count, _ROWS_RESERVED)
+            batch_size = max(1, _MAX_VALUES_AT_ONCE // rows_held)
+            batch = columns[len(chunks) : len(chunks) + batch_size]
+            names = [self._names[column] for column in batch]
+            # pyreadstat selects columns by name before it renames the repeated ones.
+            original_names = [_DUPLICATE_SUFFIX.sub("", name) for name in names]
+            values, _ = self._parse(usecols=original_names + names, row_limit=row_limit)
+            row_count = len(values[names[0]])
+            limits.check_values(row_count, len(columns))
+            for column, name in zip(batch, names):
+                chunks.append([self._convert_column(column, values[name], as_spelled)])
+        return Stored(chunks)
+
+    def _convert_column(self, column: int, values: Any, as_spelled: bool) -> Chunk:
+        if column in self._text_columns:
+            return convert_texts([text or "" for text in values], "" if as_spelled else ".")
+        return np.array(values, float)
+
+    def _parse(self, **arguments: Any) -> Any:
+        """Return pyreadstat's values and metadata. If the text cannot be decoded, use Latin-1."""
         try:
-            return reader(io.BytesIO(data), **options, **more)
+            return self._read_file(io.BytesIO(self._data), **self._options, **arguments)
         except (UnicodeDecodeError, pyreadstat.ReadstatError) as error:
-            is_encoding = isinstance(error, UnicodeError) or re.search("encod|charac", str(error))
-            if not is_encoding or "encoding" in options or reader is pyreadstat.read_por:
+            is_about_encoding = isinstance(error, UnicodeError) or _ENCODING_COMPLAINT.search(
+                str(error)
+            )
+            takes_encoding = self._read_file is not pyreadstat.read_por
+            if not is_about_encoding or not takes_encoding or "encoding" in self._options:
                 raise
-            options["encoding"] = "LATIN1"  # It takes any byte, so at worst a name is misspelled.
-            return parse(**more)
-
-    about = parse(metadataonly=True)[1]
-    heads = about.column_names
-    is_text = [about.readstat_variable_types[head] == "string" for head in heads]
-
-    def read(columns: Sequence[int], as_spelled: bool) -> Stored:
-        rows = about.number_rows or 0
-        limits.check_values(rows, len(columns))
-        limit = limits.MAX_VALUES // len(columns) + 1
-        found: list[list[Chunk]] = []
-        while len(found) < len(columns):
-            count = max(1, _AT_ONCE // (rows if about.number_rows else max(rows, _ROWS_RESERVED)))
-            some = columns[len(found) : len(found) + count]
-            # A second variable of one name is renamed only after the choice by name.
-            asked = [re.sub(r"_duplicated\d+$", "", heads[at]) for at in some]
-            values = parse(usecols=[*asked, *(heads[at] for at in some)], row_limit=limit)[0]
-            rows = len(values[heads[some[0]]])
-            limits.check_values(rows, len(columns))
-            for at in some:
-                if is_text[at]:
-                    texts = [text or "" for text in values[heads[at]]]
-                    found.append([chunks.of_texts(texts, "" if as_spelled else ".")])
-                else:
-                    found.append([np.array(values[heads[at]], float)])
-        return Stored(found)
-
-    formats = [about.original_variable_types.get(head) or "" for head in heads]
-    labels = about.variable_value_labels
-    return Frame(
-        [head or "" for head in heads],
-        read,
-        titles=[label or "" for label in about.column_labels],
-        types={
-            at: TIMES if _TIME.match(form) else DATES
-            for at, form in enumerate(formats)
-            if _TIME.match(form) or _DATE.match(form)
-        },
-        value_labels={at: labels[head] for at, head in enumerate(heads) if head in labels},
-        # SPSS calls any number a scale until it is told otherwise, so that says nothing.
-        ordered={at for at, head in enumerate(heads) if about.variable_measure[head] == "ordinal"},
-        strings={at for at in range(len(heads)) if is_text[at]},
-    )
-
-
-sav = partial(_frame_of, pyreadstat.read_sav)
-por = partial(_frame_of, pyreadstat.read_por)
-dta = partial(_frame_of, pyreadstat.read_dta)
-sas7bdat = partial(_frame_of, pyreadstat.read_sas7bdat)
-xport = partial(_frame_of, pyreadstat.read_xport)
+            # Latin-1 accepts any byte, so at worst a name is misspelled.
+            self._options["encoding"] = "LATIN1"
+            return self._parse(**arguments)

@@ -24,11 +24,11 @@ R = pytest.approx(FRAME.corr().to_numpy()[np.triu_indices(3, 1)])
 NANOSECONDS = 1_700_000_000_000_000_000 + 100 * np.arange(12) ** 2
 
 
-def said(family):
+def join_notes(family):
     return " ".join(family.notes)
 
 
-def written(write, frame, **options):
+def write_to_bytes(write, frame, **options):
     write(frame, "data", **options)
     return Path("data").read_bytes()
 
@@ -36,18 +36,18 @@ def written(write, frame, **options):
 @pytest.mark.parametrize("name", ["nota", "note", "notes", "source"])
 @pytest.mark.parametrize("write", [pyreadstat.write_sav, pyreadstat.write_dta])
 def test_the_first_variable_may_have_any_name(write, name):
-    family = read(written(write, FRAME.rename(columns={"x": name})))
+    family = read(write_to_bytes(write, FRAME.rename(columns={"x": name})))
     assert (family.r, family.label(1)) == (R, f"{name} - y")
 
 
 def test_a_sheets_truths_and_durations_are_named_for_what_they_are():
     data = (EXPORTS / "booleans-durations.xlsx").read_bytes()
-    assert "passed (True/False), wait (times)" in said(read(data))
+    assert "passed (True/False), wait (times)" in join_notes(read(data))
     assert read(data, columns=["1-4"]).m == 6
 
 
 @pytest.mark.parametrize(
-    ("write", "form"),
+    ("write", "display_format"),
     [
         (pyreadstat.write_sav, "MOYR8"),
         (pyreadstat.write_sav, "DATE11"),
@@ -56,17 +56,17 @@ def test_a_sheets_truths_and_durations_are_named_for_what_they_are():
         (pyreadstat.write_xport, "MONYY7."),
     ],
 )
-def test_dates_in_any_format_are_left_out_however_late(write, form):
+def test_dates_in_any_format_are_left_out_however_late(write, display_format):
     frame = FRAME.assign(seen=[1e15, *range(600, 611)])
-    family = read(written(write, frame, variable_format={"seen": form}))
-    assert family.r == R and "seen (dates)" in said(family)
+    family = read(write_to_bytes(write, frame, variable_format={"seen": display_format}))
+    assert family.r == R and "seen (dates)" in join_notes(family)
 
 
 @pytest.mark.parametrize("write", [pyreadstat.write_sav, pd.DataFrame.to_parquet])
 def test_of_numbers_stored_as_text_only_whole_ones_are_labels(write):
-    data = written(write, FRAME.astype({"z": str}).assign(ward=["701", "702", "900"] * 4))
-    assert read(data).r == R and "stores z as text" in said(read(data))
-    assert "ward (digits stored as text)" in said(read(data))
+    data = write_to_bytes(write, FRAME.astype({"z": str}).assign(ward=["701", "702", "900"] * 4))
+    assert read(data).r == R and "stores z as text" in join_notes(read(data))
+    assert "ward (digits stored as text)" in join_notes(read(data))
     assert read(data, columns=["x", "ward"]).m == 1
 
 
@@ -78,10 +78,10 @@ def test_labels_give_titles_groups_and_advice():
         "sex": {1: "Woman", 2: "Man"},
     }
     options = {"variable_value_labels": labels, "column_labels": {"x": "Hours of sleep"}}
-    data = written(pyreadstat.write_sav, frame, **options)
+    data = write_to_bytes(pyreadstat.write_sav, frame, **options)
     family = read(data)
     assert family.variables.titles[:2] == ["Hours of sleep", ""]
-    assert "the codes of faith label" in said(family) and "--missing=8" in said(family)
+    assert "the codes of faith label" in join_notes(family) and "--missing=8" in join_notes(family)
     assert read(data, missing=["8"], columns=["trust", "x"]).n == 9
     assert read(data, by="sex", columns=["x", "z"]).groups == ["Woman", "Man"]
 
@@ -124,14 +124,14 @@ def test_a_matrix_in_a_data_file_is_no_raw_data():
     matrix.to_parquet("matrix")
     assert read(Path("matrix").read_bytes()).r == R
     rows = pd.concat([FRAME.agg(["mean", "std"]), FRAME.notna().sum().to_frame().T, matrix])
-    for write, heads, spread in (
+    for write, headers, spread in (
         (pyreadstat.write_xport, ("_TYPE_", "_NAME_"), "STD"),
         (pyreadstat.write_sav, ("ROWTYPE_", "VARNAME_"), "STDDEV"),
     ):
         frame = rows.reset_index(drop=True)
-        frame.insert(0, heads[0], ["MEAN", spread, "N", *["CORR"] * 3])
-        frame.insert(1, heads[1], ["", "", "", *"xyz"])
-        family = read(written(write, frame))
+        frame.insert(0, headers[0], ["MEAN", spread, "N", *["CORR"] * 3])
+        frame.insert(1, headers[1], ["", "", "", *"xyz"])
+        family = read(write_to_bytes(write, frame))
         assert (family.r, family.n, family.shape) == (R, 11, "matrix")
 
 
@@ -150,12 +150,12 @@ def test_a_dataframe_and_its_parquet_file(is_saved):
     RICH.to_parquet("data")
     source = "data" if is_saved else RICH
     assert familywise.read_family(source, exclude=["ns"]).r == R
-    found = familywise.read_family(
+    family = familywise.read_family(
         source, columns=["day", "wait", "arm", "ok", "ns"], against=["x"]
     )
     steps = np.arange(12.0)
     others = [steps, steps, steps % 2, [1, np.nan, 0] * 4, [*steps[:11] ** 2, np.nan]]
-    assert found.r == pytest.approx([FRAME.x.corr(pd.Series(other)) for other in others])
+    assert family.r == pytest.approx([FRAME.x.corr(pd.Series(other)) for other in others])
 
 
 def test_arrays_and_mappings_of_them():
@@ -165,7 +165,7 @@ def test_arrays_and_mappings_of_them():
     assert familywise.read_family({name: FRAME[name].to_numpy() for name in FRAME}).r == R
 
 
-def archive(parts):
+def make_zip(parts):
     with zipfile.ZipFile(file := io.BytesIO(), "w") as packed:
         for name, part in parts.items():
             packed.writestr(name, part)
@@ -182,7 +182,7 @@ def test_jamovi():
         ({"name": "z", "type": "number"}, FRAME.z.to_numpy()),
     ]
     about = {"dataSet": {"rowCount": 12, "fields": [field for field, _ in columns]}}
-    data = archive(
+    data = make_zip(
         {
             "meta": "jamovi-Archive-Version: 11.0",
             "metadata.json": json.dumps(about),
@@ -190,14 +190,14 @@ def test_jamovi():
             "data.bin": b"".join(values.tobytes() for _, values in columns),
         }
     )
-    assert read(data).r == R and "filter is not applied" in said(read(data))
-    assert "drug = 0, placebo = 1" in said(read(data, columns=["arm", "x"]))
+    assert read(data).r == R and "filter is not applied" in join_notes(read(data))
+    assert "drug = 0, placebo = 1" in join_notes(read(data, columns=["arm", "x"]))
 
 
-def test_other_data_files_are_refused_with_the_way_out():
+def test_other_data_files_are_refused_with_a_hint():
     FRAME.to_feather("feather")
     FRAME.to_pickle("pickle")
-    jasp = archive({"manifest.json": '{"jaspArchiveVersion": "5"}'})
+    jasp = make_zip({"manifest.json": '{"jaspArchiveVersion": "5"}'})
     texts = [FRAME.to_json(orient="records", lines=lines) for lines in (False, True)]
     texts.append("% by Weka\n@RELATION r\n@attribute x real\n@data\n3\n")
     for data in (Path("feather").read_bytes(), Path("pickle").read_bytes(), jasp, *texts):
@@ -207,9 +207,9 @@ def test_other_data_files_are_refused_with_the_way_out():
 
 def test_a_zip_of_one_data_file():
     parts = {"Survey.csv": FRAME.to_csv(index=False), "__MACOSX/._Survey.csv": "\0"}
-    assert read(archive(parts)).r == R
+    assert read(make_zip(parts)).r == R
     with pytest.raises(InputError, match=r"'Survey.csv', 'b.sav'; unpack"):
-        read(archive(parts | {"b.sav": ""}))
+        read(make_zip(parts | {"b.sav": ""}))
 
 
 @pytest.mark.parametrize("name", ["portable.por", "transport.xpt", "table.parquet", "nota.sav"])

@@ -14,13 +14,14 @@ from familywise.rawdata import arrow, csv_columns
 
 VALUES = np.random.default_rng(3).normal(500, 90, (60_000, 3)).round(1)
 LARGE = "id,x,y,z,remark\n" + "".join(
-    f'{at},{x},{y},{z},"fine, thanks; no more to say"\n' for at, (x, y, z) in enumerate(VALUES)
+    f'{index},{x},{y},{z},"fine, thanks; no more to say"\n'
+    for index, (x, y, z) in enumerate(VALUES)
 )
 LAST_ROWS = {
     "a total": ("Total,1,2,3,", None),
     "a note": ("Source: our survey", None),
     "a short row": ("9,400", [400, np.nan, np.nan]),
-    "another gap": ("9,n/a,#DIV/0!,7,", [np.nan, np.nan, 7]),
+    "other missing values": ("9,n/a,#DIV/0!,7,", [np.nan, np.nan, 7]),
     "thousands": ('9,"1,200.5",2,3,', [1200.5, 2, 3]),
     "a trailing minus": ("9,40-,2,3,", [-40, 2, 3]),
     "two lines": ('9,1,2,3,"a\nTotal"', [1, 2, 3]),
@@ -30,7 +31,7 @@ LAST_ROWS = {
 
 @pytest.mark.parametrize(("line", "case"), LAST_ROWS.values(), ids=LAST_ROWS)
 def test_an_oddity_in_the_last_row_of_a_large_file(line, case):
-    assert len(LARGE) > csv_columns.WORTH_ARROW
+    assert len(LARGE) > csv_columns.ARROW_MIN_BYTES
     expected = pd.DataFrame(np.vstack([VALUES, *filter(None, [case])])).corr().to_numpy()
     assert read(LARGE + line).r == pytest.approx(expected[np.triu_indices(3, 1)], rel=1e-9)
 
@@ -49,7 +50,7 @@ CELLS += ['"1,5"', '"1,234"', "1.234", '"a\nb"', '"a""b"', '5"', "4,4", "#", "TR
 LINES = ["", ",,,", "# note", "5,6", "id,x,y,t"]
 
 
-def outcome(text, **flags):
+def read_or_refuse(text, **flags):
     try:
         family = read(text, shape="raw", **flags)
     except InputError as error:
@@ -71,20 +72,21 @@ def outcome(text, **flags):
 @example([(0, 2, "1.234"), (106, 2, '"1,5"')], 290, ())  # a decimal, not ticked boxes
 def test_blocks_agree_with_the_whole(oddities, block, missing):
     rows = [
-        [str(at), str(x), str(int(y)), "ab"[at % 2]] for at, (x, y, _) in enumerate(VALUES[:130])
+        [str(index), str(x), str(int(y)), "ab"[index % 2]]
+        for index, (x, y, _) in enumerate(VALUES[:130])
     ]
-    for at, column, odd in oddities:
-        if column is None or len(rows[at]) < 4:
-            rows[at] = [odd]
+    for index, column, odd in oddities:
+        if column is None or len(rows[index]) < 4:
+            rows[index] = [odd]
         else:
-            rows[at][column] = odd
+            rows[index][column] = odd
     text = "id,x,y,t\n" + "".join(",".join(row) + "\n" for row in rows)
-    whole = outcome(text, missing=missing)
+    whole = read_or_refuse(text, missing=missing)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(csv_columns, "BLOCK", block)
-        assert outcome(text, missing=missing) == whole
-        patch.setattr(csv_columns, "WORTH_ARROW", 0)
-        assert outcome(text, missing=missing) == whole
+        patch.setattr(csv_columns, "BLOCK_BYTES", block)
+        assert read_or_refuse(text, missing=missing) == whole
+        patch.setattr(csv_columns, "ARROW_MIN_BYTES", 0)
+        assert read_or_refuse(text, missing=missing) == whole
 
 
 @pytest.mark.parametrize(
@@ -101,7 +103,7 @@ def test_pyarrow_reads_every_dialect(style, monkeypatch):
     frame.iloc[::7, 1] = np.nan
     frame.to_csv(file := io.BytesIO(), index=False, **style)
     blocks, parse = [], arrow.BlockParser.parse
-    monkeypatch.setattr(csv_columns, "WORTH_ARROW", 0)
+    monkeypatch.setattr(csv_columns, "ARROW_MIN_BYTES", 0)
     monkeypatch.setattr(
         arrow.BlockParser, "parse", lambda *given: blocks.append(parse(*given)) or blocks[-1]
     )
@@ -125,7 +127,7 @@ def test_a_tall_file_that_needs_a_flag_is_refused_from_its_start(monkeypatch):
 def test_one_measure_whose_name_ends_in_r_makes_no_long_table():
     frame = pd.DataFrame(VALUES[:200, 0].reshape(20, 10)).add_prefix("leaf")
     frame = frame.assign(ratio_R=(VALUES[:20, 1] / 1000).round(3))
-    frame.insert(0, "plant", [f"p{at}" for at in range(20)])
+    frame.insert(0, "plant", [f"p{index}" for index in range(20)])
     frame.insert(1, "soil", ["wet", "dry"] * 10)
     frame.to_excel(file := io.BytesIO(), index=False)
     assert read(file.getvalue()).m == 55

@@ -13,7 +13,7 @@ from familywise import limits
 from familywise.errors import InputError
 from familywise.formats import decoding
 from familywise.parsed import ReadOptions
-from familywise.rawdata import csv_reader
+from familywise.rawdata import csv_reader, detect
 
 EXPORTS = Path(__file__).parent / "exports"
 X, Y, Z = [3, 5, 4, 9, 7, 2, 8, 6], [12, 15, 11, 19, 14, 13, 16, 18], [7, 2, 6, 3, 9, 8, 4, 5]
@@ -21,16 +21,16 @@ R = pytest.approx(np.corrcoef([X, Y, Z])[np.triu_indices(3, 1)])
 BODY = "".join(f"{x},{y},{z}\n" for x, y, z in zip(X, Y, Z))
 
 
-def table(**columns):
+def make_csv(**columns):
     rows = [list(columns), *zip(*columns.values())]
     return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
-def said(family):
+def join_notes(family):
     return " ".join(family.notes)
 
 
-def keywords(flags):
+def parse_flags(flags):
     words = shlex.split(flags.replace("=", " "))
     return {
         flag[2:]: int(value) if flag == "--header" else value.split(",")
@@ -49,17 +49,17 @@ def test_exports(row):
         with pytest.raises(InputError, match=f"twenty.*4o.*{row['note']}.*--missing.*--exclude"):
             read(data)
         return
-    family = read(data, **keywords(row["flags"]))
+    family = read(data, **parse_flags(row["flags"]))
     assert (family.m, family.n) == (int(row["m"]), int(row["n"]))
     assert sum(family.r) == pytest.approx(float(row["sum_r"]), abs=1e-5)
-    assert row["note"] in said(family)
+    assert row["note"] in join_notes(family)
 
 
 AROUND = {
     "a title with a number": ("Wave,2\nx,y,z\n", ""),
     "a title with commas": ("Study 1, spring, pupils\n\nx,y,z\n", ""),
     "comments": ("# made by hand\n# on Monday\nx,y,z\n", "# the end\n"),
-    "spanning heads": ("before,before,after\nx,y,z\n", ""),
+    "spanning headers": ("before,before,after\nx,y,z\n", ""),
     "units": ("x,y,z\ncm,cm,kg\n", ""),
     "a note": ("x,y,z\n", "\nSource: our survey\n"),
     "sums with no label": ("x,y,z\n", f"{sum(X)},{sum(Y)},{sum(Z)}\n"),
@@ -77,18 +77,20 @@ def test_rows_around_the_cases(above, below):
 
 def test_a_last_case_is_not_taken_for_a_summary():
     for last in ("M", "Max"):
-        assert read(table(who=[*"FFFFFFF", last], x=X, y=Y, z=Z)).n == 8
+        assert read(make_csv(who=[*"FFFFFFF", last], x=X, y=Y, z=Z)).n == 8
     assert read("x,y\n1,2\n5,4\n2,1\n4,5\n1,3\n5,3\n3,3\n").n == 7
 
 
-@pytest.mark.parametrize("heads", ["place,2001,2002,2003", ",0,1,2", "id,1,2,3"])
-def test_names_that_are_numbers(heads):
-    text = heads + "\n" + "".join(f"p{at},{line}\n" for at, line in enumerate(BODY.split()))
+@pytest.mark.parametrize("headers", ["place,2001,2002,2003", ",0,1,2", "id,1,2,3"])
+def test_names_that_are_numbers(headers):
+    text = headers + "\n" + "".join(f"p{index},{line}\n" for index, line in enumerate(BODY.split()))
     assert read(text, shape="raw").r == R
 
 
 def test_rs_header_has_no_cell_for_the_row_names():
-    text = '"x","y","z"\n' + "".join(f'"{at}",{line}\n' for at, line in enumerate(BODY.split(), 1))
+    text = '"x","y","z"\n' + "".join(
+        f'"{index}",{line}\n' for index, line in enumerate(BODY.split(), 1)
+    )
     assert (read(text).r, read(text).label(1)) == (R, "x - y")
 
 
@@ -118,19 +120,21 @@ def test_rs_header_has_no_cell_for_the_row_names():
     ],
 )
 def test_a_name_and_its_values_decide(name, values, is_used):
-    family = read(table(**{name: values}, x=X, y=Y))
+    family = read(make_csv(**{name: values}, x=X, y=Y))
     assert (name in family.variables.names) == is_used
-    assert is_used or f"left out {name} (" in said(family)
-    assert read(table(**{name: values}, x=X, y=Y), columns=[name, "x"]).m == 1
+    assert is_used or f"left out {name} (" in join_notes(family)
+    assert read(make_csv(**{name: values}, x=X, y=Y), columns=[name, "x"]).m == 1
 
 
 def test_close_whole_numbers_with_no_tie_number_the_rows():
     columns = {"x": X * 5, "y": Y * 5}
     serial = np.random.default_rng(1).permutation(60)[:40] + 500
-    assert "left out cage_code (an identifier)" in said(read(table(cage_code=serial, **columns)))
+    assert "left out cage_code (an identifier)" in join_notes(
+        read(make_csv(cage_code=serial, **columns))
+    )
     for name, is_noted in (("tag", True), ("year", False)):
-        family = read(table(**{name: serial}, **columns))
-        assert family.m == 3 and (f"of its own in {name}" in said(family)) == is_noted
+        family = read(make_csv(**{name: serial}, **columns))
+        assert family.m == 3 and (f"of its own in {name}" in join_notes(family)) == is_noted
 
 
 @pytest.mark.parametrize(
@@ -145,16 +149,16 @@ def test_close_whole_numbers_with_no_tie_number_the_rows():
 def test_totals_among_the_cases_are_noted(row, is_noted):
     rows = list(zip("abcdefgh", X, Y))
     rows.insert(2, row)
-    family = read(table(**dict(zip(("place", "x", "y"), zip(*rows)))))
-    assert family.n == 9 and ("totals, on line 4," in said(family)) == is_noted
+    family = read(make_csv(**dict(zip(("place", "x", "y"), zip(*rows)))))
+    assert family.n == 9 and ("totals, on line 4," in join_notes(family)) == is_noted
 
 
 def test_the_ends_of_a_scale_are_not_offered_as_missing():
     with pytest.raises(InputError) as refusal:
-        read(table(x=X, **{f"q{at}": ["9 - Always", *Z[1:]] for at in range(30)}))
+        read(make_csv(x=X, **{f"q{index}": ["9 - Always", *Z[1:]] for index in range(30)}))
     words = str(refusal.value)
     assert "--missing" not in words and "numeric values" in words and len(words) < 600
-    assert words.endswith("--exclude " + ",".join(f"q{at}" for at in range(30)))
+    assert words.endswith("--exclude " + ",".join(f"q{index}" for index in range(30)))
 
 
 def test_an_export_with_renamed_columns_is_known_by_its_wordings():
@@ -164,23 +168,23 @@ def test_an_export_with_renamed_columns_is_known_by_its_wordings():
     assert (family.r, family.label(1)) == (R, "x - y")
 
 
-@pytest.mark.parametrize(("gap", "is_noted"), [("None", True), ("-", True), ("n/a", False)])
-def test_a_gap_that_may_mean_zero_is_noted(gap, is_noted):
-    text = table(x=X, y=Y, pets=[gap, *Z[1:]])
-    assert read(text).n == 7 and ("in pets as missing" in said(read(text))) == is_noted
-    assert "if that means 0" not in said(read(text, missing=[gap]))
+@pytest.mark.parametrize(("missing", "is_noted"), [("None", True), ("-", True), ("n/a", False)])
+def test_a_missing_value_that_may_mean_zero_is_noted(missing, is_noted):
+    text = make_csv(x=X, y=Y, pets=[missing, *Z[1:]])
+    assert read(text).n == 7 and ("in pets as missing" in join_notes(read(text))) == is_noted
+    assert "if that means 0" not in join_notes(read(text, missing=[missing]))
 
 
 def test_ticked_boxes_are_no_decimals():
     boxes = ['"1,2"', 3, '"2,4"', 1, 2, '"1,3"', 4, 2]
-    assert "left out boxes (text)" in said(read(table(boxes=boxes, x=X, y=Y)))
-    assert read(table(v=['"1,5"', *(100 * z for z in Z[1:])], x=X, y=Y)).m == 3
+    assert "left out boxes (text)" in join_notes(read(make_csv(boxes=boxes, x=X, y=Y)))
+    assert read(make_csv(v=['"1,5"', *(100 * z for z in Z[1:])], x=X, y=Y)).m == 3
 
 
 def test_long_identifiers_keep_their_ends():
-    subjects = [10**17 + at for at in range(8)]
-    assert "repeat" not in said(read(table(id=subjects, x=X, y=Y)))
-    assert "repeat (4 in 8 rows)" in said(read(table(id=subjects[:4] * 2, x=X, y=Y)))
+    subjects = [10**17 + index for index in range(8)]
+    assert "repeat" not in join_notes(read(make_csv(id=subjects, x=X, y=Y)))
+    assert "repeat (4 in 8 rows)" in join_notes(read(make_csv(id=subjects[:4] * 2, x=X, y=Y)))
 
 
 @pytest.mark.parametrize(
@@ -196,9 +200,9 @@ def test_long_identifiers_keep_their_ends():
     ],
 )
 def test_a_named_column_is_always_used(column, values, words):
-    family = read(table(x=X, y=Y, v=column), columns=["x", "v"])
+    family = read(make_csv(x=X, y=Y, v=column), columns=["x", "v"])
     assert family.r == pytest.approx([np.corrcoef(X, values)[0, 1]], rel=1e-12)
-    assert words in said(family)
+    assert words in join_notes(family)
 
 
 @pytest.mark.parametrize(
@@ -217,11 +221,11 @@ def test_a_named_column_is_always_used(column, values, words):
 )
 def test_a_named_column_that_cannot_be_used(column, words):
     with pytest.raises(InputError, match=words):
-        read(table(x=X, y=Y, v=column), columns=["x", "v"])
+        read(make_csv(x=X, y=Y, v=column), columns=["x", "v"])
 
 
 def test_patterns_and_ranges_take_what_can_be_used():
-    text = table(age=X, q1=Y, q1_text=list("abcabcab"), q2=Z, **{"q*": X, "q10": Y})
+    text = make_csv(age=X, q1=Y, q1_text=list("abcabcab"), q2=Z, **{"q*": X, "q10": Y})
 
     def names(**flags):
         return read(text, **flags).variables.names
@@ -230,56 +234,56 @@ def test_patterns_and_ranges_take_what_can_be_used():
     assert names(columns=["q1:q2", "age"]) == ["q1", "q2", "age"]
     assert names(columns=["q*", "age"]) == ["q*", "age"]
     assert names(exclude=["q1*"]) == ["age", "q2", "q*"]
-    assert "left out q1_text (text)" in said(read(text, columns=["q1:q2"]))
+    assert "left out q1_text (text)" in join_notes(read(text, columns=["q1:q2"]))
     for wanted, words in (("q2:q1", "backwards"), ("z*", "matches"), ("q1:q7", "variable 'q7'")):
         with pytest.raises(InputError, match=words):
             names(columns=[wanted])
 
 
 def test_missing_codes_in_any_spelling():
-    text = table(x=[*X, "-99.0", 1], y=[*Y, 4, "Refused"])
+    text = make_csv(x=[*X, "-99.0", 1], y=[*Y, 4, "Refused"])
     assert read(text, missing=["-99", "refused"]).r == pytest.approx([np.corrcoef(X, Y)[0, 1]])
 
 
 def test_many_columns_give_few_notes_and_a_full_account():
-    columns = {f"v{at}": [*X[:7], 999] for at in range(100)}
-    family = read(table(**columns, **{f"t{at}": list("abcabcab") for at in range(100)}))
-    assert len(family.notes) == 2 and len(said(family)) < 500
-    assert "--report input" in said(family) and "--missing=999" in said(family)
+    columns = {f"v{index}": [*X[:7], 999] for index in range(100)}
+    family = read(make_csv(**columns, **{f"t{index}": list("abcabcab") for index in range(100)}))
+    assert len(family.notes) == 2 and len(join_notes(family)) < 500
+    assert "--report input" in join_notes(family) and "--missing=999" in join_notes(family)
     assert tuple(family.columns[0]) == ("v0", "numbers", "", 8, 2, 999)
     assert tuple(family.columns[199])[:4] == ("t99", "text", "text", 8)
 
 
 def test_the_input_report_has_each_column_on_one_line():
-    Path("d.csv").write_text(table(**{"Q" * 70: [*X[:7], 99999]}, y=Y, ok=["TRUE", "FALSE"] * 4))
+    Path("d.csv").write_text(make_csv(**{"Q" * 70: [*X[:7], 99999]}, y=Y, ok=["TRUE", "FALSE"] * 4))
     lines = [line.split() for line in call("d.csv --report input").out.splitlines()]
     assert ["numbers", "8", "2", "to", "99999", "used"] in [line[2:] for line in lines]
     assert ["3", "ok", "True/False", "8", "True/False"] in lines
 
 
 def test_many_untestable_pairs_are_counted():
-    family = read(table(x=X, y=Y, **{f"c{at}": [4] * 8 for at in range(20)}))
-    assert "21 pairs (c0 is constant)" in said(family) and len(said(family)) < 300
-    assert "and 152 more" in said(family) and len(family.untestable) == 230
+    family = read(make_csv(x=X, y=Y, **{f"c{index}": [4] * 8 for index in range(20)}))
+    assert "21 pairs (c0 is constant)" in join_notes(family) and len(join_notes(family)) < 300
+    assert "and 152 more" in join_notes(family) and len(family.untestable) == 230
 
 
 @pytest.mark.parametrize("coefficient", ["spearman", "kendall"])
 def test_ranks_tell_their_progress(coefficient):
     done = []
-    text = table(g=[*"ab"] * 8, x=X * 2, y=["", "", *Y[2:], *Y])
+    text = make_csv(g=[*"ab"] * 8, x=X * 2, y=["", "", *Y[2:], *Y])
     read(text, coefficient=coefficient, by="g", progress=done.append)
     assert done == [0, 0.5]
 
 
 def test_columns_that_were_not_chosen_are_described_when_asked():
-    family = read(table(x=X, y=Y, z=[*Z[:7], "oops"]), columns=["x", "y"])
+    family = read(make_csv(x=X, y=Y, z=[*Z[:7], "oops"]), columns=["x", "y"])
     assert tuple(family.columns[2]) == ("z", "numbers", "not chosen", 7, 2, 9)
 
 
 def test_groups_are_text_in_their_own_order():
-    text = table(g=[10, 2, 2, "", 10], s=[*"baB", "", "a"], x=X[:5])
-    found = csv_reader.from_text(text.encode(), ",", ReadOptions())
-    assert [(values, list(of_case)) for values, of_case in map(found.levels, (0, 1))] == [
+    text = make_csv(g=[10, 2, 2, "", 10], s=[*"baB", "", "a"], x=X[:5])
+    cases = csv_reader.read_text(text.encode(), ",", ReadOptions())
+    assert [(values, list(of_case)) for values, of_case in map(cases.levels, (0, 1))] == [
         (["2", "10"], [1, 0, 0, -1, 1]),
         (["a", "B", "b"], [2, 0, 1, -1, 0]),
     ]
@@ -298,14 +302,14 @@ TABLES = {
 
 
 @pytest.mark.parametrize("text", TABLES.values(), ids=TABLES)
-def test_the_fast_way_declines_what_could_be_coefficients(text):
-    assert csv_reader.separator_if_raw(text, ReadOptions(), len(text)) is None
+def test_the_fast_path_declines_what_could_be_coefficients(text):
+    assert detect.find_raw_separator(text, ReadOptions(), len(text)) is None
 
 
-def test_the_fast_way_takes_standard_scores():
+def test_the_fast_path_takes_standard_scores():
     scores = np.random.default_rng(1).normal(size=(6, 50)).round(3)
-    text = table(**dict(zip("abcdef", scores)))
-    assert csv_reader.separator_if_raw(text, ReadOptions(), len(text)) == ","
+    text = make_csv(**dict(zip("abcdef", scores)))
+    assert detect.find_raw_separator(text, ReadOptions(), len(text)) == ","
 
 
 def test_limits_hold_for_what_a_file_unpacks_to(monkeypatch):
