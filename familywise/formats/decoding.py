@@ -1,4 +1,4 @@
-"""From bytes to text with LF line ends, unless they are a workbook or a data file."""
+"""Read the bytes of a file, decompressed and within the size limits, and decode them as text."""
 
 from __future__ import annotations
 
@@ -9,173 +9,250 @@ import re
 import stat
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 from typing import BinaryIO, cast
 
 from familywise import limits
 from familywise.errors import InputError
-from familywise.formats.signatures import PACKINGS
+from familywise.formats import signatures
+from familywise.formats.signatures import container_of as container_of
 from familywise.messages import join_names, quote
 
-# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+START = 4_000_000  # bytes at the start of a file, from which we judge what it holds
+_CHUNK_BYTES = 8 * 1024 * 1024  # read or converted at a time, so that no whole copy is needed
+_DATA_FILE_NAME = (
+    r"(?i)\.(?:[ct]sv|txt|dat|z?sav|por|dta|sas7bdat|xpt|rds|rdata|parquet|xlsx?|ods)$"
 )
+_PROGRAM_PART_NAME = r"\.(?:xml|bin|json)$"  # what documents and workbooks are made of
+_MAX_FILES_NAMED = 4  # in the message about a zip of several files
+
+
+def bytes_of(stream: BinaryIO, may_be_large: Callable[[bytes], bool]) -> bytes:
+    """Return all the bytes of a stream, decompressed if they are one compressed file.
+
+    `may_be_large` is given the start of a file that exceeds the usual size limit. It says whether
+    the higher limit for raw data applies.
+    """
+    size = _find_file_size(stream)
+    try:
+        data = _read_within_limits(stream, size, may_be_large)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); name another file") from None
+    try:
+        inner_file = _open_compressed_file(data)
+        if inner_file is None:
+            return data
+        return _read_within_limits(inner_file, 0, may_be_large)
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # Each compression library raises errors of its own.
+        raise InputError("a damaged compressed file; get it again, or unpack it") from None
+
+
+def _find_file_size(stream: BinaryIO) -> int:
+    """Return the size of a regular file, or 0 if the size is unknown, as it is for a pipe."""
+    with suppress(OSError):
+        status = os.fstat(stream.fileno())
+        if stat.S_ISREG(status.st_mode):
+            return status.st_size
+    return 0
+
+
+def _read_within_limits(
+    stream: BinaryIO, size: int, may_be_large: Callable[[bytes], bool]
+) -> bytes:
+    """Read a stream of `size` bytes (0 if unknown), and refuse it as soon as it is too large."""
+    start = stream.read(START)
+    if len(start) < START:
+        return start
+    limit = limits.MAX_BYTES
+    buffer = io.BytesIO()
+    buffer.write(start)
+    while True:
+        known_size = max(size, buffer.tell())
+        exceeds_usual_limit = limit == limits.MAX_BYTES and known_size > limit
+        if exceeds_usual_limit and (signatures.detect_compression(start) or may_be_large(start)):
+            limit = limits.MAX_RAW_BYTES
+        limits.check_bytes(known_size, limit)
+        if size:  # A file of known size is read in one piece, which saves a copy.
+            stream.seek(-START, io.SEEK_CUR)
+            return stream.read(size)
+        chunk = stream.read(_CHUNK_BYTES)
+        if not chunk:
+            return buffer.getvalue()
+        buffer.write(chunk)
+
+
+def _open_compressed_file(data: bytes) -> BinaryIO | None:
+    """Open the one file inside compressed data. Return None if the data are anything else."""
+    compression = signatures.detect_compression(data)
+    if compression == "gzip":
+        import gzip
+
+        return cast(BinaryIO, gzip.open(io.BytesIO(data)))
+    if compression == "xz":
+        import lzma
+
+        return cast(BinaryIO, lzma.open(io.BytesIO(data)))
+    if compression == "bzip2":
+        import bz2
+
+        return cast(BinaryIO, bz2.open(io.BytesIO(data)))
+    if signatures.is_zip(data):
+        return _open_zipped_data_file(data)
+    return None
+
+
+def _open_zipped_data_file(data: bytes) -> BinaryIO | None:
+    """Open the one data file in a zip archive, such as an export from Qualtrics.
+
+    Return None if the archive is itself a document or a workbook, even one that has a data file
+    embedded in it.
+    """
+    import zipfile
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except Exception:  # The workbook reader will report what is wrong with the archive.
+        return None
+    names = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
+    data_files = [name for name in names if re.search(_DATA_FILE_NAME, name)]
+    if not data_files or any(re.search(_PROGRAM_PART_NAME, name) for name in names):
+        return None
+    if len(data_files) > 1:
+        listed = join_names([quote(name) for name in data_files], _MAX_FILES_NAMED)
+        raise InputError(f"a zip of {listed}; unpack it, and name one")
+    return cast(BinaryIO, archive.open(data_files[0]))
+
+
+# From bytes to text
+
 _DOS_END_OF_FILE = "\x1a"
-_CONTROL = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
-_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
-_SAMPLE = 8192
-
-
-def container_of(data: bytes) -> str | None:
-    """Known by the first bytes, since a file's name may be wrong and a pipe has none."""
-    return "zip or OLE" if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0", b"%PDF-")) else None
+_MAX_DOS_PADDING = 512  # DOS padded a file to a whole block; anything longer is content
+_CONTROL_CHARACTER = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
+_TERMINAL_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+_VALID_NON_ASCII_CHARACTER = "[^\0-\x7f\ufffd]"
+_OTHER_LINE_ENDS = "\r\f\x85\u2028\u2029"
+_ASCII_BYTES_TO_CLEAN = b"\r\f\0\x1a\x1b"  # `decode` changes or refuses ASCII that has these
+_SAMPLE_LENGTH = 8192  # bytes or characters; enough to tell text from binary, or to see UTF-16
+_UTF8_SAMPLE_LENGTH = 100_000  # characters; longer, because accents may be rare
+_MAX_NOISE_SHARE = 0.05  # of control characters or zero bytes where text should have none
 
 
 def decode(data: bytes) -> str:
-    text = _characters(data)
-    end = text.find(_DOS_END_OF_FILE)
-    text, padding = (text, "") if end < 0 else (text[:end], text[end:])
-    start = text[:_SAMPLE]
-    # DOS padded a file to a block of 512 bytes at most; more than that is content.
-    if "\0" in text.rstrip("\0") or len(padding) > 512 or _looks_binary(start):
+    """Return the text of a file, with LF line ends. Refuse a file that is binary or empty."""
+    text = _decode_characters(data)
+    padding_length = 0
+    end_of_file = text.find(_DOS_END_OF_FILE)
+    if end_of_file >= 0:
+        padding_length = len(text) - end_of_file
+        text = text[:end_of_file]
+    if padding_length > _MAX_DOS_PADDING or _is_binary(text):
         raise InputError("a binary file, not text or a workbook; save the numbers as CSV")
+
     text = text.rstrip("\0").replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
-    if "\x1b" in text:
-        text = _COLOUR_CODE.sub("", text)
-    for line_end in "\r\f\x85\u2028\u2029":
+    text = remove_colour_codes(text)
+    for line_end in _OTHER_LINE_ENDS:
         text = text.replace(line_end, "\n")
     if not text or text.isspace():
         raise InputError("the file is empty; give one that holds correlations or data")
     return text
 
 
-def _looks_binary(start: str) -> bool:
-    return start.startswith(("%PDF", "‰PNG")) or len(_CONTROL.findall(start)) > len(start) / 20
-
-
-def _characters(data: bytes) -> str:
-    encoding = _wide_encoding(data)
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"binary, or damaged {encoding.upper()} text; save it again") from None
-        text = data.decode(errors="replace")
-        # A stray byte in UTF-8 must not spoil every other accent and minus sign.
-        if (
-            len(re.findall("[^\0-\x7f\ufffd]", text[:100_000]))
-            >= text[:100_000].count("\ufffd")
-            > 0
-        ):
-            return text
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows by the zero half of each digit.
-    even, odd = data[:_SAMPLE:2], data[1:_SAMPLE:2]
-    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 20:
-            return encoding
-    return None
-
-
-# A source's bytes, unpacked and within the limits, without more copies of them than needed.
-
-
-START = 4_000_000  # bytes, from which a text is judged
-_STEP = 1 << 23
-_DATA_FILE = r"(?i)\.(?:[ct]sv|txt|dat|z?sav|por|dta|sas7bdat|xpt|rds|rdata|parquet|xlsx?|ods)$"
-_OF_A_PROGRAM = r"\.(?:xml|bin|json)$"  # A document or a workbook may have a data file embedded.
-
-
-def bytes_of(stream: BinaryIO, may_be_vast: Callable[[bytes], bool]) -> bytes:
-    """`may_be_vast` says from their start whether they may exceed the usual limit."""
-    size = 0
-    with suppress(OSError):
-        about = os.fstat(stream.fileno())
-        size = about.st_size if stat.S_ISREG(about.st_mode) else 0
-    try:
-        data = _within_limits(stream, size, may_be_vast)
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}); name another file") from None
-    try:
-        packed = _packed_in(data)
-        return _within_limits(packed, 0, may_be_vast) if packed else data
-    except (InputError, MemoryError):
-        raise
-    except Exception:  # Each packing has errors of its own.
-        raise InputError("a damaged compressed file; get it again, or unpack it") from None
-
-
-def _packed_in(data: bytes) -> BinaryIO | None:
-    """The one file in a compressed one. Qualtrics delivers its exports in a zip."""
-    for mark, packing in PACKINGS.items():
-        if data.startswith(mark):
-            return cast(BinaryIO, import_module(packing).open(io.BytesIO(data)))
-    if not data.startswith(b"PK\3\4"):
-        return None
-    import zipfile
-
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-    except Exception:  # What is wrong with it is for the reader of workbooks to say.
-        return None
-    parts = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
-    files = [name for name in parts if re.search(_DATA_FILE, name)]
-    if not files or any(re.search(_OF_A_PROGRAM, name) for name in parts):
-        return None
-    if len(files) > 1:
-        raise InputError(
-            f"a zip of {join_names(list(map(quote, files)), 4)}; unpack it, and name one"
-        )
-    return cast(BinaryIO, archive.open(files[0]))
-
-
-def _within_limits(stream: BinaryIO, size: int, may_be_vast: Callable[[bytes], bool]) -> bytes:
-    start, most = stream.read(START), limits.MAX_BYTES
-    if len(start) < START:
-        return start
-    data = io.BytesIO()
-    data.write(start)
-    while True:
-        is_over = max(size, data.tell()) > most == limits.MAX_BYTES
-        if is_over and (start.startswith(tuple(PACKINGS)) or may_be_vast(start)):
-            most = limits.MAX_RAW_BYTES
-        limits.check_bytes(max(size, data.tell()), most)
-        if size and data.tell() == START:  # A file of a known size needs no second copy.
-            stream.seek(-START, io.SEEK_CUR)
-            return stream.read(size)
-        if not data.write(stream.read(_STEP)):
-            return data.getvalue()
-
-
 def start_of(data: bytes) -> str:
-    if len(data) > START:
-        with suppress(InputError):  # The cut may fall within a character of UTF-16.
-            return decode(data[:START])
+    """Decode only the start of a large file, or the whole of a small one."""
+    if len(data) <= START:
+        return decode(data)
+    try:
+        return decode(data[:START])
+    except InputError:  # The cut may fall inside a four-byte character of UTF-16.
         return decode(data[: START - 2])
-    return decode(data)
 
 
 def as_utf8(data: bytes) -> bytes:
-    """With LF line ends. A large text is converted in steps, to spare memory."""
-    if data.isascii() and not any(byte in data for byte in b"\r\f\0\x1a\x1b"):
+    """Return the text that `decode` gives, in UTF-8, using as little memory as possible."""
+    if data.isascii() and not any(byte in data for byte in _ASCII_BYTES_TO_CLEAN):
         return data
-    if len(data) <= limits.MAX_BYTES // 10 or b"\0" in data[:START] or b"\n" not in data[:START]:
-        limits.check_bytes(len(data), limits.MAX_RAW_BYTES // 2)
+    is_small = len(data) <= limits.MAX_BYTES // 10  # a few copies of it do no harm
+    # Chunks end at a newline byte, which does not work in UTF-16 or UTF-32 (they have zero bytes).
+    if is_small or b"\0" in data[:START] or b"\n" not in data[:START]:
+        limits.check_bytes(len(data), limits.MAX_RAW_BYTES // 2)  # there will be two copies
         return decode(data).encode()
-    utf8, start = io.BytesIO(), 0
+    return _convert_to_utf8_in_chunks(data)
+
+
+def remove_colour_codes(text: str) -> str:
+    """Remove the escape sequences with which programs colour their output in a terminal."""
+    if "\x1b" not in text:
+        return text
+    return _TERMINAL_COLOUR_CODE.sub("", text)
+
+
+def _convert_to_utf8_in_chunks(data: bytes) -> bytes:
+    """Convert a large text some whole lines at a time. The last chunk is never a tiny one."""
+    utf8 = io.BytesIO()
+    start = 0
     while start < len(data):
-        end = data.find(b"\n", start + _STEP, len(data) - _STEP // 2) + 1 or len(data)
-        # The mark keeps a step that starts with `<` from being taken for markup.
-        utf8.write(decode(b"0" + data[start:end].removeprefix(b"\xef\xbb\xbf"))[1:].encode())
+        newline = data.find(b"\n", start + _CHUNK_BYTES, len(data) - _CHUNK_BYTES // 2)
+        end = len(data) if newline < 0 else newline + 1
+        chunk = data[start:end].removeprefix(codecs.BOM_UTF8)
+        # A digit is put first and removed again, so that the start of a chunk is not taken for
+        # the signature of another format.
+        utf8.write(decode(b"0" + chunk)[1:].encode())
         start = end
     return utf8.getvalue()
+
+
+def _is_binary(text: str) -> bool:
+    """Whether the characters came from a binary file. NULs at the very end are only padding."""
+    if "\0" in text.rstrip("\0") or signatures.is_decoded_pdf_or_png(text):
+        return True
+    sample = text[:_SAMPLE_LENGTH]
+    return len(_CONTROL_CHARACTER.findall(sample)) > _MAX_NOISE_SHARE * len(sample)
+
+
+def _decode_characters(data: bytes) -> str:
+    """Decode as UTF-32, UTF-16 or UTF-8, and as Windows-1252 if none of those fits."""
+    wide_encoding = _detect_wide_encoding(data)
+    if wide_encoding:
+        try:
+            return data.decode(wide_encoding)
+        except UnicodeDecodeError:
+            raise InputError(
+                f"binary, or damaged {wide_encoding.upper()} text; save it again"
+            ) from None
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        text = data.decode("utf-8", errors="replace")
+    # One bad byte in UTF-8 must not spoil every other accent and minus sign.
+    if _is_mostly_utf8(text):
+        return text
+    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def _is_mostly_utf8(text: str) -> bool:
+    """Whether the sample has undecodable characters, but at least as many good non-ASCII ones."""
+    sample = text[:_UTF8_SAMPLE_LENGTH]
+    good_count = len(re.findall(_VALID_NON_ASCII_CHARACTER, sample))
+    return 0 < sample.count("\ufffd") <= good_count
+
+
+def _detect_wide_encoding(data: bytes) -> str | None:
+    """Return the name of the encoding if it is a form of UTF-16 or UTF-32."""
+    marked_encoding = signatures.detect_wide_byte_order_mark(data)
+    if marked_encoding:
+        return marked_encoding
+    even_bytes = data[0:_SAMPLE_LENGTH:2]
+    odd_bytes = data[1:_SAMPLE_LENGTH:2]
+    if _is_utf16(high_bytes=odd_bytes, low_bytes=even_bytes):
+        return "utf-16-le"
+    if _is_utf16(high_bytes=even_bytes, low_bytes=odd_bytes):
+        return "utf-16-be"
+    return None
+
+
+def _is_utf16(high_bytes: bytes, low_bytes: bytes) -> bool:
+    """Whether most high bytes are zero, as those of digits are, and hardly any low bytes."""
+    if high_bytes.count(0) <= len(high_bytes) / 2:
+        return False
+    return low_bytes.count(0) < _MAX_NOISE_SHARE * len(low_bytes)

@@ -1,4 +1,9 @@
-"""What every format is read into: text with tables in it, whose cells are such text again."""
+"""The model that every document reader builds, and its conversion to grids and text.
+
+A `Flow` is a sequence of lines and tables, and each cell of a table holds another `Flow`. The
+readers only have to fill flows. `convert_to_parts` then deals with merged cells, nested tables,
+titles and notes, in the same way for every format. The helpers that readers share come last.
+"""
 
 from __future__ import annotations
 
@@ -7,219 +12,316 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import itemgetter
+from typing import NamedTuple
 
 from familywise.errors import InputError
-from familywise.formats.grid import Grid, Row
+from familywise.formats.grid import Grid, Part, Row
 
-MAX_PIECES = 2_000_000  # tags, commands or cells; a long thesis has a fifth of that
-BLOCK_COST = 10  # in pieces, of a paragraph or a table, which in an archive cost no bytes
-LEAST_RISE = 3  # half points; text that was converted from PDF wavers by less
-_PLAIN = str.maketrans(
-    dict.fromkeys("\xa0\u2002\u2003\u2004\u2005\u2007\u2008\u2009\u200a\u202f", " ")
-    | dict.fromkeys("\xad\u200b\u200e\u200f\u2060\u2061\u2062\ufeff\r\0", "")
+_MAX_WORK = 2_000_000  # tags, commands or cells; a long thesis has a fifth of that
+
+_SPECIAL_SPACES = "\xa0\u2002\u2003\u2004\u2005\u2007\u2008\u2009\u200a\u202f"
+_INVISIBLE_CHARACTERS = "\xad\u200b\u200e\u200f\u2060\u2061\u2062\ufeff\r\0"
+_TO_PLAIN_CHARACTERS = str.maketrans(
+    dict.fromkeys(_SPECIAL_SPACES, " ")
+    | dict.fromkeys(_INVISIBLE_CHARACTERS, "")
     | {"\u2011": "-", "\u2217": "*", "\u2028": "\n"}
 )
-_TO_RAISE = re.compile(r"[^*†‡⋆★\s](?:[^*†‡⋆★\n]*[^*†‡⋆★\s])?")
+# What needs <sup> tags in a superscript. Stars and daggers mean the same whether raised or not.
+_TEXT_BETWEEN_STARS = re.compile(r"[^*†‡⋆★\s](?:[^*†‡⋆★\n]*[^*†‡⋆★\s])?")
 
 
 class Flow:
+    """Lines of text and tables, in the order in which the document shows them.
+
+    A superscript is kept as `<sup>2</sup>`, so that .31 with a footnote 2 is not read as .312.
+    """
+
     def __init__(self) -> None:
-        self.blocks: list[str | FlowTable] = []
-        self._runs: list[tuple[str, bool]] = []
+        self.blocks: list[str | FlowTable] = []  # the finished lines, and the tables
+        self._open_line: list[tuple[str, bool]] = []  # texts, and whether each is a superscript
 
-    def write(self, text: str, raised: bool = False) -> None:
+    def write(self, text: str, is_superscript: bool = False) -> None:
+        """Add text to the current line, with all its spaces."""
         if text:
-            self._runs.append((text, raised))
+            self._open_line.append((text, is_superscript))
 
-    def write_words(self, text: str, raised: bool = False) -> None:
-        """For markup in which spaces do not add up."""
-        if not self._runs or self._runs[-1][0][-1] == " ":
+    def write_words(self, text: str, is_superscript: bool = False) -> None:
+        """Add text from markup in which spaces collapse: none starts a line or follows a space."""
+        if not self._open_line or self._open_line[-1][0].endswith(" "):
             text = text.lstrip(" ")
-        self.write(text, raised)
+        self.write(text, is_superscript)
 
     def end_line(self) -> None:
+        """Finish the current line, even if it is empty."""
         line = ""
-        for raised, runs in groupby(self._runs, itemgetter(1)):
-            text = "".join([run for run, _ in runs]).translate(_PLAIN)
-            line += _TO_RAISE.sub(r"<sup>\g<0></sup>", text) if raised else text
+        for is_superscript, runs in groupby(self._open_line, itemgetter(1)):
+            text = "".join([run_text for run_text, _ in runs]).translate(_TO_PLAIN_CHARACTERS)
+            if is_superscript:
+                text = _TEXT_BETWEEN_STARS.sub(r"<sup>\g<0></sup>", text)
+            line += text
         self.blocks.append(line.rstrip(" "))
-        self._runs = []
+        self._open_line = []
 
-    def start_line(self) -> None:
-        if self._runs:
+    def flush_line(self) -> None:
+        """Finish the current line, but only if something was written to it."""
+        if self._open_line:
             self.end_line()
 
-    def add(self, *blocks: str | FlowTable) -> None:
-        self.start_line()
+    def add_blocks(self, *blocks: str | FlowTable) -> None:
+        """Add whole lines or tables after the current line."""
+        self.flush_line()
         self.blocks += blocks
 
 
 @dataclass
 class FlowCell:
+    """A table cell, which may be merged over several columns and rows."""
+
     flow: Flow = field(default_factory=Flow)
-    across: int = 1
-    down: int = 1
+    column_span: int = 1  # in any unit that is the same for the whole table; RTF uses widths
+    row_span: int = 1
 
 
 @dataclass
 class FlowTable:
+    """A table as in HTML: a row omits the places that a cell from a higher row covers."""
+
     rows: list[list[FlowCell]] = field(default_factory=list)
     caption: Flow = field(default_factory=Flow)
 
 
-class Budget:
-    """Spans, repeats and macros let a few bytes ask for any amount of work."""
+class WorkBudget:
+    """A limit on work, since spans, repeats and macros let a few bytes ask for any amount of it."""
 
-    def __init__(self, most: int = MAX_PIECES) -> None:
-        self._left = most
+    def __init__(self) -> None:
+        self._remaining = _MAX_WORK
 
-    def spend(self, pieces: int) -> None:
-        self._left -= pieces
-        if self._left < 0:
+    def spend(self, amount: int) -> None:
+        """Count work, in tags, commands or cells. Refuse the document if there is too much."""
+        self._remaining -= amount
+        if self._remaining < 0:
             raise InputError("the document is too large to be read; copy its table into a new one")
 
 
-def count(text: str | None, least: int = 1) -> int:
-    """A span or a repeat, however it was written."""
-    digits = re.match(r"\s*\+?([0-9]{1,9})", text or "")
-    return max(least, int(digits[1])) if digits else least
+# From a flow to grids and text
+
+_CellEdges = tuple[int, int]  # the left and the right edge of a cell
 
 
-def finished(flow: Flow, budget: Budget | None = None) -> list[str | Grid]:
-    budget = budget or Budget()
-    flow.start_line()
-    if len(flow.blocks) == 1 and isinstance(only := flow.blocks[0], str):  # as in most cells
-        return [only.rstrip().lstrip("\n")] if only.strip() else []
-    parts: list[str | Grid] = []
-    for is_text, run in groupby(flow.blocks, lambda block: isinstance(block, str)):
-        blocks = list(run)
-        if is_text:
-            parts.append("\n".join(map(str, blocks)).rstrip().lstrip("\n"))
-        for table in blocks:
-            if isinstance(table, FlowTable):
-                parts += finished(table.caption, budget) + _table_parts(table, budget)
-    return [part for part in parts if not isinstance(part, str) or part.strip()]
+class _TextRow(NamedTuple):
+    """A row with one text for each column. A banner is a row of one cell as wide as the table."""
+
+    texts: list[str]
+    is_banner: bool
 
 
-def _table_parts(table: FlowTable, budget: Budget) -> list[str | Grid]:
-    contents = [[finished(cell.flow, budget) for cell in row] for row in table.rows]
-    inside = [part for row in contents for cell in row for part in cell]
-    if sum(map(len, contents)) == 1 or any(map(_is_two_way, inside)) or not inside:
-        budget.spend(len(inside))
-        return inside  # The table only frames or lays out what is in it.
-    places = list(_places(table, budget))
-    column_at = _columns(places)
-    width = max(column_at.values())
-    budget.spend(width * len(places))
-    rows: list[tuple[list[str], bool]] = []
-    for spans, cells in zip(places, contents):
-        texts = [""] * width
-        for (left, _), cell in zip(spans, cells):
-            texts[column_at[left]] = _as_cell(cell)
-        is_banner = len(spans) == 1 and spans[0][0] == 0 and column_at[spans[0][1]] == width > 1
-        if rows and spans and texts[0]:  # A named row that stops short may have lost a cell.
-            del texts[max(1, column_at[spans[-1][1]]) :]
-        if any(texts) or not is_banner:  # An empty banner draws a rule.
-            rows.append((texts, is_banner))
-    return _with_banners_outside(rows)
+def convert_to_parts(flow: Flow, budget: WorkBudget | None = None) -> list[Part]:
+    """Return a grid for each table, and one text for each run of lines that is not blank."""
+    if budget is None:
+        budget = WorkBudget()
+    flow.flush_line()
+    if len(flow.blocks) == 1 and isinstance(flow.blocks[0], str):  # a shortcut for most cells
+        text = _trim_text(flow.blocks[0])
+        return [text] if text else []
+
+    parts: list[Part] = []
+    lines: list[str] = []
+    for block in flow.blocks:
+        if isinstance(block, str):
+            lines.append(block)
+        else:
+            parts.append(_trim_text("\n".join(lines)))
+            lines = []
+            parts += convert_to_parts(block.caption, budget)
+            parts += _convert_table(block, budget)
+    parts.append(_trim_text("\n".join(lines)))
+    return [part for part in parts if isinstance(part, Grid) or part.strip()]
 
 
-def _is_two_way(part: str | Grid) -> bool:
+def _trim_text(text: str) -> str:
+    """Strip a text, but keep the indentation of its first line, which may align a column."""
+    return text.rstrip().lstrip("\n")
+
+
+def _convert_table(table: FlowTable, budget: WorkBudget) -> list[Part]:
+    """Return a table's title, grid and notes, or only its contents if it is just page layout."""
+    contents = [[convert_to_parts(cell.flow, budget) for cell in row] for row in table.rows]
+    inner_parts: list[Part] = []
+    for row in contents:
+        for cell_parts in row:
+            inner_parts += cell_parts
+    is_only_a_frame = sum(map(len, contents)) == 1
+    if is_only_a_frame or not inner_parts or any(map(_is_two_way_table, inner_parts)):
+        budget.spend(len(inner_parts))
+        return inner_parts
+    return _separate_title_and_notes(_lay_out_rows(table, contents, budget))
+
+
+def _is_two_way_table(part: Part) -> bool:
     return isinstance(part, Grid) and len(part.rows) > 1 and len(part.rows[0].cells) > 1
 
 
-def _as_cell(parts: list[str | Grid]) -> str:
+def _lay_out_rows(
+    table: FlowTable, contents: list[list[list[Part]]], budget: WorkBudget
+) -> list[_TextRow]:
+    """Put the text of each cell in the first column that it covers.
+
+    `contents` has the converted parts of each cell of each row.
+    """
+    edges_by_row = list(_find_cell_edges(table, budget))
+    column_by_edge = _assign_columns(edges_by_row)
+    width = max(column_by_edge.values())
+    budget.spend(width * len(edges_by_row))
+
+    rows: list[_TextRow] = []
+    for edges, row_contents in zip(edges_by_row, contents):
+        texts = [""] * width
+        for (left, _), cell_parts in zip(edges, row_contents):
+            texts[column_by_edge[left]] = _join_cell_text(cell_parts)
+        is_banner = False
+        if edges:
+            row_start = edges[0][0]
+            end_column = column_by_edge[edges[-1][1]]
+            is_banner = len(edges) == 1 and row_start == 0 and end_column == width and width > 1
+            # A named row that stops short may have lost a cell, so it is not padded.
+            if rows and texts[0]:
+                del texts[max(1, end_column) :]
+        if any(texts) or not is_banner:  # An empty banner only draws a rule.
+            rows.append(_TextRow(texts, is_banner))
+    return rows
+
+
+def _join_cell_text(parts: list[Part]) -> str:
+    """Return the text of a cell, with single spaces. A row of an inner table becomes a line."""
     if len(parts) == 1 and isinstance(parts[0], str) and "\n" not in parts[0]:
         return " ".join(parts[0].split())
-    texts = (
-        part if isinstance(part, str) else "\n".join(map(part.text_of, part.rows)) for part in parts
-    )
+    texts = []
+    for part in parts:
+        if isinstance(part, str):
+            texts.append(part)
+        else:
+            texts.append("\n".join(part.text_of(row) for row in part.rows))
     lines = "\n".join(texts).split("\n")
     return "\n".join(" ".join(line.split()) for line in lines).strip()
 
 
-def _places(table: FlowTable, budget: Budget) -> Iterator[list[tuple[int, int]]]:
-    """The left and right edge of each cell, which gives way to those that hang down from above."""
-    hanging: dict[int, tuple[int, int]] = {}  # by left edge: the right edge and the last row
-    for line, row in enumerate(table.rows):
-        budget.spend(len(hanging))
-        hanging = {left: span for left, span in hanging.items() if span[1] >= line}
-        left, spans = 0, []
+def _find_cell_edges(table: FlowTable, budget: WorkBudget) -> Iterator[list[_CellEdges]]:
+    """Yield the edges of each row's cells. A cell moves right past cells that span from above."""
+    spanning: dict[int, tuple[int, int]] = {}  # by left edge: the right edge and the last row
+    for row_index, row in enumerate(table.rows):
+        budget.spend(len(spanning))
+        spanning = {
+            left: (right, last_row)
+            for left, (right, last_row) in spanning.items()
+            if last_row >= row_index
+        }
+        edges = []
+        left = 0
         for cell in row:
-            while left in hanging:
-                left = hanging[left][0]
-            spans.append((left, left + cell.across))
-            if cell.down > 1:
-                hanging[left] = (left + cell.across, line + cell.down - 1)
-            left += cell.across
-        yield spans
+            while left in spanning:
+                left, _ = spanning[left]
+            right = left + cell.column_span
+            edges.append((left, right))
+            if cell.row_span > 1:
+                spanning[left] = (right, row_index + cell.row_span - 1)
+            left = right
+        yield edges
 
 
-def _columns(places: list[list[tuple[int, int]]]) -> dict[int, int]:
-    """Each edge's column. Edges with no whole cell between them are one, drawn a little askew."""
-    nearest_left: dict[int, int] = {}
-    for spans in places:
-        for left, right in spans:
-            nearest_left.setdefault(left, -1)
-            nearest_left[right] = max(left, nearest_left.get(right, -1))
-    column_at, column, start = {}, 0, 0
-    for edge in sorted(nearest_left):
-        if nearest_left[edge] >= start:
-            column, start = column + 1, edge
-        column_at[edge] = column
-    return column_at
+def _assign_columns(edges_by_row: list[list[_CellEdges]]) -> dict[int, int]:
+    """Return the index of the column that starts at each edge.
+
+    Edges with no whole cell between them count as one edge that was drawn a little askew.
+    """
+    # For each edge, the left edge of the narrowest cell that ends there, or -1 if none does.
+    nearest_left_edge: dict[int, int] = {}
+    for edges in edges_by_row:
+        for left, right in edges:
+            nearest_left_edge.setdefault(left, -1)
+            nearest_left_edge[right] = max(left, nearest_left_edge.get(right, -1))
+
+    column_by_edge = {}
+    column = 0
+    column_start = 0
+    for edge in sorted(nearest_left_edge):
+        if nearest_left_edge[edge] >= column_start:
+            column += 1
+            column_start = edge
+        column_by_edge[edge] = column
+    return column_by_edge
 
 
-def _with_banners_outside(rows: list[tuple[list[str], bool]]) -> list[str | Grid]:
-    """A cell right across the top is a title, unless others head panels; at the foot, a note."""
-    body = [at for at, (_, is_banner) in enumerate(rows) if not is_banner]
-    start, end = (body[0], body[-1] + 1) if body else (0, 0)
-    if start and end - start > len(body):
-        start -= 1
-    title, notes = ("\n".join(row[0][0] for row in some) for some in (rows[:start], rows[end:]))
-    grid = Grid([Row(line, texts) for line, (texts, _) in enumerate(rows[start:end], 1)])
-    return [title, grid, notes] if body else [notes]
+def _separate_title_and_notes(rows: list[_TextRow]) -> list[Part]:
+    """Return the banners at the top as a title, then the grid, then the last banners as notes."""
+    ordinary_rows = [index for index, row in enumerate(rows) if not row.is_banner]
+    if not ordinary_rows:
+        return [_join_banners(rows)]
+    start = ordinary_rows[0]
+    end = ordinary_rows[-1] + 1
+    has_panels = any(row.is_banner for row in rows[start:end])
+    if has_panels and start > 0:
+        start -= 1  # The last banner at the top is the heading of the first panel.
+    grid = Grid([Row(line, row.texts) for line, row in enumerate(rows[start:end], 1)])
+    return [_join_banners(rows[:start]), grid, _join_banners(rows[end:])]
 
 
-# Tables in markup that stand among lines of other text, as in Markdown or a log.
+def _join_banners(banners: list[_TextRow]) -> str:
+    return "\n".join(banner.texts[0] for banner in banners)
 
 
-def islands(text: str, edges: re.Pattern[str]) -> Iterator[tuple[str, bool]]:
-    """The pieces, and whether each is a table. The groups `begin` and `end` match its edges."""
-    start = depth = 0
-    for edge in edges.finditer(text):
+# Helpers for the readers
+
+MIN_SUPERSCRIPT_RISE = 3  # half points; text that was converted from PDF wavers by less
+OBJECT_PLACEHOLDER = "\ufffc"  # an embedded formula may hold a sign, so it must leave a trace
+_LEADING_COUNT = re.compile(r"\s*\+?([0-9]{1,9})")
+_KNITR_PREFIX = re.compile(r"\n(?:##|#>)(?= |\n)")  # knitr puts it before each line of output
+
+# The Symbol font shows "a" as alpha and "-" as a true minus sign.
+_SYMBOL_FONT = (
+    dict(enumerate("ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ", ord("A")))
+    | dict(enumerate("αβχδεφγηιϕκλμνοπθρστυϖωξψζ", ord("a")))
+    | dict(zip(b"-\xa2\xa3\xa5\xab\xae\xb3\xb4\xb7\xb9\xbb\xbe\xd7", "−′≤∞↔→≥×•≠≈—⋅"))
+)
+# Word moves that font's characters to a private area of Unicode, where they need no font name.
+PRIVATE_SYMBOL_OFFSET = 0xF000
+_PRIVATE_SYMBOLS = {
+    PRIVATE_SYMBOL_OFFSET + code: _SYMBOL_FONT.get(code, chr(code)) for code in range(0x20, 0x100)
+}
+_ALL_SYMBOLS = _SYMBOL_FONT | _PRIVATE_SYMBOLS
+
+
+def translate_symbols(text: str, font: str = "") -> str:
+    """Return the characters that a text shows: "-r" in the Symbol font is "−ρ"."""
+    if font.strip("'\" ").lower() == "symbol":
+        return text.translate(_ALL_SYMBOLS)
+    return text.translate(_PRIVATE_SYMBOLS)
+
+
+def parse_count(text: str | None, minimum: int = 1) -> int:
+    """Return the whole number that starts an attribute such as a span, but at least `minimum`."""
+    match = _LEADING_COUNT.match(text or "")
+    if not match:
+        return minimum
+    return max(minimum, int(match[1]))
+
+
+def split_at_tables(text: str, table_edge: re.Pattern[str]) -> Iterator[tuple[str, bool]]:
+    """Split Markdown or a log into pieces, and yield each with whether it is a table in markup.
+
+    The groups `begin` and `end` of `table_edge` match where a table opens and closes. A match of
+    neither group, such as a comment, is skipped.
+    """
+    start = 0
+    depth = 0
+    for edge in table_edge.finditer(text):
         if edge["begin"]:
-            if not depth:
+            if depth == 0:
                 yield text[start : edge.start()], False
                 start = edge.start()
             depth += 1
-        elif edge["end"] and depth:
+        elif edge["end"] and depth > 0:
             depth -= 1
-            if not depth:
-                yield _without_prompts(text[start : edge.end()]), True
+            if depth == 0:
+                yield _KNITR_PREFIX.sub("\n", text[start : edge.end()]), True
                 start = edge.end()
     yield text[start:], depth > 0
-
-
-def _without_prompts(table: str) -> str:
-    """knitr puts ## or #> before each line of output."""
-    return re.sub(r"\n(?:##|#>)(?= |\n)", "\n", table)
-
-
-# The Symbol font, in which `a` is alpha and `-` a true minus.
-
-
-OBJECT = "\ufffc"  # for an embedded formula, which may hold a sign and so must leave a trace
-_LETTERS = "ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ", "αβχδεφγηιϕκλμνοπθρστυϖωξψζ"
-_SYMBOL = (
-    dict(enumerate(_LETTERS[0], ord("A")))
-    | dict(enumerate(_LETTERS[1], ord("a")))
-    | dict(zip(b"-\xa2\xa3\xa5\xab\xae\xb3\xb4\xb7\xb9\xbb\xbe\xd7", "−′≤∞↔→≥×•≠≈—⋅"))
-)
-# Word moves the font's characters to a private area, where they need no font to be known.
-_PRIVATE = {0xF000 + code: _SYMBOL.get(code, chr(code)) for code in range(0x20, 0x100)}
-_BOTH = _SYMBOL | _PRIVATE
-
-
-def in_font(text: str, font: str) -> str:
-    return text.translate(_BOTH if font.strip("'\" ").lower() == "symbol" else _PRIVATE)

@@ -1,4 +1,8 @@
-"""HTML: a whole page, a web archive, or tables set into Markdown."""
+"""Read HTML into a `Flow`: a whole page, a web archive, or tables inside Markdown.
+
+This reader is written by hand because `pandas.read_html` changes the numbers. It turns .31 with a
+superscript 2 into .312, and it brings back a minus sign that the author deleted.
+"""
 
 from __future__ import annotations
 
@@ -6,240 +10,313 @@ import html
 import re
 from collections.abc import Mapping
 from html.parser import HTMLParser
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from familywise import extras
-from familywise.formats.documents import WEB_ARCHIVE, WHOLE_PAGE
-from familywise.formats.flow import Budget, Flow, FlowCell, FlowTable, count, in_font, islands
+from familywise.formats import signatures
+from familywise.formats.flow import (
+    Flow,
+    FlowCell,
+    FlowTable,
+    WorkBudget,
+    parse_count,
+    split_at_tables,
+    translate_symbols,
+)
 
-_UNSEEN = "script|style|title|template|noscript|del|annotation|mphantom|svg|xml|select"
-_BLOCKS = "p|div|h[1-6]|li|ul|ol|dl|dt|dd|pre|hr|blockquote|center|section|figure|figcaption"
-_INLINE = "span|b|i|em|strong|code|a|font|img|sup|sub|meta|link|html|head|body"
-_IS_UNSEEN, _IS_BLOCK = re.compile(_UNSEEN).fullmatch, re.compile(_BLOCKS).fullmatch
-_HIDING = re.compile(r"display:none|mso-hide:all")
-_OF_A_CLASS = re.compile("display:none|visibility:hidden|vertical-align:super|font-family:symbol")
-_FONT = re.compile(r"font-family:([^;,]*)")
-_SPACES = re.compile(r"[ \t\r\n\f]+")
+_HIDDEN_TAG = re.compile(
+    "script|style|title|template|noscript|del|annotation|mphantom|svg|xml|select"
+)
+_BLOCK_NAMES = "p|div|h[1-6]|li|ul|ol|dl|dt|dd|pre|hr|blockquote|center|section|figure|figcaption"
+_INLINE_NAMES = "span|b|i|em|strong|code|a|font|img|sup|sub|meta|link|html|head|body"
+_BLOCK_TAG = re.compile(_BLOCK_NAMES)
+_ROW_GROUP_TAGS = ("thead", "tbody", "tfoot")
+_CELL_TAGS = ("td", "th")
+_VOID_TAGS = {"br", "hr", "col", "img", "meta", "link", "wbr"}  # these have no end tag
+
+_COMMENT_OR_CODE = r"<!--.*?(?:-->|\Z)|<(script|style)\b.*?(?:</\1>|\Z)"
 _TABLE_EDGE = re.compile(
-    r"<!--.*?(?:-->|\Z)|<(script|style)\b.*?(?:</\1>|\Z)|`<table>`"
-    r"|(?P<begin><table(?=[\s>]))|(?P<end></table\s*>)",
+    _COMMENT_OR_CODE + r"|`<table>`|(?P<begin><table(?=[\s>]))|(?P<end></table\s*>)", re.I | re.S
+)
+# Outside tables only well-known tags count as markup, because R prints <dbl> and <NA>.
+_KNOWN_TAG = re.compile(
+    _COMMENT_OR_CODE
+    + rf"|(?P<ends_line><br ?/?>|</(?:{_BLOCK_NAMES})>)"
+    + rf"|</?(?:{_BLOCK_NAMES}|{_INLINE_NAMES})(?:\s[^<>]*)?/?>",
     re.I | re.S,
 )
-# Between tables only known tags count, since R prints <dbl> and <NA>.
-_TAG = re.compile(
-    r"<!--.*?(?:-->|\Z)|<(script|style)\b.*?(?:</\1>|\Z)"
-    rf"|(?P<ends_line><br ?/?>|</(?:{_BLOCKS})>)|</?(?:{_BLOCKS}|{_INLINE})(?:\s[^<>]*)?/?>",
-    re.I | re.S,
+_ENTITY = re.compile(r"&#?\w{1,30};")
+_PAGE_END_TAG = re.compile(r"</(?:html|body)\s*>", re.I)
+_WHITESPACE = re.compile(r"[ \t\r\n\f]+")
+
+# These three are matched against CSS in lower case and without spaces.
+_HIDING_STYLE = re.compile(r"display:none|mso-hide:all")
+_FONT_FAMILY = re.compile(r"font-family:([^;,]*)")
+_RELEVANT_CLASS_STYLE = re.compile(
+    "display:none|visibility:hidden|vertical-align:super|font-family:symbol"
 )
-_DEEPEST = 1000
+_SPAN_CLASS_SELECTOR = re.compile(r"(?:span)?\.([\w-]+)")
+_MAX_STYLES_PER_CLASS = 3  # they are copied for each use of the class, so they must stay short
+
+_MAX_DEPTH = 1000  # open elements; no real page comes near
+_ALL_REMAINING_ROWS = 10**9  # the meaning of rowspan="0"
 
 
-def read(text: str) -> Flow:
-    head = text[:8192].lstrip()
-    if is_archive := WEB_ARCHIVE.match(head):
-        text = _archived_pages(text.lstrip())
-    Budget().spend(text.count("<"))
+def read_html(text: str) -> Flow:
+    """Read the text and tables that a browser would show."""
+    start = text[: signatures.MARKUP_SAMPLE_LENGTH].lstrip()
+    is_archive = signatures.is_web_archive(start)
+    if is_archive:
+        text = _extract_archived_pages(text.lstrip())
+    WorkBudget().spend(text.count("<"))
     flow = Flow()
-    if is_archive or (head.startswith("<") and WHOLE_PAGE.search(head)):
-        _parse(text, flow)
+    if is_archive or signatures.is_html_page(start):
+        _parse_into(flow, text)
         return flow
-    for piece, is_table in islands(text, _TABLE_EDGE):
+    for piece, is_table in split_at_tables(text, _TABLE_EDGE):
         if is_table:
-            _parse(piece, flow)
+            _parse_into(flow, piece)
         else:
-            piece = _TAG.sub(lambda tag: "\n" if tag["ends_line"] else "", piece)
-            flow.write(re.sub(r"&#?\w{1,30};", lambda entity: html.unescape(entity[0]), piece))
+            flow.write(_strip_known_tags(piece))
     return flow
 
 
-def _archived_pages(text: str) -> str:
+def _strip_known_tags(text: str) -> str:
+    """Remove tags and entities from the text between tables, and keep its lines and spaces."""
+    text = _KNOWN_TAG.sub(lambda tag: "\n" if tag["ends_line"] else "", text)
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
+
+
+def _extract_archived_pages(archive: str) -> str:
+    """Return the HTML pages of a web archive (.mht), one after another."""
     import email
 
     pages = []
-    for part in email.message_from_bytes(text.encode(errors="replace")).walk():
-        if part.get_content_type() == "text/html":
-            page = part.get_payload(decode=True)
-            is_coded = str(part["content-transfer-encoding"]).lower().startswith(("quo", "base"))
-            assert isinstance(page, bytes)
-            try:
-                pages.append(page.decode((is_coded and part.get_content_charset()) or "utf-8"))
-            except (LookupError, ValueError):
-                pages.append(page.decode("cp1252", "replace"))
+    for part in email.message_from_bytes(archive.encode(errors="replace")).walk():
+        if part.get_content_type() != "text/html":
+            continue
+        page = part.get_payload(decode=True)
+        assert isinstance(page, bytes)
+        # Only a page in quoted-printable or base64 is still in the character set that it declares.
+        # Any other was decoded with the whole file, and encoded as UTF-8 above.
+        charset = "utf-8"
+        if str(part["content-transfer-encoding"]).lower().startswith(("quo", "base")):
+            charset = part.get_content_charset() or "utf-8"
+        try:
+            pages.append(page.decode(charset))
+        except (LookupError, ValueError):
+            pages.append(page.decode("cp1252", "replace"))
     return "".join(pages)
 
 
-def _parse(text: str, flow: Flow) -> None:
-    # Some versions of libxml2 stop at the first of these, though pages are often strung together.
-    text = re.sub(r"</(?:html|body)\s*>", "", text, flags=re.I)
-    parse(text, _Page(flow))
-    flow.start_line()
+def _parse_into(flow: Flow, text: str) -> None:
+    """Parse HTML and add it to a flow. Only lxml can place the end tags that a page leaves out."""
+    # Some versions of libxml2 stop at the first such tag, but pages are often strung together.
+    text = _PAGE_END_TAG.sub("", text)
+    builder = _HtmlFlowBuilder(flow)
+    if extras.is_installed("lxml"):
+        from lxml import etree
+
+        parser = etree.HTMLParser(target=builder, encoding="utf-8", no_network=True, huge_tree=True)
+        etree.fromstring(text.encode(errors="replace") or b" ", parser)
+    elif not _WellFormedHtmlParser(builder).try_parse(text):
+        extras.require("reading this HTML page", "lxml")
+    flow.flush_line()
 
 
 class _HtmlScope(NamedTuple):
+    """Where the content of an open element goes, and how it is shown."""
+
     flow: Flow
     table: FlowTable | None = None
-    hidden: bool = False
-    invisible: bool = False  # but its cells keep their places
-    raised: bool = False
-    preformatted: bool = False
+    is_hidden: bool = False  # as if the element were not there
+    is_invisible: bool = False  # its text is not shown, but its cells keep their places
+    is_superscript: bool = False
+    is_preformatted: bool = False
     font: str = ""
 
 
-class _Page:
-    """Takes the parser's events."""
+class _HtmlFlowBuilder:
+    """Fills a flow from a parser's events, in which every element that starts also ends.
+
+    The names `start`, `end`, `data` and `close` are those that lxml calls on a parser's target.
+    """
 
     def __init__(self, flow: Flow) -> None:
-        self._open = [_HtmlScope(flow)]
-        self._feet: list[tuple[FlowTable, int, int]] = []
-        self._group_starts: list[int] = []
-        self._classes: dict[str, str] = {}
-        self._sheet: list[str] | None = None  # the text of the <style> that is open
+        self._scopes = [_HtmlScope(flow)]  # one for the page, and one for each open element
+        self._row_group_starts: list[int] = []  # the first row of each open thead, tbody or tfoot
+        self._footers: list[tuple[FlowTable, int, int]] = []  # where each tfoot starts and ends
+        self._class_styles: dict[str, str] = {}
+        self._style_sheet: list[str] | None = None  # the text of the <style> that is open
 
-    def start(self, tag: str, about: Mapping[str, str]) -> None:
-        if len(self._open) > _DEEPEST:
+    def start(self, tag: str, attributes: Mapping[str, str]) -> None:
+        """Handle a start tag."""
+        if len(self._scopes) > _MAX_DEPTH:
             raise RecursionError
-        within = self._open[-1]
-        self._sheet = [] if tag == "style" else None
-        if about or _IS_UNSEEN(tag):
-            # Only a span's: a block that a class hides is often a tab, which a click shows.
-            names = about.get("class", "").split() if tag == "span" else ()
-            inherited = "".join(self._classes.get(name, "") for name in names)
-            within = _styled(within, tag, about, inherited)
-        self._open.append(within if within.hidden else self._entered(within, tag, about))
-
-    def _entered(self, within: _HtmlScope, tag: str, about: Mapping[str, str]) -> _HtmlScope:
-        flow, table = within.flow, within.table
-        if tag == "table":
-            flow.add(table := FlowTable())
-            return within._replace(table=table, raised=False)
-        if table and tag == "caption":
-            return within._replace(flow=table.caption)
-        if table and tag in ("thead", "tbody", "tfoot"):
-            self._group_starts.append(len(table.rows))
-        if table and (tag == "tr" or (tag in ("td", "th") and not table.rows)):
-            table.rows.append([])
-        if table and tag in ("td", "th"):
-            down = 10**9 if about.get("rowspan") == "0" else count(about.get("rowspan"))
-            table.rows[-1].append(cell := FlowCell(Flow(), count(about.get("colspan")), down))
-            return within._replace(flow=cell.flow, raised=False)
-        if tag == "br":
-            flow.end_line()
-        elif _IS_BLOCK(tag):
-            flow.start_line()
-        if tag == "pre":
-            return within._replace(preformatted=True)
-        return within._replace(raised=True) if tag == "sup" else within
+        self._style_sheet = [] if tag == "style" else None
+        scope = self._scopes[-1]
+        if attributes or _HIDDEN_TAG.fullmatch(tag):
+            scope = self._apply_style(scope, tag, attributes)
+        if not scope.is_hidden:
+            scope = self._open_element(scope, tag, attributes)
+        self._scopes.append(scope)
 
     def end(self, tag: str) -> None:
-        within = self._open.pop() if len(self._open) > 1 else self._open[0]
-        if self._sheet:
-            self._classes |= _class_styles("".join(self._sheet))
-        self._sheet = None
-        if within.hidden:
+        """Handle an end tag."""
+        scope = self._scopes[-1]
+        if len(self._scopes) > 1:
+            self._scopes.pop()
+        if self._style_sheet:
+            self._class_styles |= _parse_class_styles("".join(self._style_sheet))
+        self._style_sheet = None
+        if scope.is_hidden:
             return
-        if _IS_BLOCK(tag):
-            within.flow.start_line()
-        elif within.table and tag in ("thead", "tbody", "tfoot") and self._group_starts:
-            rows, start = within.table.rows, self._group_starts.pop()
-            for below, row in enumerate(reversed(rows[start:]), 1):
-                for cell in row:
-                    cell.down = min(cell.down, below)
-            if tag == "tfoot":
-                self._feet.append((within.table, start, len(rows)))
-        elif tag == "table" and self._feet and self._feet[-1][0] is within.table:
-            table, start, end = self._feet.pop()  # It is shown last, wherever it was written.
+        if _BLOCK_TAG.fullmatch(tag):
+            scope.flow.flush_line()
+        elif scope.table and tag in _ROW_GROUP_TAGS and self._row_group_starts:
+            self._close_row_group(scope.table, tag)
+        elif tag == "table" and self._footers and self._footers[-1][0] is scope.table:
+            # A footer is shown last, wherever it was written.
+            table, start, end = self._footers.pop()
             table.rows[start:] = table.rows[end:] + table.rows[start:end]
 
     def data(self, text: str) -> None:
-        within = self._open[-1]
-        if self._sheet is not None:
-            self._sheet.append(text)
-        if within.hidden or within.invisible:
+        """Handle the text between tags."""
+        if self._style_sheet is not None:
+            self._style_sheet.append(text)
+        scope = self._scopes[-1]
+        if scope.is_hidden or scope.is_invisible:
             return
-        text = in_font(text, within.font)
-        if within.preformatted:
-            within.flow.write(text, within.raised)
+        text = translate_symbols(text, scope.font)
+        if scope.is_preformatted:
+            scope.flow.write(text, scope.is_superscript)
         else:
-            within.flow.write_words(_SPACES.sub(" ", text), within.raised)
+            scope.flow.write_words(_WHITESPACE.sub(" ", text), scope.is_superscript)
 
     def close(self) -> None:
-        """The parser asks for this."""
+        """Do nothing. lxml requires this method."""
+
+    def _apply_style(
+        self, scope: _HtmlScope, tag: str, attributes: Mapping[str, str]
+    ) -> _HtmlScope:
+        """Return the scope as an element's attributes and CSS change it."""
+        style = _normalise_css(attributes.get("style", "")) + ";"
+        # Only a span's classes count. A block hidden by a class is often a tab, shown by a click.
+        if tag == "span":
+            for class_name in attributes.get("class", "").split():
+                style += self._class_styles.get(class_name, "")
+        hides = "hidden" in attributes or _HIDDEN_TAG.fullmatch(tag) or _HIDING_STYLE.search(style)
+        font_family = _FONT_FAMILY.search(style)
+        return scope._replace(
+            is_hidden=scope.is_hidden or bool(hides),
+            is_invisible=scope.is_invisible or "visibility:hidden" in style,
+            is_superscript=scope.is_superscript or "vertical-align:super" in style,
+            is_preformatted=scope.is_preformatted or "white-space:pre" in style,
+            font=font_family[1] if font_family else attributes.get("face", scope.font),
+        )
+
+    def _open_element(
+        self, scope: _HtmlScope, tag: str, attributes: Mapping[str, str]
+    ) -> _HtmlScope:
+        """Start the table, row, cell or line that a tag opens. Return the scope of its content."""
+        if tag == "table":
+            table = FlowTable()
+            scope.flow.add_blocks(table)
+            return scope._replace(table=table, is_superscript=False)
+        if scope.table:
+            if tag in _CELL_TAGS:
+                cell = _add_cell(scope.table, attributes)
+                return scope._replace(flow=cell.flow, is_superscript=False)
+            if tag == "caption":
+                return scope._replace(flow=scope.table.caption)
+            if tag == "tr":
+                scope.table.rows.append([])
+            elif tag in _ROW_GROUP_TAGS:
+                self._row_group_starts.append(len(scope.table.rows))
+
+        if tag == "br":
+            scope.flow.end_line()
+        elif _BLOCK_TAG.fullmatch(tag):
+            scope.flow.flush_line()
+        if tag == "pre":
+            return scope._replace(is_preformatted=True)
+        if tag == "sup":
+            return scope._replace(is_superscript=True)
+        return scope
+
+    def _close_row_group(self, table: FlowTable, tag: str) -> None:
+        """End a thead, tbody or tfoot. No cell may span rows beyond the end of its group."""
+        start = self._row_group_starts.pop()
+        for rows_left, row in enumerate(reversed(table.rows[start:]), 1):
+            for cell in row:
+                cell.row_span = min(cell.row_span, rows_left)
+        if tag == "tfoot":
+            self._footers.append((table, start, len(table.rows)))
 
 
-def _class_styles(sheet: str) -> dict[str, str]:
-    """Google Docs raises text by a class, and SPSS hides text by one."""
-    rules = ((rule.split("{")[-2:]) for rule in sheet.split("}") if "{" in rule)
-    return {
-        name[1]: ";".join(_OF_A_CLASS.findall("".join(style.lower().split()))[:3]) + ";"
-        for selector, style in rules
-        if (name := re.fullmatch(r"(?:span)?\.([\w-]+)", selector.strip()))
-    }
+def _add_cell(table: FlowTable, attributes: Mapping[str, str]) -> FlowCell:
+    """Add an empty cell to the last row of a table, and return it."""
+    if attributes.get("rowspan") == "0":
+        row_span = _ALL_REMAINING_ROWS
+    else:
+        row_span = parse_count(attributes.get("rowspan"))
+    cell = FlowCell(Flow(), parse_count(attributes.get("colspan")), row_span)
+    if not table.rows:  # The first <tr> was left out.
+        table.rows.append([])
+    table.rows[-1].append(cell)
+    return cell
 
 
-def _styled(within: _HtmlScope, tag: str, about: Mapping[str, str], of_classes: str) -> _HtmlScope:
-    style = "".join(about.get("style", "").lower().split()) + ";" + of_classes
-    font = _FONT.search(style)
-    hidden = "hidden" in about or _IS_UNSEEN(tag) or _HIDING.search(style)
-    return within._replace(
-        hidden=within.hidden or bool(hidden),
-        invisible=within.invisible or "visibility:hidden" in style,
-        raised=within.raised or "vertical-align:super" in style,
-        preformatted=within.preformatted or "white-space:pre" in style,
-        font=font[1] if font else about.get("face", within.font),
-    )
+def _parse_class_styles(style_sheet: str) -> dict[str, str]:
+    """Return the styles of each class that change what a span says.
+
+    Google Docs makes a superscript with a class, and SPSS hides text with one.
+    """
+    styles = {}
+    for rule in style_sheet.split("}"):
+        if "{" not in rule:
+            continue
+        selector, declarations = rule.split("{")[-2:]
+        class_selector = _SPAN_CLASS_SELECTOR.fullmatch(selector.strip())
+        if class_selector:
+            relevant = _RELEVANT_CLASS_STYLE.findall(_normalise_css(declarations))
+            styles[class_selector[1]] = ";".join(relevant[:_MAX_STYLES_PER_CLASS]) + ";"
+    return styles
 
 
-# HTML as a run of start tags, text and end tags, in which every tag that opens is closed.
+def _normalise_css(css: str) -> str:
+    return "".join(css.lower().split())
 
 
-_NEVER_CLOSED = {"br", "hr", "col", "img", "meta", "link", "wbr"}
+class _WellFormedHtmlParser(HTMLParser):
+    """The parser for an installation without lxml. It reads tidy tables, such as R's xtable's."""
 
-
-class Listener(Protocol):
-    def start(self, tag: str, about: Mapping[str, str]) -> None: ...
-    def data(self, text: str) -> None: ...
-    def end(self, tag: str) -> None: ...
-
-
-def parse(text: str, listener: Listener) -> None:
-    """Only lxml knows where the end tags that a page leaves out belong."""
-    if not extras.is_installed("lxml"):
-        if not _Tidy(listener).has_read(text):
-            extras.require("reading this HTML page", "lxml")
-        return
-    from lxml import etree
-
-    parser = etree.HTMLParser(target=listener, encoding="utf-8", no_network=True, huge_tree=True)
-    etree.fromstring(text.encode(errors="replace") or b" ", parser)
-
-
-class _Tidy(HTMLParser):
-    """For a plain install, which reads tables such as xtable's."""
-
-    def __init__(self, listener: Listener) -> None:
+    def __init__(self, builder: _HtmlFlowBuilder) -> None:
         super().__init__()
-        self._listener = listener
-        self._open: list[str] = []
+        self._builder = builder
+        self._open_tags: list[str] = []
 
-    def has_read(self, text: str) -> bool:
+    def try_parse(self, text: str) -> bool:
+        """Send the text to the builder, and return whether all its tags were properly closed."""
         try:
             self.feed(text + "<!---->")  # The comment flushes the last text.
-        except (ValueError, AssertionError):  # the second is the parser's, at a bad declaration
+        except (ValueError, AssertionError):  # HTMLParser raises the second at a bad declaration.
             return False
-        return not self.rawdata and set(self._open) <= {"html", "body"}
+        return not self.rawdata and set(self._open_tags) <= {"html", "body"}
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self._listener.start(tag, {name: value or "" for name, value in attrs})
-        if tag in _NEVER_CLOSED:
-            self._listener.end(tag)
+        self._builder.start(tag, {name: value or "" for name, value in attrs})
+        if tag in _VOID_TAGS:
+            self._builder.end(tag)
         else:
-            self._open.append(tag)
+            self._open_tags.append(tag)
 
     def handle_data(self, data: str) -> None:
-        self._listener.data(data)
+        self._builder.data(data)
 
     def handle_endtag(self, tag: str) -> None:
-        if tag not in _NEVER_CLOSED:
-            if self._open[-1:] != [tag]:
-                raise ValueError(tag)
-            self._listener.end(self._open.pop())
+        if tag in _VOID_TAGS:
+            return
+        if not self._open_tags or self._open_tags[-1] != tag:
+            raise ValueError(tag)
+        self._builder.end(self._open_tags.pop())

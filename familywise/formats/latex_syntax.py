@@ -1,148 +1,294 @@
-"""LaTeX source as tokens, with each {group} as a list, and the taking of arguments from them."""
+"""The syntax of LaTeX: tokens, arguments, the author's macros, and the commands that we know.
+
+`latex_reader` uses these to work out what the page shows.
+"""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from familywise.formats.flow import Budget, count
+from familywise.formats.flow import WorkBudget, parse_count
 
-Node: TypeAlias = "str | list[Node]"
-VERBATIM = "\0"  # begins a token that is to be shown as it stands
+Node: TypeAlias = "str | list[Node]"  # a token, or a {group} of nodes
+VERBATIM_PREFIX = "\0"  # starts a token that must be shown exactly as it is
+
 _TOKEN = re.compile(
-    r"\\begin\{(?P<kind>[vV]erbatim\*?|lstlisting|Soutput|alltt|stlog|comment)\}"
-    r"(?P<block>.*?)(?:\\end\{(?P=kind)\}|\Z)"
-    r"|\\verb\*?(?P<bar>[^a-zA-Z\s])(?P<inline>[^\n]{0,200}?)(?P=bar)"
-    r"|(?P<comment>%[^\n]*(?:\n[ \t]*(?!\n))?)|(?P<space>\s+)"
-    r"|\\[a-zA-Z]+|\\.|#[1-9]|-{1,3}|[\d.,]+|[^\W\d_]+|.",
+    r"\\begin\{(?P<environment>[vV]erbatim\*?|lstlisting|Soutput|alltt|stlog|comment)\}"
+    r"(?P<verbatim_block>.*?)(?:\\end\{(?P=environment)\}|\Z)"
+    r"|\\verb\*?(?P<delimiter>[^a-zA-Z\s])(?P<verbatim_inline>[^\n]{0,200}?)(?P=delimiter)"
+    r"|(?P<comment>%[^\n]*(?:\n[ \t]*(?!\n))?)"
+    r"|(?P<space>\s+)"
+    r"|\\[a-zA-Z]+|\\."  # a command
+    r"|#[1-9]"  # a parameter of a macro
+    r"|-{1,3}|[\d.,]+|[^\W\d_]+|.",  # a dash, a number, a word, or any other character
     re.S,
 )
-_LONGEST_OPTION = 200
-_DEEPEST = 100
+_UNESCAPED_PERCENT = re.compile(r"(?<!\\)%")
+_MAX_GROUP_DEPTH = 100  # groups are read by recursion, which Python limits
+_MAX_OPTION_TOKENS = 200  # a bracket that is not closed by then is ordinary text
+_MAX_MATCHED_LENGTH = 80  # characters of an option; more would only make its pattern slow
 
 
-def tokens(text: str, budget: Budget) -> list[Node]:
-    groups: list[list[Node]] = [[]]
-    for found in _TOKEN.finditer("\n".join(map(_with_percent_signs, text.split("\n")))):
+def tokenize(text: str, budget: WorkBudget) -> list[Node]:
+    r"""Split LaTeX into tokens, with each group as a list and without comments.
+
+    For example, `\textbf{-.3} &` gives `["\textbf", ["-", ".3"], " ", "&"]`.
+    """
+    text = "\n".join(map(_escape_literal_percent_signs, text.split("\n")))
+    open_groups: list[list[Node]] = [[]]
+    for match in _TOKEN.finditer(text):
         budget.spend(1)
-        token, kind = found[0], found.lastgroup
+        token = match[0]
+        kind = match.lastgroup
+        nodes = open_groups[-1]
         if token == "{":
             group: list[Node] = []
-            groups[-1].append(group)
-            groups.append(group)
-            if len(groups) > _DEEPEST:
+            nodes.append(group)
+            open_groups.append(group)
+            if len(open_groups) > _MAX_GROUP_DEPTH:
                 raise RecursionError
         elif token == "}":
-            del groups[max(1, len(groups) - 1) :]
+            if len(open_groups) > 1:
+                open_groups.pop()
+        elif kind is None:
+            nodes.append(token)
         elif kind == "space":
-            groups[-1].append("\\par" if token.count("\n") > 1 else " ")
-        elif kind == "inline":
-            groups[-1].append(VERBATIM + found["inline"])
-        elif kind == "block" and found["kind"] != "comment":
-            groups[-1] += "\\par", VERBATIM + found["block"], "\\par"
-        elif not kind:
-            groups[-1].append(token)
-    return groups[0]
+            has_blank_line = token.count("\n") > 1
+            nodes.append("\\par" if has_blank_line else " ")
+        elif kind == "verbatim_inline":
+            nodes.append(VERBATIM_PREFIX + match["verbatim_inline"])
+        elif kind == "verbatim_block" and match["environment"] != "comment":
+            nodes += ["\\par", VERBATIM_PREFIX + match["verbatim_block"], "\\par"]
+    return open_groups[0]
 
 
-def _with_percent_signs(line: str) -> str:
-    """pandas leaves % unescaped in names. It is no comment where it would cut a row short."""
+def _escape_literal_percent_signs(line: str) -> str:
+    """Escape each % in a table row that a comment would cut short. pandas leaves them in names."""
     if "%" not in line or "&" not in line or not line.rstrip().endswith("\\\\"):
         return line
-    before = re.split(r"(?<!\\)%", line, maxsplit=1)[0]
-    return re.sub(r"(?<!\\)%", r"\\%", line) if before.strip() and "\\\\" not in before else line
+    before_percent = _UNESCAPED_PERCENT.split(line, maxsplit=1)[0]
+    if not before_percent.strip() or "\\\\" in before_percent:
+        return line  # The row is commented out, or the comment comes after its end.
+    return _UNESCAPED_PERCENT.sub(r"\\%", line)
 
 
-def source(node: Node) -> str:
-    return node if isinstance(node, str) else "".join(map(source, node))
+def join_tokens(node: Node) -> str:
+    """Return the source text of a token or a group, without braces."""
+    if isinstance(node, str):
+        return node
+    return "".join(map(join_tokens, node))
 
 
-class Stream:
-    def __init__(self, nodes: list[Node], budget: Budget) -> None:
-        self.ahead: list[Node] = []  # last first
+class TokenStream:
+    """The nodes that are still to be read, with methods that take a command's arguments."""
+
+    def __init__(self, nodes: list[Node], budget: WorkBudget) -> None:
+        self.pending: list[Node] = []  # in reverse order, so that `pop` gives the next node
         self._budget = budget
         self.push(nodes)
 
     def push(self, nodes: list[Node]) -> None:
+        """Put nodes at the front of the stream, to be read next."""
         self._budget.spend(len(nodes))
-        self.ahead += reversed(nodes)
+        self.pending += reversed(nodes)
 
-    def take(self, token: str) -> bool:
-        if found := self.ahead[-1:] == [token]:
-            self.ahead.pop()
-        return found
+    def is_group_next(self) -> bool:
+        return bool(self.pending) and isinstance(self.pending[-1], list)
+
+    def skip_token(self, token: str) -> bool:
+        """Remove the next node if it is this token, and return whether it was."""
+        if self.pending and self.pending[-1] == token:
+            self.pending.pop()
+            return True
+        return False
 
     def skip_spaces(self) -> None:
-        while self.take(" "):
+        while self.skip_token(" "):
             pass
 
     def skip_length(self) -> None:
+        r"""Remove a length that has no braces, such as `-2pt` or `\fill`."""
         self.skip_spaces()
-        self.take("-")
-        if self.ahead and source(self.ahead[-1][:1]) in "0123456789.":
-            self.ahead.pop()
-        self.argument()
+        self.skip_token("-")
+        if self.pending and join_tokens(self.pending[-1][:1]) in "0123456789.":
+            self.pending.pop()
+        self.take_argument()  # the unit
 
-    def argument(self) -> list[Node]:
+    def take_argument(self) -> list[Node]:
+        """Take a required argument: a group or one token, but never the end of a cell or a row."""
         self.skip_spaces()
-        if not self.ahead or self.ahead[-1] in ("&", "\\\\"):
+        if not self.pending or self.pending[-1] in ("&", "\\\\"):
             return []
-        node = self.ahead.pop()
+        node = self.pending.pop()
         return node if isinstance(node, list) else [node]
 
-    def option(self, brackets: str = "[]", like: str = "") -> list[Node] | None:
-        """What stands in the brackets that come next, if it is `like` that pattern."""
-        start = len(self.ahead) - 1 - (self.ahead[-1:] == [" "])
-        if start < 0 or self.ahead[start] != brackets[0]:
-            return None
-        inside = self.ahead[max(0, start - _LONGEST_OPTION) : start][::-1]
-        if brackets[1] not in inside:
-            return None
-        inside = inside[: inside.index(brackets[1])]
-        if like and not re.fullmatch(like, source(inside)[:80]):
-            return None
-        del self.ahead[start - len(inside) - 1 :]
-        return inside
+    def take_option(self, brackets: str = "[]", pattern: str = "") -> list[Node] | None:
+        """Take an optional argument in brackets. If none comes next, take nothing and return None.
 
-    def arguments(self, form: str) -> list[list[Node]]:
-        """Those of the form: { for one that is needed; [, ( or * for one that may be there."""
-        found = []
-        for kind in form:
+        With a `pattern`, brackets whose content does not match it are left as ordinary text.
+        """
+        opening, closing = brackets[0], brackets[1]
+        opening_index = len(self.pending) - 1
+        if self.pending and self.pending[-1] == " ":
+            opening_index -= 1
+        if opening_index < 0 or self.pending[opening_index] != opening:
+            return None
+        following = self.pending[max(0, opening_index - _MAX_OPTION_TOKENS) : opening_index]
+        following.reverse()
+        if closing not in following:
+            return None
+        option = following[: following.index(closing)]
+        if pattern and not re.fullmatch(pattern, join_tokens(option)[:_MAX_MATCHED_LENGTH]):
+            return None
+        closing_index = opening_index - len(option) - 1
+        del self.pending[closing_index:]
+        return option
+
+    def take_arguments(self, signature: str) -> list[list[Node]]:
+        r"""Take all the arguments of a command, and return the required ones.
+
+        The signature has a character for each argument: `{` for a required one, and `[`, `(` or
+        `*` for an optional one. The signature of `\section*[short]{long}` is "*[{".
+        """
+        required = []
+        for kind in signature:
             if kind == "{":
-                found.append(self.argument())
+                required.append(self.take_argument())
             elif kind == "*":
-                self.take("*")
+                self.skip_token("*")
+            elif kind == "[":
+                self.take_option("[]")
             else:
-                self.option("[]" if kind == "[" else "()")
-        return found
+                self.take_option("()")
+        return required
 
 
-# What LaTeX's commands show, and which arguments they take (see `Stream.arguments`).
+# The author's own commands, which in a table may hide a sign or a span
+
+DEFINING_COMMANDS = {
+    "newcommand",
+    "renewcommand",
+    "providecommand",
+    "DeclareRobustCommand",
+    "def",
+    "gdef",
+}
+_CONDITION_OR_COMMAND = re.compile(r"\\if|@|\\[a-zA-Z]+")
+_MAX_PARAMETERS = 9  # as in TeX
+_EXPANSION_COST = 10  # in tokens, so that an endless expansion is stopped soon
+_CHARACTERS_PER_COST = 20  # copying a long token costs more than copying a short one
 
 
-def _each(forms: dict[str, str]) -> dict[str, str]:
-    return {name: form for form, names in forms.items() for name in names.split()}
+class _Macro(NamedTuple):
+    parameter_count: int
+    default_argument: list[Node] | None  # of the first parameter, if that is optional
+    body: list[Node]
 
 
-def _greek(name: str) -> str:
-    case = "CAPITAL" if name[0].isupper() else "SMALL"
-    return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('MBD', 'MD')}")
+class MacroTable:
+    """The simple macros that a document has defined so far."""
+
+    def __init__(self, budget: WorkBudget) -> None:
+        self._budget = budget
+        self._macros: dict[str, _Macro] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._macros
+
+    def define(self, command: str, stream: TokenStream) -> None:
+        """Take the definition after one of `DEFINING_COMMANDS`, and keep it if it is simple."""
+        (name_argument,) = stream.take_arguments("*{")
+        name = join_tokens(name_argument)[1:]
+        if command in ("def", "gdef"):
+            parameter_count = _take_def_parameters(stream)
+            default_argument = None
+        else:
+            parameter_count = parse_count(join_tokens(stream.take_option() or ""), minimum=0)
+            default_argument = stream.take_option()
+        body = stream.take_argument()
+        if _is_simple_macro(name, body):
+            parameter_count = min(parameter_count, _MAX_PARAMETERS)
+            self._macros[name] = _Macro(parameter_count, default_argument, body)
+
+    def expand(self, name: str, stream: TokenStream) -> None:
+        """Take a macro's arguments from the stream, and put its expansion in their place."""
+        self._budget.spend(_EXPANSION_COST)
+        macro = self._macros[name]
+        stream.skip_spaces()
+        arguments = []
+        if macro.default_argument is not None:
+            arguments.append(stream.take_option() or macro.default_argument)
+        while len(arguments) < macro.parameter_count:
+            arguments.append(stream.take_argument())
+        by_parameter = {f"#{number}": argument for number, argument in enumerate(arguments, 1)}
+        stream.push(self._substitute(macro.body, by_parameter))
+
+    def _substitute(self, body: list[Node], arguments: dict[str, list[Node]]) -> list[Node]:
+        """Return a copy of the body with each parameter, such as #1, replaced by its argument."""
+        expansion: list[Node] = []
+        for node in body:
+            replacement: list[Node]
+            if isinstance(node, list):
+                replacement = [self._substitute(node, arguments)]
+            else:
+                replacement = arguments.get(node, [node])
+            self._budget.spend(sum(1 + len(new) // _CHARACTERS_PER_COST for new in replacement))
+            expansion += replacement
+        return expansion
 
 
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega"
-)
-CHARACTERS = {
-    **{
-        prefix + name: _greek(name)
-        for name in f"{_GREEK} {_GREEK.title()}".split()
-        for prefix in ("", "var", "up", "text")
-    },
-    **{sign: sign for sign in "%&#_${}"},
+def _take_def_parameters(stream: TokenStream) -> int:
+    r"""Take the tokens between name and body in `\def\name#1#2{body}`, and count the #s."""
+    parameter_count = 0
+    while stream.pending and not stream.is_group_next():
+        if join_tokens(stream.pending.pop()).startswith("#"):
+            parameter_count += 1
+    return parameter_count
+
+
+def _is_simple_macro(name: str, body: list[Node]) -> bool:
+    """Whether a macro uses no condition, no internal command (with @), and not itself.
+
+    We cannot evaluate conditions and internals, and they may be what ends a recursion.
+    """
+    used = set(_CONDITION_OR_COMMAND.findall(join_tokens(body)))
+    return used.isdisjoint({"\\if", "@", f"\\{name}"})
+
+
+# What LaTeX's own commands show, and which arguments they take
+
+
+def _index_by_name(names_by_value: dict[str, str]) -> dict[str, str]:
+    """Turn {"≤": "le leq"} into {"le": "≤", "leq": "≤"}."""
+    return {name: value for value, names in names_by_value.items() for name in names.split()}
+
+
+def _list_greek_commands() -> dict[str, str]:
+    """Return the Greek letters by their commands: rho, Rho, varrho, uprho and so on."""
+    names = (
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+        "upsilon phi chi psi omega"
+    )
+    commands = {}
+    for name in names.split():
+        unicode_name = "LAMDA" if name == "lambda" else name.upper()
+        small = unicodedata.lookup(f"GREEK SMALL LETTER {unicode_name}")
+        capital = unicodedata.lookup(f"GREEK CAPITAL LETTER {unicode_name}")
+        for prefix in ("", "var", "up", "text"):
+            commands[prefix + name] = small
+            commands[prefix + name.title()] = capital
+    return commands
+
+
+# The text that each command shows.
+CHARACTER_COMMANDS = {
+    **_list_greek_commands(),
+    **{character: character for character in "%&#_${}"},
     **dict.fromkeys(" \n;:", " "),
-    **_each(
+    **{name: name for name in ("log", "ln", "exp", "min", "max")},
+    **_index_by_name(
         {
             " ": "quad qquad enspace space hfill nobreakspace",
             "*": "ast star textasteriskcentered",
@@ -174,15 +320,39 @@ CHARACTERS = {
             "∞": "infty",
             "[": "lbrack",
             "]": "rbrack",
+            "§": "S",
+            "¶": "P",
+            "ß": "ss",
+            "ø": "o",
+            "Ø": "O",
+            "æ": "ae",
+            "Æ": "AE",
+            "å": "aa",
+            "Å": "AA",
+            "ł": "l",
+            "Ł": "L",
+            "i": "i",
         }
     ),
-    **dict(zip(("S", "P", "ss", "o", "O", "ae", "AE", "aa", "AA", "l", "L", "i"), "§¶ßøØæÆåÅłŁi")),
-    **{name: name for name in ("log", "ln", "exp", "min", "max")},
 }
-_COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328"
-ACCENTS = dict(zip("`'^~=u.\"rHvck", _COMBINING))
-# These arguments are not shown. A group that follows them is.
-UNSEEN = _each(
+ACCENT_COMMANDS = {
+    "`": "\N{COMBINING GRAVE ACCENT}",
+    "'": "\N{COMBINING ACUTE ACCENT}",
+    "^": "\N{COMBINING CIRCUMFLEX ACCENT}",
+    "~": "\N{COMBINING TILDE}",
+    "=": "\N{COMBINING MACRON}",
+    "u": "\N{COMBINING BREVE}",
+    ".": "\N{COMBINING DOT ABOVE}",
+    '"': "\N{COMBINING DIAERESIS}",
+    "r": "\N{COMBINING RING ABOVE}",
+    "H": "\N{COMBINING DOUBLE ACUTE ACCENT}",
+    "v": "\N{COMBINING CARON}",
+    "c": "\N{COMBINING CEDILLA}",
+    "k": "\N{COMBINING OGONEK}",
+}
+# Commands that show nothing themselves, with the signature (see `TokenStream.take_arguments`) of
+# the arguments that are not shown either. A group after those is shown: \textcolor{red}{this}.
+SILENT_COMMANDS = _index_by_name(
     {
         "": ", ! / - @ hline hdashline centering raggedright raggedleft arraybackslash noindent "
         "tiny scriptsize footnotesize small normalsize large Large LARGE huge Huge bf it em rm sf "
@@ -208,7 +378,8 @@ UNSEEN = _each(
         "[[": "makebox framebox",
     }
 )
-ENVIRONMENTS = _each(
+# The signature of the arguments that follow \begin{name}.
+ENVIRONMENT_SIGNATURES = _index_by_name(
     {
         "[{": "tabular longtable longtable* supertabular array",
         "{[{": "tabular* tabularx tabulary xltabular",
@@ -217,52 +388,3 @@ ENVIRONMENTS = _each(
         "[": "table table* sidewaystable threeparttable tablenotes TableNotes figure",
     }
 )
-
-
-# The author's own commands, which in a table may hide a sign or a span.
-
-
-DEFINING = {"newcommand", "renewcommand", "providecommand", "DeclareRobustCommand", "def", "gdef"}
-_MARKS = re.compile(r"\\if|@|\\[a-zA-Z]+")
-_COST = 10  # of an expansion, so that one without end is stopped soon
-
-
-class Macros:
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
-        self._known: dict[str, tuple[int, list[Node] | None, list[Node]]] = {}
-
-    def define(self, command: str, stream: Stream) -> None:
-        name = source(stream.arguments("*{")[0])[1:]
-        if command.endswith("def"):
-            arguments, default = 0, None
-            while stream.ahead and isinstance(token := stream.ahead[-1], str):
-                arguments += token.startswith("#")
-                stream.ahead.pop()
-        else:
-            arguments, default = count(source(stream.option() or ""), 0), stream.option()
-        body = stream.argument()
-        # Conditions and internals are beyond us, and may be what ends a recursion.
-        if not {"\\if", "@", f"\\{name}"} & set(_MARKS.findall(source(body))):
-            self._known[name] = min(arguments, 9), default, body
-
-    def expand(self, name: str, stream: Stream) -> bool:
-        if name not in self._known:
-            return False
-        self._budget.spend(_COST)
-        arguments, default, body = self._known[name]
-        stream.skip_spaces()
-        given = [] if default is None else [stream.option() or default]
-        given += stream.arguments("{" * (arguments - len(given)))
-        stream.push(self._filled(body, {f"#{at}": nodes for at, nodes in enumerate(given, 1)}))
-        return True
-
-    def _filled(self, body: list[Node], given: dict[str, list[Node]]) -> list[Node]:
-        filled: list[Node] = []
-        for node in body:
-            nodes = (
-                [self._filled(node, given)] if isinstance(node, list) else given.get(node, [node])
-            )
-            self._budget.spend(sum(1 + len(one) // 20 for one in nodes))
-            filled += nodes
-        return filled

@@ -1,119 +1,166 @@
-"""OpenDocument text: .odt, and the flat .fodt."""
+"""Read an OpenDocument text into a `Flow`: an .odt file, or its flat form, .fodt."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 
-from familywise.formats.flow import OBJECT, Budget, Flow, FlowCell, FlowTable, count, in_font
-from familywise.formats.xml_trees import Element, attributes, name_of, roots
+from familywise.formats.flow import (
+    OBJECT_PLACEHOLDER,
+    Flow,
+    FlowCell,
+    FlowTable,
+    WorkBudget,
+    parse_count,
+    translate_symbols,
+)
+from familywise.formats.xml_trees import (
+    MAX_STYLE_DEPTH,
+    Element,
+    get_attributes,
+    get_tag,
+    parse_xml_parts,
+)
 
-Look = dict[str, str]
-_UNSEEN = {"tracked-changes", "annotation", "note", "hidden-text", "desc", "title", "binary-data"}
-_WANTED = ("text-position", "display", "font-name", "font-family")
-_LONGEST_LINEAGE = 20
-_SPACES = re.compile(r"[ \t\r\n]+")
+_TextProperties = dict[str, str]  # such as {"text-position": "super 58%"}
+_RELEVANT_PROPERTIES = ("text-position", "display", "font-name", "font-family")
+_IN_PARAGRAPH = "in-paragraph"  # a property of our own; text outside a paragraph is not shown
+_HIDDEN_TAGS = {
+    "tracked-changes",
+    "annotation",
+    "note",
+    "hidden-text",
+    "desc",
+    "title",
+    "binary-data",
+}
+_WHITESPACE = re.compile(r"[ \t\r\n]+")
+_SUPERSCRIPT_POSITION = re.compile(r"super|[1-9][0-9]")  # or raised by at least 10%
+_REPEATED_ELEMENT_COST = 20  # in characters of text, for each element that is read again
 
 
-def read(content: bytes | str) -> Flow:
-    trees = roots(content, ("content.xml", "styles.xml"))
-    reader, flow = _OdtReader(trees), Flow()
-    for body in trees[0].iterchildren("{*}body") if trees else ():
-        reader.walk(body, flow, {})
+def read_odt(content: bytes | str) -> Flow:
+    """Read the body of the document, as it is with all tracked changes accepted."""
+    roots = parse_xml_parts(content, ("content.xml", "styles.xml"))
+    flow = Flow()
+    if roots:
+        reader = _OdtReader(roots)
+        for body in roots[0].iterchildren("{*}body"):
+            reader.read_children(body, flow, {})
     return flow
 
 
 class _OdtReader:
-    def __init__(self, trees: list[Element]) -> None:
-        self._budget = Budget()
-        self._styles: dict[str, tuple[str, Look]] = {}
-        for tree in reversed(trees):  # The content's own styles win.
-            for style in tree.iter("{*}style"):
-                about = attributes(style)
-                look = {
-                    key: value
-                    for group in style.iterchildren("{*}text-properties")
-                    for key, value in attributes(group).items()
-                    if key in _WANTED
-                }
-                self._styles[about.get("name", "")] = about.get("parent-style-name", ""), look
-        self._deleted = {
-            attributes(region).get("id")
-            for tree in trees[:1]
-            for region in tree.iter("{*}changed-region")
+    """Walks through the elements of one document, and knows its styles and tracked deletions."""
+
+    def __init__(self, roots: list[Element]) -> None:
+        self._budget = WorkBudget()
+        self._styles = _collect_styles(roots)
+        self._deletion_ids = {
+            get_attributes(region).get("id")
+            for region in roots[0].iter("{*}changed-region")
             if region.find("{*}deletion") is not None
         }
-        self._deleting: set[str | None] = set()
+        self._open_deletions: set[str | None] = set()
 
-    def walk(self, parent: Element, flow: Flow, look: Look) -> None:
-        self._write(parent.text, flow, look)
+    def read_children(self, parent: Element, flow: Flow, properties: _TextProperties) -> None:
+        """Add the text and the elements inside `parent` to the flow."""
+        self._write(parent.text, flow, properties)
         for element in parent:
-            self._element(element, flow, look)
-            self._write(element.tail, flow, look)
+            self._read_element(element, flow, properties)
+            self._write(element.tail, flow, properties)
 
-    def _element(self, element: Element, flow: Flow, look: Look) -> None:
-        name, about = name_of(element), attributes(element)
-        look = look | self._look(about.get("style-name", ""))
-        if name in _UNSEEN or "none" in (about.get("display"), look.get("display")):
+    def _read_element(self, element: Element, flow: Flow, inherited: _TextProperties) -> None:
+        """Add one element to the flow, unless it is hidden."""
+        tag = get_tag(element)
+        attributes = get_attributes(element)
+        properties = inherited | self._resolve_style(attributes.get("style-name", ""))
+        if tag in _HIDDEN_TAGS or "none" in (attributes.get("display"), properties.get("display")):
             return
-        if name in ("p", "h"):
-            flow.start_line()
-            self.walk(element, flow, look | {"in-paragraph": "yes"})
+        if tag in ("p", "h"):
+            flow.flush_line()
+            self.read_children(element, flow, properties | {_IN_PARAGRAPH: "yes"})
             flow.end_line()
-        elif name == "table":
-            flow.add(FlowTable(list(self._rows(element))))
-        elif name == "s":
-            self._budget.spend(spaces := count(about.get("c")))
-            flow.write("\xa0" * spaces)
-        elif name == "tab":
+        elif tag == "table":
+            flow.add_blocks(FlowTable(list(self._read_rows(element))))
+        elif tag == "s":  # several spaces, which must not collapse
+            space_count = parse_count(attributes.get("c"))
+            self._budget.spend(space_count)
+            flow.write("\xa0" * space_count)
+        elif tag == "tab":
             flow.write("\t")
-        elif name == "line-break":
+        elif tag == "line-break":
             flow.end_line()
-        elif name == "object":
-            flow.write(OBJECT)
-        elif name == "change-start" and about.get("change-id") in self._deleted:
-            self._deleting.add(about.get("change-id"))
-        elif name == "change-end":
-            self._deleting.discard(about.get("change-id"))
+        elif tag == "object":
+            flow.write(OBJECT_PLACEHOLDER)
+        elif tag == "change-start" and attributes.get("change-id") in self._deletion_ids:
+            self._open_deletions.add(attributes.get("change-id"))
+        elif tag == "change-end":
+            self._open_deletions.discard(attributes.get("change-id"))
         else:
-            self.walk(element, flow, look)
+            self.read_children(element, flow, properties)
 
-    def _write(self, text: str | None, flow: Flow, look: Look) -> None:
-        if text and "in-paragraph" in look and not self._deleting:
-            font = look.get("font-name", look.get("font-family", "")).rstrip("0123456789")
-            raised = re.match(r"super|[1-9][0-9]", look.get("text-position", ""))
-            flow.write_words(in_font(_SPACES.sub(" ", text), font), bool(raised))
+    def _write(self, text: str | None, flow: Flow, properties: _TextProperties) -> None:
+        """Add text to the flow, if it is in a paragraph and was not deleted."""
+        if not text or _IN_PARAGRAPH not in properties or self._open_deletions:
+            return
+        font = properties.get("font-name", properties.get("font-family", ""))
+        font = font.rstrip("0123456789")  # A font that is declared twice is numbered: Symbol1.
+        is_superscript = bool(_SUPERSCRIPT_POSITION.match(properties.get("text-position", "")))
+        flow.write_words(translate_symbols(_WHITESPACE.sub(" ", text), font), is_superscript)
 
-    def _look(self, style: str) -> Look:
-        look: Look = {}
-        for _ in range(_LONGEST_LINEAGE):
-            if not style or style not in self._styles:
+    def _resolve_style(self, style_name: str) -> _TextProperties:
+        """Return the properties of a style, including those that it inherits."""
+        properties: _TextProperties = {}
+        for _ in range(MAX_STYLE_DEPTH):
+            if not style_name or style_name not in self._styles:
                 break
-            style, inherited = self._styles[style]
-            look = inherited | look
-        return look
+            parent_name, own_properties = self._styles[style_name]
+            properties = own_properties | properties
+            style_name = parent_name
+        return properties
 
-    def _rows(self, parent: Element) -> Iterator[list[FlowCell]]:
+    def _read_rows(self, parent: Element) -> Iterator[list[FlowCell]]:
+        """Yield the rows of a table, including those inside groups such as its header rows."""
         for element in parent:
-            if name_of(element) != "table-row":
-                yield from self._rows(element)
-                continue
-            for _ in self._repeats(element, "number-rows-repeated"):
-                yield list(self._cells(element))
+            if get_tag(element) == "table-row":
+                for _ in range(self._count_repeats(element, "number-rows-repeated")):
+                    yield list(self._read_cells(element))
+            else:
+                yield from self._read_rows(element)
 
-    def _cells(self, row: Element) -> Iterator[FlowCell]:
+    def _read_cells(self, row: Element) -> Iterator[FlowCell]:
         for element in row.iterchildren("{*}table-cell"):
-            about = attributes(element)
-            spans = (count(about.get(f"number-{way}-spanned")) for way in ("columns", "rows"))
-            across, down = spans
-            for _ in self._repeats(element, "number-columns-repeated"):
-                cell = FlowCell(Flow(), across, down)
-                self.walk(element, cell.flow, {})
+            attributes = get_attributes(element)
+            column_span = parse_count(attributes.get("number-columns-spanned"))
+            row_span = parse_count(attributes.get("number-rows-spanned"))
+            for _ in range(self._count_repeats(element, "number-columns-repeated")):
+                cell = FlowCell(Flow(), column_span, row_span)
+                self.read_children(element, cell.flow, {})
                 yield cell
 
-    def _repeats(self, element: Element, attribute: str) -> range:
-        times = count(attributes(element).get(attribute))
-        if times > 1:
-            size = sum(map(len, element.itertext())) + sum(20 for _ in element.iter())
-            self._budget.spend((times - 1) * size)
-        return range(times)
+    def _count_repeats(self, element: Element, attribute: str) -> int:
+        """Return how often a row or a cell occurs, and charge its copies to the budget."""
+        repeats = parse_count(get_attributes(element).get(attribute))
+        if repeats > 1:
+            text_length = sum(len(text) for text in element.itertext())
+            element_count = sum(1 for _ in element.iter())
+            cost = text_length + _REPEATED_ELEMENT_COST * element_count
+            self._budget.spend((repeats - 1) * cost)
+        return repeats
+
+
+def _collect_styles(roots: list[Element]) -> dict[str, tuple[str, _TextProperties]]:
+    """Return, by the name of each style, the name of its parent and its own properties."""
+    styles = {}
+    for root in reversed(roots):  # The content comes last, so that its own styles win.
+        for style in root.iter("{*}style"):
+            properties = {}
+            for group in style.iterchildren("{*}text-properties"):
+                for name, value in get_attributes(group).items():
+                    if name in _RELEVANT_PROPERTIES:
+                        properties[name] = value
+            attributes = get_attributes(style)
+            parent_name = attributes.get("parent-style-name", "")
+            styles[attributes.get("name", "")] = (parent_name, properties)
+    return styles

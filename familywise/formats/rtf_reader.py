@@ -1,236 +1,407 @@
-"""Rich Text Format. It has no tables, only paragraphs that are marked as cells and rows."""
+r"""Read Rich Text Format into a `Flow`.
+
+This reader is written by hand because striprtf changes the numbers. It turns .31 with a
+superscript 2 into .312, and it brings back a minus sign that the author deleted.
+
+RTF is text with control words, such as \super, whose effect lasts to the end of their {group}. It
+has no element for a table. Instead, \cell and \row end a cell and a row, and \cellx gives the right
+edge of each cell in twips (twentieths of a point).
+"""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from familywise.formats.flow import LEAST_RISE, Budget, Flow, FlowCell, FlowTable, in_font
+from familywise.formats.flow import (
+    MIN_SUPERSCRIPT_RISE,
+    Flow,
+    FlowCell,
+    FlowTable,
+    WorkBudget,
+    translate_symbols,
+)
 
 _TOKEN = re.compile(
-    r"\\([a-zA-Z]+)(-?[0-9]{1,10})? ?|((?:\\'[0-9a-fA-F]{2})+)|\\(.)|([{}])|([^\\{}\r\n]+)", re.S
+    r"\\(?P<word>[a-zA-Z]+)(?P<number>-?[0-9]{1,10})? ?"
+    r"|(?P<hex_bytes>(?:\\'[0-9a-fA-F]{2})+)"
+    r"|\\(?P<symbol>.)"
+    r"|(?P<brace>[{}])"
+    r"|(?P<plain_text>[^\\{}\r\n]+)",
+    re.S,
 )
-_UNSEEN = re.compile(
+# Control words that start a group which is not part of the body text.
+_SKIPPED_GROUP = re.compile(
     "colortbl|stylesheet|info|pict|object|footnote|annotation|(?:head|foot)er[lrf]?|fldinst"
     "|nonesttables|nonshppict|shprslt|listtable|revtbl|sn|sv|xe|tc|mmathPict"
-).fullmatch
+)
+# A group that starts with \* is one that a reader may skip. We read only these.
+_WANTED_OPTIONAL_GROUPS = {"nesttableprops", "shpinst", "moMath", "moMathPara"}
 _SYMBOL_FIELD = re.compile(r" *SYMBOL ([0-9]{2,3}) ")
-_SEEN_THOUGH_OPTIONAL = {"nesttableprops", "shpinst", "moMath", "moMathPara"}
 _CHARACTERS = {
-    **dict(zip(("tab", "emdash", "endash", "bullet", "lquote", "rquote"), "\t—–•‘’")),
-    **dict(zip(("ldblquote", "rdblquote", "emspace", "enspace", "qmspace"), "“”   ")),
-    **dict(zip("~_\\{}", " -\\{}")),
+    "tab": "\t",
+    "emdash": "—",
+    "endash": "–",
+    "bullet": "•",
+    "lquote": "‘",
+    "rquote": "’",
+    "ldblquote": "“",
+    "rdblquote": "”",
+    "emspace": " ",
+    "enspace": " ",
+    "qmspace": " ",
+    "~": " ",
+    "_": "-",
+    "\\": "\\",
+    "{": "{",
+    "}": "}",
 }
-_CODE_PAGES = {128: 932, 129: 949, 134: 936, 136: 950, 161: 1253, 162: 1254, 204: 1251, 238: 1250}
-_ASKEW = 60  # twips by which the edges of one column may differ
-_INDENT = 300  # and by which a row may start later without having skipped a column
-_DEEPEST = 10
+_CODE_PAGE_BY_CHARSET = {
+    128: 932,  # Japanese
+    129: 949,  # Korean
+    134: 936,  # Simplified Chinese
+    136: 950,  # Traditional Chinese
+    161: 1253,  # Greek
+    162: 1254,  # Turkish
+    204: 1251,  # Cyrillic
+    238: 1250,  # Central European
+}
+_DEFAULT_CODE_PAGE = 1252
+# UTF-16 writes a character beyond U+FFFF as a high surrogate and a low one, with 10 bits in each.
+_HIGH_SURROGATES = range(0xD800, 0xDC00)
+_LOW_SURROGATES = range(0xDC00, 0xE000)
+
+_EDGE_TOLERANCE = 60  # twips by which the edges of one column may differ from row to row
+_MAX_ROW_INDENT = 300  # twips by which a row may start later without having skipped a column
+_MAX_TABLE_DEPTH = 10  # a file may name any depth, and each level costs memory
+_MERGED_WITH_LEFT = "clmrg"
+_MERGED_WITH_ABOVE = "clvmrg"
 
 
-@dataclass
-class _Look:
-    skipped: bool = False
-    in_fonts: bool = False
-    hidden: bool = False
-    deleted: bool = False
-    raised: bool = False
-    font: int = 0
-    stand_ins: int = 1  # how many characters follow each \u, for readers that lack it
-    depth: int = 0  # of the table that the paragraph is in
-
-
-@dataclass
-class _Shape:
-    """A row's left edge, and each cell's right edge and how it is merged."""
-
-    left: int = 0
-    cells: list[tuple[int, str]] = field(default_factory=list)
-    merge: str = ""
-
-
-@dataclass
-class _Level:
-    """The table being read at one depth."""
-
-    flow: Flow = field(default_factory=Flow)
-    cells: list[Flow] = field(default_factory=list)
-    rows: list[tuple[list[Flow], int, list[tuple[int, str]]]] = field(default_factory=list)
-
-
-def read(text: str) -> Flow:
-    Budget().spend(text.count("\\") + text.count("{"))
+def read_rtf(text: str) -> Flow:
+    """Read the body of the document, without hidden or deleted text."""
+    WorkBudget().spend(text.count("\\") + text.count("{"))
     return _RtfReader().read(text)
 
 
+@dataclass
+class _GroupState:
+    """The settings that last until the end of the current group."""
+
+    is_skipped: bool = False
+    is_font_table: bool = False
+    is_hidden: bool = False
+    is_deleted: bool = False
+    is_superscript: bool = False
+    font: int = 0
+    fallback_length: int = 1  # how many characters follow each \u, for readers without Unicode
+    table_depth: int = 0  # of the paragraph: 0 outside a table, 2 in a table inside a table
+
+
+class _CellDefinition(NamedTuple):
+    right_edge: int
+    merge: str  # _MERGED_WITH_LEFT, _MERGED_WITH_ABOVE or ""
+
+
+@dataclass
+class _RowDefinition:
+    """The geometry of a row, which RTF gives apart from the row's contents."""
+
+    left_edge: int = 0
+    cells: list[_CellDefinition] = field(default_factory=list)
+    next_merge: str = ""  # of the cell that is being defined
+
+
+class _RtfRow(NamedTuple):
+    """A finished row. A file may define fewer cells than it fills."""
+
+    contents: list[Flow]
+    left_edge: int
+    definitions: list[_CellDefinition]
+
+
+@dataclass
+class _NestingLevel:
+    """The table that is being read at one depth. At depth 0, `flow` is the document itself."""
+
+    flow: Flow = field(default_factory=Flow)  # of the open cell
+    cells: list[Flow] = field(default_factory=list)  # the finished cells of the open row
+    rows: list[_RtfRow] = field(default_factory=list)
+
+
 class _RtfReader:
+    """A state machine that reads one document, a token at a time."""
+
     def __init__(self) -> None:
-        self._look = _Look()
-        self._levels = [_Level()]
-        self._shape = _Shape()
+        self._state = _GroupState()
+        self._outer_states: list[_GroupState] = []
+        self._levels = [_NestingLevel()]
+        self._row_definition = _RowDefinition()
+        self._is_in_row = False  # Not every program marks each paragraph as being in the table.
         self._font_names: dict[int, str] = {}
-        self._code_pages: dict[int | None, int] = {None: 1252}
-        self._to_skip = self._high_half = 0
-        self._in_row = False  # Not every writer marks each paragraph as in the table.
+        self._font_code_pages: dict[int, int] = {}
+        self._document_code_page = _DEFAULT_CODE_PAGE
+        self._fallback_to_skip = 0
+        self._high_surrogate_bits = 0
 
     def read(self, text: str) -> Flow:
-        outer: list[_Look] = []
-        at, optional = 0, False
-        while token := _TOKEN.search(text, at):
-            at = token.end()
-            word, number, coded, sign, brace, plain = token.groups()
+        """Process every token, and return the flow of the document."""
+        position = 0
+        is_optional_group = False
+        while token := _TOKEN.search(text, position):
+            position = token.end()
+            word, number, hex_bytes, symbol, brace, plain_text = token.groups()
             if brace:
-                self._to_skip = 0
-                if brace == "{":
-                    outer.append(self._look)
-                    self._look = replace(self._look)
-                elif outer:
-                    self._look = outer.pop()
-            elif word == "bin":
-                at += max(0, int(number or 0))
-            elif self._look.skipped:
-                if symbol := _SYMBOL_FIELD.match(plain or ""):  # whose result Word leaves empty
-                    self._write(in_font(chr(int(symbol[1])), "Symbol"))
-            elif word and (_UNSEEN(word) or (optional and word not in _SEEN_THOUGH_OPTIONAL)):
-                self._look.skipped = True
-            elif word or sign:
-                self._obey(word or sign, int(number or 1))
+                self._handle_brace(brace)
+            elif word == "bin":  # That many bytes of binary data follow.
+                position += max(0, int(number or 0))
+            elif self._state.is_skipped:
+                if plain_text:
+                    self._write_symbol_field(plain_text)
+            elif word and _starts_skipped_group(word, is_optional_group):
+                self._state.is_skipped = True
+            elif word or symbol:
+                self._handle_control_word(word or symbol, int(number or 1))
+            elif plain_text:
+                self._handle_text(plain_text)
             else:
-                self._text(plain or bytes.fromhex(coded.replace("\\'", "")))
-            optional = sign == "*"
-        return self._level(0).flow
+                self._handle_text(bytes.fromhex(hex_bytes.replace("\\'", "")))
+            is_optional_group = symbol == "*"
+        return self._go_to_level(0).flow
 
-    def _text(self, text: str | bytes) -> None:
-        text, self._to_skip = text[self._to_skip :], max(0, self._to_skip - len(text))
-        font = self._look.font
+    def _handle_brace(self, brace: str) -> None:
+        self._fallback_to_skip = 0
+        if brace == "{":
+            self._outer_states.append(self._state)
+            self._state = replace(self._state)
+        elif self._outer_states:
+            self._state = self._outer_states.pop()
+
+    def _handle_text(self, text: str | bytes) -> None:
+        """Write text, or bytes in the font's code page. In the font table, note a font's name."""
+        skipped_length = min(self._fallback_to_skip, len(text))
+        self._fallback_to_skip -= skipped_length
+        text = text[skipped_length:]
+        font = self._state.font
         if isinstance(text, bytes):
-            text = _decoded(text, self._code_pages.get(font, self._code_pages[None]))
-        if self._look.in_fonts:
+            text = _decode_bytes(text, self._font_code_pages.get(font, self._document_code_page))
+        if self._state.is_font_table:
             self._font_names.setdefault(font, text.partition(";")[0])
         else:
-            self._write(in_font(text, self._font_names.get(font, "")))
+            self._write(translate_symbols(text, self._font_names.get(font, "")))
 
-    def _write(self, text: str) -> None:
-        look = self._look
-        is_between_rows = len(self._levels) > max(look.depth, self._in_row) + 1 and text.isspace()
-        if text and not (look.hidden or look.deleted or look.in_fonts or is_between_rows):
-            self._here().write(text, look.raised)
-
-    def _obey(self, word: str, number: int) -> None:
-        look = self._look
+    def _handle_control_word(self, word: str, number: int) -> None:
+        """Obey a control word or symbol. `number` is 1 if it has none, and 0 switches it off."""
+        state = self._state
+        if word in _CHARACTERS:
+            self._write(_CHARACTERS[word])
+            return
         match word:
-            case _ if word in _CHARACTERS:
-                self._write(_CHARACTERS[word])
-            case "par" | "line" | "sect" | "\n" | "\r" if not (look.hidden or look.deleted):
-                self._here().end_line()
+            case "par" | "line" | "sect" | "\n" | "\r":
+                if not (state.is_hidden or state.is_deleted):
+                    self._go_to_level(self._get_depth()).flow.end_line()
             case "u":
-                self._unicode(number % 0x10000)
+                self._write_unicode(number % 0x10000)  # It is written as a signed 16-bit number.
             case "uc":
-                look.stand_ins = max(0, number)
-            case "super" | "msup" | "sub" | "nosupersub":
-                look.raised = word in ("super", "msup") and number > 0
-            case "up" if number >= LEAST_RISE or not number:
-                look.raised = bool(number)
+                state.fallback_length = max(0, number)
+            case "super" | "msup":
+                state.is_superscript = number > 0
+            case "sub" | "nosupersub":
+                state.is_superscript = False
+            case "up":
+                if number == 0:
+                    state.is_superscript = False
+                elif number >= MIN_SUPERSCRIPT_RISE:
+                    state.is_superscript = True
             case "v":
-                look.hidden = bool(number)
+                state.is_hidden = number != 0
             case "deleted":
-                look.deleted = bool(number)
+                state.is_deleted = number != 0
             case "plain":
-                look.hidden = look.deleted = look.raised = False
-                look.font = 0
+                state.is_hidden = state.is_deleted = state.is_superscript = False
+                state.font = 0
             case "f":
-                look.font = number
+                state.font = number
             case "fonttbl":
-                look.in_fonts = True
-            case "fcharset" if number in _CODE_PAGES:
-                self._code_pages[look.font] = _CODE_PAGES[number]
+                state.is_font_table = True
+            case "fcharset":
+                if number in _CODE_PAGE_BY_CHARSET:
+                    self._font_code_pages[state.font] = _CODE_PAGE_BY_CHARSET[number]
             case "ansicpg":
-                self._code_pages[None] = number
+                self._document_code_page = number
             case _:
-                self._obey_in_table(word, number)
+                self._handle_table_word(word, number)
 
-    def _obey_in_table(self, word: str, number: int) -> None:
-        look, shape = self._look, self._shape
-        if word in ("cellx", "cell", "row"):
-            self._in_row = word != "row"
+    def _handle_table_word(self, word: str, number: int) -> None:
+        """Obey a control word about tables. All other words are ignored."""
+        state = self._state
+        definition = self._row_definition
         match word:
             case "pard":
-                look.depth = 0
+                state.table_depth = 0
             case "intbl":
-                look.depth = max(1, look.depth)
+                state.table_depth = max(1, state.table_depth)
             case "itap":
-                look.depth = min(max(0, number), _DEEPEST)
+                state.table_depth = min(max(0, number), _MAX_TABLE_DEPTH)
             case "trowd":
-                self._shape = _Shape()
+                self._row_definition = _RowDefinition()
             case "trleft":
-                shape.left = number
-            case "clmrg" | "clvmrg":
-                shape.merge = shape.merge if shape.merge == "clmrg" else word
+                definition.left_edge = number
+            case "clmrg":
+                definition.next_merge = _MERGED_WITH_LEFT
+            case "clvmrg":
+                if not definition.next_merge:
+                    definition.next_merge = _MERGED_WITH_ABOVE
             case "cellx":
-                shape.cells.append((number, shape.merge))
-                shape.merge = ""
-            case "cell" | "nestcell":
-                level = self._level(1 if word == "cell" else max(2, look.depth))
-                level.cells.append(level.flow)
-                level.flow = Flow()
-            case "row" | "nestrow":
-                level = self._level(1 if word == "row" else max(2, look.depth))
-                if level.cells:
-                    level.rows.append((level.cells, shape.left, shape.cells[: len(level.cells)]))
-                level.cells, level.flow = [], Flow()
+                self._is_in_row = True
+                definition.cells.append(_CellDefinition(number, definition.next_merge))
+                definition.next_merge = ""
+            case "cell":
+                self._is_in_row = True
+                self._end_cell(depth=1)
+            case "row":
+                self._is_in_row = False
+                self._end_row(depth=1)
+            case "nestcell":
+                self._end_cell(depth=max(2, state.table_depth))
+            case "nestrow":
+                self._end_row(depth=max(2, state.table_depth))
 
-    def _unicode(self, code: int) -> None:
-        if 0xD800 <= code < 0xDC00:
-            self._high_half = code - 0xD800
+    def _end_cell(self, depth: int) -> None:
+        level = self._go_to_level(depth)
+        level.cells.append(level.flow)
+        level.flow = Flow()
+
+    def _end_row(self, depth: int) -> None:
+        level = self._go_to_level(depth)
+        if level.cells:
+            definitions = self._row_definition.cells[: len(level.cells)]
+            level.rows.append(_RtfRow(level.cells, self._row_definition.left_edge, definitions))
+        level.cells = []
+        level.flow = Flow()
+
+    def _write(self, text: str) -> None:
+        """Add text to the current cell or paragraph, unless it is not shown."""
+        state = self._state
+        if not text or state.is_hidden or state.is_deleted or state.is_font_table:
+            return
+        depth = self._get_depth()
+        is_table_open = len(self._levels) > depth + 1
+        if is_table_open and text.isspace():  # A space between two rows must not end the table.
+            return
+        self._go_to_level(depth).flow.write(text, state.is_superscript)
+
+    def _write_unicode(self, code: int) -> None:
+        """Write one unit of UTF-16, and arrange to skip the fallback characters after it."""
+        if code in _HIGH_SURROGATES:
+            self._high_surrogate_bits = code - _HIGH_SURROGATES.start
         else:
-            if 0xDC00 <= code < 0xE000:
-                code = 0x10000 + (self._high_half << 10) + code - 0xDC00
-            self._write(in_font(chr(code), ""))
-        self._to_skip = self._look.stand_ins
+            if code in _LOW_SURROGATES:
+                low_bits = code - _LOW_SURROGATES.start
+                code = 0x10000 + (self._high_surrogate_bits << 10) + low_bits
+            self._write(translate_symbols(chr(code)))
+        self._fallback_to_skip = self._state.fallback_length
 
-    def _here(self) -> Flow:
-        return self._level(max(self._look.depth, self._in_row)).flow
+    def _write_symbol_field(self, instruction: str) -> None:
+        """Write the character of a field like "SYMBOL 45", whose result Word leaves empty."""
+        match = _SYMBOL_FIELD.match(instruction)
+        if match:
+            self._write(translate_symbols(chr(int(match[1])), "Symbol"))
 
-    def _level(self, depth: int) -> _Level:
-        """Text at a lesser depth ends the tables below it."""
+    def _get_depth(self) -> int:
+        """Return the number of tables that the current text is inside."""
+        if self._is_in_row:
+            return max(1, self._state.table_depth)
+        return self._state.table_depth
+
+    def _go_to_level(self, depth: int) -> _NestingLevel:
+        """Return the level at this depth. Any table that is open deeper down ends here."""
         while len(self._levels) <= depth:
-            self._levels.append(_Level())
+            self._levels.append(_NestingLevel())
         while len(self._levels) > depth + 1:
-            level = self._levels.pop()
-            if level.cells:
-                level.rows.append((level.cells, self._shape.left, []))
-            level.flow.start_line()
-            tables = [_table(level)] if level.rows else []
-            self._levels[-1].flow.add(*tables, *level.flow.blocks)
+            self._close_deepest_table()
         return self._levels[depth]
 
+    def _close_deepest_table(self) -> None:
+        """Add the deepest table, and any text after its last cell, to the flow around it."""
+        level = self._levels.pop()
+        outer_flow = self._levels[-1].flow
+        if level.cells:  # The last row was never ended.
+            level.rows.append(_RtfRow(level.cells, self._row_definition.left_edge, []))
+        if level.rows:
+            outer_flow.add_blocks(_build_table(level.rows))
+        level.flow.flush_line()
+        outer_flow.add_blocks(*level.flow.blocks)
 
-def _decoded(text: bytes, code_page: int) -> str:
+
+def _starts_skipped_group(word: str, is_optional_group: bool) -> bool:
+    if is_optional_group and word not in _WANTED_OPTIONAL_GROUPS:
+        return True
+    return bool(_SKIPPED_GROUP.fullmatch(word))
+
+
+def _decode_bytes(data: bytes, code_page: int) -> str:
     try:
-        return text.decode(f"cp{code_page}", "replace")
+        return data.decode(f"cp{code_page}", "replace")
     except LookupError:
-        return text.decode("cp1252", "replace")
+        return data.decode(f"cp{_DEFAULT_CODE_PAGE}", "replace")
 
 
-def _table(level: _Level) -> FlowTable:
-    origin = min((left for _, left, _ in level.rows), default=0)
-    edges = sorted({right for _, _, shapes in level.rows for right, _ in shapes})
-    straight: dict[int, int] = {}
-    for before, edge in zip([origin - _ASKEW - 1, *edges], edges):
-        near = straight.get(before, before)
-        straight[edge] = near if edge - near <= _ASKEW else edge
-    is_regular = len({len(flows) for flows, _, _ in level.rows}) == 1
-    is_measured = all(len(flows) == len(shapes) for flows, _, shapes in level.rows)
-    table = FlowTable()
-    for flows, left, shapes in level.rows:
-        by_width = is_measured and not is_regular
-        row = [FlowCell(across=left - origin)] if by_width and left - origin > _INDENT else []
-        at = left if row else origin
-        for flow, (right, merge) in zip(flows, shapes + [(0, "")] * len(flows)):
-            across = max(1, straight[right] - at) if by_width else 1
-            at += across
-            if merge == "clmrg" and row:
-                row[-1].across += across
-            else:
-                row.append(FlowCell(Flow() if merge else flow, across))
-        table.rows.append(row)
-    return table
+def _build_table(rows: list[_RtfRow]) -> FlowTable:
+    """Make a table. If its rows have different numbers of cells, their edges place the cells."""
+    has_equal_rows = len({len(row.contents) for row in rows}) == 1
+    has_all_edges = all(len(row.contents) == len(row.definitions) for row in rows)
+    if has_equal_rows or not has_all_edges:
+        return FlowTable([_place_cells_in_order(row) for row in rows])
+    table_left = min(row.left_edge for row in rows)
+    aligned_edges = _align_edges(rows, table_left)
+    return FlowTable([_place_cells_by_edges(row, table_left, aligned_edges) for row in rows])
+
+
+def _place_cells_in_order(row: _RtfRow) -> list[FlowCell]:
+    """Give each cell one column."""
+    cells: list[FlowCell] = []
+    for index, content in enumerate(row.contents):
+        merge = row.definitions[index].merge if index < len(row.definitions) else ""
+        _append_cell(cells, content, 1, merge)
+    return cells
+
+
+def _place_cells_by_edges(
+    row: _RtfRow, table_left: int, aligned_edges: dict[int, int]
+) -> list[FlowCell]:
+    """Give each cell its width in twips as its span. A row that starts late gets an empty cell."""
+    cells = []
+    position = table_left
+    indent = row.left_edge - table_left
+    if indent > _MAX_ROW_INDENT:
+        cells.append(FlowCell(column_span=indent))
+        position = row.left_edge
+    for content, definition in zip(row.contents, row.definitions):
+        width = max(1, aligned_edges[definition.right_edge] - position)
+        position += width
+        _append_cell(cells, content, width, definition.merge)
+    return cells
+
+
+def _append_cell(cells: list[FlowCell], content: Flow, span: int, merge: str) -> None:
+    """Add a cell to a row. The content of a cell that continues a merged one is not shown."""
+    if merge == _MERGED_WITH_LEFT and cells:
+        cells[-1].column_span += span
+    elif merge:
+        cells.append(FlowCell(Flow(), span))
+    else:
+        cells.append(FlowCell(content, span))
+
+
+def _align_edges(rows: list[_RtfRow], table_left: int) -> dict[int, int]:
+    """Map each right edge to the first of the edges that are nearly in the same place."""
+    edges = {definition.right_edge for row in rows for definition in row.definitions}
+    aligned_edges = {}
+    last_aligned = table_left - _EDGE_TOLERANCE - 1  # too far left to attract an edge of the table
+    for edge in sorted(edges):
+        if edge - last_aligned > _EDGE_TOLERANCE:
+            last_aligned = edge
+        aligned_edges[edge] = last_aligned
+    return aligned_edges

@@ -1,7 +1,8 @@
-"""The grids of an Excel or OpenDocument workbook.
+"""Read the sheets of an Excel or OpenDocument workbook into grids.
 
-calamine lays out every cell up to the farthest, aborts when memory fails, and never returns from
-some damaged files. So it works in a process of its own, which `worker.py` keeps within bounds.
+The library that we use, calamine, lays out every cell up to the farthest one, aborts when memory
+runs out, and never returns from some damaged files. So it runs in a process of its own, with limits
+on time and memory. That process is `workbook_worker.py`.
 """
 
 from __future__ import annotations
@@ -15,33 +16,39 @@ from familywise import extras, limits
 from familywise.errors import InputError
 from familywise.formats.grid import Grid, Row
 
-# Of any format that it fails to open, calamine says only that it cannot tell the format.
-_UNREADABLE = (
+# When calamine cannot open a file, it says only that it cannot tell the format.
+_UNREADABLE_MESSAGE = (
     "a damaged workbook or another kind of binary file, or it has cells beyond the limit of "
     f"{limits.MAX_SHEET_CELLS:,}; delete what lies outside the table, or save it as CSV"
 )
-_START = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__}_worker as it; it.serve()"
+_WORKER_SCRIPT = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from familywise.formats.workbook_worker import answer_request; answer_request()"
+)
 
 
 def sheets(data: bytes, sheet: str | None) -> list[Grid]:
-    """The wanted sheet, or else each visible one, unless it is empty."""
+    """Return the sheet with this name or number, or else every visible sheet. Omit empty ones."""
     extras.require("reading a workbook", "python_calamine")
-    command = [sys.executable, "-I", "-S", "-c", _START, *_search_path()]
+    # With -I and -S, Python starts quickly and imports only from the folders that we give it.
+    command = [sys.executable, "-I", "-S", "-c", _WORKER_SCRIPT, *_list_import_folders()]
     try:
-        done = subprocess.run(command, input=marshal.dumps((data, sheet)), capture_output=True)
+        worker = subprocess.run(command, input=marshal.dumps((data, sheet)), capture_output=True)
     except (OSError, TypeError) as error:
         raise InputError(f"cannot start reading the workbook ({error}); save it as CSV") from None
-    if done.returncode:
-        raise InputError(_UNREADABLE)
-    refusal, found = marshal.loads(done.stdout)
-    if refusal:
-        raise InputError(refusal)
-    return [
-        Grid([Row(*row) for row in enumerate(rows, 1)], is_sheet=True, name=name)
-        for name, rows in found
-    ]
+    if worker.returncode != 0:
+        raise InputError(_UNREADABLE_MESSAGE)
+    error_message, named_sheets = marshal.loads(worker.stdout)
+    if error_message:
+        raise InputError(error_message)
+    grids = []
+    for name, cell_rows in named_sheets:
+        rows = [Row(line, cells) for line, cells in enumerate(cell_rows, 1)]
+        grids.append(Grid(rows, is_sheet=True, name=name))
+    return grids
 
 
-def _search_path() -> list[str]:
-    """Ours, and the place of this package, which an editable install may not have put there."""
-    return [str(Path(__file__).parents[__name__.count(".")]), *map(str, sys.path)]
+def _list_import_folders() -> list[str]:
+    """Return our package's folder, which an editable install may not list, and `sys.path`."""
+    package_parent = Path(__file__).parents[2]
+    return [str(package_parent), *map(str, sys.path)]

@@ -1,4 +1,9 @@
-"""The process in which calamine reads a workbook: bytes come in, and texts or a refusal go out."""
+"""The process in which calamine reads a workbook for `workbook.py`: bytes go in, texts come out.
+
+calamine gives a blank for an error cell (#DIV/0!) and for a formula that was saved without its
+value. A blank would pass for a missing value, so most of this module recovers those cells. A zipped
+workbook is rewritten before calamine sees it, and an .xls file is searched for them afterwards.
+"""
 
 from __future__ import annotations
 
@@ -20,309 +25,474 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from familywise import limits
 from familywise.errors import InputError
-from familywise.formats.containers import LOCKED, OLE, Compound, unpacked, unzipped
+from familywise.formats import signatures
+from familywise.formats.containers import LOCKED_MESSAGE, OleFile, open_zip, read_zip_member
 from familywise.formats.grid import Grid
 from familywise.messages import make_printable, quote, suggest_names
 
-_WAY_OUT = "delete what lies outside the table, or choose another sheet with --sheet"
-_ROW_COST = 10  # in cells, to those who read the grid
-_FREE_CELLS = 1_000_000  # beyond these, one cell in _SPARSEST must hold something
-_SPARSEST = 200
+_NamedSheet = tuple[str, list[list[str]]]  # the name, and the text of each cell of each row
+_ErrorCells = dict[tuple[int, int], str]  # codes such as "#REF!", by row and column
+
+_NOT_COMPUTED = "#N/A"  # the text for a formula that was saved without its value
+_SIZE_HINT = "delete what lies outside the table, or choose another sheet with --sheet"
+
+# The limits on the process are many times what a sound workbook needs.
+_BASE_CPU_SECONDS = 3
+_BYTES_PER_CPU_SECOND = 1_000_000
+_CLOCK_SECONDS_PER_CPU_SECOND = 5  # the machine may be busy with other work
+_BASE_MEMORY_BYTES = 600_000_000
+_MEMORY_PER_BYTE = 25
+
+# A workbook that is nearly empty but reaches far would make the later steps slow for nothing.
+_MAX_CELLS_PER_FILLED_CELL = 200
+_MAX_EXCESS_CELLS = 1_000_000  # beyond that share, in all sheets together
+_ROW_COST = 10  # in cells; even an empty row takes time in the later steps
 
 
-def serve() -> None:
-    data, wanted = marshal.loads(sys.stdin.buffer.read())
-    answer: tuple[str, list[tuple[str, list[list[str]]]]]
+def answer_request() -> None:
+    """Read the workbook and the wanted sheet from stdin. Write an error or the sheets to stdout."""
+    data, wanted_sheet = marshal.loads(sys.stdin.buffer.read())
+    error_message = ""
+    sheets: list[_NamedSheet] = []
     try:
-        _confine(_unpacked_size(data))
-        answer = "", list(_sheets(data, wanted))
+        _limit_resources(_measure_unpacked_size(data))
+        sheets = list(_read_sheets(data, wanted_sheet))
     except PasswordError:
-        answer = LOCKED, []
+        error_message = LOCKED_MESSAGE
     except InputError as error:
-        answer = str(error), []
-    sys.stdout.buffer.write(marshal.dumps(answer))
+        error_message = str(error)
+    sys.stdout.buffer.write(marshal.dumps((error_message, sheets)))
     sys.stdout.buffer.flush()
 
 
-def _unpacked_size(data: bytes) -> int:
-    if data.startswith(OLE):
+def _measure_unpacked_size(data: bytes) -> int:
+    if signatures.is_ole(data):
         return len(data)
-    with unzipped(data) as archive:
-        return min(limits.MAX_BYTES, sum(part.file_size for part in archive.infolist()))
+    with open_zip(data) as archive:
+        return min(limits.MAX_BYTES, sum(member.file_size for member in archive.infolist()))
 
 
-def _confine(size: int) -> None:
-    """To many times what a sound workbook of this size needs. Windows knows only the clock."""
-    seconds = 3 + size // 1_000_000
-    faulthandler.dump_traceback_later(5 * seconds, exit=True)
+def _limit_resources(workbook_size: int) -> None:
+    """Make this process end if it takes too much time or memory. Windows has only the clock."""
+    cpu_seconds = _BASE_CPU_SECONDS + workbook_size // _BYTES_PER_CPU_SECOND
+    faulthandler.dump_traceback_later(_CLOCK_SECONDS_PER_CPU_SECOND * cpu_seconds, exit=True)
     if sys.platform != "win32":
         import resource
 
-        for kind, most in (
-            (resource.RLIMIT_CORE, 0),
-            (resource.RLIMIT_CPU, seconds),
-            (resource.RLIMIT_AS, 600_000_000 + 25 * size),
-        ):
+        resource_limits = {
+            resource.RLIMIT_CORE: 0,
+            resource.RLIMIT_CPU: cpu_seconds,
+            resource.RLIMIT_AS: _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * workbook_size,
+        }
+        for kind, limit in resource_limits.items():
             with suppress(ValueError, OSError):  # The user's own limit is lower.
-                resource.setrlimit(kind, (most, most))
+                resource.setrlimit(kind, (limit, limit))
 
 
-def _sheets(data: bytes, wanted: str | None) -> Iterator[tuple[str, list[list[str]]]]:
-    is_xls = data.startswith(OLE)
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data if is_xls else repacked(data, wanted)))
-    errors = dict(zip(book.sheet_names, xls_errors(data))) if is_xls else {}
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-    if wanted:
-        chosen = [sheet_called(wanted, [sheet.name for sheet in sheets])]
-    text_of = CellFormatter().__getitem__
-    laid_out, free = 0, _FREE_CELLS
-    for name in chosen:
+def _read_sheets(data: bytes, wanted_sheet: str | None) -> Iterator[_NamedSheet]:
+    """Yield the chosen sheets that are not empty. Refuse a workbook that reaches too far."""
+    book, errors_by_sheet = _open_workbook(data, wanted_sheet)
+    format_value = _CellTextCache().__getitem__
+    total_cells = 0
+    excess_cells = 0
+    for name in _choose_sheets(book, wanted_sheet):
         sheet = book.get_sheet_by_name(name)
-        height, width = (last + 1 for last in sheet.end or (-1, -1))
-        laid_out += height * width
-        if laid_out > limits.MAX_SHEET_CELLS:
+        last_row, last_column = sheet.end or (-1, -1)
+        height = last_row + 1
+        width = last_column + 1
+        total_cells += height * width
+        if total_cells > limits.MAX_SHEET_CELLS:
             raise InputError(
-                f"{_reach(name, height, width)}, which takes the workbook past the limit of "
-                f"{limits.MAX_SHEET_CELLS:,} cells; {_WAY_OUT}"
+                f"{_describe_extent(name, height, width)}, which takes the workbook past the "
+                f"limit of {limits.MAX_SHEET_CELLS:,} cells; {_SIZE_HINT}"
             )
+
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if height else []
-        del sheet
-        for (row, column), code in errors.get(name, {}).items():
+        del sheet  # This frees calamine's copy of the cells.
+        for (row, column), code in errors_by_sheet.get(name, {}).items():
             rows[row][column] = code
         while rows and rows[-1].count("") == width:
             rows.pop()
-        filled = sum(width - row.count("") for row in rows)
-        free -= max(0, len(rows) * (width + _ROW_COST) - filled * _SPARSEST)
-        if free < 0:
-            raise InputError(f"{_reach(name, len(rows), width)} but is nearly empty; {_WAY_OUT}")
-        for at, values in enumerate(rows):
-            rows[at] = list(map(text_of, values))
-        if any(map(any, rows)):
+        excess_cells += _count_excess_cells(rows, width)
+        if excess_cells > _MAX_EXCESS_CELLS:
+            extent = _describe_extent(name, len(rows), width)
+            raise InputError(f"{extent} but is nearly empty; {_SIZE_HINT}")
+
+        for index, values in enumerate(rows):  # in place, to save memory
+            rows[index] = list(map(format_value, values))
+        if any(any(texts) for texts in rows):
             yield name, rows
 
 
-def _reach(name: str, height: int, width: int) -> str:
-    return f"the sheet {quote(name)} reaches to {Grid([], is_sheet=True).place(height, width - 1)}"
+def _open_workbook(
+    data: bytes, wanted_sheet: str | None
+) -> tuple[CalamineWorkbook, dict[str, _ErrorCells]]:
+    """Return the workbook, and for each sheet the error cells that calamine will give as blanks."""
+    if signatures.is_ole(data):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return book, dict(zip(book.sheet_names, _find_xls_errors(data)))
+    return CalamineWorkbook.from_filelike(io.BytesIO(_rewrite_workbook(data, wanted_sheet))), {}
 
 
-# A workbook's values as text, and its sheets' names as users give them.
+def _choose_sheets(book: CalamineWorkbook, wanted_sheet: str | None) -> list[str]:
+    """Return the name of the wanted worksheet, even if hidden, or else of all visible ones."""
+    worksheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if wanted_sheet:
+        return [_find_sheet_name(wanted_sheet, [sheet.name for sheet in worksheets])]
+    return [sheet.name for sheet in worksheets if sheet.visible == SheetVisibleEnum.Visible]
 
 
-NOT_COMPUTED = "#N/A"  # for a formula that was saved without its value
-_REMEMBERED = 20_000
+def _find_sheet_name(wanted_sheet: str, names: list[str]) -> str:
+    """Return the sheet that the user means by a name, in any case, or else by a number from 1."""
+    by_number = {str(number): name for number, name in enumerate(names, 1)}
+    by_name = {name.casefold(): name for name in names}
+    name = (by_number | by_name).get(wanted_sheet.casefold())
+    if name is None:
+        suggestion = make_printable(suggest_names(wanted_sheet, names))
+        raise InputError(f"there is no sheet {quote(wanted_sheet)}; {suggestion}")
+    return name
 
 
-def duration(span: timedelta) -> str:
-    minutes, seconds = divmod(round(abs(span.total_seconds())), 60)
-    return f"{'-' if span.days < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+def _count_excess_cells(rows: list[list[Any]], width: int) -> int:
+    """Return by how many cells a sheet is larger than its filled cells justify."""
+    filled_cells = sum(width - row.count("") for row in rows)
+    size = len(rows) * (width + _ROW_COST)
+    return max(0, size - filled_cells * _MAX_CELLS_PER_FILLED_CELL)
 
 
-_AS_TEXT: dict[type, Callable[[Any], str]] = {
+def _describe_extent(name: str, height: int, width: int) -> str:
+    last_cell = Grid([], is_sheet=True).place(height, width - 1)
+    return f"the sheet {quote(name)} reaches to {last_cell}"
+
+
+# Values as text
+
+_MAX_CACHED_VALUES = 20_000  # enough for answers on scales; measurements seldom repeat
+
+
+def _format_duration(duration: timedelta) -> str:
+    """Return a duration in hours, minutes and whole seconds, such as "26:03:00" or "-2:00:00"."""
+    total_minutes, seconds = divmod(round(abs(duration.total_seconds())), 60)
+    hours, minutes = divmod(total_minutes, 60)
+    sign = "-" if duration.days < 0 else ""
+    return f"{sign}{hours}:{minutes:02}:{seconds:02}"
+
+
+_FORMATTERS: dict[type, Callable[[Any], str]] = {
     str: str.strip,
     int: str,
     bool: lambda value: "TRUE" if value else "FALSE",
     date: date.isoformat,
     datetime: datetime.isoformat,
     time: time.isoformat,
-    timedelta: duration,
+    timedelta: _format_duration,
 }
 
 
-class CellFormatter(dict[Any, str]):
-    """Each value's text. Data repeat a few values, which are quicker found than written."""
+class _CellTextCache(dict[Any, str]):
+    """The text of each value. Data repeat a few values, and looking them up saves time."""
 
     def __missing__(self, value: Any) -> str:
-        kind = type(value)
-        text = repr(value).removesuffix(".0") if kind is float else _AS_TEXT[kind](value)
-        if len(self) < _REMEMBERED and value not in (0, 1):  # which as keys are False and True
+        if type(value) is float:
+            text = repr(value).removesuffix(".0")
+        else:
+            text = _FORMATTERS[type(value)](value)
+        # As keys of a dict, 0 and 1 are the same as False and True, whose texts differ.
+        if len(self) < _MAX_CACHED_VALUES and value not in (0, 1):
             self[value] = text
         return text
 
 
-def sheet_called(wanted: str, sheets: list[str]) -> str:
-    by_number = {str(number): name for number, name in enumerate(sheets, 1)}
-    known = by_number | {name.casefold(): name for name in sheets}
-    if wanted.casefold() not in known:
-        raise InputError(
-            f"there is no sheet {quote(wanted)}; {make_printable(suggest_names(wanted, sheets))}"
-        )
-    return known[wanted.casefold()]
+# Rewriting a zipped workbook
+
+_UNUSED_MEMBER = re.compile(r"(?:^|/)(?:media|embeddings|pivotCache|drawings|Pictures)/")
+_XLSX_INDEX = "xl/workbook.xml"
 
 
-# A zipped workbook, packed again as calamine needs it.
-#
-# It gives error cells and formulas without a value as blanks, so they are rewritten as text. Sheets
-# that are not wanted are left out, so that their size does no harm.
+def _rewrite_workbook(data: bytes, wanted_sheet: str | None) -> bytes:
+    """Return a copy in which error cells, and formulas without a value, have become text.
+
+    Pictures and unwanted sheets are left out, so that their size does no harm.
+    """
+    rewritten = io.BytesIO()
+    with open_zip(data) as archive, zipfile.ZipFile(rewritten, "w") as copy:
+        index_xml = b""
+        if _XLSX_INDEX in archive.namelist():
+            index_xml = read_zip_member(archive, _XLSX_INDEX)
+        unwanted: set[str] = set()
+        if index_xml and wanted_sheet:
+            unwanted = _find_other_xlsx_sheets(archive, index_xml, wanted_sheet)
+        names = [
+            name
+            for name in archive.namelist()
+            if name not in unwanted and not _UNUSED_MEMBER.search(name)
+        ]
+        limits.check_bytes(sum(archive.getinfo(name).file_size for name in names))
+
+        is_computed_on_load = b'fullCalcOnLoad="1"' in index_xml
+        for name in names:
+            content = read_zip_member(archive, name)
+            if name == "content.xml":
+                content = _rewrite_ods_content(content, wanted_sheet)
+            elif name.endswith(".bin") and "/worksheets/sheet" in name:
+                content = _rewrite_xlsb_sheet(content)
+            elif b"sheetData" in content:
+                content = _rewrite_xlsx_sheet(content, is_computed_on_load)
+            copy.writestr(name, content)
+    return rewritten.getvalue()
 
 
-_NEVER_READ = re.compile(r"(?:^|/)(?:media|embeddings|pivotCache|drawings|Pictures)/")
-_ERROR_TYPE = re.compile(rb"""t=(?<=\st=)(["'])e\1(?=[^<>]*>)""")
-_FORMULA_CELL = re.compile(
-    rb"<(?P<prefix>(?:\w+:)?)c(?P<about>\s[^<>]*|)>\s*<(?P=prefix)f\b[^<>]*(?:/>|>[^<]*</[^<>]*>)"
-    rb"\s*(?P<value><(?P=prefix)v\s*(?:/>|>(?P<zero>0?)</[^<>]*>))?\s*</(?P=prefix)c>"
+# .xlsx. A cell is <c t="type"><f>formula</f><v>value</v></c>, and any tag may have a prefix.
+# Some patterns start with a letter and then look behind it, because that makes the search faster.
+
+_XLSX_ERROR_TYPE = re.compile(rb"""t=(?<=\st=)(["'])e\1(?=[^<>]*>)""")
+_XLSX_FORMULA_TAG = re.compile(rb"f(?<=[<:]f)[\s/>]")
+# A cell with a formula whose value is absent, empty or 0.
+_XLSX_DOUBTFUL_FORMULA_CELL = re.compile(
+    rb"<(?P<prefix>(?:\w+:)?)c(?P<attributes>\s[^<>]*|)>"
+    rb"\s*<(?P=prefix)f\b[^<>]*(?:/>|>[^<]*</[^<>]*>)"
+    rb"\s*(?P<value><(?P=prefix)v\s*(?:/>|>(?P<zero>0?)</[^<>]*>))?"
+    rb"\s*</(?P=prefix)c>"
 )
-_COMPUTED = re.compile(rb"f>\s*<(?:\w+:)?v>(?!0?<)")
-_TYPE = re.compile(rb"""\st=["'](\w*)["']""")
-_ODS_SHEET = re.compile(rb"(<table:table\s[^<>]*(?<!/)>)(.*?)(?=</table:table>)", re.S)
-_ODS_FORMULA = re.compile(
-    rb"<table:table-cell(?P<about>\s[^<>]*?table:formula=[^<>]*?)"
-    rb"(?:/>|>(?P<inside>.*?)</table:table-cell>)",
+_XLSX_COMPUTED_VALUE = re.compile(rb"f>\s*<(?:\w+:)?v>(?!0?<)")  # neither empty nor 0
+_XLSX_TYPE_ATTRIBUTE = re.compile(rb"""\st=["'](\w*)["']""")
+
+
+def _find_other_xlsx_sheets(
+    archive: zipfile.ZipFile, index_xml: bytes, wanted_sheet: str
+) -> set[str]:
+    """Return the paths, in the archive, of all worksheets except the wanted one."""
+    relationships = ElementTree.fromstring(read_zip_member(archive, "xl/_rels/workbook.xml.rels"))
+    path_by_id = {}
+    for relationship in relationships:
+        if relationship.get("Type", "").endswith("/worksheet"):
+            target = relationship.get("Target", "").lstrip("/").removeprefix("xl/")
+            path_by_id[relationship.get("Id")] = f"xl/{target}"
+
+    path_by_name = {}
+    for sheet in ElementTree.fromstring(index_xml).iterfind("{*}sheets/{*}sheet"):
+        for attribute, value in sheet.items():
+            if attribute.endswith("}id") and value in path_by_id:
+                path_by_name[sheet.get("name", "")] = path_by_id[value]
+    wanted_name = _find_sheet_name(wanted_sheet, list(path_by_name))
+    return set(path_by_name.values()) - {path_by_name[wanted_name]}
+
+
+def _rewrite_xlsx_sheet(xml: bytes, is_computed_on_load: bool) -> bytes:
+    """Turn a sheet's error cells, and its formulas without a value, into text cells."""
+    if _XLSX_FORMULA_TAG.search(xml):
+        # XlsxWriter, and so pandas, gives every formula the value 0 and leaves the rest to Excel.
+        is_zero_real = not is_computed_on_load or bool(_XLSX_COMPUTED_VALUE.search(xml))
+        xml = _XLSX_DOUBTFUL_FORMULA_CELL.sub(
+            lambda cell: _rewrite_xlsx_formula(cell, is_zero_real), xml
+        )
+    if b'"e"' in xml or b"'e'" in xml:
+        xml = _XLSX_ERROR_TYPE.sub(b't="str"', xml)
+    return xml
+
+
+def _rewrite_xlsx_formula(cell: re.Match[bytes], is_zero_real: bool) -> bytes:
+    """Keep a formula's cell if its 0 or empty text is a real result. Otherwise make it #N/A."""
+    if cell["zero"]:
+        is_computed = is_zero_real
+    else:
+        is_text = _XLSX_TYPE_ATTRIBUTE.findall(cell["attributes"]) == [b"str"]
+        is_computed = is_text and bool(cell["value"])
+    if is_computed:
+        return cell[0]
+    prefix = cell["prefix"]
+    attributes = _XLSX_TYPE_ATTRIBUTE.sub(b"", cell["attributes"])
+    value = b"<%sv>%s</%sv>" % (prefix, _NOT_COMPUTED.encode(), prefix)
+    return b'<%sc%s t="str">%s</%sc>' % (prefix, attributes, value, prefix)
+
+
+# .ods. All the sheets are in one XML file.
+
+_ODS_SHEET = re.compile(rb"(?P<start_tag><table:table\s[^<>]*(?<!/)>).*?(?=</table:table>)", re.S)
+_ODS_SHEET_NAME = re.compile(rb"""table:name=(["'])(?P<name>.*?)\1""")
+_ODS_FORMULA_CELL = re.compile(
+    rb"<table:table-cell(?P<attributes>\s[^<>]*?table:formula=[^<>]*?)"
+    rb"(?:/>|>(?P<content>.*?)</table:table-cell>)",
     re.S,
 )
-_ODS_SHOWN = re.compile(rb"<text:p>(#[A-Z/0]+[!?]?|Err:\d+|TRUE|FALSE)</text:p>\s*$")
-_ODS_TIME = re.compile(rb'office:time-value="(-?)P(?:(\d+)D)?T(\d+)H(\d+)M([\d.]+)S"')
+_ODS_ERROR_OR_BOOLEAN = re.compile(rb"<text:p>(#[A-Z/0]+[!?]?|Err:\d+|TRUE|FALSE)</text:p>\s*$")
+_ODS_VALUE_ATTRIBUTE = re.compile(rb"office:[a-z-]*value=")
+_ODS_REPEAT_ATTRIBUTE = re.compile(rb"\stable:number-columns-repeated=.\d+.")
+_ODS_TIME_ATTRIBUTE = re.compile(
+    rb'office:time-value="(?P<minus>-?)P(?:(?P<days>\d+)D)?'
+    rb'T(?P<hours>\d+)H(?P<minutes>\d+)M(?P<seconds>[\d.]+)S"'
+)
 
 
-def repacked(data: bytes, wanted: str | None) -> bytes:
-    packed = io.BytesIO()
-    with unzipped(data) as archive, zipfile.ZipFile(packed, "w") as copy:
-        index = "xl/workbook.xml"
-        book = unpacked(archive, index) if index in archive.namelist() else b""
-        unwanted = _other_sheets(archive, book, wanted) if book and wanted else set()
-        names = [at for at in archive.namelist() if not (at in unwanted or _NEVER_READ.search(at))]
-        limits.check_bytes(sum(archive.getinfo(name).file_size for name in names))
-        for name in names:
-            part = unpacked(archive, name)
-            if name == "content.xml":
-                part = _ods_content(part, wanted)
-            elif name.endswith(".bin") and "/worksheets/sheet" in name:
-                part = xlsb_with_errors_as_text(part)
-            elif b"sheetData" in part:
-                part = _xlsx_sheet(part, is_to_be_computed=b'fullCalcOnLoad="1"' in book)
-            copy.writestr(name, part)
-    return packed.getvalue()
-
-
-def _other_sheets(archive: zipfile.ZipFile, book: bytes, wanted: str) -> set[str]:
-    links = ElementTree.fromstring(unpacked(archive, "xl/_rels/workbook.xml.rels"))
-    targets = {
-        link.get("Id"): "xl/" + link.get("Target", "").lstrip("/").removeprefix("xl/")
-        for link in links
-        if link.get("Type", "").endswith("/worksheet")
-    }
-    parts = {
-        sheet.get("name", ""): targets[link]
-        for sheet in ElementTree.fromstring(book).iterfind("{*}sheets/{*}sheet")
-        for key, link in sheet.items()
-        if key.endswith("}id") and link in targets
-    }
-    return set(parts.values()) - {parts[sheet_called(wanted, list(parts))]}
-
-
-def _xlsx_sheet(xml: bytes, is_to_be_computed: bool) -> bytes:
-    if re.search(rb"f(?<=[<:]f)[\s/>]", xml):
-        # XlsxWriter, and so pandas, gives every formula the value 0 and leaves the rest to Excel.
-        is_zero_real = not is_to_be_computed or bool(_COMPUTED.search(xml))
-        xml = _FORMULA_CELL.sub(lambda cell: _with_a_value(cell, is_zero_real), xml)
-    return _ERROR_TYPE.sub(b't="str"', xml) if b'"e"' in xml or b"'e'" in xml else xml
-
-
-def _with_a_value(cell: re.Match[bytes], is_zero_real: bool) -> bytes:
-    is_empty_text = cell["value"] and _TYPE.findall(cell["about"]) == [b"str"]
-    if is_zero_real if cell["zero"] else is_empty_text:
-        return cell[0]
-    prefix, about, code = cell["prefix"], _TYPE.sub(b"", cell["about"]), NOT_COMPUTED.encode()
-    return b'<%sc%s t="str"><%sv>%s</%sv></%sc>' % (prefix, about, prefix, code, prefix, prefix)
-
-
-def _ods_content(xml: bytes, wanted: str | None) -> bytes:
-    if wanted:
-        chosen = sheet_called(wanted, [_ods_name(sheet) for sheet in _ODS_SHEET.finditer(xml)])
-        xml = _ODS_SHEET.sub(lambda sheet: sheet[0 if _ods_name(sheet) == chosen else 1], xml)
+def _rewrite_ods_content(xml: bytes, wanted_sheet: str | None) -> bytes:
+    """Empty the unwanted sheets, and turn the cells that calamine would lose into text cells."""
+    if wanted_sheet:
+        xml = _empty_other_ods_sheets(xml, wanted_sheet)
     if b"table:formula" in xml:
-        xml = _ODS_FORMULA.sub(_ods_formula, xml)
-    return _ODS_TIME.sub(_ods_time, xml)
+        xml = _ODS_FORMULA_CELL.sub(_rewrite_ods_formula, xml)
+    return _ODS_TIME_ATTRIBUTE.sub(_rewrite_ods_time, xml)
 
 
-def _ods_name(sheet: re.Match[bytes]) -> str:
-    name = re.search(rb"""table:name=(["'])(.*?)\1""", sheet[1])
-    return html.unescape(name[2].decode()) if name else ""
+def _empty_other_ods_sheets(xml: bytes, wanted_sheet: str) -> bytes:
+    names = [_get_ods_sheet_name(sheet) for sheet in _ODS_SHEET.finditer(xml)]
+    wanted_name = _find_sheet_name(wanted_sheet, names)
+
+    def keep_if_wanted(sheet: re.Match[bytes]) -> bytes:
+        return sheet[0] if _get_ods_sheet_name(sheet) == wanted_name else sheet["start_tag"]
+
+    return _ODS_SHEET.sub(keep_if_wanted, xml)
 
 
-def _ods_formula(cell: re.Match[bytes]) -> bytes:
-    about, inside = cell["about"], cell["inside"] or b""
-    if shown := _ODS_SHOWN.search(inside):
-        text = b"#VALUE!" if shown[1].startswith(b"Err:") else shown[1]  # as LibreOffice exports it
-    elif b"<text:p" not in inside and not re.search(rb"office:[a-z-]*value=", about):
-        text = NOT_COMPUTED.encode()
+def _get_ods_sheet_name(sheet: re.Match[bytes]) -> str:
+    match = _ODS_SHEET_NAME.search(sheet["start_tag"])
+    return html.unescape(match["name"].decode()) if match else ""
+
+
+def _rewrite_ods_formula(cell: re.Match[bytes]) -> bytes:
+    """Turn a formula's cell into a text cell if it shows an error, TRUE, FALSE or no value."""
+    attributes = cell["attributes"]
+    content = cell["content"] or b""
+    shown = _ODS_ERROR_OR_BOOLEAN.search(content)
+    if shown and shown[1].startswith(b"Err:"):
+        text = b"#VALUE!"  # as LibreOffice exports its own errors to Excel
+    elif shown:
+        text = shown[1]
+    elif b"<text:p" not in content and not _ODS_VALUE_ATTRIBUTE.search(attributes):
+        text = _NOT_COMPUTED.encode()
     else:
         return cell[0]
-    repeats = b"".join(re.findall(rb"\stable:number-columns-repeated=.\d+.", about))
+    repeats = b"".join(_ODS_REPEAT_ATTRIBUTE.findall(attributes))
     return b'<table:table-cell%s office:string-value="%s"/>' % (repeats, text)
 
 
-def _ods_time(found: re.Match[bytes]) -> bytes:
-    """calamine understands only the times of a day."""
-    days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
-    span = timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if found[1] else 1)
-    return b'office:string-value="%s"' % duration(span).encode() if span.days else found[0]
-
-
-# The error cells of Excel's binary formats, by [MS-XLS] and [MS-XLSB]. calamine gives blanks.
-
-
-_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
-_FORMULA, _END, _SHEET, _BOOLEAN_OR_ERROR, _BEGIN = 0x6, 0xA, 0x85, 0x205, 0x809
-_MAY_HAVE_ERRORS = (rb"\x05\x02\x08\0.{7}\x01", rb"\xff\xff(?<=\x06\0.{8}[\x02\x03].{7})")
-_BY_XLWT = b"\x5c\0\x70\0None "  # which gives every formula the empty text as its value
-_XLSB_ERRORS, _XLSB_TEXT = (3, 11), 6
-
-
-def xls_errors(data: bytes) -> Iterator[dict[tuple[int, int], str]]:
-    """For each sheet, the codes by row and column."""
-    file = Compound(data)
-    stream = b"".join(
-        [file.read(at) for at in file.streams if at.lower() in ("workbook", "book")][:1]
+def _rewrite_ods_time(attribute: re.Match[bytes]) -> bytes:
+    """Turn a negative or long duration into text, since calamine understands only times of day."""
+    duration = timedelta(
+        days=float(attribute["days"] or 0),
+        hours=float(attribute["hours"]),
+        minutes=float(attribute["minutes"]),
+        seconds=float(attribute["seconds"]),
     )
-    if any(re.search(sign, stream, re.S) for sign in _MAY_HAVE_ERRORS):
-        for kind, body in _records(stream, 0):
-            if kind == _SHEET:
-                yield dict(_errors(stream, int.from_bytes(body[:4], "little")))
+    if attribute["minus"]:
+        duration = -duration
+    if duration.days == 0:
+        return attribute[0]
+    return b'office:string-value="%s"' % _format_duration(duration).encode()
 
 
-def _errors(stream: bytes, start: int) -> Iterator[tuple[tuple[int, int], str]]:
-    is_computed = _BY_XLWT not in stream[:200]
-    for kind, body in _records(stream, start):
-        if kind == _BOOLEAN_OR_ERROR and body[7]:
-            yield struct.unpack_from("<HH", body), _code(body[6])
-        elif kind == _FORMULA and body[12:14] == b"\xff\xff":
-            if body[6] == 2:
-                yield struct.unpack_from("<HH", body), _code(body[8])
-            elif body[6] == 3 and not is_computed:
-                yield struct.unpack_from("<HH", body), NOT_COMPUTED
+# .xls and .xlsb. These are sequences of records, each with a type, a length and a body. The numbers
+# are those of Microsoft's specifications [MS-XLS] and [MS-XLSB].
+
+_ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+
+_XLS_FORMULA_RECORD = 0x6
+_XLS_END_RECORD = 0xA
+_XLS_SHEET_RECORD = 0x85
+_XLS_BOOLEAN_OR_ERROR_RECORD = 0x205
+_XLS_BEGIN_RECORD = 0x809
+_XLS_RECORD_HEADER_BYTES = 4
+_XLS_NOT_A_NUMBER = b"\xff\xff"  # ends the result of a formula that is not a number
+_XLS_RESULT_IS_ERROR = 2
+_XLS_RESULT_IS_EMPTY_TEXT = 3
+# Reading every record is slow, so we first search for the bytes of the two kinds that matter.
+_XLS_ERROR_CELL = rb"(?s)\x05\x02\x08\0.{7}\x01"
+_XLS_ERROR_OR_EMPTY_FORMULA = rb"(?s)\xff\xff(?<=\x06\0.{8}[\x02\x03].{7})"
+_XLWT_AUTHOR_RECORD = b"\x5c\0\x70\0None "  # xlwt gives every formula an empty text as its value
+_XLS_AUTHOR_SAMPLE_BYTES = 200  # the author's record is among the first
+
+_XLSB_ERROR_RECORDS = (3, 11)  # an error, and a formula whose result is one
+_XLSB_TEXT_RECORD = 6
+_XLSB_CELL_PREFIX_BYTES = 8  # the column and the style, which come before the value
 
 
-def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
-    """Those of one part, without those of the charts within it."""
+def _get_error_code(number: int) -> str:
+    return _ERROR_CODES.get(number, "#N/A")
+
+
+def _find_xls_errors(data: bytes) -> Iterator[_ErrorCells]:
+    """Yield the error cells of each sheet in order, or nothing if the workbook has none."""
+    ole_file = OleFile(data)
+    names = [name for name in ole_file.streams if name.lower() in ("workbook", "book")]
+    if not names:
+        return
+    stream = ole_file.read_stream(names[0])
+    if not (re.search(_XLS_ERROR_CELL, stream) or re.search(_XLS_ERROR_OR_EMPTY_FORMULA, stream)):
+        return
+    for record_type, body in _read_xls_records(stream, 0):
+        if record_type == _XLS_SHEET_RECORD:
+            sheet_offset = int.from_bytes(body[:4], "little")
+            yield _find_xls_sheet_errors(stream, sheet_offset)
+
+
+def _find_xls_sheet_errors(stream: bytes, sheet_offset: int) -> _ErrorCells:
+    """Return the error cells of one sheet, and its formulas that were never computed."""
+    is_from_xlwt = _XLWT_AUTHOR_RECORD in stream[:_XLS_AUTHOR_SAMPLE_BYTES]
+    errors: _ErrorCells = {}
+    # The body of a cell's record has two bytes each for row, column and style, and then the value.
+    for record_type, body in _read_xls_records(stream, sheet_offset):
+        code = ""
+        if record_type == _XLS_BOOLEAN_OR_ERROR_RECORD:
+            value, is_error = body[6], body[7]
+            if is_error:
+                code = _get_error_code(value)
+        elif record_type == _XLS_FORMULA_RECORD and body[12:14] == _XLS_NOT_A_NUMBER:
+            result_type, value = body[6], body[8]
+            if result_type == _XLS_RESULT_IS_ERROR:
+                code = _get_error_code(value)
+            elif result_type == _XLS_RESULT_IS_EMPTY_TEXT and is_from_xlwt:
+                code = _NOT_COMPUTED
+        if code:
+            row, column = struct.unpack_from("<HH", body)
+            errors[row, column] = code
+    return errors
+
+
+def _read_xls_records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
+    """Yield the type and body of each record of the part at `offset`, without its charts."""
     depth = 0
-    while at + 4 <= len(stream):
-        kind, length = struct.unpack_from("<HH", stream, at)
-        at += 4 + length
-        depth += (kind == _BEGIN) - (kind == _END)
+    while offset + _XLS_RECORD_HEADER_BYTES <= len(stream):
+        record_type, length = struct.unpack_from("<HH", stream, offset)
+        body_start = offset + _XLS_RECORD_HEADER_BYTES
+        offset = body_start + length
+        if record_type == _XLS_BEGIN_RECORD:
+            depth += 1
+        elif record_type == _XLS_END_RECORD:
+            depth -= 1
         if depth < 1:
             return
         if depth == 1:
-            yield kind, stream[at - length : at]
+            yield record_type, stream[body_start:offset]
 
 
-def _code(number: int) -> str:
-    return _CODES.get(number, "#N/A")
+def _rewrite_xlsb_sheet(sheet: bytes) -> bytes:
+    """Replace the record of each error cell with that of a text cell."""
+    pieces = []
+    copied_up_to = 0
+    offset = 0
+    while offset < len(sheet):
+        record_start = offset
+        # The type and the length have 7 bits in each byte. The top bit says that another follows.
+        record_type = sheet[offset]
+        offset += 2 if record_type & 0x80 else 1
+        length = sheet[offset] & 0x7F
+        shift = 7
+        while sheet[offset] & 0x80:
+            offset += 1
+            length |= (sheet[offset] & 0x7F) << shift
+            shift += 7
+        body_start = offset + 1
+        offset = body_start + length
+        if record_type in _XLSB_ERROR_RECORDS:
+            pieces.append(sheet[copied_up_to:record_start])
+            pieces.append(_make_xlsb_text_record(sheet, body_start))
+            copied_up_to = offset
+    pieces.append(sheet[copied_up_to:])
+    return b"".join(pieces)
 
 
-def xlsb_with_errors_as_text(sheet: bytes) -> bytes:
-    pieces: list[bytes] = []
-    copied = at = 0
-    while at < len(sheet):
-        start, kind = at, sheet[at]
-        at += 2 + (kind >> 7)
-        length, shift = sheet[at - 1] & 0x7F, 7
-        while sheet[at - 1] > 0x7F:
-            length, shift, at = length | (sheet[at] & 0x7F) << shift, shift + 7, at + 1
-        if kind in _XLSB_ERRORS:
-            code = _code(sheet[at + 8])
-            body = sheet[at : at + 8] + struct.pack("<I", len(code)) + code.encode("utf-16-le")
-            pieces += sheet[copied:start], bytes([_XLSB_TEXT, len(body)]), body
-            copied = at + length
-        at += length
-    return b"".join([*pieces, sheet[copied:]])
+def _make_xlsb_text_record(sheet: bytes, body_start: int) -> bytes:
+    """Return the record of a text cell that shows the code of the error cell at `body_start`."""
+    value_start = body_start + _XLSB_CELL_PREFIX_BYTES
+    code = _get_error_code(sheet[value_start])
+    body = sheet[body_start:value_start] + struct.pack("<I", len(code)) + code.encode("utf-16-le")
+    return bytes([_XLSB_TEXT_RECORD, len(body)]) + body
