@@ -2,6 +2,7 @@
 
 import html
 import io
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -11,7 +12,7 @@ import docx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_documents import shown, tabular
+from test_documents import make_tabular, read_parts
 
 from familywise import InputError
 from familywise.errors import MissingLibraryError
@@ -25,7 +26,7 @@ TEXTS = st.lists(WORDS, max_size=2).flatmap(
 
 @st.composite
 def tables(draw):
-    """Rows of (text, columns spanned), under a head that has every column."""
+    """Rows of (text, columns spanned), under a header that has every column."""
     width = draw(st.integers(3, 5))
     rows = [[(draw(WORDS), 1) for _ in range(width)]]
     for _ in range(draw(st.integers(1, 3))):
@@ -35,18 +36,21 @@ def tables(draw):
 
 
 def as_html(rows):
-    def cell(text, span):
-        return f"<td colspan={span}>" + html.escape(text).replace("\n", "<br>")
-
-    return "<table>" + "".join("<tr>" + "".join(cell(*at) for at in row) for row in rows)
+    source = "<table>"
+    for row in rows:
+        source += "<tr>"
+        for text, span in row:
+            source += f"<td colspan={span}>" + html.escape(text).replace("\n", "<br>")
+    return source
 
 
 def as_latex(rows):
     def cell(text, span):
-        text = "".join("\\" * (sign in "&%_#{}") + sign for sign in text).replace("\n", r"\\{}")
+        text = re.sub("[&%_#{}]", r"\\\g<0>", text).replace("\n", r"\\{}")
         return rf"\multicolumn{{{span}}}{{c}}{{\shortstack{{{text}}}}}"
 
-    return tabular("\\\\\n".join(" & ".join(cell(*at) for at in row) for row in rows))
+    lines = [" & ".join(cell(text, span) for text, span in row) for row in rows]
+    return make_tabular("\\\\\n".join(lines))
 
 
 def as_rtf(rows):
@@ -54,7 +58,8 @@ def as_rtf(rows):
     for row in rows:
         source, right = source + r"\trowd", 0
         for _, span in row:
-            source += rf"\cellx{(right := right + 900 * span)}"
+            right += 900 * span
+            source += rf"\cellx{right}"
         for text, _ in row:
             signs = (r"\line " if sign == "\n" else rf"\u{ord(sign)}?" for sign in text)
             source += rf"\pard\intbl {''.join(signs)}\cell"
@@ -78,8 +83,13 @@ def as_docx(rows):
 @settings(max_examples=20)
 @given(tables())
 def test_a_random_table_reads_back(write, rows):
-    grid = [[at for text, span in row for at in [text] + [""] * (span - 1)] for row in rows]
-    assert shown(write(rows)) == [grid]
+    grid = []
+    for row in rows:
+        cells = []
+        for text, span in row:
+            cells += [text] + [""] * (span - 1)
+        grid.append(cells)
+    assert read_parts(write(rows)) == [grid]
 
 
 PAGE = """<html><meta charset="utf-8"><body><p>Table 1</p><table>
@@ -98,29 +108,31 @@ PARTS = [
 ]
 
 
-def of_file(data):
-    return shown(data if data.startswith(b"PK") else data.decode())
+def read_file_parts(data):
+    return read_parts(data if data.startswith(b"PK") else data.decode())
 
 
 @pytest.mark.parametrize("kind", ["docx", "odt", "rtf", "fodt"])
-def test_libreoffice_agrees(kind, converted):
-    (file,) = converted({"page.html": PAGE.encode()}, kind, "--infilter=HTML (StarWriter)")
-    assert of_file(file) == PARTS
+def test_libreoffice_agrees(kind, convert_with_libreoffice):
+    (file,) = convert_with_libreoffice(
+        {"page.html": PAGE.encode()}, kind, "--infilter=HTML (StarWriter)"
+    )
+    assert read_file_parts(file) == PARTS
 
 
 @pytest.mark.parametrize("kind", ["docx", "odt", "rtf", "latex", "html"])
 def test_pandoc_agrees(kind, needs):
     needs("pandoc")
     command = ["pandoc", "--quiet", "-s", "-f", "html", "-t", kind, "-o", "-"]
-    made = subprocess.run(command, input=PAGE.encode(), capture_output=True, check=True)
-    assert of_file(made.stdout) == PARTS
+    pandoc = subprocess.run(command, input=PAGE.encode(), capture_output=True, check=True)
+    assert read_file_parts(pandoc.stdout) == PARTS
 
 
 def test_latex_and_rtf_need_no_library():
     rows = [[("a", 1), ("1", 1)]]
     script = (
         "import sys; sys.modules['lxml'] = None\n"
-        "from familywise.readers.formats.documents import markup_of, parts\n"
+        "from familywise.formats.documents import markup_of, parts\n"
         "for text in sys.argv[1:]: print(*parts(text, markup_of(text))[0].rows[0].cells)"
     )
     command = [sys.executable, "-c", script, as_latex(rows), as_rtf(rows)]
@@ -129,10 +141,10 @@ def test_latex_and_rtf_need_no_library():
 
 def test_html_needs_lxml_only_if_it_leaves_tags_open(monkeypatch):
     monkeypatch.setitem(sys.modules, "lxml", None)
-    assert shown(PAGE) == PARTS
+    assert read_parts(PAGE) == PARTS
     for page in (PAGE.replace("</td>", "", 1), PAGE.replace("</table>", ""), PAGE + "<a href='"):
         with pytest.raises(MissingLibraryError, match="lxml, from the full extra"):
-            shown(page)
+            read_parts(page)
 
 
 PIECES = {

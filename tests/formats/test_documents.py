@@ -12,7 +12,8 @@ from familywise.formats.documents import kind_of, markup_of, parts
 from familywise.formats.grid import Grid
 
 
-def shown(content):
+def read_parts(content):
+    """Return the texts of a document, and each of its tables as lists of cells."""
     kind = kind_of(content) if isinstance(content, bytes) else markup_of(content)
     return [
         [row.cells for row in part.rows] if isinstance(part, Grid) else part
@@ -20,34 +21,35 @@ def shown(content):
     ]
 
 
-def zipped(parts):
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zip:
-        for name, part in parts.items():
-            zip.writestr(name, part)
+def make_zip(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
     return file.getvalue()
 
 
-def word_xml(body, prolog=""):
+def make_word_xml(body, prolog=""):
     return f'{prolog}<w:document xmlns:w="w" xmlns:m="m"><w:body>{body}</w:body></w:document>'
 
 
-def docx(body, styles=""):
+def make_docx(body, styles=""):
     styles = f'<w:styles xmlns:w="w">{styles}</w:styles>'
-    return zipped({"word/document.xml": word_xml(body), "word/styles.xml": styles})
+    return make_zip({"word/document.xml": make_word_xml(body), "word/styles.xml": styles})
 
 
-def run(text, look=""):
-    return f"<w:r><w:rPr>{look}</w:rPr><w:t>{text}</w:t></w:r>"
+def make_run(text, properties=""):
+    return f"<w:r><w:rPr>{properties}</w:rPr><w:t>{text}</w:t></w:r>"
 
 
-def tc(text, about=""):
-    return f"<w:tc><w:tcPr>{about}</w:tcPr><w:p>{run(text)}</w:p></w:tc>"
+def make_cell(text, properties=""):
+    return f"<w:tc><w:tcPr>{properties}</w:tcPr><w:p>{make_run(text)}</w:p></w:tc>"
 
 
-def odt(body, styles=""):
+def make_odt(body, styles=""):
     names = " ".join(f'xmlns:{name}="{name}"' for name in ("office", "text", "table", "style"))
     content = f"<office:document-content {names}>{styles}<office:body>{body}</office:body>"
-    return zipped(
+    return make_zip(
         {
             "mimetype": "application/vnd.oasis.opendocument.text",
             "content.xml": content + "</office:document-content>",
@@ -55,67 +57,73 @@ def odt(body, styles=""):
     )
 
 
-def tabular(body, columns="ll", before=""):
+def make_tabular(body, columns="ll", before=""):
     return rf"{before}\begin{{tabular}}{{{columns}}}{body}\end{{tabular}}"
 
 
-RAISED = '<w:vertAlign w:val="superscript"/>'
+SUPERSCRIPT = '<w:vertAlign w:val="superscript"/>'
 WORD_TEXT = {
-    run(".3") + run("**", RAISED) + run("a", RAISED) + run(",b", RAISED): ".3**<sup>a,b</sup>",
-    run(".3") + run("c", '<w:rStyle w:val="child"/>'): ".3<sup>c</sup>",
-    run("-r", '<w:rFonts w:ascii="Symbol"/>'): "−ρ",
+    make_run(".3")
+    + make_run("**", SUPERSCRIPT)
+    + make_run("a", SUPERSCRIPT)
+    + make_run(",b", SUPERSCRIPT): ".3**<sup>a,b</sup>",
+    make_run(".3") + make_run("c", '<w:rStyle w:val="child"/>'): ".3<sup>c</sup>",
+    make_run("-r", '<w:rFonts w:ascii="Symbol"/>'): "−ρ",
     '<w:r><w:sym w:font="Symbol" w:char="F02D"/><w:t>.2</w:t></w:r>': "−.2",
     "<w:r><w:noBreakHyphen/><w:t>.2</w:t><w:tab/><w:t>a  b</w:t></w:r>": "-.2\ta  b",
-    f"<w:del>{run('-')}</w:del><w:ins>{run('.4')}</w:ins>": ".4",
-    run("-", "<w:vanish/>") + run(".4", '<w:vanish w:val="0"/>'): ".4",
-    f"<w:r><w:instrText>SEQ 9</w:instrText></w:r>{run('1')}": "1",
+    f"<w:del>{make_run('-')}</w:del><w:ins>{make_run('.4')}</w:ins>": ".4",
+    make_run("-", "<w:vanish/>") + make_run(".4", '<w:vanish w:val="0"/>'): ".4",
+    f"<w:r><w:instrText>SEQ 9</w:instrText></w:r>{make_run('1')}": "1",
     "<m:oMath><m:sSup><m:e><m:r><m:t>−.5</m:t></m:r></m:e>"
     "<m:sup><m:r><m:t>a</m:t></m:r></m:sup></m:sSup></m:oMath>": "−.5<sup>a</sup>",
-    f"<m:phant><m:phantPr><m:show m:val='0'/></m:phantPr>{run('-')}</m:phant>{run('.1')}": ".1",
+    f"<m:phant><m:phantPr><m:show m:val='0'/></m:phantPr>"
+    f"{make_run('-')}</m:phant>{make_run('.1')}": ".1",
 }
 
 
 @pytest.mark.parametrize(("runs", "text"), WORD_TEXT.items(), ids=WORD_TEXT.values())
 def test_the_text_of_word(runs, text):
     styles = (
-        f'<w:style w:styleId="up"><w:rPr>{RAISED}</w:rPr></w:style>'
+        f'<w:style w:styleId="up"><w:rPr>{SUPERSCRIPT}</w:rPr></w:style>'
         '<w:style w:styleId="child"><w:basedOn w:val="up"/></w:style>'
     )
-    assert shown(docx(f"<w:p>{runs}</w:p>", styles)) == [text]
+    assert read_parts(make_docx(f"<w:p>{runs}</w:p>", styles)) == [text]
 
 
 def test_rows_of_word_that_start_late_were_deleted_or_are_wrapped():
     rows = (
-        f'<w:tr><w:trPr><w:gridBefore w:val="1"/></w:trPr>{tc("x")}{tc("y")}</w:tr>'
-        f"<w:tr><w:trPr><w:del/></w:trPr>{tc('gone')}</w:tr>"
-        f"<w:sdt><w:sdtContent><w:tr>{tc('a')}{tc(1)}{tc(2)}</w:tr></w:sdtContent></w:sdt>"
-        f"<w:tr>{tc('covered', '<w:vMerge/>')}{tc(3)}{tc('covered', '<w:hMerge/>')}</w:tr>"
+        f'<w:tr><w:trPr><w:gridBefore w:val="1"/></w:trPr>{make_cell("x")}{make_cell("y")}</w:tr>'
+        f"<w:tr><w:trPr><w:del/></w:trPr>{make_cell('gone')}</w:tr>"
+        f"<w:sdt><w:sdtContent><w:tr>{make_cell('a')}{make_cell(1)}{make_cell(2)}</w:tr></w:sdtContent></w:sdt>"
+        f"<w:tr>{make_cell('covered', '<w:vMerge/>')}{make_cell(3)}"
+        f"{make_cell('covered', '<w:hMerge/>')}</w:tr>"
     )
     expected = [["", "x", "y"], ["a", "1", "2"], ["", "3", ""]]
-    assert shown(docx(f"<w:tbl>{rows}</w:tbl>")) == [expected]
-    assert shown(word_xml(f"<w:tbl>{rows}</w:tbl>")) == [expected]
+    assert read_parts(make_docx(f"<w:tbl>{rows}</w:tbl>")) == [expected]
+    assert read_parts(make_word_xml(f"<w:tbl>{rows}</w:tbl>")) == [expected]
 
 
 def test_word_numbers_a_list_and_takes_a_typed_minus_for_a_bullet():
     levels = "".join(
-        f'<w:abstractNum w:abstractNumId="{at}"><w:lvl w:ilvl="0"><w:start w:val="2"/>'
-        f'<w:numFmt w:val="{form}"/><w:lvlText w:val="{text}"/></w:lvl></w:abstractNum>'
-        f'<w:num w:numId="{at}"><w:abstractNumId w:val="{at}"/></w:num>'
-        for at, form, text in ((1, "decimal", "%1."), (2, "bullet", "-"), (3, "bullet", "o"))
+        f'<w:abstractNum w:abstractNumId="{list_id}"><w:lvl w:ilvl="0"><w:start w:val="2"/>'
+        f'<w:numFmt w:val="{kind}"/><w:lvlText w:val="{text}"/></w:lvl></w:abstractNum>'
+        f'<w:num w:numId="{list_id}"><w:abstractNumId w:val="{list_id}"/></w:num>'
+        for list_id, kind, text in ((1, "decimal", "%1."), (2, "bullet", "-"), (3, "bullet", "o"))
     )
     body = "".join(
-        f'<w:p><w:pPr><w:numPr><w:numId w:val="{at}"/></w:numPr></w:pPr>{run(text)}</w:p>'
-        for at, text in ((1, "Age"), (2, ".3"), (1, "Pay"), (3, "Note"))
+        f'<w:p><w:pPr><w:numPr><w:numId w:val="{list_id}"/></w:numPr></w:pPr>{make_run(text)}</w:p>'
+        for list_id, text in ((1, "Age"), (2, ".3"), (1, "Pay"), (3, "Note"))
     )
     numbering = f'<w:numbering xmlns:w="w">{levels}</w:numbering>'
-    file = zipped({"word/document.xml": word_xml(body), "word/numbering.xml": numbering})
-    assert shown(file) == ["2. Age\n-.3\n3. Pay\nNote"]
+    file = make_zip({"word/document.xml": make_word_xml(body), "word/numbering.xml": numbering})
+    assert read_parts(file) == ["2. Age\n-.3\n3. Pay\nNote"]
 
 
 def test_columns_that_were_drawn_askew_are_one():
     wide = '<w:gridSpan w:val="2"/>'
-    rows = f"<w:tr>{tc('a', wide)}{tc(1)}</w:tr><w:tr>{tc('b')}{tc(2, wide)}</w:tr>"
-    assert shown(docx(f"<w:tbl>{rows}</w:tbl>")) == [[["a", "1"], ["b", "2"]]]
+    rows = f"<w:tr>{make_cell('a', wide)}{make_cell(1)}</w:tr>"
+    rows += f"<w:tr>{make_cell('b')}{make_cell(2, wide)}</w:tr>"
+    assert read_parts(make_docx(f"<w:tbl>{rows}</w:tbl>")) == [[["a", "1"], ["b", "2"]]]
 
 
 def test_opendocument_repeats_spaces_changes_and_comments():
@@ -127,7 +135,7 @@ def test_opendocument_repeats_spaces_changes_and_comments():
         '<table:table-cell table:number-columns-repeated="2"><text:p>.5</text:p></table:table-cell>'
         "</table:table-row></table:table>"
     )
-    assert shown(odt(body)) == ["a   b", [[".5", ".5"], [".5", ".5"]]]
+    assert read_parts(make_odt(body)) == ["a   b", [[".5", ".5"], [".5", ".5"]]]
 
 
 RTF_TEXT = {
@@ -143,7 +151,7 @@ RTF_TEXT = {
 @pytest.mark.parametrize(("source", "text"), RTF_TEXT.items(), ids=RTF_TEXT.values())
 def test_the_text_of_rtf(source, text):
     fonts = r"{\fonttbl{\f0 Times;}{\f1\fcharset2{\*\panose 0}Symbol;}{\f2\fcharset204 Arial;}}"
-    assert shown(rf"{{\rtf1{fonts}{source}}}") == [text]
+    assert read_parts(rf"{{\rtf1{fonts}{source}}}") == [text]
 
 
 def test_rtf_cells_are_placed_by_their_edges():
@@ -152,7 +160,7 @@ def test_rtf_cells_are_placed_by_their_edges():
         r"\trowd\cellx1000\cellx2000\cellx3000 a\cell 1\cell 2\cell\row"
         r"\trowd\clmgf\cellx1010\clmrg\cellx2010\cellx3010 b\cell\cell 3\cell\row\pard Note\par}"
     )
-    assert shown(source) == [[["", "r", ""], ["a", "1", "2"], ["b", "", "3"]], "Note"]
+    assert read_parts(source) == [[["", "r", ""], ["a", "1", "2"], ["b", "", "3"]], "Note"]
 
 
 def test_a_page_with_a_table_inside_its_layout():
@@ -164,7 +172,7 @@ def test_a_page_with_a_table_inside_its_layout():
     <tr><td>one<br>two<td><span style="visibility: hidden">-</span>.3<sup>&dagger;</sup>
     <tr hidden><td>no<tr><td><font face=Symbol>t</font><td>&nbsp;&minus;.2<del>5</del>
     </table></table>"""
-    assert shown(page) == [
+    assert read_parts(page) == [
         "Results here",
         "  a   b\n    1",
         "Table 1",
@@ -175,21 +183,21 @@ def test_a_page_with_a_table_inside_its_layout():
 
 def test_a_banner_is_a_title_unless_it_heads_one_of_several_panels():
     row, banner = "<tr><td>a<td>1", "<tr><td colspan=2>{}".format
-    assert shown(f"<table>{banner('T')}{banner('')}{row}</table>") == ["T", [["a", "1"]]]
-    panels = shown(f"<table>{banner('Men')}{row}{banner('Women')}{row}</table>")
+    assert read_parts(f"<table>{banner('T')}{banner('')}{row}</table>") == ["T", [["a", "1"]]]
+    panels = read_parts(f"<table>{banner('Men')}{row}{banner('Women')}{row}</table>")
     assert panels == [[["Men", ""], ["a", "1"], ["Women", ""], ["a", "1"]]]
 
 
-@pytest.mark.parametrize("table", ["<table><tr><td>a<td>1</table>", tabular("a & 1")])
+@pytest.mark.parametrize("table", ["<table><tr><td>a<td>1</table>", make_tabular("a & 1")])
 def test_the_other_lines_of_markdown_survive(table):
     lines = "# 50% done\n\n##   x   <dbl>\n## 1 <NA>  p < .05 & $3"
-    assert shown(f"{lines}\n{table}\n{lines}") == [lines, [["a", "1"]], lines]
+    assert read_parts(f"{lines}\n{table}\n{lines}") == [lines, [["a", "1"]], lines]
 
 
 def test_spans_that_a_class_raises_or_hides():
     sheet = "<style>.c1 { vertical-align: super } span.far{display:none}</style>"
     page = f"<html>{sheet}<p>.3<span class='c0 c1'>1</span><span class=far>9</span>"
-    assert shown(page) == [".3<sup>1</sup>"]
+    assert read_parts(page) == [".3<sup>1</sup>"]
 
 
 def test_a_web_archive():
@@ -198,7 +206,7 @@ def test_a_web_archive():
         "Content-Transfer-Encoding: quoted-printable\nContent-Type: text/html; charset=utf-8\n\n"
         "<table><tr><td colspan=3D1>=E2=88=92.=\n3<td>a</table>\n--b--\n"
     )
-    assert shown(archive) == [[["−.3", "a"]]]
+    assert read_parts(archive) == [[["−.3", "a"]]]
 
 
 LATEX_CELLS = {
@@ -224,7 +232,7 @@ LATEX_CELLS = {
 @pytest.mark.parametrize(("source", "text"), LATEX_CELLS.items(), ids=LATEX_CELLS.values())
 def test_a_cell_of_latex(source, text):
     macros = "\\newcommand{\\m}{$-$}\n\\def\\up#1{$^{#1}$}\n"
-    assert shown(tabular(f"\n{source} & x \\\\\n", before=macros)) == [[[text, "x"]]]
+    assert read_parts(make_tabular(f"\n{source} & x \\\\\n", before=macros)) == [[[text, "x"]]]
 
 
 def test_a_float_with_its_caption_last():
@@ -234,32 +242,32 @@ def test_a_float_with_its_caption_last():
         [.1, .5] & 5 & 6 \\ \bottomrule"""
     source = (
         r"\begin{table}[ht]\resizebox{\textwidth}{!}{"
-        + tabular(rows, "l*{2}{S[table-format=1.2]}")
+        + make_tabular(rows, "l*{2}{S[table-format=1.2]}")
         + r"}\begin{tablenotes}\item[a] Note.\end{tablenotes}\caption[s]{Title}\end{table}"
     )
     grid = [["", "r", ""], ["a", "1", "2"], ["", "3", "4"], ["[.1, .5]", "5", "6"]]
-    assert shown(source) == ["Title", grid, "a Note."]
+    assert read_parts(source) == ["Title", grid, "a Note."]
 
 
-def test_a_long_table_has_its_head_once():
+def test_a_long_table_has_its_header_once():
     source = r"""\documentclass{article}\usepackage{longtable}\begin{document}
     \begin{longtable}{ll}\caption{Title}\\ x & y \\ \endfirsthead
     \caption[]{Title, continued}\\ x & y \\ \endhead \multicolumn{2}{r}{more} \\ \endfoot
     \multicolumn{2}{l}{Note.} \endlastfoot a & 1 \\ \end{longtable}
     \begin{verbatim}  a  50% {\end{verbatim}\end{document}"""
-    assert shown(source) == ["Title", [["x", "y"], ["a", "1"]], "Note.", "  a  50% {"]
+    assert read_parts(source) == ["Title", [["x", "y"], ["a", "1"]], "Note.", "  a  50% {"]
 
 
 def test_tabularray_and_tabu():
     source = r"""\begin{talltblr}[ %% outer
     caption={Title}, note{}={* p < .05}, ]{colspec={Q[]Q[]}} a & \num{1} \\ \end{talltblr}
     \begin{tabu} to \linewidth {XX} b & 2 \end{tabu}"""
-    assert shown(source) == ["Title", [["a", "1"]], "* p < .05", [["b", "2"]]]
+    assert read_parts(source) == ["Title", [["a", "1"]], "* p < .05", [["b", "2"]]]
 
 
 def test_numbers_that_latex_splits_at_the_point():
-    source = tabular(r"& \multicolumn{2}{c}{x} \\ a & $-$0&35", "lr@{.}l")
-    assert shown(source) == [[["", "x"], ["a", "−0.35"]]]
+    source = make_tabular(r"& \multicolumn{2}{c}{x} \\ a & $-$0&35", "lr@{.}l")
+    assert read_parts(source) == [[["", "x"], ["a", "−0.35"]]]
 
 
 def test_a_notebook_shows_its_outputs_and_not_its_code():
@@ -268,43 +276,51 @@ def test_a_notebook_shows_its_outputs_and_not_its_code():
         {"data": {"text/plain": "again", "text/html": ["<table><tr><td>a<td>1</table>"]}},
     ]
     cells = [{"cell_type": "code", "source": ["x = .5"], "outputs": outputs}]
-    assert shown(json.dumps({"cells": cells, "nbformat": 4})) == ["  a  b\n  1  2", [["a", "1"]]]
+    assert read_parts(json.dumps({"cells": cells, "nbformat": 4})) == [
+        "  a  b\n  1  2",
+        [["a", "1"]],
+    ]
 
 
-def old_binary(stream):
-    (book := xlwt.Workbook()).add_sheet("a")
-    book.save(file := io.BytesIO())
+def make_ole_file(stream):
+    """Return an OLE compound file whose only stream has this name."""
+    book = xlwt.Workbook()
+    book.add_sheet("a")
+    file = io.BytesIO()
+    book.save(file)
     old, new = (name.ljust(20, "\0").encode("utf-16-le") for name in ("Workbook", stream))
     return file.getvalue().replace(old, new)
 
 
 def test_workbooks_and_plain_text_are_no_documents():
-    assert kind_of(old_binary("Workbook")) is kind_of(zipped({"xl/workbook.xml": ""})) is None
+    assert kind_of(make_ole_file("Workbook")) is kind_of(make_zip({"xl/workbook.xml": ""})) is None
     assert markup_of("a & b \\\\\n<dbl> p < .05") is kind_of(b".5 .3") is None
-    assert markup_of("id,answer\n1,<table><tr><td>a</table>\n2," + tabular("")) is None
+    assert markup_of("id,answer\n1,<table><tr><td>a</table>\n2," + make_tabular("")) is None
 
 
 ENTITY = '<!DOCTYPE w:document [<!ENTITY e SYSTEM "own.txt">]>'
 REPEATED = '<table:table><table:table-row table:number-rows-repeated="999999999"/></table:table>'
 DOUBLING = "".join(rf"\def\{a}{{\{b}\{b}\{b}}}" for a, b in zip("efghjmnpqstw", "fghjmnpqstwe"))
 REFUSED = {
-    "save it as .docx": old_binary("WordDocument"),
-    "password": old_binary("EncryptedPackage"),
+    "save it as .docx": make_ole_file("WordDocument"),
+    "password": make_ole_file("EncryptedPackage"),
     "a PDF": b"%PDF-1.7",
-    "presentation": zipped({"ppt/presentation.xml": ""}),
-    "SPSS's output": zipped({"outputViewer0000000000.xml": ""}),
-    "JASP": zipped({"analyses.json": ""}),
-    "damaged": docx("<w:p>"),
-    "entities": zipped({"word/document.xml": word_xml(f"<w:p>{run('&e;')}</w:p>", ENTITY)}),
-    "too large": odt(REPEATED),
+    "presentation": make_zip({"ppt/presentation.xml": ""}),
+    "SPSS's output": make_zip({"outputViewer0000000000.xml": ""}),
+    "JASP": make_zip({"analyses.json": ""}),
+    "damaged": make_docx("<w:p>"),
+    "entities": make_zip(
+        {"word/document.xml": make_word_xml(f"<w:p>{make_run('&e;')}</w:p>", ENTITY)}
+    ),
+    "too large": make_odt(REPEATED),
     "too large to": "<table><tr>" + "<td>1" * 3000 + "<tr><td>1" * 3000,
-    "too large to be": tabular(r"\e", before=DOUBLING),
+    "too large to be": make_tabular(r"\e", before=DOUBLING),
     "too deeply": "<table><tr><td>" * 2000,
-    "nested too": tabular("{" * 2000),
+    "nested too": make_tabular("{" * 2000),
 }
 
 
 @pytest.mark.parametrize(("cause", "content"), REFUSED.items(), ids=REFUSED)
 def test_a_refusal_names_its_cause(cause, content):
     with pytest.raises(InputError, match=cause):
-        shown(content)
+        read_parts(content)

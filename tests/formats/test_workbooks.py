@@ -12,6 +12,7 @@ import pytest
 import xlsxwriter
 import xlwt
 from support import capped, run
+from test_documents import make_zip
 
 from familywise import InputError
 from familywise.formats.workbook import sheets
@@ -38,12 +39,12 @@ VALUES = {
 }
 
 
-def saved(book):
+def save_to_bytes(book):
     book.save(file := io.BytesIO())
     return file.getvalue()
 
 
-def xlsx(**cells_by_sheet):
+def make_xlsx(**cells_by_sheet):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, cells in cells_by_sheet.items():
@@ -51,32 +52,25 @@ def xlsx(**cells_by_sheet):
         sheet.sheet_state = "hidden" if name == "hidden" else "visible"
         for place, value in cells.items():
             sheet[place] = value
-    return saved(book)
+    return save_to_bytes(book)
 
 
-def column(*values):
+def make_column(*values):
     return {f"A{line}": value for line, value in enumerate(values, 1)}
 
 
-def zipped(parts):
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
-        for name, part in parts.items():
-            book.writestr(name, part)
-    return file.getvalue()
-
-
-def edited(data, old, new):
+def replace_in_zip(data, old, new):
     with zipfile.ZipFile(io.BytesIO(data)) as book:
         parts = {name: book.read(name) for name in book.namelist()}
     assert any(old in part for part in parts.values())
-    return zipped({name: part.replace(old, new) for name, part in parts.items()})
+    return make_zip({name: part.replace(old, new) for name, part in parts.items()})
 
 
-def ods(end="</table:table>", **rows_by_sheet):
+def make_ods(end="</table:table>", **rows_by_sheet):
     tables = "".join(
         f'<table:table table:name="{name}">{rows}{end}' for name, rows in rows_by_sheet.items()
     )
-    return zipped(
+    return make_zip(
         {
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
             "META-INF/manifest.xml": "<manifest:manifest/>",
@@ -85,49 +79,55 @@ def ods(end="</table:table>", **rows_by_sheet):
     )
 
 
-def ods_row(cell='office:value="0.5"', rows=1, columns=1):
+def make_ods_row(cell='office:value="0.5"', rows=1, columns=1):
     return (
         f'<table:table-row table:number-rows-repeated="{rows}">'
         f'<table:table-cell table:number-columns-repeated="{columns}" {cell}/></table:table-row>'
     )
 
 
-def texts(data, sheet=None):
+def read_cells(data, sheet=None):
     (grid,) = sheets(data, sheet)
     return [text for row in grid.rows for text in row.cells]
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
-def test_every_kind_of_cell_as_libreoffice_saves_it(kind, converted):
-    data = xlsx(first=column("cover"), second=column(*VALUES))
-    (copy,) = converted({"values.xlsx": data}, kind)
-    assert texts(copy, "2") == list(VALUES.values())
+def test_every_kind_of_cell_as_libreoffice_saves_it(kind, convert_with_libreoffice):
+    data = make_xlsx(first=make_column("cover"), second=make_column(*VALUES))
+    (copy,) = convert_with_libreoffice({"values.xlsx": data}, kind)
+    assert read_cells(copy, "2") == list(VALUES.values())
 
 
 def test_a_formula_that_was_never_computed_is_not_blank():
     expected = ["0.5", "#N/A", "#N/A"]
     values = (0.5, "=A1/2", "=A1/4")
-    assert texts(xlsx(r=column(*values))) == expected
+    assert read_cells(make_xlsx(r=make_column(*values))) == expected
     with xlsxwriter.Workbook(file := io.BytesIO()) as book:
         book.add_worksheet().write_column(0, 0, values)
-    assert texts(file.getvalue()) == expected
-    assert texts(ods(r=ods_row() + ods_row('table:formula="of:=1/2"', rows=2))) == expected
-    sheet = (book := xlwt.Workbook()).add_sheet("r")
+    assert read_cells(file.getvalue()) == expected
+    assert (
+        read_cells(make_ods(r=make_ods_row() + make_ods_row('table:formula="of:=1/2"', rows=2)))
+        == expected
+    )
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("r")
     sheet.write(0, 0, 0.5)
     sheet.write(1, 0, xlwt.Formula("A1/2"))
     sheet.row(2).set_cell_error(0, "#N/A!")
-    assert texts(saved(book)) == expected
+    assert read_cells(save_to_bytes(book)) == expected
 
 
 def test_errors_that_calamine_does_not_know_and_other_quotes():
-    data = edited(xlsx(r=column('say t="e"', "#REF!")), b't="e"><v>#REF!', b"t='e'><v>#SPILL!")
-    assert texts(data) == ['say t="e"', "#SPILL!"]
+    data = replace_in_zip(
+        make_xlsx(r=make_column('say t="e"', "#REF!")), b't="e"><v>#REF!', b"t='e'><v>#SPILL!"
+    )
+    assert read_cells(data) == ['say t="e"', "#SPILL!"]
 
 
 def test_error_cells_of_an_xlsb():
     def record(kind, body=b""):
-        head = [kind] if kind < 128 else [kind & 127 | 128, kind >> 7]
-        return bytes([*head, len(body)]) + body
+        type_bytes = [kind] if kind < 128 else [kind & 127 | 128, kind >> 7]
+        return bytes([*type_bytes, len(body)]) + body
 
     def wide(text):
         return struct.pack("<I", len(text)) + text.encode("utf-16-le")
@@ -149,31 +149,31 @@ def test_error_cells_of_an_xlsb():
             [record(0x94, bytes(16)), record(0x91), *cells, record(0x92)]
         ),
     }
-    assert texts(zipped(parts)) == ["0.5", "#DIV/0!", "#N/A"]
+    assert read_cells(make_zip(parts)) == ["0.5", "#DIV/0!", "#N/A"]
 
 
 def test_visible_sheets_with_something_on_them_keep_their_places():
-    data = xlsx(a={"B2": 1}, empty={}, hidden=column(2), b=column(3))
+    data = make_xlsx(a={"B2": 1}, empty={}, hidden=make_column(2), b=make_column(3))
     first, second = sheets(data, None)
     assert (first.name, second.name) == ("a", "b")
     assert first.rows == [(1, ["", ""]), (2, ["", "1"])]
-    assert texts(data, "HIDDEN") == ["2"]
+    assert read_cells(data, "HIDDEN") == ["2"]
 
 
-def far_xls(count):
+def make_far_xls(count):
     book = xlwt.Workbook()
     for number in range(count):
         sheet = book.add_sheet(f"s{number}")
         sheet.write(0, 0, 0.5)
         sheet.write(65535, 255, 0.5)
-    return saved(book)
+    return save_to_bytes(book)
 
 
 FAR = {
-    "quoted": lambda: edited(xlsx(r={"A1": 1, "B2": 1}), b'r="B2"', b"r='BZ1048576'"),
-    "many sheets": lambda: xlsx(**{name: {"A1": 1, "A60000": 1} for name in "abcdefgh"}),
-    "xls": lambda: far_xls(20),
-    "repeats": lambda: ods(r=ods_row(rows=10**6, columns=10**4)),
+    "quoted": lambda: replace_in_zip(make_xlsx(r={"A1": 1, "B2": 1}), b'r="B2"', b"r='BZ1048576'"),
+    "many sheets": lambda: make_xlsx(**{name: {"A1": 1, "A60000": 1} for name in "abcdefgh"}),
+    "xls": lambda: make_far_xls(20),
+    "repeats": lambda: make_ods(r=make_ods_row(rows=10**6, columns=10**4)),
 }
 
 
@@ -186,21 +186,23 @@ def test_a_far_cell_is_refused(make):
 
 @on_linux
 def test_the_command_outlives_calamine_under_a_lower_cap():
-    Path("far.xls").write_bytes(far_xls(2))
+    Path("far.xls").write_bytes(make_far_xls(2))
     status, _, err = run("far.xls -n 50", **capped(400))
     assert status == 2 and "delete what lies outside" in err
 
 
-def test_a_stray_cell_is_named():
+def test_a_lone_far_cell_is_named():
     with pytest.raises(InputError, match="'r' reaches to cell C200000"):
-        sheets(xlsx(r={"A1": 0.5, "C200000": "x"}), None)
+        sheets(make_xlsx(r={"A1": 0.5, "C200000": "x"}), None)
 
 
 def test_a_sheet_that_was_not_chosen_does_no_harm():
-    assert texts(xlsx(far={"A1": 1, "XFD1048576": 1}, r=column(0.5)), "r") == ["0.5"]
-    assert texts(ods(far=ods_row(rows=10**6, columns=10**4), r=ods_row()), "r") == ["0.5"]
+    assert read_cells(make_xlsx(far={"A1": 1, "XFD1048576": 1}, r=make_column(0.5)), "r") == ["0.5"]
+    assert read_cells(
+        make_ods(far=make_ods_row(rows=10**6, columns=10**4), r=make_ods_row()), "r"
+    ) == ["0.5"]
 
 
 def test_a_sheet_without_an_end_is_refused():
     with pytest.raises(InputError, match="damaged"):
-        sheets(ods(r=ods_row(), end=""), None)
+        sheets(make_ods(r=make_ods_row(), end=""), None)
