@@ -1,4 +1,13 @@
-"""A block with variables down the side and along the top: a matrix or a rectangle to be."""
+"""A crosstab: a block with variables down its side and along its top.
+
+This module finds the names of the rows and columns, and separates the summaries from the
+coefficients. What remains is then tried as a matrix and as a rectangle.
+
+               M     SD    age   pay
+    age       41.2   9.8   1               M and SD are summary columns
+    pay        3.1   1.4   .31   1
+    N                      120   118       N is a summary row
+"""
 
 from __future__ import annotations
 
@@ -26,303 +35,448 @@ from familywise.grammar.cells import (
 from familywise.grammar.names import Role, key_without_number
 from familywise.tables import stacked
 from familywise.tables.blocks import Block
-from familywise.tables.candidate import BadCellError, coefficient_in
+from familywise.tables.coefficient_cells import BadCellError, parse_coefficient
 from familywise.tables.stacked import NamedRow
 
+_NUMERIC_LABEL_COLUMNS = 2  # only a group's code and a row's number come before the values
+
+# A name that starts with a letter, or any text with two letters in a row. `.3l` is neither.
 _WORD = re.compile(r"^[^\W\d]\w*$|[^\W\d]{2}")
+# The key of a header such as `M (SD)` or `Mean ± SD`, and a cell under it.
+_MEAN_AND_SD_HEADER = re.compile("m(?:ean)?sd")
+_MEAN_AND_SD_CELL = re.compile(r"(\S+?) ?[(±] ?([\d.,]+)\)?")
 
 
 class Crosstab(NamedTuple):
-    """A name is empty where the file has none. `columns` maps a cell's position to its name."""
+    """The named rows and columns of a block. A name is empty where the file has none."""
 
     rows: list[NamedRow]
-    columns: dict[int, str]
+    columns: dict[int, str]  # from the index of a cell in its row to the column's name
     block: Block
-    left_out: tuple[str, ...] = ()
-    described: Sequence[tuple[str, Mapping[str, str]]] = ()  # M, SD or N, by variable
-    roles: Mapping[str, Role] = {}  # the labels of stacked rows, or the heads under spanners
-    kinds: Mapping[int, str] = {}  # of each column's coefficient, if they differ
+    left_out: tuple[str, ...] = ()  # the names of rows and columns that hold no coefficients
+    # The name of each summary (M, SD, N), with its cell for each variable's name.
+    summaries: Sequence[tuple[str, Mapping[str, str]]] = ()
+    roles: Mapping[str, Role] = {}  # of the labels of stacked rows, or the headers under spanners
+    kinds: Mapping[int, str] = {}  # the kind of coefficient in each column, if they differ
 
     def texts(self, row: NamedRow) -> list[str]:
-        return [row.cells[at] for at in self.columns]
+        """Return the cells that the row has in the table's columns."""
+        return [row.cells[column] for column in self.columns]
 
-    def coefficient(self, row: NamedRow, column: int) -> Cell:
-        """With the n that the table has for it."""
+    def read_coefficient(self, row: NamedRow, column: int) -> Cell:
+        """Parse a cell as a correlation, and add the n that the table has for it."""
         try:
-            found = coefficient_in(row.cells[column])
+            cell = parse_coefficient(row.cells[column])
         except BadCellError as error:
-            raise error.at(self.place(row, column)) from None
-        return found._replace(n=row.sizes[column]) if column in row.sizes and not found.n else found
+            raise error.with_place(self.place(row, column)) from None
+        if column in row.sizes and not cell.n:
+            return cell._replace(n=row.sizes[column])
+        return cell
 
     def place(self, row: NamedRow, column: int) -> str:
+        """Return where a cell is in the file, for a message."""
         return self.block.place(row.line, min(column, self.block.width - 1))
 
     @property
     def is_n_from_df(self) -> bool:
+        """Whether the table gives degrees of freedom but no n."""
         return Role.DF in self.roles.values() and Role.N not in self.roles.values()
 
     @property
     def controls(self) -> int:
-        """SPSS names them at the side, or says -none-."""
-        group = self.rows[0].group if self.block.header[0].startswith("Control Var") else ""
-        return group.count("&") + 1 if group and "-none-" not in group else 0
+        """How many variables are controlled. SPSS writes `age & sex` at the side, or `-none-`."""
+        if not self.block.header[0].startswith("Control Var"):
+            return 0
+        control_names = self.rows[0].group
+        if not control_names or "-none-" in control_names:
+            return 0
+        return control_names.count("&") + 1
 
 
-def is_bare(block: Block) -> bool:
-    """No names, or only a heading over one column. A stray word is a typing error."""
-    heads, worded = filled(block.header), block.columns(TEXT)
-    first_number = min(block.columns(NUMBER), default=block.width)
-    has_row_names = block.numbers_pairs or any(
-        at < first_number or (all(block.texts(at)) and _holds_words(block, at)) for at in worded
-    )
-    return not has_row_names and (not heads or (len(heads) == 1 and not block.counts_rows(0)))
-
-
-def by_kind(table: Crosstab) -> Iterator[Crosstab]:
-    """Pearson's rows or columns apart from Spearman's."""
-    for own in dict.fromkeys(table.kinds.values()):
-        kept = {at: name for at, name in table.columns.items() if table.kinds.get(at, own) == own}
-        yield table._replace(rows=[replace(row, kind=own) for row in table.rows], columns=kept)
-    for kind in dict.fromkeys(row.kind for row in table.rows if not table.kinds):
-        yield table._replace(rows=[row for row in table.rows if row.kind == kind])
-
-
-@lru_cache(maxsize=4)
-def crosstab_of(block: Block) -> Crosstab:
-    labels = _label_columns(block)
-    start = max(labels, default=-1) + 1
-    worded = [at for at in block.columns(TEXT) if at >= start and _holds_words(block, at)]
-    if not labels:  # The names may stand on the right.
-        labels, worded = worded[-1:], worded[:-1]
-    if roles := stacked.labelled_roles(block.rows, block.header):
-        headed = (
-            at
-            for at, head in enumerate(block.header)
-            if at and head and block.kinds[at] is not TEXT
-        )
-        start = max(start, next(headed, 0))
-        rows = stacked.unstacked(block.rows, roles, start)
-    else:
-        rows = _with_names(block, labels)
-    valued = [row for row in rows if has_number(row.cells[start:])]
-    columns = _named_columns(
-        block, valued, [at for at in range(start, block.width) if at not in (*worded, *labels)]
-    )
-    # Under the last numbers only a name can still be a row; a footnote is cut up by its commas.
-    end = rows.index(valued[-1]) + 1 if valued else 0
-    rows[end:] = [
-        r for r in rows[end:] if all(parse_cell(r.cells[at]).kind is not TEXT for at in columns)
+@lru_cache(maxsize=4)  # The matrix and the rectangle both ask for the same block's.
+def build_crosstab(block: Block) -> Crosstab:
+    """Return the block as named rows and columns, with one row for each row of coefficients."""
+    label_columns = _find_label_columns(block)
+    start = max(label_columns, default=-1) + 1  # the first column of values
+    word_columns = [
+        column for column in block.columns(TEXT) if column >= start and _holds_words(block, column)
     ]
-    if labels and not roles:
-        rows = stacked.without_unlabelled(rows, list(columns), filled(columns.values()))
-    table = Crosstab(
-        rows, columns, block, tuple(filled(block.header[at] for at in worded)), (), roles
-    )
-    return _with_table_of_sizes(_under_spanners(table))
+    if not label_columns and word_columns:  # The names may stand on the right.
+        label_columns = [word_columns.pop()]
 
+    roles = stacked.find_label_roles(block.rows, block.header)
+    if roles:
+        start = max(start, _find_first_headed_values(block))
+        rows = stacked.unstack_labelled_rows(block.rows, roles, start)
+    else:
+        rows = _name_rows(block, label_columns)
 
-def _named_columns(block: Block, rows: list[NamedRow], places: list[int]) -> dict[int, str]:
-    """Without those that only part others or hold their stars."""
-    if not any(block.header):
-        return dict.fromkeys(places, "")
-    columns = {}
-    for at in places:
-        if any(parse_cell(row.cells[at]).kind in (NUMBER, GAP, TEXT) for row in rows):
-            columns[at] = block.header[at]
-            # A merged head stands in its first column, and the values may be in its second.
-            if not columns[at] and at - 1 in columns and not any(row.cells[at - 1] for row in rows):
-                columns[at] = columns.pop(at - 1)
-        elif block.header[at]:
-            columns[at] = block.header[at]
-    return columns
+    rows_with_numbers = [row for row in rows if has_number(row.cells[start:])]
+    text_columns = {*word_columns, *label_columns}
+    value_columns = [column for column in range(start, block.width) if column not in text_columns]
+    columns = _name_columns(block, rows_with_numbers, value_columns)
+    rows = _drop_footnotes(rows, rows_with_numbers, columns)
+    if label_columns and not roles:
+        rows = stacked.unstack_unlabelled_rows(rows, list(columns), filled(columns.values()))
 
-
-def _under_spanners(table: Crosstab) -> Crosstab:
-    """Columns of r, p and n for each variable, whose name spans them."""
-    roles = {at: names.role_of(head) for at, head in table.columns.items()}
-    spanners = table.block.spanners
-    if not spanners or list(roles.values()).count(Role.R) < 2:
-        return table
-    columns, rows = {}, [replace(row, sizes=dict(row.sizes)) for row in table.rows]
-    for at, role in roles.items():
-        if role is Role.R or role is None:
-            over = next(filter(None, reversed(spanners[1 : at + 1])), "") if role else ""
-            columns[at] = names.plain(over) or table.columns[at]
-        elif role is Role.N and columns:
-            for row in rows:
-                row.sizes |= {max(columns): n} if (n := size_in(row.cells[at])) else {}
-    found = {table.columns[at]: role for at, role in roles.items() if role}
-    kinds = {at: names.variety(table.columns[at])[0] for at in columns if roles[at]}
-    do_differ = len(set(kinds.values())) > 1
-    return table._replace(rows=rows, columns=columns, roles=found, kinds=kinds if do_differ else {})
-
-
-def _with_table_of_sizes(table: Crosstab) -> Crosstab:
-    if table.block.sizes:
-        sizes = crosstab_of(table.block.sizes)
-        column_of = {name: at for at, name in table.columns.items()}
-        row_of = {row.name: row for row in table.rows}
-        for row in sizes.rows:
-            for at, n in stacked.sizes_in(row.cells).items():
-                if row.name in row_of and sizes.columns.get(at) in column_of:
-                    row_of[row.name].sizes[column_of[sizes.columns[at]]] = n
+    left_out = tuple(filled(block.header[column] for column in word_columns))
+    table = _name_columns_by_spanners(Crosstab(rows, columns, block, left_out, roles=roles))
+    if block.sizes:
+        _copy_sizes(build_crosstab(block.sizes), table)
     return table
 
 
+def is_bare(block: Block) -> bool:
+    """Return whether the block has no names, or only a heading over one column.
+
+    A single word among the numbers is a typing error, not a name.
+    """
+    if block.numbers_pairs:
+        return False
+    first_number_column = min(block.columns(NUMBER), default=block.width)
+    for column in block.columns(TEXT):
+        if column < first_number_column:
+            return False
+        if all(block.texts(column)) and _holds_words(block, column):
+            return False
+    headers = filled(block.header)
+    return not headers or (len(headers) == 1 and not block.counts_rows(0))
+
+
+def split_by_kind(table: Crosstab) -> Iterator[Crosstab]:
+    """Yield a table for each kind of coefficient, such as Pearson's and Spearman's."""
+    if table.kinds:  # The kinds are in separate columns.
+        for kind in dict.fromkeys(table.kinds.values()):
+            columns = {
+                column: name
+                for column, name in table.columns.items()
+                if table.kinds.get(column, kind) == kind
+            }
+            rows = [replace(row, kind=kind) for row in table.rows]
+            yield table._replace(rows=rows, columns=columns)
+    else:
+        for row_kind in dict.fromkeys(row.kind for row in table.rows):
+            yield table._replace(rows=[row for row in table.rows if row.kind == row_kind])
+
+
+# The names of the rows
+
+
+def _find_label_columns(block: Block) -> list[int]:
+    """Return the columns before the first value, which name or number the rows."""
+    label_columns = []
+    for column, kind in enumerate(block.kinds):
+        if kind is TEXT or (
+            column < _NUMERIC_LABEL_COLUMNS and _holds_numbers_as_names(block, column)
+        ):
+            label_columns.append(column)
+        elif kind is not BLANK or (column > 0 and block.header[column]):
+            break
+    return label_columns
+
+
+def _holds_numbers_as_names(block: Block, column: int) -> bool:
+    """Return whether a column's numbers are labels, such as row numbers, years or group codes."""
+    if block.counts_rows(column):
+        return True
+    if column > 0 or not any(block.header):
+        return False
+    texts = set(filled(block.texts(0)))
+    if not block.header[0] and not all(number.is_coefficient for number in numbers_in(texts)):
+        return True
+    if all(map(str.isdigit, texts)):
+        # pandas stacks the matrices of groups, with the group's code before every row.
+        are_group_codes = len(texts) * (block.width - 1) == len(block.rows)
+        are_before_names = block.kinds[1:2] == [TEXT]
+        if are_group_codes or are_before_names:
+            return True
+    return len(texts.intersection(block.header[1:])) > 1
+
+
 def _holds_words(block: Block, column: int) -> bool:
-    """Remarks, as against a short column of correlations with a typing error in it."""
+    """Return whether a column holds remarks, and not a few correlations with a typing error."""
     texts = filled(block.texts(column))
-    is_variable = any(row.cells[0] == block.header[column] != "" for row in block.sample)
+    header = block.header[column]
+    is_variable = header != "" and any(row.cells[0] == header for row in block.sample)
     return len(texts) > 1 and not is_variable and all(_WORD.search(text) for text in texts)
 
 
-def _with_names(block: Block, labels: list[int]) -> list[NamedRow]:
-    """Of several columns of words, one that repeats the heads or tells the rows apart is enough."""
-    labels = [at for at in labels if not names.is_summary(block.header[at])] or labels
-    words = [at for at in labels if block.kinds[at] is TEXT]
-    heads = set(map(names.name_key, filled(block.header)))
-    like_heads = [
-        at
-        for at in words
-        if len(heads.intersection(map(names.name_key, filled(block.texts(at))))) > 1
-    ]
-    distinct = [at for at in words if len(set(filled(block.texts(at)))) == len(block.sample)]
-    chosen = like_heads[-1:] or distinct[:1] or words
-    named_by = [at for at in labels if at in chosen or (at not in words and not like_heads)]
-    rows, group = [], ""
+def _name_rows(block: Block, label_columns: list[int]) -> list[NamedRow]:
+    """Give each row its name, and its group: a label further left, or the title above it."""
+    header_keys = set(map(names.name_key, filled(block.header)))
+    name_columns, group_columns = _divide_label_columns(block, label_columns, header_keys)
+    rows = []
+    group = ""
     for line, cells in block.rows:
-        name = names.plain(" ".join(filled(cells[at] for at in named_by)))
-        is_title = name and len(filled(cells)) == 1 and names.name_key(name) not in heads
-        outer = " ".join(filled(cells[at] for at in words if at not in chosen))
-        group = name if is_title and not names.numbered(name)[0] else outer or group
+        name = names.plain(" ".join(filled(cells[column] for column in name_columns)))
+        group_label = " ".join(filled(cells[column] for column in group_columns))
+        is_title = name and len(filled(cells)) == 1 and names.name_key(name) not in header_keys
+        if is_title and not names.numbered(name)[0]:
+            group = name
+        elif group_label:
+            group = group_label
         rows.append(NamedRow(name, cells, line, group=group))
     return rows
 
 
-def _label_columns(block: Block) -> list[int]:
-    """Those before the first value: names, and the numbers of the rows."""
-    labels: list[int] = []
-    for at, kind in enumerate(block.kinds):
-        if kind is TEXT or (at < 2 and _holds_numbers_as_names(block, at)):
-            labels.append(at)
-        elif kind is not BLANK or (block.header[at] and at):
-            break
-    return labels
+def _divide_label_columns(
+    block: Block, label_columns: list[int], header_keys: set[str]
+) -> tuple[list[int], list[int]]:
+    """Return the label columns that make up a row's name, and those that name its group.
+
+    One column of text is enough for the name if it repeats the headers or tells the rows apart.
+    """
+    not_summaries = [i for i in label_columns if not names.is_summary(block.header[i])]
+    label_columns = not_summaries or label_columns
+    text_columns = [column for column in label_columns if block.kinds[column] is TEXT]
+    number_columns = [column for column in label_columns if column not in text_columns]
+
+    like_headers = []
+    distinct = []
+    for column in text_columns:
+        texts = filled(block.texts(column))
+        if len(header_keys.intersection(map(names.name_key, texts))) > 1:
+            like_headers.append(column)
+        if len(set(texts)) == len(block.sample):
+            distinct.append(column)
+
+    if like_headers:
+        name_columns = [like_headers[-1]]
+    elif distinct:
+        name_columns = sorted([*number_columns, distinct[0]])
+    else:
+        name_columns = label_columns
+    return name_columns, [column for column in text_columns if column not in name_columns]
 
 
-def _holds_numbers_as_names(block: Block, column: int) -> bool:
-    if block.counts_rows(column):
-        return True
-    if column or not any(block.header):
-        return False
-    texts = set(filled(block.texts(0)))
-    are_no_coefficients = not all(at.is_coefficient for at in numbers_in(texts))
-    is_unnamed = not block.header[0] and are_no_coefficients
-    # Of groups, as pandas stacks their matrices.
-    is_group = len(texts) * (block.width - 1) == len(block.rows) and all(map(str.isdigit, texts))
-    is_before_names = block.kinds[1:2] == [TEXT] and all(map(str.isdigit, texts))
-    return (
-        is_unnamed or is_group or is_before_names or len(texts.intersection(block.header[1:])) > 1
+def _drop_footnotes(
+    rows: list[NamedRow], rows_with_numbers: list[NamedRow], columns: Collection[int]
+) -> list[NamedRow]:
+    """Drop the rows below the last number that have text in the columns of values.
+
+    A name alone can still be a row there. A footnote is cut into several cells by its commas.
+    """
+    end = rows.index(rows_with_numbers[-1]) + 1 if rows_with_numbers else 0
+    kept = rows[:end]
+    for row in rows[end:]:
+        if all(parse_cell(row.cells[column]).kind is not TEXT for column in columns):
+            kept.append(row)
+    return kept
+
+
+# The names of the columns
+
+
+def _find_first_headed_values(block: Block) -> int:
+    """Return the first column after column 0 that has a header and is not text, or else 0."""
+    for column in range(1, block.width):
+        if block.header[column] and block.kinds[column] is not TEXT:
+            return column
+    return 0
+
+
+def _name_columns(block: Block, rows: list[NamedRow], value_columns: list[int]) -> dict[int, str]:
+    """Return the name of each column, without those that only separate others or hold stars."""
+    if not any(block.header):
+        return dict.fromkeys(value_columns, "")
+    columns: dict[int, str] = {}
+    for column in value_columns:
+        header, previous = block.header[column], column - 1
+        if header:
+            columns[column] = header
+        elif any(parse_cell(row.cells[column]).kind in (NUMBER, GAP, TEXT) for row in rows):
+            # A merged header stands in its first column, and the values may be in its second.
+            is_merged = previous in columns and not any(row.cells[previous] for row in rows)
+            columns[column] = columns.pop(previous) if is_merged else ""
+    return columns
+
+
+def _name_columns_by_spanners(table: Crosstab) -> Crosstab:
+    """Keep one column for each variable whose name spans its columns of r, p and n.
+
+                  pay              rank
+             r    p    n      r    p    n
+        age  .31  .01  70     .12  .33  68
+
+    The n is kept with its r. Any other table is returned as it is.
+    """
+    role_of = {column: names.role_of(header) for column, header in table.columns.items()}
+    spanners = table.block.spanners
+    if not spanners or list(role_of.values()).count(Role.R) < 2:
+        return table
+    rows = [replace(row, sizes=dict(row.sizes)) for row in table.rows]
+    columns = {}
+    kinds = {}
+    for column, role in role_of.items():
+        header = table.columns[column]
+        if role is None:
+            columns[column] = header
+        elif role is Role.R:
+            nearest_spanner = next(filter(None, reversed(spanners[1 : column + 1])), "")
+            columns[column] = names.plain(nearest_spanner) or header
+            kinds[column] = names.variety(header)[0]
+        elif role is Role.N and columns:
+            r_column = max(columns)
+            for row in rows:
+                if n := size_in(row.cells[column]):
+                    row.sizes[r_column] = n
+    roles = {table.columns[column]: role for column, role in role_of.items() if role}
+    has_several_kinds = len(set(kinds.values())) > 1
+    return table._replace(
+        rows=rows, columns=columns, roles=roles, kinds=kinds if has_several_kinds else {}
     )
 
 
-# The rows and columns of a journal's table that describe variables: M, SD, N, alpha, p.
+def _copy_sizes(size_table: Crosstab, table: Crosstab) -> None:
+    """Copy each n of a separate table of sample sizes to the cell with the same names."""
+    column_of = {name: column for column, name in table.columns.items()}
+    row_of = {row.name: row for row in table.rows}
+    for size_row in size_table.rows:
+        for size_column, n in stacked.read_sizes(size_row.cells).items():
+            name = size_table.columns.get(size_column)
+            if size_row.name in row_of and name in column_of:
+                row_of[size_row.name].sizes[column_of[name]] = n
 
 
-_MEAN_AND_SD = re.compile("m(?:ean)?sd")
+# Summaries: the rows and columns of a journal's table that describe variables (M, SD, N, alpha, p)
 
 
-def without_summaries(table: Crosstab) -> Crosstab:
-    """A variable may be called N or alpha too, so a name alone is not enough."""
+def separate_summaries(table: Crosstab) -> Crosstab:
+    """Return the table with its summary rows and columns moved to `summaries`.
+
+    A variable may be called N or alpha too, so a name alone does not make a summary.
+    """
     row_names = dict(enumerate(row.name for row in table.rows))
     if not any(row_names.values()) and len(row_names) == len(table.columns):
-        return table
-    both = _describe_both_sides(table)
-    down = {
-        at: [row.cells[at] for row in table.rows]
-        for at in _suspects(table.columns, row_names, both)
+        return table  # The headers name the rows too, so all of them are variables.
+
+    on_both_sides = _find_summaries_on_both_sides(table)
+    summary_columns = {
+        column: [row.cells[column] for row in table.rows]
+        for column in _find_possible_summaries(table.columns, row_names, on_both_sides)
     }
-    values = [at for at in table.columns if at not in down]
-    across = {
-        at: [table.rows[at].cells[column] for column in values]
-        for at in _suspects(row_names, table.columns, both)
+    value_columns = [column for column in table.columns if column not in summary_columns]
+    summary_rows = {
+        index: [table.rows[index].cells[column] for column in value_columns]
+        for index in _find_possible_summaries(row_names, table.columns, on_both_sides)
     }
-    rest = {key_without_number(name) for at, name in row_names.items() if at not in across}
-    rest_is_matrix = (
-        rest == {key_without_number(table.columns[at]) for at in values}
-        or (len(values) > 1 and all(names.bare_number(table.columns[at]) for at in values))
-        or rest == {"corr"}  # SAS's TYPE=CORR, without its column of names
-    )
-    if not rest_is_matrix:
-        down, across = _confirmed(down, table.columns), _confirmed(across, row_names)
-    described = [
-        (table.columns[at], dict(zip(row_names.values(), texts))) for at, texts in down.items()
-    ]
-    heads = [table.columns[at] for at in values]
-    described += [(row_names[at], dict(zip(heads, texts))) for at, texts in across.items()]
+    value_headers = [table.columns[column] for column in value_columns]
+    value_row_names = [name for index, name in row_names.items() if index not in summary_rows]
+    if not _are_names_of_matrix(value_row_names, value_headers):
+        summary_columns = _confirm_summaries(summary_columns, table.columns)
+        summary_rows = _confirm_summaries(summary_rows, row_names)
+
+    summaries = []
+    for column, texts in summary_columns.items():
+        summaries.append((table.columns[column], dict(zip(row_names.values(), texts))))
+    for index, texts in summary_rows.items():
+        summaries.append((row_names[index], dict(zip(value_headers, texts))))
     return table._replace(
-        rows=[row for at, row in enumerate(table.rows) if at not in across],
-        columns={at: name for at, name in table.columns.items() if at not in down},
-        left_out=table.left_out + tuple(dict.fromkeys(name for name, _ in described)),
-        described=described,
+        rows=[row for index, row in enumerate(table.rows) if index not in summary_rows],
+        columns={i: name for i, name in table.columns.items() if i not in summary_columns},
+        left_out=table.left_out + tuple(dict.fromkeys(name for name, _ in summaries)),
+        summaries=summaries,
     )
 
 
-def _describe_both_sides(table: Crosstab) -> set[str]:
-    """A rectangle may have M and SD down and along. As variables they would meet in numbers."""
-    columns = {at: head for at, head in table.columns.items() if names.is_summary(head)}
+def _find_summaries_on_both_sides(table: Crosstab) -> set[str]:
+    """Return the keys of summaries that are both rows and columns, as M and SD of a rectangle are.
+
+    If they were variables, the cells where they meet would not be empty.
+    """
+    columns = {i: header for i, header in table.columns.items() if names.is_summary(header)}
     rows = [row for row in table.rows if row.name in columns.values()]
-    do_meet = any(row.cells[at] for row in rows for at in columns)
-    return set() if do_meet or len(rows) < 2 else {key_without_number(row.name) for row in rows}
+    if len(rows) < 2 or any(row.cells[column] for row in rows for column in columns):
+        return set()
+    return {key_without_number(row.name) for row in rows}
 
 
-def _suspects(side: dict[int, str], other_side: dict[int, str], both: set[str]) -> list[int]:
-    """Those named like a summary, and not like a variable of the other side."""
-    variables = set(map(key_without_number, other_side.values())) - both
-    has_r_names = Role.R in map(names.role_of, side.values())
-    return [
-        at
-        for at, name in side.items()
-        if key_without_number(name) not in variables
-        and (names.is_summary(name) or (has_r_names and names.role_of(name) not in (None, Role.R)))
-    ]
+def _find_possible_summaries(
+    side: dict[int, str], other_side: dict[int, str], on_both_sides: set[str]
+) -> list[int]:
+    """Return the rows or columns that are named like a summary, and not like a variable.
+
+    `side` has the names of the rows or of the columns, by index. `other_side` has the others.
+    """
+    variable_keys = set(map(key_without_number, other_side.values())) - on_both_sides
+    has_r = Role.R in map(names.role_of, side.values())
+    possible = []
+    for index, name in side.items():
+        if key_without_number(name) in variable_keys:
+            continue
+        is_statistic_beside_r = has_r and names.role_of(name) not in (None, Role.R)
+        if names.is_summary(name) or is_statistic_beside_r:
+            possible.append(index)
+    return possible
 
 
-def _confirmed(suspects: dict[int, list[str]], side: dict[int, str]) -> dict[int, list[str]]:
-    named = [side[at] for at in suspects]
-    return {at: texts for at, texts in suspects.items() if _is_summary(side[at], texts, named)}
-
-
-def _is_summary(name: str, texts: list[str], beside: Collection[str]) -> bool:
-    numbers = numbers_in(texts)
-    if names.role_of(name) is Role.P:
-        return name != "P" and all(number.value >= 0 for number in numbers)  # P: phosphorus
-    if names.role_of(name) is Role.OTHER and len(name) > 1:
-        return True
-    has_mean, has_spread = (
-        any(names.is_named(other, words) for other in beside)
-        for words in (names.MEAN, names.SPREAD)
+def _are_names_of_matrix(row_names: list[str], headers: list[str]) -> bool:
+    """Return whether rows and columns with these names are clearly a matrix."""
+    row_keys = set(map(key_without_number, row_names))
+    return (
+        row_keys == set(map(key_without_number, headers))
+        or (len(headers) > 1 and all(map(names.bare_number, headers)))
+        or row_keys == {"corr"}  # SAS's TYPE=CORR, without its column of names
     )
+
+
+def _confirm_summaries(
+    possible: dict[int, list[str]], side: dict[int, str]
+) -> dict[int, list[str]]:
+    """Keep those of the possible summaries (their cells, by index) that really are summaries."""
+    possible_names = [side[index] for index in possible]
+    return {
+        index: texts
+        for index, texts in possible.items()
+        if _is_summary(side[index], texts, possible_names)
+    }
+
+
+def _is_summary(name: str, texts: list[str], possible_names: Collection[str]) -> bool:
+    """Return whether a row or column is a summary, by its name, its neighbours or its values."""
+    numbers = numbers_in(texts)
+    role = names.role_of(name)
+    if role is Role.P:
+        return name != "P" and all(number.value >= 0 for number in numbers)  # P is phosphorus.
+    if role is Role.OTHER and len(name) > 1:  # A single letter, such as z, may be a variable.
+        return True
+    has_mean = any(names.is_named(other, names.MEAN) for other in possible_names)
+    has_spread = any(names.is_named(other, names.SPREAD) for other in possible_names)
     if (has_mean and has_spread) or names.is_named(name, names.SURELY_SUMMARY):
         return True
-    return sum(not number.is_coefficient for number in numbers) >= max(1, len(numbers) / 3)
+    too_many_for_typing_errors = max(1, len(numbers) / 3)
+    return sum(not number.is_coefficient for number in numbers) >= too_many_for_typing_errors
 
 
-def summary_of(table: Crosstab, *called: str) -> Summary:
-    """What the table says of a variable that has these names, down its side and along its top."""
+def find_summary(table: Crosstab, *variable_names: str) -> Summary:
+    """Return the mean, SD and n that the table gives for a variable, under any of its names."""
 
-    def given(vocabulary: re.Pattern[str]) -> str:
-        sources = (texts for head, texts in table.described if names.is_named(head, vocabulary))
-        return next((texts[name] for texts in sources for name in called if texts.get(name)), "")
+    def find_cell(vocabulary: re.Pattern[str]) -> str:
+        for summary_name, text_of in table.summaries:
+            if names.is_named(summary_name, vocabulary):
+                for name in variable_names:
+                    if text_of.get(name):
+                        return text_of[name]
+        return ""
 
-    both = re.fullmatch(r"(\S+?) ?[(±] ?([\d.,]+)\)?", given(_MEAN_AND_SD))
-    texts = both.groups() if both else (given(names.MEAN), given(names.SPREAD))
-    mean, sd = (None if math.isnan(value := parse_cell(text).value) else value for text in texts)
-    return Summary(mean, sd, size_in(given(names.SIZE)))
+    combined = _MEAN_AND_SD_CELL.fullmatch(find_cell(_MEAN_AND_SD_HEADER))
+    if combined:
+        mean, sd = combined.groups()
+    else:
+        mean, sd = find_cell(names.MEAN), find_cell(names.SPREAD)
+    return Summary(_parse_number(mean), _parse_number(sd), size_in(find_cell(names.SIZE)))
 
 
-def common_size(table: Crosstab) -> int | None:
-    """The n of a row or column of them, if it gives just one."""
-    given = [texts for head, texts in table.described if names.role_of(head) is Role.N]
-    sizes = {size_in(text) for texts in given for text in filled(texts.values())} - {None}
+def _parse_number(text: str) -> float | None:
+    value = parse_cell(text).value
+    return None if math.isnan(value) else value
+
+
+def find_common_n(table: Crosstab) -> int | None:
+    """Return the n of the table's row or column of sample sizes, if they are all the same."""
+    sizes: set[int | None] = set()
+    for summary_name, text_of in table.summaries:
+        if names.role_of(summary_name) is Role.N:
+            sizes.update(map(size_in, filled(text_of.values())))
+    sizes.discard(None)
     return sizes.pop() if len(sizes) == 1 else None

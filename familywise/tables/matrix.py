@@ -1,4 +1,14 @@
-"""A matrix: every variable with every other, in one triangle or both."""
+"""Reading a block as a matrix: every variable with every other, in one triangle or in both.
+
+    with names                       bare, as LISREL and Mplus take it
+
+             age   pay   rank        1
+    age      1                       .31  1
+    pay      .31   1                 .12  .45  1
+    rank     .12   .45   1
+
+Bare numbers are a plain list unless they have the diagonal of a matrix.
+"""
 
 from __future__ import annotations
 
@@ -21,150 +31,241 @@ from familywise.grammar.cells import (
     parse_cell,
     size_in,
 )
+from familywise.limits import MIN_N
 from familywise.messages import format_count, join_names, quote
-from familywise.parsed import TRIANGLES, Matrix, ReadOptions, SourceInfo
+from familywise.parsed import Matrix, ReadOptions, SourceInfo
 from familywise.tables.blocks import Block
-from familywise.tables.candidate import Candidate, agree
+from familywise.tables.candidate import Candidate
+from familywise.tables.coefficient_cells import is_same_coefficient
 from familywise.tables.crosstab import (
     Crosstab,
-    by_kind,
-    common_size,
-    crosstab_of,
+    build_crosstab,
+    find_common_n,
+    find_summary,
     is_bare,
-    summary_of,
-    without_summaries,
+    separate_summaries,
+    split_by_kind,
 )
-from familywise.tables.square import Square, squares_in
+from familywise.tables.square import Square, find_squares
 from familywise.tables.stacked import NamedRow
 
-_NO_MATRIX = (
-    "the rows from here form no matrix, though others under the same heads do; "
-    "look for a lost row or header, or keep one matrix in the table"
-)
+_SAMPLE_LABELS = 50  # enough row names for the checks
+_MIN_BARE_SIZE = 3  # fewer ones than this could lie on a diagonal by chance
+_MIN_DIAGONAL_SHARE = 0.75  # of the lines of a damaged matrix, those that keep their diagonal entry
+_MAX_DAMAGED_LINES = 2  # and the most that may have lost it
+# What the lines above a bare matrix are taken for, by how many there are.
+_SUMMARY_ROWS = {0: (), 1: ("its row of SDs",), 2: ("its rows of means and SDs",)}
 
 
-def candidates(block: Block, reading: ReadOptions) -> Iterator[Candidate]:
-    tables = [part for table in by_kind(crosstab_of(block)) for part in _groups(table)]
-    squares = [list(squares_in(without_summaries(table))) for table in tables]
-    lost = [table.rows[0].line for table, own in zip(tables, squares) if not own]
-    fault = f"line {lost[0]}: {_NO_MATRIX}" if lost else ""
-    for number, table in enumerate(tables, 1):
-        group = (
-            next(row.group for row in reversed(table.rows) if has_number(row.cells))
-            if len(tables) > len({each.rows[0].kind for each in tables})
-            else ""
+def candidates(block: Block, options: ReadOptions) -> Iterator[Candidate]:
+    """Yield every way to read the block as a matrix, or as several matrices."""
+    tables: list[Crosstab] = []
+    for table in split_by_kind(build_crosstab(block)):
+        tables.extend(_split_into_matrices(table))
+    squares_by_table = [list(find_squares(separate_summaries(table))) for table in tables]
+
+    fault = ""
+    unmatched = [table for table, squares in zip(tables, squares_by_table) if not squares]
+    if unmatched:
+        fault = (
+            f"line {unmatched[0].rows[0].line}: "
+            "the rows from here form no matrix, though others under the same heads do; "
+            "look for a lost row or header, or keep one matrix in the table"
         )
-        part = f"{group} {table.rows[0].kind or ''}".strip() if len(tables) > 1 else ""
-        for square in squares[number - 1]:
-            has_two_halves = not (square.triangle or square.is_mirrored)
-            halves = [reading.triangle] if reading.triangle else TRIANGLES * has_two_halves
-            for each in [square] * (not reading.triangle) + list(map(square.only, halves)):
-                yield candidate(each, reading)._replace(
-                    part=f"{number} {part}".strip() * (len(tables) > 1), fault=fault
-                )
+    for part, squares in zip(_name_parts(tables), squares_by_table):
+        for square in squares:
+            for variant in _list_variants(square, options):
+                yield _make_candidate(variant, part=part, fault=fault)
 
 
-def candidate(square: Square, reading: ReadOptions) -> Candidate:
+def _name_parts(tables: list[Crosstab]) -> list[str]:
+    """Return a name for each matrix of a block, such as `2 Women spearman`, if it has several."""
+    if len(tables) == 1:
+        return [""]
+    has_groups = len(tables) > len({table.rows[0].kind for table in tables})
+    parts = []
+    for number, table in enumerate(tables, 1):
+        group = ""
+        if has_groups:
+            group = next(row.group for row in reversed(table.rows) if has_number(row.cells))
+        description = f"{group} {table.rows[0].kind or ''}".strip()
+        parts.append(f"{number} {description}".strip())
+    return parts
+
+
+def _list_variants(square: Square, options: ReadOptions) -> list[Square]:
+    """Return the square as a whole, and each half alone if the halves hold different numbers."""
+    if options.triangle:
+        return [square.with_half(options.triangle)]
+    if square.triangle or square.is_mirrored:
+        return [square]
+    return [square, square.with_half("lower"), square.with_half("upper")]
+
+
+def _make_candidate(square: Square, part: str = "", fault: str = "") -> Candidate:
+    """Return the candidate that reads the square, with its sample cells as one column."""
+    if square.half == "lower":
+        sample = [below for below, _ in square.mirror_cells]
+    elif square.half == "upper":
+        sample = [above for _, above in square.mirror_cells]
+    else:
+        sample = [text for pair in square.mirror_cells for text in pair]
     table = square.table
-    sides = [TRIANGLES.index(square.half)] if square.half else [0, 1]
     return Candidate(
-        "matrix",
-        table.block,
-        partial(_read, square),
-        [[pair[side] for pair in square.mirror_cells for side in sides]],
-        labels=[[row.name for row in square.rows[:50] if row]],
+        shape="matrix",
+        block=table.block,
+        read=partial(_read_matrix, square),
+        columns=[sample],
+        labels=[[row.name for row in square.rows[:_SAMPLE_LABELS] if row]],
         explained=table.left_out,
         square=square,
+        part=part,
         kind=table.rows[0].kind or prose.stated_kind(table.block.header[:1]),
         controls=table.controls,
         is_n_from_df=table.is_n_from_df,
+        fault=fault,
     )
 
 
-def _groups(table: Crosstab) -> Iterator[Crosstab]:
-    """Matrices one below another, or side by side, show by names that come again."""
-    valued = [row for row in table.rows if row.name and not names.is_summary(row.name)]
-    keys = [names.numbered(row.name)[0] or names.name_key(row.name) for row in valued]
-    width, start = len(table.columns), 0
-    if len(set(keys)) * width == len(keys) == len(table.rows) > width > 1 and keys[0] == keys[1]:
-        cuts = list(range(width, len(keys), width))  # named by their group alone
+# Several matrices in one table
+
+
+def _split_into_matrices(table: Crosstab) -> Iterator[Crosstab]:
+    """Yield the matrices that stand one below another, or side by side, in one table.
+
+    A new matrix shows itself by names that come again.
+    """
+    width = len(table.columns)
+    named_rows = [row for row in table.rows if row.name and not names.is_summary(row.name)]
+    row_keys = [_make_variable_key(row.name) for row in named_rows]
+    if _is_named_by_group_only(table, row_keys):
+        row_cuts = list(range(width, len(row_keys), width))
         for row in table.rows:
             row.group, row.name = row.name, ""
     else:
-        variables = {
-            names.numbered(head)[0] or names.name_key(head) for head in table.columns.values()
-        }
-        is_square = not variables.isdisjoint(keys) or {1, 2} <= variables
-        firsts = {valued[at] for at in _restarts(keys)} if is_square else set()
-        cuts = [at for at, row in enumerate(table.rows) if row in firsts]
-    for end in [*cuts, len(table.rows)]:
-        rows, start = table.rows[start:end], end
-        places = list(table.columns)
-        again = _restarts([names.name_key(head) for head in table.columns.values()])
-        edges = [0, *again * (len(table.rows) <= width), width]
-        for left, right in pairwise(edges):
-            if any(has_number(row.cells) for row in rows):
-                yield table._replace(
-                    rows=rows, columns={at: table.columns[at] for at in places[left:right]}
-                )
+        row_cuts = _find_row_cuts(table, named_rows, row_keys)
+
+    column_cuts = []
+    if len(table.rows) <= width:
+        column_cuts = _find_restarts([names.name_key(header) for header in table.columns.values()])
+
+    columns = list(table.columns.items())
+    for top, bottom in pairwise([0, *row_cuts, len(table.rows)]):
+        rows = table.rows[top:bottom]
+        if any(has_number(row.cells) for row in rows):
+            for left, right in pairwise([0, *column_cuts, width]):
+                yield table._replace(rows=rows, columns=dict(columns[left:right]))
 
 
-def _restarts(keys: list[int | str]) -> list[int]:
-    """Where a run of names starts again with the same two."""
-    starts: dict[tuple[int | str, int | str], list[int]] = {}
-    for at, two in enumerate(pairwise(keys)):
-        starts.setdefault(two, []).append(at)
-    again = next((places for two, places in starts.items() if places[1:] and two[0] != two[1]), [0])
-    return [at - again[0] for at in again[1:]] if again[0] < 2 else again[1:]
+def _make_variable_key(name: str) -> int | str:
+    """Return what identifies a variable: its number, as in `3. stress`, or else its name."""
+    number, _ = names.numbered(name)
+    return number or names.name_key(name)
 
 
-def _read(square: Square) -> Matrix:
-    table, side = square.table, square.half or square.triangle
+def _is_named_by_group_only(table: Crosstab, row_keys: list[int | str]) -> bool:
+    """Return whether each row has only the name of its group, which has a row for each column."""
+    width = len(table.columns)
+    if len(row_keys) != len(table.rows) or not 1 < width < len(row_keys):
+        return False
+    return len(set(row_keys)) * width == len(row_keys) and row_keys[0] == row_keys[1]
+
+
+def _find_row_cuts(
+    table: Crosstab, named_rows: list[NamedRow], row_keys: list[int | str]
+) -> list[int]:
+    """Return the index of each row of the table at which another matrix starts."""
+    column_keys = {_make_variable_key(header) for header in table.columns.values()}
+    could_be_matrix = not column_keys.isdisjoint(row_keys) or {1, 2} <= column_keys
+    if not could_be_matrix:
+        return []
+    first_rows = {named_rows[index] for index in _find_restarts(row_keys)}
+    return [index for index, row in enumerate(table.rows) if row in first_rows]
+
+
+def _find_restarts(keys: list[int | str]) -> list[int]:
+    """Return where a run of names starts again with the same two: [3] for a, b, c, a, b, c."""
+    indexes_of: dict[tuple[int | str, int | str], list[int]] = {}
+    for index, neighbours in enumerate(pairwise(keys)):
+        indexes_of.setdefault(neighbours, []).append(index)
+    for (key, next_key), (first_index, *later_indexes) in indexes_of.items():
+        if later_indexes and key != next_key:
+            if first_index == 1:  # Each run opens with a name of its own, such as its group's.
+                return [index - 1 for index in later_indexes]
+            return later_indexes
+    return []
+
+
+# Reading the chosen square
+
+
+def _read_matrix(square: Square) -> Matrix:
+    """Return the square as a Matrix, whose cells are parsed only when they are asked for."""
+    table = square.table
+    summaries = [find_summary(table, *square.called(i)) for i in range(square.size)]
+    common_n = find_common_n(table)
+    variable_n = [summary.n or 0 for summary in summaries]
+
+    def read_r_and_n(i: int, j: int) -> tuple[float, int | None]:
+        cell = _read_pair(square, i, j)
+        n = cell.n or common_n
+        if not n and variable_n[i]:
+            n = min(variable_n[i], variable_n[j])
+        return cell.value, n or None
+
     remarks = [f"left out {join_names(table.left_out)}"] if table.left_out else []
-    summaries = [summary_of(table, *square.called(at)) for at in range(square.size)]
-    n = common_size(table)
-    if not n and all(each.n for each in summaries):
+    if not common_n and all(variable_n):
         remarks.append(
             "each pair's n is taken as the smaller of its variables', which may be too large"
         )
-
-    sizes = [each.n or 0 for each in summaries]
-
-    def r_and_n(i: int, j: int) -> tuple[float, int | None]:
-        found = _pair(square, i, j)
-        return found.value, found.n or n or (sizes[i] and min(sizes[i], sizes[j])) or None
-
-    shape = f"{side} triangle" if side else "matrix"
-    what = f"{'an' if shape[0] == 'u' else 'a'} {shape} of {format_count(square.size, 'variable')}"
-    given = {name: each for name, each in zip(square.names, summaries) if each.mean is not None}
-    return Matrix(SourceInfo(shape, what, remarks, summaries=given), square.names, r_and_n)
+    half = square.half or square.triangle
+    shape = f"{half} triangle" if half else "matrix"
+    article = "an" if half == "upper" else "a"
+    description = f"{article} {shape} of {format_count(square.size, 'variable')}"
+    summary_of = {
+        name: summary for name, summary in zip(square.names, summaries) if summary.mean is not None
+    }
+    info = SourceInfo(shape, description, remarks, summaries=summary_of)
+    return Matrix(info, square.names, read_r_and_n)
 
 
-def _pair(square: Square, i: int, j: int) -> Cell:
-    """The correlation in row i of the lower triangle, or in its mirror cell."""
+def _read_pair(square: Square, i: int, j: int) -> Cell:
+    """Return the correlation of variables i and j, for i > j, from the half that holds it."""
     if (square.half or square.triangle) == "upper":
         i, j = j, i
-    found, text, mirror_text = square.coefficient(i, j), square.text(i, j), square.text(j, i)
-    if square.half:
-        size = size_in(mirror_text) or 0
-        return found._replace(n=size) if size > 2 else found
-    if square.triangle and not (
-        parse_cell(mirror_text).kind is NUMBER and parse_cell(mirror_text).value
-    ):
-        return found
-    mirror_row = square.rows[j]
-    if text == mirror_text and (found.n or not (mirror_row and mirror_row.sizes)):
-        return found
-    mirror = square.coefficient(j, i)
-    if found.kind is mirror.kind is NUMBER and not agree(text, mirror_text):
-        raise InputError(disagreement(square, i, j))
-    is_finer = text != mirror_text and decimals(mirror_text) > decimals(text)
-    if mirror.kind is NUMBER and (found.kind is not NUMBER or is_finer):
-        found, mirror = mirror, found
-    return found._replace(n=mirror.n) if found.n is None and mirror.n is not None else found
+    cell = square.read_coefficient(i, j)
+    text, mirror_text = square.text(i, j), square.text(j, i)
+    if square.half:  # The other half may hold each pair's n.
+        n = size_in(mirror_text) or 0
+        return cell._replace(n=n) if n >= MIN_N else cell
+    if square.triangle:  # It was judged by a sample, so the other half may yet hold a number.
+        mirror = parse_cell(mirror_text)
+        if mirror.kind is not NUMBER or mirror.value == 0:
+            return cell
+    if text == mirror_text:  # Then the other half can add only an n.
+        mirror_row = square.rows[j]
+        if cell.n or mirror_row is None or not mirror_row.sizes:
+            return cell
+    return _merge_with_mirror(square, i, j, cell)
+
+
+def _merge_with_mirror(square: Square, i: int, j: int, cell: Cell) -> Cell:
+    """Return the more precise of a pair's two cells, with the n of either. They must agree."""
+    text, mirror_text = square.text(i, j), square.text(j, i)
+    mirror = square.read_coefficient(j, i)
+    if mirror.kind is NUMBER:
+        if cell.kind is NUMBER and not is_same_coefficient(text, mirror_text):
+            raise InputError(disagreement(square, i, j))
+        is_more_precise = text != mirror_text and decimals(mirror_text) > decimals(text)
+        if cell.kind is not NUMBER or is_more_precise:
+            cell, mirror = mirror, cell
+    if cell.n is None and mirror.n is not None:
+        return cell._replace(n=mirror.n)
+    return cell
 
 
 def disagreement(square: Square, i: int, j: int) -> str:
+    """Return the message for a pair whose two cells hold different correlations."""
     return (
         f"the triangles disagree: {quote(square.text(j, i))} at {square.place(j, i)}, but "
         f"{quote(square.text(i, j))} at {square.place(i, j)}; if they hold two groups, add "
@@ -172,81 +273,109 @@ def disagreement(square: Square, i: int, j: int) -> str:
     )
 
 
-# Numbers without names, which are a list unless they have a matrix's diagonal.
+# Numbers without names
 
 
-_ROWS_ABOVE = ((), ("its row of SDs",), ("its rows of means and SDs",))
-
-
-def bare_candidates(block: Block, reading: ReadOptions) -> Iterator[Candidate]:
+def bare_candidates(block: Block, options: ReadOptions) -> Iterator[Candidate]:
+    """Yield the ways to read numbers without names: as a list, and as any matrix that they fill."""
     if not is_bare(block):
         return
     rows = [Row(row.line, filled(row.cells)) for row in block.rows[: block.end]]
     count = sum(len(row.cells) for row in rows)
-    values = [[text for row in block.sample for text in row.cells]]
-    yield Candidate("list", block, _never, values, fault=_diagonal_without_matrix(rows))
-    if reading.first == count and not reading.shape:
-        return
-    is_streamed = len(rows) in (1, count) and not reading.shape
-    for square in _rewrapped(block, rows):
-        doubt = (
-            f"these {count:,} values could be a list, or a matrix of {square.size} variables "
-            "with its diagonal of ones; add --shape list or --shape matrix"
-        )
-        yield candidate(square, reading)._replace(fault=doubt * is_streamed)
-    if reading.shape == "matrix" and (triangle := _without_diagonal(block, rows)):
-        yield candidate(triangle, reading)
+    sample = [text for row in block.sample for text in row.cells]
+    yield Candidate("list", block, _never_read, [sample], fault=_describe_broken_matrix(rows))
+    if options.first == count and not options.shape:
+        return  # The user has asked for a list of just so many values.
+
+    is_one_row_or_column = len(rows) in (1, count)
+    for square in _find_rewrapped_squares(block, rows):
+        fault = ""
+        if is_one_row_or_column and not options.shape:
+            fault = (
+                f"these {count:,} values could be a list, or a matrix of {square.size} variables "
+                "with its diagonal of ones; add --shape list or --shape matrix"
+            )
+        yield _make_candidate(square, fault=fault)
+    if options.shape == "matrix":
+        triangle = _find_triangle_without_diagonal(block, rows)
+        if triangle:
+            yield _make_candidate(triangle)
 
 
-def _never() -> NoReturn:
+def _never_read() -> NoReturn:
     raise AssertionError("a list is read from its text, where its lines are")
 
 
-def _rewrapped(block: Block, rows: list[Row]) -> Iterator[Square]:
-    """LISREL and Mplus break a matrix's lines anywhere, under rows of means and SDs."""
-    for skipped, left_out in enumerate(_ROWS_ABOVE):
-        count = sum(len(row.cells) for row in rows[skipped:])
-        side, full = isqrt(2 * count), isqrt(count)
-        for lengths in (range(1, side + 1), range(side, 0, -1), [full] * full):
-            fits_above = all(len(row.cells) == len(lengths) for row in rows[:skipped])
-            if len(lengths) < 3 or sum(lengths) != count or not fits_above:
+def _find_rewrapped_squares(block: Block, rows: list[Row]) -> Iterator[Square]:
+    """Yield each matrix with a diagonal of ones that the values fill, ignoring line breaks.
+
+    LISREL and Mplus break the lines of a matrix anywhere, and may put means and SDs above it.
+    """
+    for skipped, left_out in _SUMMARY_ROWS.items():
+        summary_rows, matrix_rows = rows[:skipped], rows[skipped:]
+        count = sum(len(row.cells) for row in matrix_rows)
+        triangle_size, full_size = isqrt(2 * count), isqrt(count)
+        lower = range(1, triangle_size + 1)
+        upper = range(triangle_size, 0, -1)
+        full = [full_size] * full_size
+        for lengths in (lower, upper, full):
+            size = len(lengths)
+            if size < _MIN_BARE_SIZE or sum(lengths) != count:
                 continue
-            square = _square(block, rows[skipped:], lengths, left_out)
-            is_unit = all(parse_cell(text).is_one for text in square.diagonal)
-            if is_unit and (square.triangle or square.is_mirrored):
+            if any(len(row.cells) != size for row in summary_rows):
+                continue
+            square = _arrange_as_square(block, matrix_rows, lengths, left_out)
+            has_ones = all(parse_cell(text).is_one for text in square.diagonal)
+            if has_ones and (square.triangle or square.is_mirrored):
                 yield square
 
 
-def _without_diagonal(block: Block, rows: list[Row]) -> Square | None:
-    lengths, rising = [len(row.cells) for row in rows], list(range(len(rows) + 1))
-    if lengths == rising[1:]:
-        return _square(block, rows, rising)
-    return _square(block, rows, rising[::-1]) if lengths == rising[:0:-1] else None
+def _find_triangle_without_diagonal(block: Block, rows: list[Row]) -> Square | None:
+    """Return the triangle of lines that have 1, 2, 3... values, or ...3, 2, 1, or else None."""
+    lengths = [len(row.cells) for row in rows]
+    rising = list(range(1, len(rows) + 1))
+    if lengths == rising:
+        return _arrange_as_square(block, rows, [0, *lengths])
+    if lengths == rising[::-1]:
+        return _arrange_as_square(block, rows, [*lengths, 0])
+    return None
 
 
-def _square(
+def _arrange_as_square(
     block: Block, rows: list[Row], lengths: Sequence[int], left_out: tuple[str, ...] = ()
 ) -> Square:
-    """The values dealt out anew, in rows of these lengths."""
+    """Put the values, in their order, into new rows of the given lengths.
+
+    Falling lengths make an upper triangle.
+    """
     values = ((text, row.line) for row in rows for text in row.cells)
-    size, is_upper = len(lengths), lengths[0] > lengths[-1]
-    dealt = []
+    size = len(lengths)
+    is_upper = lengths[0] > lengths[-1]
+    new_rows = []
     for length in lengths:
-        part = list(islice(values, length))
-        texts, blanks = [text for text, _ in part], [""] * (size - length)
-        line = part[0][1] if part else rows[0].line
-        dealt.append(NamedRow("", blanks + texts if is_upper else texts + blanks, line))
-    crosstab = Crosstab(dealt, dict.fromkeys(range(size), ""), block, left_out)
-    return Square(crosstab, dealt, range(size), "count")
+        taken = list(islice(values, length))
+        texts = [text for text, _ in taken]
+        blanks = [""] * (size - length)
+        first_line = taken[0][1] if taken else rows[0].line
+        new_rows.append(NamedRow("", blanks + texts if is_upper else texts + blanks, first_line))
+    table = Crosstab(new_rows, dict.fromkeys(range(size), ""), block, left_out)
+    return Square(table, new_rows, range(size), "count")
 
 
-def _diagonal_without_matrix(rows: list[Row]) -> str:
-    """A matrix with a value lost, or two matrices, must not pass for a list."""
-    entries = [sum(map(is_diagonal_entry, row.cells)) for row in rows]
-    is_wide = max(len(row.cells) for row in rows) > 2
-    if is_wide and entries.count(1) >= max(3, len(rows) - 2, 0.75 * len(rows)):
-        return (
-            f"from line {rows[entries.index(1)].line} on the lines have a diagonal but do not form "
-            "one matrix; look for a lost value or a second table, or add --shape list"
-        )
-    return ""
+def _describe_broken_matrix(rows: list[Row]) -> str:
+    """Return a fault if nearly every line has one diagonal entry, and otherwise an empty string.
+
+    A matrix that has lost a value, or two matrices, must not pass for a list.
+    """
+    entry_counts = [sum(map(is_diagonal_entry, row.cells)) for row in rows]
+    is_wide = max(len(row.cells) for row in rows) >= _MIN_BARE_SIZE
+    lines_needed = max(
+        _MIN_BARE_SIZE, len(rows) - _MAX_DAMAGED_LINES, _MIN_DIAGONAL_SHARE * len(rows)
+    )
+    if not is_wide or entry_counts.count(1) < lines_needed:
+        return ""
+    first_line = rows[entry_counts.index(1)].line
+    return (
+        f"from line {first_line} on the lines have a diagonal but do not form "
+        "one matrix; look for a lost value or a second table, or add --shape list"
+    )

@@ -1,4 +1,13 @@
-"""A rectangle: one set of variables against another."""
+"""Reading a block as a rectangle: one set of variables against another.
+
+             stress   mood
+    age      .31      -.08
+    pay      -.12     .27
+    rank     .05      .19
+
+`--shape rectangle` takes every cell as it stands. Without it, the names are checked, and a
+variable that is on both sides is not tested twice.
+"""
 
 from __future__ import annotations
 
@@ -14,143 +23,205 @@ from familywise.grammar.cells import NUMBER, filled, numbers_in, parse_cell
 from familywise.messages import join_names, quote
 from familywise.parsed import Pairs, ReadOptions, SourceInfo
 from familywise.tables.blocks import Block
-from familywise.tables.candidate import Candidate, agree
+from familywise.tables.candidate import Candidate
+from familywise.tables.coefficient_cells import is_same_coefficient
 from familywise.tables.crosstab import (
     Crosstab,
-    by_kind,
-    common_size,
-    crosstab_of,
-    summary_of,
-    without_summaries,
+    build_crosstab,
+    find_common_n,
+    find_summary,
+    separate_summaries,
+    split_by_kind,
 )
 
+_SAMPLE_SIDE = 200  # enough rows and columns for the checks
 
-def candidates(block: Block, reading: ReadOptions) -> Iterator[Candidate]:
-    tables = list(map(without_summaries, by_kind(crosstab_of(block))))
-    for table in tables:
-        heads = set(filled(table.columns.values()))
-        rows = [row for row in table.rows if any(table.texts(row)) or row.name in heads]
-        columns = {
-            at: name
-            for at, name in table.columns.items()
-            if name or any(row.cells[at] for row in rows)
-        }
-        if rows and columns:
-            table, some = table._replace(rows=rows, columns=columns), rows[:200]
-            yield Candidate(
-                "rectangle",
-                block,
-                partial(_read, table, reading),
-                [[row.cells[at] for row in some] for at in list(columns)[:200]],
-                list(columns.values()),
-                [[row.name for row in some]],
-                explained=[*table.roles, *table.left_out],
-                part=(rows[0].kind or "") * (len(tables) > 1),
-                kind=rows[0].kind,
-                controls=table.controls,
-                is_n_from_df=table.is_n_from_df,
-            )
+# A cell, as (i, j): the ith of the table's rows and the jth of its columns.
+_CellIndex = tuple[int, int]
 
 
-def _read(table: Crosstab, reading: ReadOptions) -> Pairs:
+def candidates(block: Block, options: ReadOptions) -> Iterator[Candidate]:
+    """Yield the block as a rectangle, or as one for each kind of coefficient that it holds."""
+    tables = [separate_summaries(table) for table in split_by_kind(build_crosstab(block))]
+    for table in map(_drop_empty_rows_and_columns, tables):
+        if not table.rows or not table.columns:
+            continue
+        sample_rows = table.rows[:_SAMPLE_SIDE]
+        sample_columns = list(table.columns)[:_SAMPLE_SIDE]
+        kind = table.rows[0].kind
+        yield Candidate(
+            "rectangle",
+            block,
+            partial(_read_rectangle, table, options),
+            [[row.cells[column] for row in sample_rows] for column in sample_columns],
+            heads=list(table.columns.values()),
+            labels=[[row.name for row in sample_rows]],
+            explained=[*table.roles, *table.left_out],
+            part=kind if kind and len(tables) > 1 else "",
+            kind=kind,
+            controls=table.controls,
+            is_n_from_df=table.is_n_from_df,
+        )
+
+
+def _drop_empty_rows_and_columns(table: Crosstab) -> Crosstab:
+    """Drop the empty rows and columns, except those that a header names."""
+    headers = set(filled(table.columns.values()))
+    rows = [row for row in table.rows if any(table.texts(row)) or row.name in headers]
+    columns = {
+        column: header
+        for column, header in table.columns.items()
+        if header or any(row.cells[column] for row in rows)
+    }
+    return table._replace(rows=rows, columns=columns)
+
+
+def _read_rectangle(table: Crosstab, options: ReadOptions) -> Pairs:
+    """Read the correlations column by column. The rows are the first variables."""
     rows, columns = table.rows, list(table.columns)
-    limits.check_count(0 if reading.is_narrowed else len(rows) * len(columns))
-    is_grouped = len({row.name for row in rows}) < len({(row.group, row.name) for row in rows})
-    called = [f"{row.group}: {row.name}" if is_grouped else row.name for row in rows]
-    down = names.without_numbering([name or f"row {at}" for at, name in enumerate(called, 1)])
-    along = [name or f"column {at}" for at, name in enumerate(table.columns.values(), 1)]
-    remarks = [f"left out {join_names(table.left_out)}"] if table.left_out else []
-    repeated: set[tuple[int, int]] = set()
-    if reading.shape != "rectangle":
-        _check_named(table)
-        repeated = _repeated_cells(table, down, along)
-    if repeated:
-        remarks.append("a variable on both sides is not tested with itself, and each pair once")
+    height, width = len(rows), len(columns)
+    if not options.is_narrowed:
+        limits.check_count(height * width)
+    row_names = _name_row_variables(table)
+    column_names = [name or f"column {j}" for j, name in enumerate(table.columns.values(), 1)]
 
-    places = [
-        (a, b) for b in range(len(columns)) for a in range(len(rows)) if (a, b) not in repeated
-    ]
-    cells = [table.coefficient(rows[a], columns[b]) for a, b in places]
-    common = common_size(table)
-    own = [common or summary_of(table, row.name).n for row in rows]
-    labels = names.as_labels(down) + names.as_labels(along)
-    first, second = [a for a, _ in places], [len(rows) + b for _, b in places]
-    variables = Variables(labels, first, second, range(len(rows), len(labels)))
-    sizes = [found.n or own[a] for found, (a, _) in zip(cells, places)]
-    about = SourceInfo(
-        "rectangle", f"a rectangle of {len(rows):,} by {len(columns):,} variables", remarks
+    redundant: set[_CellIndex] = set()
+    if options.shape != "rectangle":
+        _check_names(table)
+        _check_for_second_diagonal(table)
+        redundant = _find_redundant_cells(table, row_names, column_names)
+    indexes = [(i, j) for j in range(width) for i in range(height) if (i, j) not in redundant]
+    cells = [table.read_coefficient(rows[i], columns[j]) for i, j in indexes]
+
+    common_n = find_common_n(table)
+    row_n = [common_n or find_summary(table, row.name).n for row in rows]
+    sizes = [cell.n or row_n[i] for cell, (i, _) in zip(cells, indexes)]
+    variables = Variables(
+        names.as_labels(row_names) + names.as_labels(column_names),
+        first=[i for i, _ in indexes],
+        second=[height + j for _, j in indexes],
+        against=range(height, height + width),
     )
-    return Pairs(about, [found.value for found in cells], sizes, variables)
+    remarks = [f"left out {join_names(table.left_out)}"] if table.left_out else []
+    if redundant:
+        remarks.append("a variable on both sides is not tested with itself, and each pair once")
+    info = SourceInfo("rectangle", f"a rectangle of {height:,} by {width:,} variables", remarks)
+    return Pairs(info, [cell.value for cell in cells], sizes, variables)
 
 
-def _repeated_cells(table: Crosstab, down: list[str], along: list[str]) -> set[tuple[int, int]]:
-    """If names on both sides all meet in a 1, this is part of a matrix: what it repeats."""
-    columns = list(table.columns)
+def _name_row_variables(table: Crosstab) -> list[str]:
+    """Return the name of each row, with its group if the same name is used in several groups."""
+    row_names = [row.name for row in table.rows]
+    if len(set(row_names)) < len({(row.group, row.name) for row in table.rows}):
+        row_names = [f"{row.group}: {row.name}" for row in table.rows]
+    return names.without_numbering([name or f"row {i}" for i, name in enumerate(row_names, 1)])
 
-    def text(a: int, b: int) -> str:
-        return table.rows[a].cells[columns[b]]
 
-    column_of = {names.name_key(name): b for b, name in enumerate(along)}
-    same = [
-        (a, column_of[key]) for a, key in enumerate(map(names.name_key, down)) if key in column_of
+def _check_names(table: Crosstab) -> None:
+    """Refuse a table in which a missing name suggests that a row or a cell is out of place."""
+    unnamed_rows = [row for row in table.rows if not row.name]
+    if 0 < len(unnamed_rows) < len(table.rows):
+        raise InputError(
+            f"line {unnamed_rows[0].line} has numbers but no name, so they could be anything; "
+            "name or delete the row, or add --shape rectangle"
+        )
+    unnamed_columns = [column for column, header in table.columns.items() if not header]
+    if 0 < len(unnamed_columns) < len(table.columns):
+        column = unnamed_columns[0]
+        row = next(row for row in table.rows if row.cells[column])
+        raise InputError(
+            f"{table.place(row, column)} has no head over it; "
+            "look for an extra cell or a lost head, or add --shape rectangle"
+        )
+    incomplete_rows = [row for row in table.rows if not all(table.texts(row))]
+    if unnamed_columns and incomplete_rows and table.block.grid.is_spaced:
+        raise InputError(
+            f"line {incomplete_rows[0].line} has an empty cell, and no line of heads fits the "
+            "columns; look for an extra cell or a lost head, or add --shape rectangle"
+        )
+
+
+def _check_for_second_diagonal(table: Crosstab) -> None:
+    """Refuse a table whose ones show that it is several matrices, stacked or side by side."""
+    height, width = len(table.rows), len(table.columns)
+    ones = [
+        (row, column)
+        for row in table.rows
+        for column in table.columns
+        if parse_cell(row.cells[column]).is_one
     ]
-    if not all(found.is_one for found in numbers_in(text(a, b) for a, b in same)):
+    in_nearly_every_row = len({row for row, _ in ones}) >= height - 1
+    in_nearly_every_column = len({column for _, column in ones}) >= width - 1
+    short_side, long_side = sorted((height, width))
+    are_several_diagonals = 2 <= short_side < len(ones) <= long_side
+    if in_nearly_every_row and in_nearly_every_column and are_several_diagonals:
+        row, column = ones[width] if height > width else ones[1]
+        raise InputError(
+            f"{table.place(row, column)}: a second diagonal starts "
+            "here; keep one matrix in the table, or add --shape rectangle"
+        )
+
+
+def _find_redundant_cells(
+    table: Crosstab, row_names: list[str], column_names: list[str]
+) -> set[_CellIndex]:
+    """Return the cells that pair a variable with itself, or that repeat another cell's pair.
+
+    There are such cells if the table is part of a matrix. It is one if every name that is on both
+    sides meets itself in a 1.
+    """
+    columns = list(table.columns)
+    column_of = {names.name_key(name): j for j, name in enumerate(column_names)}
+    row_keys = map(names.name_key, row_names)
+    diagonal = [(i, column_of[key]) for i, key in enumerate(row_keys) if key in column_of]
+    diagonal_numbers = numbers_in(table.rows[i].cells[columns[j]] for i, j in diagonal)
+    if not all(number.is_one for number in diagonal_numbers):
         return set()
-    if not same and len(columns) == 1:  # One variable against all has a single exact 1, for itself.
-        ones = {(a, 0) for a in range(len(down)) if parse_cell(text(a, 0)).is_one}
-        return ones if len(ones) == 1 < len(down) else set()
-    repeated = set(same)
-    for (a, b), (later_a, later_b) in product(same, repeat=2):
-        earlier, later = text(later_a, b), text(a, later_b)
-        if b < later_b and parse_cell(earlier).kind is not NUMBER:
-            repeated.add((later_a, b))
-        elif b < later_b and (parse_cell(later).kind is not NUMBER or agree(earlier, later)):
-            repeated.add((a, later_b))
-        elif b < later_b:
+
+    if not diagonal and len(columns) == 1:
+        # One variable against all has a single exact 1, for itself.
+        ones = [i for i, row in enumerate(table.rows) if parse_cell(row.cells[columns[0]]).is_one]
+        if len(ones) == 1 and len(table.rows) > 1:
+            return {(ones[0], 0)}
+        return set()
+
+    redundant = set(diagonal) | _find_repeated_pairs(table, diagonal)
+    if len(diagonal) > 1:
+        _check_for_empty_cells(table, redundant)
+    return redundant
+
+
+def _find_repeated_pairs(table: Crosstab, diagonal: list[_CellIndex]) -> set[_CellIndex]:
+    """Return the cell to drop, for each pair that has one on either side of the diagonal.
+
+    The cell further left is kept if it holds a number. Two numbers must agree.
+    """
+    rows, columns = table.rows, list(table.columns)
+    repeated = set()
+    for (i, j), (other_i, other_j) in product(diagonal, repeat=2):
+        if j >= other_j:
+            continue
+        left = rows[other_i].cells[columns[j]]
+        right = rows[i].cells[columns[other_j]]
+        if parse_cell(left).kind is not NUMBER:
+            repeated.add((other_i, j))
+        elif parse_cell(right).kind is not NUMBER or is_same_coefficient(left, right):
+            repeated.add((i, other_j))
+        else:
             raise InputError(
-                f"{table.place(table.rows[a], columns[later_b])}: {quote(later)}, but the same "
-                f"pair is also given as {quote(earlier)}; correct one, or add --shape rectangle"
-            )
-    # A triangle that has lost a row or a head leaves empty cells that no other makes up for.
-    for a, b in product(range(len(down)), range(len(columns))) if len(same) > 1 else ():
-        if not text(a, b) and (a, b) not in repeated:
-            raise InputError(
-                f"{table.place(table.rows[a], columns[b])} is empty, and the rows and columns do "
-                "not form a whole matrix; check that each variable has both, "
-                "or add --shape rectangle"
+                f"{table.place(rows[i], columns[other_j])}: {quote(right)}, but the same "
+                f"pair is also given as {quote(left)}; correct one, or add --shape rectangle"
             )
     return repeated
 
 
-def _check_named(table: Crosstab) -> None:
-    unnamed = [row for row in table.rows if not row.name]
-    if 0 < len(unnamed) < len(table.rows):
-        raise InputError(
-            f"line {unnamed[0].line} has numbers but no name, so they could be anything; "
-            "name or delete the row, or add --shape rectangle"
-        )
-    headless = [at for at, head in table.columns.items() if not head]
-    if 0 < len(headless) < len(table.columns):
-        row = next(row for row in table.rows if row.cells[headless[0]])
-        raise InputError(
-            f"{table.place(row, headless[0])} has no head over it; "
-            "look for an extra cell or a lost head, or add --shape rectangle"
-        )
-    gapped = [row for row in table.rows if not all(table.texts(row))]
-    if headless and gapped and table.block.grid.is_spaced:
-        raise InputError(
-            f"line {gapped[0].line} has an empty cell, and no line of heads fits the columns; "
-            "look for an extra cell or a lost head, or add --shape rectangle"
-        )
-    height, width = len(table.rows), len(table.columns)
-    ones = [
-        (row, at) for row in table.rows for at in table.columns if parse_cell(row.cells[at]).is_one
-    ]
-    covered = (
-        len({row for row, _ in ones}) >= height - 1 and len({at for _, at in ones}) >= width - 1
-    )
-    if covered and max(height, width) >= len(ones) > min(height, width) >= 2:
-        raise InputError(
-            f"{table.place(*ones[width if height > width else 1])}: a second diagonal starts "
-            "here; keep one matrix in the table, or add --shape rectangle"
-        )
+def _check_for_empty_cells(table: Crosstab, redundant: set[_CellIndex]) -> None:
+    """Refuse an empty cell that no other makes up for: a triangle has lost a row or a header."""
+    for i, row in enumerate(table.rows):
+        for j, column in enumerate(table.columns):
+            if not row.cells[column] and (i, j) not in redundant:
+                raise InputError(
+                    f"{table.place(row, column)} is empty, and the rows and columns do "
+                    "not form a whole matrix; check that each variable has both, "
+                    "or add --shape rectangle"
+                )

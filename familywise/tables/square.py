@@ -1,9 +1,21 @@
-"""The square of a matrix within a crosstab, and what its form shows."""
+"""Finding the square of a matrix in a crosstab: which row and column are the same variable.
+
+A row and a column are matched in one of three ways:
+
+    by names                by numbers               by position
+
+           age  pay                   1    2                    AG   PY
+    age    1                1. age    1              Age        1
+    pay    .31  1           2. pay    .31  1         Payment    .31  1
+
+A triangle without its diagonal often lacks its first row and its last column, so a variable may
+have only a row or only a column.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -19,148 +31,201 @@ from familywise.grammar.cells import (
     numbers_in,
     parse_cell,
 )
-from familywise.tables.candidate import agree
+from familywise.tables.coefficient_cells import is_same_coefficient
 from familywise.tables.crosstab import Crosstab
 from familywise.tables.stacked import NamedRow
 
-ENOUGH = 30  # variables to judge the form of a square by
+ENOUGH = 30  # the first variables of a square are enough to judge its layout
+
+_MIN_MIRRORED_SHARE = 0.66  # a matrix with a few typing errors is still a mirrored matrix
+_MIN_DISTINCT_MIRRORED = 3  # one or two values that fill a table mirror each other by chance
+_SMALLEST_YEAR = 1000  # a name such as 2019 is kept, but 3 would look like a value and becomes V3
+_MAX_EXTRA_COLUMNS = 12  # more than a matrix ever has beside it for M, SD, alpha and the like
+_MIN_STAIRCASE_ROWS = 3  # two rows of falling length may be chance
+
+# Six words or more and a full stop: a note, not the name of a variable.
+_SENTENCE = re.compile(r"(?:\S+ ){5}\S+[.!?]$")
+# What R puts before a column's number, as in V1, X1 and X.1.
+_PREFIX_OF_NUMBER = re.compile(r"^[XV]\.?(?=\d)")
+
+
+def find_squares(table: Crosstab) -> Iterator[Square]:
+    """Yield every way to match the rows of a table with its columns. The checks choose one."""
+    aligned = _align_upper_triangle(table)
+    squares = [_match_by_name(aligned), _match_by_number(aligned)]
+    if aligned is not table:
+        squares.append(_match_by_name(table))
+    yield from filter(None, squares)
+    yield from _match_by_position(aligned)
 
 
 class Square:
-    """Each variable has a row of the table and a column of it, or None for either."""
+    """A crosstab seen as a matrix, in which variable i has `rows[i]` and `columns[i]`.
+
+    Either is None if the table lacks that row or column.
+    """
 
     def __init__(
         self,
         table: Crosstab,
         rows: Sequence[NamedRow | None],
         columns: Sequence[int | None],
-        matched_by: str = "position",
-        half: str | None = None,  # if only one triangle is taken for coefficients
+        matched_by: str = "position",  # or "names", "numbers" or "count"
+        half: str | None = None,  # "lower" or "upper", if only that half holds the coefficients
     ) -> None:
-        self.table, self.rows, self.columns = table, rows, columns
-        self.matched_by, self.half = matched_by, half
+        self.table = table
+        self.rows = rows
+        self.columns = columns
+        self.matched_by = matched_by
+        self.half = half
         self.size = len(rows)
 
-    def only(self, half: str) -> Square:
+    def with_half(self, half: str) -> Square:
+        """Return the same square, with only its "lower" or "upper" half taken for coefficients."""
         return Square(self.table, self.rows, self.columns, self.matched_by, half)
 
     def called(self, i: int) -> tuple[str, str]:
-        """Down the side, and along the top."""
+        """Return the row name and the column header of variable i. A missing one is empty."""
         row, column = self.rows[i], self.columns[i]
-        return row.name if row else "", "" if column is None else self.table.columns[column]
+        row_name = "" if row is None else row.name
+        header = "" if column is None else self.table.columns[column]
+        return row_name, header
 
     def text(self, i: int, j: int) -> str:
+        """Return the cell in the row of variable i and the column of variable j."""
         row, column = self.rows[i], self.columns[j]
-        return "" if row is None or column is None else row.cells[column]
+        if row is None or column is None:
+            return ""
+        return row.cells[column]
 
-    def coefficient(self, i: int, j: int) -> Cell:
+    def read_coefficient(self, i: int, j: int) -> Cell:
+        """Parse the cell in row i and column j, which must be a correlation or a missing value."""
         row, column = self.rows[i], self.columns[j]
-        return (
-            parse_cell("") if row is None or column is None else self.table.coefficient(row, column)
-        )
+        if row is None or column is None:
+            return parse_cell("")
+        return self.table.read_coefficient(row, column)
 
     def place(self, i: int, j: int) -> str:
+        """Return where the cell in row i and column j is in the file, for a message."""
         row, column = self.rows[i], self.columns[j]
         assert row is not None and column is not None
         return self.table.place(row, column)
 
     @cached_property
     def names(self) -> list[str]:
-        both = list(map(self.called, range(self.size)))
-        are_alike = len({a for a, _ in both}) == 1
-        chosen = [
-            b if b and (are_alike or not a or names.bare_number(a) is not None) else a
-            for a, b in both
+        """The label of each variable: its row's name, or its header if that says more."""
+        name_pairs = [self.called(i) for i in range(self.size)]
+        rows_share_one_name = len({row_name for row_name, _ in name_pairs}) == 1
+        chosen = []
+        for row_name, header in name_pairs:
+            is_useless = (
+                rows_share_one_name or not row_name or names.bare_number(row_name) is not None
+            )
+            chosen.append(header if header and is_useless else row_name)
+        labels = [
+            f"V{name}" if is_integer(name) and int(name) < _SMALLEST_YEAR else name
+            for name in names.without_numbering(chosen)
         ]
-        plain = names.without_numbering(chosen)
-        return names.as_labels(
-            [f"V{name}" if is_integer(name) and int(name) < 1000 else name for name in plain]
-        )
-
-    @cached_property
-    def mirror_cells(self) -> list[tuple[str, str]]:
-        """Each cell of the lower triangle with its like in the upper."""
-        return [(self.text(i, j), self.text(j, i)) for i, j in self.corner]
+        return names.as_labels(labels)
 
     @cached_property
     def corner(self) -> list[tuple[int, int]]:
+        """The positions (i, j) below the diagonal, among the first variables only."""
         return [(i, j) for i in range(min(self.size, ENOUGH)) for j in range(i)]
 
     @cached_property
+    def mirror_cells(self) -> list[tuple[str, str]]:
+        """For each of the sample pairs, its cell below the diagonal and its cell above."""
+        return [(self.text(i, j), self.text(j, i)) for i, j in self.corner]
+
+    @cached_property
     def triangle(self) -> str | None:
-        """`lower` or `upper`, if the other side is empty or filled with zeros."""
-        lower, upper = ([parse_cell(pair[side]) for pair in self.mirror_cells] for side in (0, 1))
-        for name, side, other in (("lower", lower, upper), ("upper", upper, lower)):
-            numbers = [found.value for found in side if found.kind is NUMBER]
-            is_empty = not any(found.kind is NUMBER for found in other)
-            is_zeros = all(found.value == 0 for found in other) and any(numbers)
-            if numbers and (is_empty or is_zeros):
-                return name
+        """The half with the numbers, "lower" or "upper", if the other is empty or all zeros."""
+        lower = [parse_cell(below) for below, _ in self.mirror_cells]
+        upper = [parse_cell(above) for _, above in self.mirror_cells]
+        if _is_only_filled_half(lower, upper):
+            return "lower"
+        if _is_only_filled_half(upper, lower):
+            return "upper"
         return None
 
     @cached_property
     def is_mirrored(self) -> bool:
-        both = [
-            (a, b)
-            for a, b in self.mirror_cells
-            if parse_cell(a).kind is parse_cell(b).kind is NUMBER
+        """Whether most numbers below the diagonal are repeated above it."""
+        number_pairs = [
+            (below, above)
+            for below, above in self.mirror_cells
+            if parse_cell(below).kind is NUMBER and parse_cell(above).kind is NUMBER
         ]
-        varied = {a for a, b in both if agree(a, b)}
-        return sum(agree(a, b) for a, b in both) >= max(1, 0.66 * len(both)) and len(varied) > min(
-            len(both) - 2, 2
-        )
+        mirrored = [below for below, above in number_pairs if is_same_coefficient(below, above)]
+        are_most_mirrored = len(mirrored) >= max(1, _MIN_MIRRORED_SHARE * len(number_pairs))
+        are_varied = len(set(mirrored)) >= min(len(number_pairs) - 1, _MIN_DISTINCT_MIRRORED)
+        return are_most_mirrored and are_varied
 
     @cached_property
     def diagonal(self) -> list[str]:
+        """The cell in which each variable meets itself."""
         return [self.text(i, i) for i in range(self.size)]
 
     @property
     def has_plain_diagonal(self) -> bool:
-        """Ones, blanks, dashes or (reliabilities)."""
-        cells = list(map(parse_cell, self.diagonal))
-        return all(
-            found.kind is not NUMBER or found.is_one or found.is_bracketed for found in cells
-        )
+        """Whether every number on the diagonal is 1, or a reliability in brackets."""
+        return all(cell.is_one or cell.is_bracketed for cell in numbers_in(self.diagonal))
 
 
-# Finding a matrix in a crosstab: which row and which column are the same variable.
+def _is_only_filled_half(half: list[Cell], other_half: list[Cell]) -> bool:
+    """Return whether one half has numbers, while the other has none or is padded with zeros."""
+    values = [cell.value for cell in half if cell.kind is NUMBER]
+    if not values:
+        return False
+    if not any(cell.kind is NUMBER for cell in other_half):
+        return True
+    return any(values) and all(cell.value == 0 for cell in other_half)
 
 
-_SENTENCE = re.compile(r"(?:\S+ ){5}\S+[.!?]$")
+def _align_upper_triangle(table: Crosstab) -> Crosstab:
+    """Restore the leading blanks that an upper triangle loses when it is pasted as plain text.
 
+        1  .3  .2            1  .3  .2
+        1  .4         ->         1  .4
+        1                            1
 
-def squares_in(table: Crosstab) -> Iterator[Square]:
-    """Every way to pair off its rows and columns. The evidence chooses."""
-    aligned = _right_aligned(table)
-    yield from filter(None, [_by_name(aligned), _by_number(aligned)])
-    yield from filter(None, [_by_name(table)] if aligned is not table else [])
-    yield from _by_position(aligned)
-
-
-def _right_aligned(table: Crosstab) -> Crosstab:
-    """An upper triangle loses its leading blanks when it is pasted as plain words."""
+    Any other table is returned as it is.
+    """
     columns = list(table.columns)
-    rows = [row for row in table.rows if any(row.cells[at] for at in columns)]
+    rows = [row for row in table.rows if any(table.texts(row))]
+    if not _is_left_aligned_triangle(rows, columns):
+        return table
+    aligned = {}
+    for index, row in enumerate(rows):
+        length = len(rows) - index
+        old_column_of = dict(zip(columns[-length:], columns))
+        cells = [""] * len(row.cells)
+        sizes = {}
+        for new_column, old_column in old_column_of.items():
+            cells[new_column] = row.cells[old_column]
+            if old_column in row.sizes:
+                sizes[new_column] = row.sizes[old_column]
+        aligned[row] = replace(row, cells=cells, sizes=sizes)
+    return table._replace(rows=[aligned.get(row, row) for row in table.rows])
+
+
+def _is_left_aligned_triangle(rows: list[NamedRow], columns: list[int]) -> bool:
+    """Return whether all rows start in the first column, each one cell shorter than the last."""
     if len(rows) < 2 or len(rows) + 1 < len(columns):
-        return table
-    for count, row in zip(range(len(rows), 0, -1), rows):
-        if not all(row.cells[at] for at in columns[:count]) or any(
-            row.cells[at] for at in columns[count:]
-        ):
-            return table
-    if len(rows) < 3 and not all(parse_cell(row.cells[columns[0]]).is_one for row in rows):
-        return table
-    moved = {}
-    for count, row in zip(range(len(rows), 0, -1), rows):
-        was = dict(zip(columns[-count:], columns))
-        cells = [row.cells[was[at]] if at in was else "" for at in range(len(row.cells))]
-        sizes = {at: row.sizes[old] for at, old in was.items() if old in row.sizes}
-        moved[row] = replace(row, cells=cells, sizes=sizes)
-    return table._replace(rows=[moved.get(row, row) for row in table.rows])
+        return False
+    for index, row in enumerate(rows):
+        length = len(rows) - index
+        texts = [row.cells[column] for column in columns]
+        if not all(texts[:length]) or any(texts[length:]):
+            return False
+    if len(rows) >= _MIN_STAIRCASE_ROWS:
+        return True
+    return all(parse_cell(row.cells[columns[0]]).is_one for row in rows)
 
 
-def _valued(table: Crosstab) -> list[NamedRow]:
-    """As against a row that is only a name, which may be a section's title."""
+def _find_rows_with_values(table: Crosstab) -> list[NamedRow]:
+    """Return the rows that have more than a name. A name alone may be a section's title."""
     return [
         row
         for row in table.rows
@@ -168,120 +233,181 @@ def _valued(table: Crosstab) -> list[NamedRow]:
     ]
 
 
-def _by_name(table: Crosstab) -> Square | None:
-    """The same names on both sides; a triangle may lack its first row and last column."""
+def _match_by_name(table: Crosstab) -> Square | None:
+    """Match the rows and columns that have the same names, or return None."""
     if not all(table.columns.values()) or not any(row.name for row in table.rows):
         return None
-    valued = set(_valued(table))
+    rows_with_values = set(_find_rows_with_values(table))
+    # Names are compared exactly, then without case and punctuation, then without numbering too.
     for key in (str, names.name_key, names.key_without_number):
-        column_of = {key(name): at for at, name in table.columns.items()}
-        rows = [row for row in table.rows if row in valued or key(row.name) in column_of]
-        # A line or two with few values may trail a whole matrix.
-        while (
-            len(rows) > len(column_of)
-            and key(rows[-1].name) not in column_of
-            and len(filled(table.texts(rows[-1]))) < len(column_of) / 2
-            and key(rows[len(column_of) - 1].name) in column_of
-        ):
-            table = table._replace(left_out=(*table.left_out, rows.pop().name or "a last line"))
-        down, along = [key(row.name) for row in rows], list(map(key, table.columns.values()))
-        if down == along:
+        column_of = {key(header): column for column, header in table.columns.items()}
+        rows = [row for row in table.rows if row in rows_with_values or key(row.name) in column_of]
+        while _has_trailing_line(table, rows, column_of, key):
+            dropped = rows.pop()
+            table = table._replace(left_out=(*table.left_out, dropped.name or "a last line"))
+
+        row_keys = [key(row.name) for row in rows]
+        column_keys = [key(header) for header in table.columns.values()]
+        if row_keys == column_keys:
             return Square(table, rows, list(table.columns), "names") if len(rows) > 1 else None
-        row_of = dict(zip(down, rows))
-        if len(row_of) < len(down) or len(column_of) < len(along):
+
+        row_of = dict(zip(row_keys, rows))
+        has_repeated_names = len(row_of) < len(row_keys) or len(column_of) < len(column_keys)
+        if has_repeated_names:
             continue
-        if (
-            order := down
-            if row_of.keys() == column_of.keys()
-            else _staggered(down, along) or _staggered(down, along[::-1])
-        ):
+        order = _order_variables(row_keys, column_keys)
+        if order:
             square = Square(
-                table, list(map(row_of.get, order)), list(map(column_of.get, order)), "names"
+                table,
+                [row_of.get(name) for name in order],
+                [column_of.get(name) for name in order],
+                "names",
             )
-            if square.triangle or len(order) == len(down) == len(along):
+            # Only a triangle may lack a row or a column.
+            if square.triangle or len(order) == len(row_keys) == len(column_keys):
                 return square
     return None
 
 
-def _staggered(down: list[str], along: list[str]) -> list[str] | None:
-    """All the names, if one side lacks only the first of them, or the other only the last."""
-    for early, late in ((along, down), (down, along)):
-        for whole in (early[:1] + late, early + late[-1:]):
-            is_distinct = len(set(whole)) == len(whole) > 1 and not set(early).isdisjoint(late)
-            if is_distinct and early in (whole, whole[:-1]) and late in (whole, whole[1:]):
-                return whole
+def _has_trailing_line(
+    table: Crosstab, rows: list[NamedRow], column_keys: Collection[str], key: Callable[[str], str]
+) -> bool:
+    """Return whether the last row is a line with few values that follows a whole matrix."""
+    width = len(column_keys)
+    return (
+        len(rows) > width
+        and key(rows[-1].name) not in column_keys
+        and len(filled(table.texts(rows[-1]))) < width / 2
+        and key(rows[width - 1].name) in column_keys
+    )
+
+
+def _order_variables(row_keys: list[str], column_keys: list[str]) -> list[str] | None:
+    """Return all the variables in order, or None if the two sides name different ones."""
+    if set(row_keys) == set(column_keys):
+        return row_keys
+    order = _merge_staggered_names(row_keys, column_keys)
+    if order is None:
+        order = _merge_staggered_names(row_keys, column_keys[::-1])
+    return order
+
+
+def _merge_staggered_names(row_keys: list[str], column_keys: list[str]) -> list[str] | None:
+    """Return all the names, if one side lacks at most the first and the other at most the last.
+
+    Rows b, c, d and columns a, b, c give a, b, c, d.
+    """
+    if set(row_keys).isdisjoint(column_keys):
+        return None
+    for early, late in ((column_keys, row_keys), (row_keys, column_keys)):
+        for merged in (early[:1] + late, early + late[-1:]):
+            are_distinct = len(set(merged)) == len(merged) > 1
+            if are_distinct and early in (merged, merged[:-1]) and late in (merged, merged[1:]):
+                return merged
     return None
 
 
-def _by_number(table: Crosstab) -> Square | None:
-    """Columns headed 1, 2, 3 stand for the rows; any other column describes them."""
-    numbers = {
-        at: names.bare_number(re.sub(r"^[XV]\.?(?=\d)", "", name))
-        for at, name in table.columns.items()
-    }
-    column_of = {number: at for at, number in numbers.items() if number is not None}
-    if not names.is_run([number for number in numbers.values() if number is not None]):
+def _match_by_number(table: Crosstab) -> Square | None:
+    """Match columns headed 1, 2, 3 with the numbered rows, or return None.
+
+    Any other column describes the variables, and is left out.
+    """
+    column_numbers = []
+    column_of = {}
+    other_headers = []
+    for column, header in table.columns.items():
+        number = names.bare_number(_PREFIX_OF_NUMBER.sub("", header))
+        if number is None:
+            other_headers.append(header)
+        else:
+            column_numbers.append(number)
+            column_of[number] = column
+    if not names.is_run(column_numbers):
         return None
-    row_of = {
-        number: row for row in table.rows if (number := names.numbered(row.name)[0]) is not None
-    }
-    valued = [row for row in table.rows if has_number([row.cells[at] for at in column_of.values()])]
-    if not names.is_run(list(row_of)) or not set(valued) <= set(row_of.values()):
+
+    row_of = {}
+    for row in table.rows:
+        number, _ = names.numbered(row.name)
+        if number is not None:
+            row_of[number] = row
+    if not names.is_run(list(row_of)):
         return None
-    start, end = min(*column_of, *row_of), max(*column_of, *row_of) + 1
-    if end - start > len(row_of) + 1:
+    numbered_rows = set(row_of.values())
+    for row in table.rows:
+        if row not in numbered_rows and has_number(row.cells[i] for i in column_of.values()):
+            return None
+
+    numbers = range(min(*column_of, *row_of), max(*column_of, *row_of) + 1)
+    if len(numbers) > len(row_of) + 1:  # At most one variable may lack its row.
         return None
-    others = tuple(table.columns[at] for at, number in numbers.items() if number is None)
-    table = table._replace(left_out=table.left_out + others)
     return Square(
-        table,
-        [row_of.get(at) for at in range(start, end)],
-        [column_of.get(at) for at in range(start, end)],
+        table._replace(left_out=(*table.left_out, *other_headers)),
+        [row_of.get(number) for number in numbers],
+        [column_of.get(number) for number in numbers],
         "numbers",
     )
 
 
-def _by_position(table: Crosstab) -> Iterator[Square]:
-    """With abbreviated heads or none, the nth column is the nth row, give or take the diagonal."""
-    columns, valued = list(table.columns), _valued(table)
-    if not valued or abs(len(columns) - len(valued)) > 12:
+def _match_by_position(table: Crosstab) -> Iterator[Square]:
+    """Yield the squares in which the nth column is the nth row, give or take the diagonal.
+
+    This serves for tables whose headers are abbreviated or absent.
+    """
+    rows = _find_rows_with_values(table)
+    if not rows or abs(len(table.columns) - len(rows)) > _MAX_EXTRA_COLUMNS:
         return
-    describing = [
-        at for at in columns if _mostly_beyond_one([row.cells[at] for row in valued[:ENOUGH]])
-    ]
-    numbered = [at for at in columns if names.bare_number(table.columns[at]) is not None]
-    named = [at for at in columns if not names.is_summary(table.columns[at])]
-    tries = [columns, [at for at in columns if at not in describing], named, numbered]
-    for kept in dict.fromkeys(map(tuple, tries)):
-        others = tuple(table.columns[at] or f"column {at + 1}" for at in columns if at not in kept)
-        part = table._replace(left_out=table.left_out + others)
-        before, after = _names_around(table, valued)
-        is_nameless = not any(table.columns.values()) and not any(row.name for row in valued)
-        spare = len(kept) - len(valued)
-        if spare == 0 and len(kept) > 1:
-            yield Square(part, valued, kept)
-        if is_nameless or not kept:
+    row_before, row_after = _find_neighbouring_rows(table, rows)
+    has_names = any(table.columns.values()) or any(row.name for row in rows)
+    for columns in _guess_variable_columns(table, rows):
+        other_headers = [
+            header or f"column {column + 1}"
+            for column, header in table.columns.items()
+            if column not in columns
+        ]
+        part = table._replace(left_out=(*table.left_out, *other_headers))
+        extra_columns = len(columns) - len(rows)
+        if extra_columns == 0 and len(columns) > 1:
+            yield Square(part, rows, columns)
+        if not has_names or not columns:
             continue
-        if spare == 1:
-            yield Square(part, [before, *valued], kept)
-            yield Square(part, [*valued, after], kept)
-        if spare == -1:
-            yield Square(part, valued, [*kept, None])
-            yield Square(part, valued, [None, *kept])
-        if spare == 0:
-            yield Square(part, [before, *valued], [*kept, None])
-            yield Square(part, [*valued, after], [None, *kept])
+        # Without a diagonal, a triangle has an empty row and an empty column, which may be absent.
+        # Each case yields the lower triangle and then the upper one.
+        if extra_columns == 1:
+            yield Square(part, [row_before, *rows], columns)
+            yield Square(part, [*rows, row_after], columns)
+        elif extra_columns == -1:
+            yield Square(part, rows, [*columns, None])
+            yield Square(part, rows, [None, *columns])
+        elif extra_columns == 0:
+            yield Square(part, [row_before, *rows], [*columns, None])
+            yield Square(part, [*rows, row_after], [None, *columns])
 
 
-def _names_around(
-    table: Crosstab, valued: list[NamedRow]
+def _guess_variable_columns(table: Crosstab, rows: list[NamedRow]) -> list[tuple[int, ...]]:
+    """Return the distinct guesses at which columns are variables, and not M, SD or the like."""
+    headers = table.columns
+    in_range = [
+        column
+        for column in headers
+        if not _is_mostly_out_of_range([row.cells[column] for row in rows[:ENOUGH]])
+    ]
+    not_summaries = [column for column in headers if not names.is_summary(headers[column])]
+    numbered = [column for column in headers if names.bare_number(headers[column]) is not None]
+    guesses = [tuple(headers), tuple(in_range), tuple(not_summaries), tuple(numbered)]
+    return list(dict.fromkeys(guesses))
+
+
+def _find_neighbouring_rows(
+    table: Crosstab, rows_with_values: list[NamedRow]
 ) -> tuple[NamedRow | None, NamedRow | None]:
-    """The rows with a name alone, just before and just after those with values."""
-    named = (row for row in table.rows if not _SENTENCE.search(row.name) or row in valued)
-    padded = [None, *named, None]
-    return padded[padded.index(valued[0]) - 1], padded[padded.index(valued[-1]) + 1]
+    """Return the rows with only a name, if any, just before and just after those with values."""
+    rows = [row for row in table.rows if not _SENTENCE.search(row.name) or row in rows_with_values]
+    padded = [None, *rows, None]
+    first, last = padded.index(rows_with_values[0]), padded.index(rows_with_values[-1])
+    return padded[first - 1], padded[last + 1]
 
 
-def _mostly_beyond_one(texts: list[str]) -> bool:
+def _is_mostly_out_of_range(texts: list[str]) -> bool:
+    """Return whether most of the numbers, and more than one, lie outside -1..1."""
     numbers = numbers_in(texts)
-    return sum(not found.is_coefficient for found in numbers) > max(1, len(numbers) / 2)
+    return sum(not number.is_coefficient for number in numbers) > max(1, len(numbers) / 2)

@@ -1,4 +1,17 @@
-"""Tables that stack p and N under each r, as SPSS, jamovi, JASP, Stata and SAS print them."""
+"""Tables that stack p and N under each r, reduced to one row of r for each variable.
+
+    labelled, as by SPSS, jamovi and JASP            unlabelled, as by Stata and SAS
+
+                                 age    pay                  age      pay
+    age   Pearson Correlation    1      .31          age     1.0000
+          Sig. (2-tailed)               .009                 70
+          N                      70     68
+    pay   Pearson Correlation    .31    1            pay     0.3100   1.0000
+          Sig. (2-tailed)        .009                        0.0090
+          N                      68     68                   68       68
+
+The rows of p are dropped, and each N is kept with its r.
+"""
 
 from __future__ import annotations
 
@@ -13,184 +26,289 @@ from familywise.grammar import names, prose
 from familywise.grammar.cells import BLANK, NUMBER, TEXT, filled, numbers_in, parse_cell, size_in
 from familywise.grammar.names import Role
 
+_MAX_LABEL_COLUMNS = 5  # room for groups, controls, the variable and the statistic
+_MAX_LABEL_LENGTH = 300  # keeps the search of a label fast
+_MIN_STATISTIC_SHARE = 0.45  # with one statistic under each r, about half the rows are statistics
+_MAX_ROWS_WITHOUT_STATISTICS = 2  # such as a first row that has only its diagonal
+
+# A name and a statistic that have run together into one cell: `age Pearson Correlation`.
 _NAME_THEN_STATISTIC = re.compile(
     r"""(.+?) \s+ ( Pearson(?:['’]s\ r|[-\ ][CK]orrelation) | Correlation\ Coefficient
                   | Korrelation\ nach\ Pearson | Correlaci.n\ de\ Pearson | Spearman['’]s\ rho
                   | Sig\.\ \(.* )""",
     re.VERBOSE,
 )
+_N_EQUALS = re.compile(r"(?i)n ?= ?")
 
 
 @dataclass(eq=False)
 class NamedRow:
-    """One variable's correlations."""
+    """The row of one variable's correlations."""
 
     name: str
     cells: list[str]
     line: int
-    sizes: dict[int, int] = field(default_factory=dict)  # from a cell to its n
-    group: str = ""  # a label further left, or a section's title
-    kind: str | None = None  # of coefficient
+    sizes: dict[int, int] = field(default_factory=dict)  # the n of each cell, by its column
+    group: str = ""  # a label further left, or the title of its section
+    kind: str | None = None  # the kind of coefficient, if a label names it
 
 
-def sizes_in(cells: list[str], role: Role = Role.N) -> dict[int, int]:
-    more = 2 if role is Role.DF else 0
-    return {at: n + more for at, text in enumerate(cells) if (n := size_in(text)) is not None}
+# The labels that a row starts with, and the row without them.
+_LabelledRow = tuple[list[str], NamedRow]
 
 
-def labelled_roles(rows: list[Row], header: list[str]) -> dict[str, Role]:
-    """The labels that name a statistic; none unless the table is stacked."""
-    labelled = [labels for labels, end in map(_labels, rows) if labels and end]
-    uses = Counter(label for labels in labelled for label in labels)
-    found = {at: role for at in uses if at not in header[1:] and (role := names.role_of(at))}
-    beside_a_name = {label for labels in labelled if len(labels) > 1 for label in labels}
-    alone = Counter(labels[0] for labels in labelled if len(labels) == 1)
-    if len(set(found.values())) > 1 and Role.R in found.values() and beside_a_name & set(found):
-        return found
-    repeated = {label: role for label, role in found.items() if alone[label] > 1}
-    is_stacked = sum(alone[label] for label in repeated) >= len(labelled) * 0.45
-    is_stacked &= set(repeated.values()) != {Role.R}
-    has_r = any(found.get(label) is Role.R and uses[label] > 1 for label in beside_a_name)
-    return found if has_r else repeated if is_stacked else {}
+@dataclass
+class _VariableRows:
+    """The rows that belong to one variable, each with the label of its statistic."""
+
+    name_parts: list[str]  # a long name runs on over several rows
+    group: str
+    statistics: list[tuple[str, NamedRow]] = field(default_factory=list)
 
 
-def unstacked(rows: list[Row], roles: dict[str, Role], start: int) -> list[NamedRow]:
-    """A row leaves out what it shares with the one above: its variable, or its statistic."""
-    entries = []
-    is_shifted = any(any(row.cells[_labels(row)[1] or start : start]) for row in rows)
-    for row in rows:
-        labels, end = _labels(row)
-        # Pasted text loses the empty cells before `Sig.` and `N`.
-        cells = [""] * start + row.cells[end or start :] + [""] * max(start, end)
-        cells = cells[: len(row.cells)] if is_shifted else [""] * start + row.cells[start:]
-        entries.append((labels, NamedRow("", cells, row.line)))
-    first = next((labels for labels, _ in entries if len(labels) > 1 and roles.keys() & labels), [])
-    runs_by_statistic = bool(first) and first[-1] not in roles
-    named = (_by_statistic if runs_by_statistic else _by_variable)(entries, roles)
-    return list(map(_with_checked_sizes, named))
+def unstack_labelled_rows(rows: list[Row], roles: dict[str, Role], start: int) -> list[NamedRow]:
+    """Return the rows of r, named and with their n. The values belong from column `start` on.
 
-
-_Entries = list[tuple[list[str], NamedRow]]
-
-
-def _by_statistic(entries: _Entries, roles: dict[str, Role]) -> list[NamedRow]:
-    """All rows of r, then all of p, then all of N."""
-    named: list[NamedRow] = []
-    label = ""
-    for labels, row in entries:
-        label = next((label for label in labels if label in roles), label)
-        role, row.name = roles.get(label, Role.R), labels[-1] if labels else ""
-        if role is Role.R or row.name == label:
-            row.kind = prose.stated_kind([label])
-            named.append(row)
-        elif role in (Role.N, Role.DF):
-            for same in named:
-                same.sizes = same.sizes or (
-                    sizes_in(row.cells, role) if same.name == row.name else {}
-                )
-    return named
-
-
-def _by_variable(entries: _Entries, roles: dict[str, Role]) -> list[NamedRow]:
-    """Each variable's r, p and N together. A long name may run on beside them."""
-    runs: list[tuple[list[str], str, _Entries]] = []  # words of the name, group, statistics
-    opening, group, title, kind = None, "", "", None
-    for labels, row in entries:
-        own = [label for label in labels if label in roles]
-        others = [label for label in labels if label not in roles]
-        if not (own or any(row.cells)):
-            title = " ".join(others) or title
-            continue
-        statistic = own[-1] if own else ""
-        opening = statistic if opening is None else opening
-        if ((others or (title and own)) and statistic in (opening, "")) or not runs:
-            group = " ".join(others[:-1]) or (title if others else "") or group
-            runs.append(([others[-1] if others else title], group, []))
-        elif runs and others and others[-1] not in runs[-1][0]:
-            runs[-1][0].append(others[-1])
-        title = ""
-        kind = prose.stated_kind(reversed(own or labels[:-1])) or kind
-        row.kind = kind
-        if runs and (own or others):
-            runs[-1][2].append(([statistic], row))
-    named = []
-    for words, group, statistics in runs:
-        given = [(roles.get(label, Role.R), row) for (label,), row in statistics]
-        sizes = [
-            sizes_in(row.cells, role)
-            for wanted in (Role.N, Role.DF)
-            for role, row in given
-            if role is wanted
-        ]
-        for role, row in given:
-            if role is Role.R:
-                row.name, row.group, row.sizes = " ".join(words), group, next(iter(sizes), {})
-                named.append(row)
-    return named
-
-
-def without_unlabelled(
-    rows: list[NamedRow], columns: list[int], heads: Collection[str]
-) -> list[NamedRow]:
-    """Stata and SAS leave the rows of p and N under a variable unnamed, or give its label."""
-    valued = [row for row in rows if any(row.cells[at] for at in columns)]
-    keys = set(map(names.name_key, heads))
-    is_matched = sum(names.name_key(row.name) in keys for row in valued if row.name) >= max(
-        2, len(keys) - 1
-    )
-
-    def is_own(row: NamedRow) -> bool:
-        return bool(row.name) and (names.name_key(row.name) in keys or names.is_summary(row.name))
-
-    below = [b for a, b in pairwise(valued) if a.name and not b.name]
-    after_own = [b for a, b in pairwise(valued) if is_own(a) and not is_own(b)]
-    has_labels = sum(bool(row.name) for row in after_own) > 1
-    if is_matched and has_labels and len(after_own) >= len(keys) - 1:
-        under = {row for row in valued if not is_own(row)}
-    elif len(below) >= max(
-        min(2, len(columns) - 1),
-        sum(bool(row.name and not names.is_summary(row.name)) for row in valued) - 2,
-        1,
-    ):
-        under = {row for row in valued if not row.name}
+    A row leaves out the label that it shares with the row above: its variable, or its statistic.
+    """
+    labelled_rows = _separate_labels(rows, start)
+    if _is_ordered_by_statistic(labelled_rows, roles):
+        r_rows = _unstack_by_statistic(labelled_rows, roles)
     else:
-        return rows
-    numbers = numbers_in([row.cells[at] for row in under for at in columns])
-    if any(number.value < 0 and not number.is_bracketed for number in numbers):
-        return rows
-    kept: list[NamedRow] = []
-    for row in rows:
-        texts = [re.sub(r"(?i)n ?= ?", "", text) for text in row.cells]
-        if row.name and row not in under:
-            kept.append(row)
-        elif (
-            kept
-            and (own := filled(texts[at] for at in columns))
-            and all((size_in(text) or 0) > 1 for text in own)
-        ):
-            kept[-1].sizes = sizes_in(texts)
-    return list(map(_with_checked_sizes, kept))
+        r_rows = _unstack_by_variable(labelled_rows, roles)
+    _discard_shifted_sizes(r_rows)
+    return r_rows
 
 
-def _labels(row: Row) -> tuple[list[str], int]:
-    """The words that a row starts with, and the column after the last of them."""
+def find_label_roles(rows: list[Row], header: list[str]) -> dict[str, Role]:
+    """Return the role of each row label that names a statistic; none if the table is not stacked.
+
+    A variable may be called N or p too, so such a label must also stand where a statistic does.
+    """
+    row_labels = [labels for labels, _ in map(_read_labels, rows) if labels]
+    uses = Counter(label for labels in row_labels for label in labels)
+    roles = {}
+    for label in uses:
+        if label not in header[1:] and (role := names.role_of(label)):
+            roles[label] = role
+
+    beside_a_name = {label for labels in row_labels if len(labels) > 1 for label in labels}
+    has_r_and_more = Role.R in roles.values() and len(set(roles.values())) > 1
+    if has_r_and_more and not beside_a_name.isdisjoint(roles):
+        return roles
+    if any(roles.get(label) is Role.R and uses[label] > 1 for label in beside_a_name):
+        return roles
+
+    # The row of r may have only the variable's name, with rows labelled `p` or `N` below it.
+    uses_alone = Counter(labels[0] for labels in row_labels if len(labels) == 1)
+    repeated = {label: role for label, role in roles.items() if uses_alone[label] > 1}
+    statistic_rows = sum(uses_alone[label] for label in repeated)
+    are_frequent = statistic_rows >= len(row_labels) * _MIN_STATISTIC_SHARE
+    if are_frequent and set(repeated.values()) != {Role.R}:
+        return repeated
+    return {}
+
+
+def read_sizes(cells: list[str], role: Role = Role.N) -> dict[int, int]:
+    """Return the n in each column of a row of sample sizes, or of degrees of freedom."""
+    offset = 2 if role is Role.DF else 0  # n = df + 2
+    sizes = {}
+    for column, text in enumerate(cells):
+        count = size_in(text)
+        if count is not None:
+            sizes[column] = count + offset
+    return sizes
+
+
+def _read_labels(row: Row) -> tuple[list[str], int]:
+    """Return the labels that a row starts with, and the column after the last of them."""
     end = 0
-    for at, text in enumerate(row.cells[:5]):
+    for column, text in enumerate(row.cells[:_MAX_LABEL_COLUMNS]):
         kind = parse_cell(text).kind
         if kind is TEXT:
-            end = at + 1
-        elif kind is not BLANK and at:
+            end = column + 1
+        elif kind is not BLANK and column > 0:  # The first cell may be the row's number.
             break
-    labels = list(map(names.plain, filled(row.cells[:end])))
-    if labels and (both := _NAME_THEN_STATISTIC.fullmatch(labels[-1][:300])):
-        labels[-1:] = both.groups()
+    labels = [names.plain(text) for text in filled(row.cells[:end])]
+    if labels:
+        run_together = _NAME_THEN_STATISTIC.fullmatch(labels[-1][:_MAX_LABEL_LENGTH])
+        if run_together:
+            labels[-1:] = run_together.groups()
     return labels, end
 
 
-def _with_checked_sizes(row: NamedRow) -> NamedRow:
-    """A row of sizes that has lost a blank is shifted, and would give pairs each other's n."""
-    start = min(row.sizes, default=len(row.cells))
-    for at, found in enumerate(map(parse_cell, row.cells[start:]), start):
-        if found.kind is NUMBER and not found.is_one and at not in row.sizes:
-            row.sizes = {}
-    return row
+def _separate_labels(rows: list[Row], start: int) -> list[_LabelledRow]:
+    """Return each row's labels, and an unnamed row whose values begin in column `start`."""
+    all_labels = [_read_labels(row) for row in rows]
+    # Pasted text loses the empty cells before `Sig.` and `N`, so their values begin too early.
+    is_shifted = any(end and any(row.cells[end:start]) for row, (_, end) in zip(rows, all_labels))
+    blanks = [""] * start
+    labelled_rows = []
+    for row, (labels, end) in zip(rows, all_labels):
+        if is_shifted:
+            values = row.cells[end or start :]
+            padding = [""] * max(start, end)
+            cells = (blanks + values + padding)[: len(row.cells)]
+        else:
+            cells = blanks + row.cells[start:]
+        labelled_rows.append((labels, NamedRow("", cells, row.line)))
+    return labelled_rows
+
+
+def _is_ordered_by_statistic(labelled_rows: list[_LabelledRow], roles: dict[str, Role]) -> bool:
+    """Return whether the statistic is the outer label and the variable the inner one."""
+    for labels, _ in labelled_rows:
+        if len(labels) > 1 and any(label in roles for label in labels):
+            return labels[-1] not in roles
+    return False
+
+
+def _unstack_by_statistic(
+    labelled_rows: list[_LabelledRow], roles: dict[str, Role]
+) -> list[NamedRow]:
+    """Return the rows of r of a table that has all rows of r, then all of p, then all of N."""
+    r_rows: list[NamedRow] = []
+    statistic = ""
+    for labels, row in labelled_rows:
+        statistic = next((label for label in labels if label in roles), statistic)
+        role = roles.get(statistic, Role.R)
+        row.name = labels[-1] if labels else ""
+        if role is Role.R or row.name == statistic:
+            row.kind = prose.stated_kind([statistic])
+            r_rows.append(row)
+        elif role in (Role.N, Role.DF):
+            for r_row in r_rows:
+                if r_row.name == row.name and not r_row.sizes:
+                    r_row.sizes = read_sizes(row.cells, role)
+    return r_rows
+
+
+def _unstack_by_variable(
+    labelled_rows: list[_LabelledRow], roles: dict[str, Role]
+) -> list[NamedRow]:
+    """Return the rows of r of a table that keeps each variable's r, p and N together."""
+    r_rows = []
+    for variable in _group_by_variable(labelled_rows, roles):
+        rows_by_role: dict[Role, list[NamedRow]] = {role: [] for role in Role}
+        for statistic, row in variable.statistics:
+            rows_by_role[roles.get(statistic, Role.R)].append(row)
+        sizes = [read_sizes(row.cells) for row in rows_by_role[Role.N]]
+        sizes += [read_sizes(row.cells, Role.DF) for row in rows_by_role[Role.DF]]
+        for row in rows_by_role[Role.R]:
+            row.name = " ".join(variable.name_parts)
+            row.group = variable.group
+            row.sizes = sizes[0] if sizes else {}
+            r_rows.append(row)
+    return r_rows
+
+
+def _group_by_variable(
+    labelled_rows: list[_LabelledRow], roles: dict[str, Role]
+) -> list[_VariableRows]:
+    """Divide the rows among the variables, and set each row's kind of coefficient.
+
+    A variable starts where a name comes with the table's first statistic, or with none. A name
+    beside any other statistic is the rest of a long name.
+    """
+    variables: list[_VariableRows] = []
+    first_statistic = None
+    title = ""  # a label alone on the line above: the name of a variable or of a group
+    group = ""
+    kind = None
+    for labels, row in labelled_rows:
+        statistic_labels = [label for label in labels if label in roles]
+        name_labels = [label for label in labels if label not in roles]
+        if not statistic_labels and not any(row.cells):
+            title = " ".join(name_labels) or title
+            continue
+        statistic = statistic_labels[-1] if statistic_labels else ""
+        if first_statistic is None:
+            first_statistic = statistic
+
+        has_name = name_labels or (title and statistic_labels)
+        if not variables or (has_name and statistic in (first_statistic, "")):
+            if name_labels:
+                *group_labels, name = name_labels
+                group = " ".join(group_labels) or title or group
+            else:
+                name = title
+            variables.append(_VariableRows([name], group))
+        elif name_labels and name_labels[-1] not in variables[-1].name_parts:
+            variables[-1].name_parts.append(name_labels[-1])
+        title = ""
+
+        kind = prose.stated_kind(reversed(statistic_labels or labels[:-1])) or kind
+        row.kind = kind
+        if labels:
+            variables[-1].statistics.append((statistic, row))
+    return variables
+
+
+def unstack_unlabelled_rows(
+    rows: list[NamedRow], columns: list[int], headers: Collection[str]
+) -> list[NamedRow]:
+    """Return the rows of r with their n, if rows of p and N with no such label stand below them.
+
+    The rows of any other table are returned as they are.
+    """
+    statistic_rows = _find_unlabelled_statistics(rows, columns, headers)
+    if not statistic_rows:
+        return rows
+    numbers = numbers_in([row.cells[column] for row in statistic_rows for column in columns])
+    if any(number.value < 0 and not number.is_bracketed for number in numbers):
+        return rows  # Neither p nor N is ever negative.
+
+    r_rows: list[NamedRow] = []
+    for row in rows:
+        if row.name and row not in statistic_rows:
+            r_rows.append(row)
+        elif r_rows:
+            cells = [_N_EQUALS.sub("", text) for text in row.cells]
+            values = filled(cells[column] for column in columns)
+            # A 0 or a 1 may be a p value.
+            if values and all((size_in(text) or 0) > 1 for text in values):
+                r_rows[-1].sizes = read_sizes(cells)
+    _discard_shifted_sizes(r_rows)
+    return r_rows
+
+
+def _find_unlabelled_statistics(
+    rows: list[NamedRow], columns: list[int], headers: Collection[str]
+) -> set[NamedRow]:
+    """Return the rows of p and N, if nearly every variable has such a row below it.
+
+    Stata leaves them unnamed. SAS may write the variable's longer label beside them.
+    """
+    rows = [row for row in rows if any(row.cells[column] for column in columns)]
+    header_keys = set(map(names.name_key, headers))
+    nearly_all = len(header_keys) - 1
+
+    like_headers = {row for row in rows if row.name and names.name_key(row.name) in header_keys}
+    summaries = {row for row in rows if row.name and names.is_summary(row.name)}
+    known = like_headers | summaries
+    after_known = [row for above, row in pairwise(rows) if above in known and row not in known]
+    has_long_labels = sum(1 for row in after_known if row.name) > 1
+    names_match = len(like_headers) >= max(2, nearly_all)
+    if names_match and has_long_labels and len(after_known) >= nearly_all:
+        return set(rows) - known
+
+    after_named = [row for above, row in pairwise(rows) if above.name and not row.name]
+    variable_count = sum(1 for row in rows if row.name and row not in summaries)
+    # One unnamed row shows no pattern, except in a table too narrow to have two.
+    pattern_length = 2 if len(columns) > 2 else 1
+    if len(after_named) >= max(pattern_length, variable_count - _MAX_ROWS_WITHOUT_STATISTICS):
+        return {row for row in rows if not row.name}
+    return set()
+
+
+def _discard_shifted_sizes(rows: list[NamedRow]) -> None:
+    """Discard the sizes of any row in which a correlation after the first n has no n.
+
+    Such a row of sizes has lost a blank cell, and would give pairs each other's n.
+    """
+    for row in rows:
+        for column in range(min(row.sizes, default=len(row.cells)), len(row.cells)):
+            cell = parse_cell(row.cells[column])
+            if cell.kind is NUMBER and not cell.is_one and column not in row.sizes:
+                row.sizes = {}
+                break
