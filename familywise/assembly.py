@@ -1,4 +1,7 @@
-"""From chosen pairs to a family: leave out the untestable, settle n, and say what was read."""
+"""Assembling a family from the chosen pairs: drop the untestable, settle n, and write the notes.
+
+This is the last step both for given coefficients and for those computed from raw data.
+"""
 
 from __future__ import annotations
 
@@ -20,138 +23,204 @@ from familywise.messages import format_count, join_names
 from familywise.parsed import Pairs, SourceInfo
 
 Item = TypeVar("Item")
-_MOST_NAMED, _MOST_REASONS = 8, 4
+
+# These keep the note on untestable pairs short.
+_MAX_PAIRS_NAMED = 8
+_MAX_REASONS_LISTED = 4
 
 
-def assembled(
-    pairs: Pairs, kind: Family, why_missing: Callable[[int], str] | None = None
+def assemble_family(
+    pairs: Pairs, template: Family, explain_missing: Callable[[int], str] | None = None
 ) -> Family:
-    """`kind` is the family without its coefficients: whatever else is known of them."""
-    family = kind
-    if reasons := _untestable(pairs, kind, why_missing):
-        if not (pairs.labels or pairs.variables):
-            pairs = pairs._replace(labels=[str(at + 1) for at in range(len(pairs.r))])
-        label = _labeller(pairs, kind) or str
-        kept = [at for at in range(len(pairs.r)) if at not in reasons]
-        pairs = only(pairs, kept)
-        family = kind._replace(
-            untestable=[Untestable(label(at), reason) for at, reason in reasons.items()],
-            groups=kind.groups and _some(kind.groups, kept),
-            pair_controls=kind.pair_controls and _some(kind.pair_controls, kept),
-            tied_sd=kind.tied_sd and _some(kind.tied_sd, kept),
-        )
-    n, pair_n, n_origin = _sizes(pairs, kind.n_origin)
+    """Return the family of the pairs that can be tested, with notes on what was read.
+
+    `template` is the family without its coefficients: whatever else is known about them.
+    `explain_missing` takes the index of a pair whose r is NaN, and returns the reason if it can.
+    """
+    family = template
+    reasons = _find_untestable(pairs, family.controls, explain_missing)
+    if reasons:
+        pairs, family = _drop_untestable(pairs, family, reasons)
+    n, pair_n, n_origin = _resolve_sample_sizes(pairs, family.n_origin)
     family = family._replace(
         r=pairs.r,
         m=len(pairs.r),
         n=n,
         shape=pairs.about.shape,
         pair_n=pair_n,
-        label_of=_labeller(pairs, family),
+        label_of=_make_labeller(pairs, family),
         variables=pairs.variables,
         n_origin=n_origin,
     )
-    return family._replace(notes=_notes(family, pairs.about) + kind.notes)
+    untestable_notes = [_describe_untestable(family.untestable)] if family.untestable else []
+    if not family.r:
+        raise InputError("; ".join(["no correlation can be tested", *untestable_notes]))
+    opening = [] if _is_plain_list(family, pairs.about) else [_describe_source(family, pairs.about)]
+    return family._replace(notes=(*opening, *untestable_notes, *pairs.about.notes, *template.notes))
 
 
-def with_controls(kind: Family, named: Sequence[str], counting: Sequence[str]) -> Family:
-    """A control that adds nothing to the others costs no degree of freedom."""
-    kind = kind._replace(controls=len(counting), control_names=counting)
-    if idle := [name for name in named if name not in counting]:
-        why = "constant, or determined by the other controls"
-        return add_notes(kind, f"not counted among the controls: {join_names(idle)} ({why})")
-    return kind
+def add_controls(family: Family, requested: Sequence[str], effective: Sequence[str]) -> Family:
+    """Return the family with its effective controls, and a note on any other that was requested.
 
-
-def only(pairs: Pairs, kept: Sequence[int]) -> Pairs:
-    named = pairs.variables
-    return pairs._replace(
-        r=_some(pairs.r, kept),
-        n=pairs.n and _some(pairs.n, kept),
-        labels=pairs.labels and _some(pairs.labels, kept),
-        variables=named
-        and named._replace(first=_some(named.first, kept), second=_some(named.second, kept)),
+    A control that adds nothing to the others costs no degree of freedom.
+    """
+    family = family._replace(controls=len(effective), control_names=effective)
+    redundant = [name for name in requested if name not in effective]
+    if not redundant:
+        return family
+    return add_notes(
+        family,
+        f"not counted among the controls: {join_names(redundant)} "
+        "(constant, or determined by the other controls)",
     )
 
 
-def _some(column: Sequence[Item], kept: Sequence[int]) -> list[Item]:
-    return list(map(column.__getitem__, kept))
+def keep_pairs(pairs: Pairs, indexes: Sequence[int]) -> Pairs:
+    """Return only the pairs at these indexes."""
+    variables = pairs.variables
+    if variables:
+        variables = variables._replace(
+            first=_take(variables.first, indexes), second=_take(variables.second, indexes)
+        )
+    return pairs._replace(
+        r=_take(pairs.r, indexes),
+        n=_take_if_given(pairs.n, indexes),
+        labels=_take_if_given(pairs.labels, indexes),
+        variables=variables,
+    )
 
 
-def _untestable(
-    pairs: Pairs, kind: Family, why_missing: Callable[[int], str] | None
+def _take(values: Sequence[Item], indexes: Sequence[int]) -> list[Item]:
+    return [values[index] for index in indexes]
+
+
+def _take_if_given(values: Sequence[Item] | None, indexes: Sequence[int]) -> Sequence[Item] | None:
+    return _take(values, indexes) if values else values
+
+
+def _find_untestable(
+    pairs: Pairs, controls: int, explain_missing: Callable[[int], str] | None
 ) -> dict[int, str]:
-    too_few = {n for n in set(pairs.n or ()) if n is not None and n < MIN_N + kind.controls}
-    if not (too_few or math.isnan(sum(pairs.r))):
-        return {}
+    """Return the reason why each untestable pair is so, by its index."""
+    min_n = MIN_N + controls
+    small_sizes = {n for n in set(pairs.n or ()) if n is not None and n < min_n}
+    if not small_sizes and not math.isnan(sum(pairs.r)):
+        return {}  # The usual case needs no loop over what may be millions of pairs.
     reasons = {}
-    for at, r in enumerate(pairs.r):
-        if pairs.n and pairs.n[at] in too_few:
-            reasons[at] = f"n is below {MIN_N + kind.controls}"
+    for index, r in enumerate(pairs.r):
+        if pairs.n and pairs.n[index] in small_sizes:
+            reasons[index] = f"n is below {min_n}"
         elif math.isnan(r):
-            reasons[at] = (why_missing and why_missing(at)) or "r is missing"
+            explanation = explain_missing(index) if explain_missing else ""
+            reasons[index] = explanation or "r is missing"
     return reasons
 
 
-def _labeller(pairs: Pairs, family: Family) -> Callable[[int], str] | None:
+def _drop_untestable(pairs: Pairs, family: Family, reasons: dict[int, str]) -> tuple[Pairs, Family]:
+    """Remove the untestable pairs, and list them with their reasons in the family."""
+    count = len(pairs.r)
+    if not pairs.labels and not pairs.variables:
+        # The values of a bare list keep their original positions, as labels.
+        pairs = pairs._replace(labels=[str(index + 1) for index in range(count)])
+    label_of = _make_labeller(pairs, family)
+    assert label_of is not None
+    kept = [index for index in range(count) if index not in reasons]
+    family = family._replace(
+        untestable=[Untestable(label_of(index), reason) for index, reason in reasons.items()],
+        groups=_take_if_given(family.groups, kept),
+        pair_controls=_take_if_given(family.pair_controls, kept),
+        tied_sd=_take_if_given(family.tied_sd, kept),
+    )
+    return keep_pairs(pairs, kept), family
+
+
+def _make_labeller(pairs: Pairs, family: Family) -> Callable[[int], str] | None:
+    """Return a function from a pair's index to its label, such as `men: age - pay`.
+
+    A bare list has no labels, and gives None.
+    """
     if pairs.labels:
         return pairs.labels.__getitem__
     if not pairs.variables:
         return None
-    names, first, second = pairs.variables[:3]
-    if groups := family.groups:
-        # A group that is a number would read as the correlation's own.
-        heads = {at: at if at[:1].isalpha() else f"{family.by}={at}" for at in set(groups)}
-        return lambda at: f"{heads[groups[at]]}: {names[first[at]]} - {names[second[at]]}"
-    return lambda at: f"{names[first[at]]} - {names[second[at]]}"
+    names, first, second = pairs.variables.names, pairs.variables.first, pairs.variables.second
+    groups = family.groups
+    if not groups:
+        return lambda index: f"{names[first[index]]} - {names[second[index]]}"
+    # A group that is a number would read as the number of the correlation, so it becomes `g=1`.
+    prefix = {
+        group: group if group[:1].isalpha() else f"{family.by}={group}" for group in set(groups)
+    }
+    return lambda index: f"{prefix[groups[index]]}: {names[first[index]]} - {names[second[index]]}"
 
 
-def _sizes(pairs: Pairs, origin: str) -> tuple[int | None, Sequence[int] | None, str]:
-    """The smallest n, each pair's own if they differ, and where they came from."""
-    stated, own, distinct = pairs.about.n, pairs.n or (), set(pairs.n or ())
+def _resolve_sample_sizes(
+    pairs: Pairs, origin: str
+) -> tuple[int | None, Sequence[int] | None, str]:
+    """Return the smallest n, each pair's own n if they differ, and where they came from.
+
+    A pair without an n of its own takes the one that the source states for all.
+    """
+    stated_n = pairs.about.n
+    pair_n = pairs.n or ()
+    distinct = set(pair_n)
     if not any(distinct):
-        return stated, None, pairs.about.n_remark
-    if None in distinct and not stated:
+        return stated_n, None, pairs.about.n_remark
+    if None in distinct and not stated_n:
         return None, None, "some pairs have no n"
-    sizes = [n or stated or 0 for n in distinct]
-    if max(sizes) > MAX_N:
-        raise InputError(f"a pair has n = {max(sizes):,}; the limit is {MAX_N:,}")
-    origin = origin or (pairs.about.n_remark if pairs.about.is_n_from_df else "")
-    if min(sizes) == max(sizes):
-        return sizes[0], None, origin
-    each = [n or stated for n in own] if None in distinct else own
-    return min(sizes), cast("Sequence[int]", each), origin
+
+    sizes = [n or stated_n or 0 for n in distinct]
+    smallest, largest = min(sizes), max(sizes)
+    if largest > MAX_N:
+        raise InputError(f"a pair has n = {largest:,}; the limit is {MAX_N:,}")
+    if not origin and pairs.about.is_n_from_df:
+        origin = pairs.about.n_remark
+    if smallest == largest:
+        return smallest, None, origin
+    if None in distinct:
+        pair_n = [n or stated_n for n in pair_n]
+    return smallest, cast("Sequence[int]", pair_n), origin
 
 
-def _notes(family: Family, about: SourceInfo) -> tuple[str, ...]:
-    """A wrong m changes every verdict, so only a list with nothing to remark on goes unsaid."""
-    left_out = [_of_untestable(family.untestable)] if family.untestable else []
-    if not family.r:
-        raise InputError("; ".join(["no correlation can be tested", *left_out]))
-    is_plain = family.coefficient == "pearson" and not family.controls
-    if about.shape == "list" and is_plain and not (family.n_origin or left_out or about.remarks):
-        return tuple(about.notes)
-    held = format_count(len(family.r), "correlation" if is_plain else kind_in_words(family))
-    line = f"{family.source} is {about.description}: {held}{design_in_words(family)}"
+def _is_plain_pearson(family: Family) -> bool:
+    return family.coefficient == "pearson" and not family.controls
+
+
+def _is_plain_list(family: Family, info: SourceInfo) -> bool:
+    """Return whether the source is a list of Pearson's r with nothing to remark on.
+
+    A wrong m changes every verdict, so any other source gets a note on how it was read.
+    """
+    has_remarks = family.n_origin or family.untestable or info.remarks
+    return info.shape == "list" and _is_plain_pearson(family) and not has_remarks
+
+
+def _describe_source(family: Family, info: SourceInfo) -> str:
+    """Return a note such as `a.csv is a matrix of 3 variables: 3 correlations, n = 70`."""
+    noun = "correlation" if _is_plain_pearson(family) else kind_in_words(family)
+    count = format_count(len(family.r), noun)
+    note = f"{family.source} is {info.description}: {count}{design_in_words(family)}"
     if family.n:
-        line += f", n = {n_in_words(family)}" + (family.n_origin and f" ({family.n_origin})")
+        note += f", n = {n_in_words(family)}"
+        if family.n_origin:
+            note += f" ({family.n_origin})"
     elif family.n_origin:
-        line += f"; {family.n_origin}"
-    return ("; ".join([line, *about.remarks]), *left_out, *about.notes)
+        note += f"; {family.n_origin}"
+    return "; ".join([note, *info.remarks])
 
 
-def _of_untestable(pairs: Sequence[Untestable]) -> str:
-    """A few are named one by one; many are counted by their reason."""
-    by_reason: dict[str, list[str]] = {}
+def _describe_untestable(pairs: Sequence[Untestable]) -> str:
+    """Return a note that names the untestable pairs if they are few, and else counts them."""
+    labels_by_reason: dict[str, list[str]] = {}
     for pair in pairs:
-        by_reason.setdefault(pair.reason, []).append(pair.name)
-    is_few = len(pairs) <= _MOST_NAMED
-    groups = [
-        f"{join_names(labels) if is_few else format_count(len(labels), 'pair')} ({reason})"
-        for reason, labels in by_reason.items()
-    ]
-    if not is_few:
-        others = sum(map(len, list(by_reason.values())[_MOST_REASONS:]))
-        groups[_MOST_REASONS:] = [f"and {others:,} more"] * bool(others)
-        groups.append("as --report input shows")
-    return f"left out of m as untestable: {', '.join(groups)}"
+        labels_by_reason.setdefault(pair.reason, []).append(pair.name)
+    groups = list(labels_by_reason.items())
+    if len(pairs) <= _MAX_PAIRS_NAMED:
+        items = [f"{join_names(labels)} ({reason})" for reason, labels in groups]
+    else:
+        listed, unlisted = groups[:_MAX_REASONS_LISTED], groups[_MAX_REASONS_LISTED:]
+        items = [f"{format_count(len(labels), 'pair')} ({reason})" for reason, labels in listed]
+        if unlisted:
+            items.append(f"and {sum(len(labels) for _, labels in unlisted):,} more")
+        items.append("as --report input shows")
+    return f"left out of m as untestable: {', '.join(items)}"

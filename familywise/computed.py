@@ -1,4 +1,4 @@
-"""The family of raw data, whose coefficients are computed here."""
+"""Building the family of raw data: select and load its columns, and compute the coefficients."""
 
 from __future__ import annotations
 
@@ -12,255 +12,430 @@ import numpy as np
 
 from familywise import limits
 from familywise.arrays import Floats, Positions, Verdicts
-from familywise.assembly import assembled, with_controls
+from familywise.assembly import add_controls, assemble_family
 from familywise.errors import InputError
 from familywise.family import Column, Family, FamilyOptions, Variables, add_notes
 from familywise.messages import format_count, join_names, make_printable, quote
 from familywise.parsed import Cases, LazyColumns, LoadedColumn, Pairs, SourceInfo
-from familywise.selection import chosen_pairs, positions, singled_out
+from familywise.selection import find_explicit_positions, find_positions, select_pairs
 from familywise.stats import correlations
 from familywise.stats.describe import Summaries, remove_rounding_noise
 
 Item = TypeVar("Item")
 
+# The reasons for leaving a column out that the user has given, and so need not be told.
+_NOT_CHOSEN = "not chosen"
+_EXCLUDED = "excluded"
+
+_TEXT_COLUMN_ALLOWANCE = 1000  # columns over the limit that may yet prove to be text when loaded
+
+# These keep the notes and the error messages short.
+_MAX_COLUMNS_NAMED = 8
+_MAX_EXAMPLES = 3
+_MAX_BAD_CELLS_SHOWN = 5
+_MAX_NAME_LENGTH = 30
+_MAX_NAMES_IN_FLAG = 300
+
+# A cell that is not suggested for --missing. One with a digit, such as `7 - Always` or `<5`, is
+# an answer and must not go missing. A comma would split the flag's value, and no code is so long.
+_NOT_A_MISSING_CODE = re.compile(r"[\d,]|.{30}")
+
+
+class _Grouping(NamedTuple):
+    """The groups that --by makes."""
+
+    variable: str
+    names: list[str]
+    index_of_case: Positions  # into `names`; -1 for a case with no group
+
+
+class _SelectedData(NamedTuple):
+    """The loaded columns, with NaN for missing. Controls and groups are never among `variables`."""
+
+    info: SourceInfo
+    variables: Variables
+    values: Floats  # a row for each case, and a column for each variable
+    control_names: list[str]
+    control_values: Floats  # a column for each control
+    grouping: _Grouping | None
+    columns: Sequence[Column]  # what became of every column of the source
+
 
 def family_of(
-    found: Cases, design: FamilyOptions, source: str, progress: correlations.Progress
+    cases: Cases, family_options: FamilyOptions, source: str, progress: correlations.Progress
 ) -> Family:
-    coefficient = _checked(design)
-    data = select_columns(found, design)
-    variables, each = data.variables, len(data.variables.first)
-    kept = np.asarray(~np.isnan(data.controls).any(axis=1))
-    if design.listwise:
-        kept &= ~np.isnan(data.cases).any(axis=1)
-    cases, controls = (at if kept.all() else at[kept] for at in (data.cases, data.controls))
-    rows = _rows(data.groups, kept, each) if data.groups else {}
-    parts: list[correlations.PairStatistics] = []
+    """Return the family of the selected pairs. With --by, it has every pair in every group."""
+    _check_options(family_options)
+    coefficient = family_options.coefficient or "pearson"
+    data = _select_columns(cases, family_options)
+    variables = data.variables
+    pair_count = len(variables.first)  # in each group
 
-    def advance(share: float) -> None:
-        progress((len(parts) + share) / max(1, len(rows)))
+    is_kept = _find_usable_cases(data, family_options.listwise)
+    values, control_values = data.values, data.control_values
+    if not is_kept.all():  # Indexing copies the data.
+        values, control_values = values[is_kept], control_values[is_kept]
+    group_rows = _find_group_rows(data.grouping, is_kept, pair_count) if data.grouping else {}
+    results = _correlate_groups(
+        coefficient, values, control_values, variables, group_rows, progress
+    )
+    r = _concatenate([result.r for result in results])
+    n = _concatenate([result.n for result in results])
 
-    for at in rows.values() or [slice(None)]:
-        some, held = remove_rounding_noise(cases[at]), remove_rounding_noise(controls[at])
-        parts.append(correlations.measured(coefficient, some, held, variables, advance))
-    r, n = _joined([part.r for part in parts]), _joined([part.n for part in parts])
-    has_gaps = any(min(part.n) < len(part.cases) for part in parts) or not kept.all()
-    kind = Family(
-        (),
-        0,
-        None,
-        source,
+    template = Family(
+        r=(),
+        m=0,
+        n=None,
+        source=source,
         coefficient=coefficient,
-        summaries=Summaries(variables.names, cases, rows),
+        summaries=Summaries(variables.names, values, group_rows),
         columns=data.columns,
-        n_origin="listwise" if design.listwise else "pairwise" if has_gaps else "",
-        tied_sd=_joined([part.tied_sd for part in parts]) or None,
+        n_origin=_describe_deletion(results, is_kept, family_options.listwise),
+        tied_sd=_concatenate([result.tied_sd for result in results]) or None,
     )
     if data.control_names:
-        counts = np.concatenate([part.counts for part in parts])
-        kind = _controlled(kind, data.control_names, counts, np.isnan(r), np.asarray(n))
-    variables = variables._replace(cases=cases, rows=rows, matrix=None if rows else parts[0].matrix)
-    if data.groups:
-        kind = kind._replace(by=data.groups.by, groups=[at for at in rows for _ in range(each)])
-        if without := int(np.count_nonzero(data.groups.of_case < 0)):
-            kind = add_notes(
-                kind, f"left out {format_count(without, 'case')} with no value of {kind.by}"
-            )
-        first, second = (_joined([side] * len(rows)) for side in (variables[1], variables[2]))
-        variables = variables._replace(first=first, second=second)
+        template = _add_effective_controls(template, data.control_names, results, r, n)
+    if data.grouping:
+        template = _add_groups(template, data.grouping, list(group_rows), pair_count)
+        variables = variables._replace(
+            first=_concatenate([variables.first] * len(group_rows)),
+            second=_concatenate([variables.second] * len(group_rows)),
+            matrix=None,
+        )
+    else:
+        variables = variables._replace(matrix=results[0].matrix)
+    variables = variables._replace(cases=values, rows=group_rows)
 
-    def why_missing(at: int) -> str:
-        part, (i, j) = parts[at // each], variables.pair(at)
-        if (explained := part.explained.get(at % each)) is not None:
+    def explain_missing(index: int) -> str:
+        group, pair = divmod(index, pair_count)
+        explained = results[group].explained.get(pair)
+        if explained is not None:
             return f"the controls explain all of {variables.names[explained]}"
-        return correlations.why_undefined(part.cases, variables.names, i, j)
+        first, second = variables.pair(index)
+        return correlations.why_undefined(results[group].cases, variables.names, first, second)
 
-    return assembled(Pairs(data.about, r, n, variables), kind, why_missing)
+    return assemble_family(Pairs(data.info, r, n, variables), template, explain_missing)
 
 
-def _checked(design: FamilyOptions) -> str:
-    if design.controlled is not None:
+def _check_options(family_options: FamilyOptions) -> None:
+    """Refuse the options that cannot apply to raw data."""
+    if family_options.controlled is not None:
         raise InputError(
             "--controlled is for coefficients that are partial already, and this is raw data; "
             "name the variables to hold constant with --control"
         )
-    if design.coefficient == "kendall" and design.control:
+    if family_options.coefficient == "kendall" and family_options.control:
         raise InputError(
             "there is no test of a partial Kendall's tau; use --coefficient spearman with --control"
         )
-    return design.coefficient or "pearson"
 
 
-def _rows(groups: Groups, kept: Verdicts, each: int) -> dict[str, Positions]:
-    """Of the kept cases, those of each group."""
-    if not groups.values:
-        raise InputError(f"--by: {groups.by} has no values; name the column that holds the groups")
-    if len(groups.values) > len(groups.of_case) // 2:
+def _find_usable_cases(data: _SelectedData, is_listwise: bool) -> Verdicts:
+    """Return for each case whether it has every control, and with --listwise every variable."""
+    is_usable = np.asarray(~np.isnan(data.control_values).any(axis=1))
+    if is_listwise:
+        is_usable &= ~np.isnan(data.values).any(axis=1)
+    return is_usable
+
+
+def _find_group_rows(
+    grouping: _Grouping, is_kept: Verdicts, pair_count: int
+) -> dict[str, Positions]:
+    """Return each group's rows among the kept cases. Refuse no groups, or too many."""
+    group_count, case_count = len(grouping.names), len(grouping.index_of_case)
+    if group_count == 0:
         raise InputError(
-            f"--by: {groups.by} makes {format_count(len(groups.values), 'group')} of "
-            f"{format_count(len(groups.of_case), 'case')}, too small to test; name a column with few "
+            f"--by: {grouping.variable} has no values; name the column that holds the groups"
+        )
+    if group_count > case_count // 2:  # On average a group would have fewer than two cases.
+        raise InputError(
+            f"--by: {grouping.variable} makes {format_count(group_count, 'group')} of "
+            f"{format_count(case_count, 'case')}, too small to test; name a column with few "
             "values, or hold it constant with --control"
         )
-    limits.check_count(each * len(groups.values))
-    of_case = groups.of_case[kept]
-    order = np.argsort(of_case, kind="stable")
-    starts = np.searchsorted(of_case[order], np.arange(len(groups.values)))
-    return dict(zip(groups.values, np.split(order, starts)[1:]))
+    limits.check_count(pair_count * group_count)
+    group_of_row = grouping.index_of_case[is_kept]
+    sorted_rows = np.argsort(group_of_row, kind="stable")
+    starts = np.searchsorted(group_of_row[sorted_rows], np.arange(group_count))
+    _rows_without_group, *rows_of_groups = np.split(sorted_rows, starts)
+    return dict(zip(grouping.names, rows_of_groups))
 
 
-def _controlled(
-    kind: Family, names: Sequence[str], counts: Verdicts, is_missing: Verdicts, n: Positions
+def _correlate_groups(
+    coefficient: str,
+    values: Floats,
+    control_values: Floats,
+    variables: Variables,
+    group_rows: dict[str, Positions],
+    progress: correlations.Progress,
+) -> list[correlations.PairStatistics]:
+    """Compute the coefficients within each group, or once for all cases if there are no groups."""
+    row_sets: list[Positions | slice] = list(group_rows.values()) or [slice(None)]
+    results: list[correlations.PairStatistics] = []
+
+    def report_progress(share_of_group: float) -> None:
+        progress((len(results) + share_of_group) / len(row_sets))
+
+    for rows in row_sets:
+        group_values = remove_rounding_noise(values[rows])
+        group_controls = remove_rounding_noise(control_values[rows])
+        results.append(
+            correlations.measured(
+                coefficient, group_values, group_controls, variables, report_progress
+            )
+        )
+    return results
+
+
+def _concatenate(parts: Sequence[Sequence[Item]]) -> Sequence[Item]:
+    """Join the sequences. A single one, which may be very long, is not copied."""
+    return parts[0] if len(parts) == 1 else list(chain.from_iterable(parts))
+
+
+def _describe_deletion(
+    results: list[correlations.PairStatistics], is_kept: Verdicts, is_listwise: bool
+) -> str:
+    """Return how cases with missing values were left out: "listwise", "pairwise" or not at all."""
+    if is_listwise:
+        return "listwise"
+    if not is_kept.all() or any(min(result.n) < len(result.cases) for result in results):
+        return "pairwise"
+    return ""
+
+
+def _add_effective_controls(
+    family: Family,
+    control_names: Sequence[str],
+    results: list[correlations.PairStatistics],
+    r: Sequence[float],
+    n: Sequence[int],
 ) -> Family:
-    """`counts` says for each pair which controls add something to those before them."""
-    kind = with_controls(kind, names, [name for name, at in zip(names, counts.T) if at.any()])
-    ranks = counts.sum(axis=1)
-    if np.all((ranks == kind.controls) | is_missing | (n < limits.MIN_N + kind.controls)):
-        return kind
+    """Record the controls that cost a degree of freedom, for each pair if the pairs differ."""
+    # A row for each pair says which controls add something to those before them.
+    is_effective = np.concatenate([result.counts for result in results])
+    effective = [name for name, column in zip(control_names, is_effective.T) if column.any()]
+    family = add_controls(family, control_names, effective)
+
+    pair_controls = is_effective.sum(axis=1)
+    is_untestable = np.isnan(r) | (np.asarray(n) < limits.MIN_N + family.controls)
+    if np.all((pair_controls == family.controls) | is_untestable):
+        return family
     return add_notes(
-        kind._replace(pair_controls=ranks.tolist()),
+        family._replace(pair_controls=pair_controls.tolist()),
         "among the cases of some pairs a control is constant, or determined by the others; "
         "there it costs no degree of freedom",
     )
 
 
-def _joined(parts: Sequence[Sequence[Item]]) -> Sequence[Item]:
-    return parts[0] if len(parts) == 1 else list(chain.from_iterable(parts))
-
-
-# The columns of raw data that the design calls for, loaded as numbers.
-
-
-_MOST_NAMED, _MOST_PLACED, _MOST_TYPED = 8, 5, 300
-
-
-class Groups(NamedTuple):
-    by: str
-    values: list[str]
-    of_case: Positions  # into `values`; -1 for a case with no group
-
-
-class Chosen(NamedTuple):
-    """NaN is a missing value. Controls and the group are never among the variables."""
-
-    about: SourceInfo
-    variables: Variables
-    cases: Floats  # a column for each variable
-    control_names: list[str]
-    controls: Floats  # a column for each control
-    groups: Groups | None
-    columns: Sequence[Column]
-
-
-def select_columns(found: Cases, design: FamilyOptions) -> Chosen:
-    names = found.names
-    by = positions([design.by] if design.by else [], names, "--by")
-    if len(by) > 1:
-        raise InputError(f"--by: {quote(design.by or '')} stands for several variables; name one")
-    controls = positions(design.control, names, "--control")
-    against = positions(design.against, names, "--against")
-    asked = positions(design.columns, names, "--columns")
-    fates = dict.fromkeys(range(len(names)), "not chosen") if asked else dict(found.unused)
-    fates |= dict.fromkeys(positions(design.exclude, names, "--exclude"), "excluded")
-    named = {*controls, *against, *asked} - {at for at in asked if fates[at] == "excluded"}
-    fates = {at: why for at, why in fates.items() if at not in named}
-    wanted = [
-        at for at in range(len(names)) if at not in fates and (at not in by or at in controls)
-    ]
-    if len(wanted) > limits.MAX_VARIABLES + 1000 and not against:  # Some may yet prove to be text.
-        limits.check_count(limits.pairs(len(wanted)))
-    loaded = found.load(wanted or [0], named)
-    measured = dict(zip(wanted, loaded.columns))
-    loaded.columns.clear()
-    # A pattern or a range takes the columns that can be used; a name must be one.
-    musts = singled_out([*design.columns, *design.against, *design.control], names)
-    _check(measured, musts, names)
-    unfit = {at: its.left_out for at, its in measured.items() if its.left_out or its.values is None}
-    fates = {at: why for at, why in sorted((fates | unfit).items()) if at not in by}
-    said = {at: why for at, why in fates.items() if why not in ("", "not chosen", "excluded")}
-    left_out = _left_out(said, names, [at for at in unfit if measured[at].is_two_valued])
-
-    controls = [at for at in controls if at not in unfit]
-    usual = [at for at in measured if at not in unfit]
-    if design.control and not controls:
-        raise InputError("--control: none of those variables holds numbers; name others")
-    if len(usual) < 2 and not named:
-        problem = f"it has {'only one' if usual else 'no'} variable with numbers"
-        raise InputError("; ".join([problem, "a correlation needs two", *left_out]))
-    used, variables = chosen_pairs(names, design, usual, apart=[*controls, *by, *unfit])
-    cases = np.empty((loaded.cases, len(used) + len(controls)), order="F")
-    for place, at in enumerate(used + controls):
-        cases[:, place] = measured[at].values
-        measured[at] = measured[at]._replace(values=None)
-    facts = {at: its._replace(values=None) for at, its in measured.items()}
-    size = f"{format_count(loaded.cases, 'case')} and {format_count(len(used), 'variable')}"
-    return Chosen(
-        found.about._replace(
-            description=f"raw data of {size}",
-            remarks=[*left_out, *found.about.remarks, *loaded.remarks],
-            notes=[*found.about.notes, *loaded.notes],
-        ),
-        variables._replace(titles=[found.titles[at] for at in used] if any(found.titles) else ()),
-        cases[:, : len(used)],
-        [names[at] for at in controls],
-        cases[:, len(used) :],
-        Groups(names[by[0]], *found.levels(by[0])) if by else None,
-        LazyColumns(found, fates, facts),
+def _add_groups(
+    family: Family, grouping: _Grouping, group_names: list[str], pair_count: int
+) -> Family:
+    """Record the group of each correlation, and note any cases that belong to no group."""
+    groups = [name for name in group_names for _ in range(pair_count)]
+    family = family._replace(by=grouping.variable, groups=groups)
+    ungrouped = int(np.count_nonzero(grouping.index_of_case < 0))
+    if not ungrouped:
+        return family
+    return add_notes(
+        family, f"left out {format_count(ungrouped, 'case')} with no value of {grouping.variable}"
     )
 
 
-def _check(measured: dict[int, LoadedColumn], musts: set[int], names: Sequence[str]) -> None:
-    for at, its in measured.items():
-        if at in musts and its.values is None:
+# Selecting and loading the columns
+
+
+def _select_columns(cases: Cases, family_options: FamilyOptions) -> _SelectedData:
+    """Load the columns that the options call for, and record why each other one is left out."""
+    names = cases.names
+    by = _find_by_column(names, family_options)
+    controls = find_positions(family_options.control, names, "--control")
+    named, reasons = _apply_column_flags(cases, family_options, controls)
+    wanted = [
+        position
+        for position in range(len(names))
+        if position not in reasons and (position != by or position in controls)
+    ]
+    if len(wanted) > limits.MAX_VARIABLES + _TEXT_COLUMN_ALLOWANCE and not family_options.against:
+        limits.check_count(limits.pairs(len(wanted)))
+
+    loaded = cases.load(wanted or [0], named)
+    columns = dict(zip(wanted, loaded.columns))
+    loaded.columns.clear()  # `columns` must hold the only reference, so that values can be freed.
+    _check_named_columns(columns, names, family_options)
+    _check_for_bad_cells(columns, names)
+
+    unusable = {
+        position: column.left_out
+        for position, column in columns.items()
+        if column.left_out or column.values is None
+    }
+    reasons = dict(sorted((reasons | unusable).items()))
+    reserved = [*controls, *unusable]
+    if by is not None:
+        reasons.pop(by, None)
+        reserved.append(by)
+    two_valued = [position for position in unusable if columns[position].is_two_valued]
+    left_out_remarks = _describe_left_out(reasons, names, two_valued)
+
+    controls = [position for position in controls if position not in unusable]
+    if family_options.control and not controls:
+        raise InputError("--control: none of those variables holds numbers; name others")
+    usable = [position for position in columns if position not in unusable]
+    if len(usable) < 2 and not named:
+        problem = f"it has {'only one' if usable else 'no'} variable with numbers"
+        raise InputError("; ".join([problem, "a correlation needs two", *left_out_remarks]))
+    used, variables = select_pairs(names, family_options, usable, reserved)
+    if any(cases.titles):
+        variables = variables._replace(titles=[cases.titles[position] for position in used])
+
+    values = _move_values_to_array(columns, used + controls, loaded.cases)
+    size = f"{format_count(loaded.cases, 'case')} and {format_count(len(used), 'variable')}"
+    return _SelectedData(
+        info=cases.about._replace(
+            description=f"raw data of {size}",
+            remarks=[*left_out_remarks, *cases.about.remarks, *loaded.remarks],
+            notes=[*cases.about.notes, *loaded.notes],
+        ),
+        variables=variables,
+        values=values[:, : len(used)],
+        control_names=[names[position] for position in controls],
+        control_values=values[:, len(used) :],
+        grouping=None if by is None else _Grouping(names[by], *cases.levels(by)),
+        columns=LazyColumns(cases, reasons, columns),
+    )
+
+
+def _find_by_column(names: Sequence[str], family_options: FamilyOptions) -> int | None:
+    """Return the position of the one column that --by names, or None without that flag."""
+    if not family_options.by:
+        return None
+    positions = find_positions([family_options.by], names, "--by")
+    if len(positions) > 1:
+        raise InputError(f"--by: {quote(family_options.by)} stands for several variables; name one")
+    return positions[0]
+
+
+def _apply_column_flags(
+    cases: Cases, family_options: FamilyOptions, controls: list[int]
+) -> tuple[set[int], dict[int, str]]:
+    """Return the columns that the user has named, and the reason for each that need not be loaded.
+
+    --exclude overrides --columns. A column that only --control or --against names is still loaded.
+    """
+    against = find_positions(family_options.against, cases.names, "--against")
+    chosen = find_positions(family_options.columns, cases.names, "--columns")
+    excluded = find_positions(family_options.exclude, cases.names, "--exclude")
+    named = {*controls, *against, *chosen} - set(chosen).intersection(excluded)
+
+    reasons = dict.fromkeys(range(len(cases.names)), _NOT_CHOSEN) if chosen else dict(cases.unused)
+    reasons |= dict.fromkeys(excluded, _EXCLUDED)
+    for position in named:
+        reasons.pop(position, None)
+    return named, reasons
+
+
+def _check_named_columns(
+    columns: dict[int, LoadedColumn], names: Sequence[str], family_options: FamilyOptions
+) -> None:
+    """Refuse a column without numbers that the user has given by its own name or number.
+
+    A pattern or a range simply takes the columns that can be used.
+    """
+    terms = [*family_options.columns, *family_options.against, *family_options.control]
+    required = find_explicit_positions(terms, names)
+    for position, column in columns.items():
+        if position in required and column.values is None:
             problem = {
                 "empty": "has no values",
                 "dates": "holds dates that cannot be read for sure (write them as 2024-03-31)",
                 "times": "holds times that cannot be read (write them as 13:05:00)",
-            }.get(its.type, "holds text with more than two values, not numbers")
-            raise InputError(f"{quote(names[at])} {problem}; choose another variable")
-    if strays := {at: its.stray for at, its in measured.items() if its.stray}:
-        raise InputError(_of_strays(strays, names))
+            }.get(column.type, "holds text with more than two values, not numbers")
+            raise InputError(f"{quote(names[position])} {problem}; choose another variable")
 
 
-def _of_strays(strays: dict[int, tuple[str, str]], names: Sequence[str]) -> str:
-    """A text with a digit, such as `7 - Always` or `<5`, is an answer, and must not go missing."""
-    places, texts = zip(*strays.values())
-    said = list(places[:_MOST_PLACED])
-    if more := len(places) - len(said):
-        said.append(f"and so in {format_count(more, 'more column')}")
-    ways = ["correct such cells"]
+def _check_for_bad_cells(columns: dict[int, LoadedColumn], names: Sequence[str]) -> None:
+    """Refuse columns of numbers in which some cell is not a number, and say what can be done."""
+    bad_cells = {position: column.stray for position, column in columns.items() if column.stray}
+    if not bad_cells:
+        return
+    problems = [message for message, _ in bad_cells.values()][:_MAX_BAD_CELLS_SHOWN]
+    if len(bad_cells) > len(problems):
+        problems.append(f"and so in {format_count(len(bad_cells) - len(problems), 'more column')}")
+
+    texts = dict.fromkeys(text for _, text in bad_cells.values())
+    hints = ["correct such cells"]
     if any(" " in text for text in texts):
-        ways.append("have a survey tool export numeric values in place of choice text")
-    if codes := [text for text in dict.fromkeys(texts) if not re.search(r"[\d,]|.{30}", text)]:
-        ways.append(f"say that they are missing with --missing={_typed(codes[:3])}")
-    ways.append(f"add --exclude {_typed([_name(at, names) for at in strays][:_MOST_TYPED])}")
-    return "; ".join([*said, ", or ".join(ways)])
+        hints.append("have a survey tool export numeric values in place of choice text")
+    codes = [text for text in texts if not _NOT_A_MISSING_CODE.search(text)]
+    if codes:
+        flag_value = _format_flag_value(codes[:_MAX_EXAMPLES])
+        hints.append(f"say that they are missing with --missing={flag_value}")
+    terms = [_choose_term(position, names) for position in bad_cells]
+    hints.append(f"add --exclude {_format_flag_value(terms[:_MAX_NAMES_IN_FLAG])}")
+    raise InputError("; ".join([*problems, ", or ".join(hints)]))
 
 
-def _left_out(reasons: dict[int, str], names: Sequence[str], two_valued: list[int]) -> list[str]:
-    """A few are named one by one; many are summed up by their reason."""
-    items = [f"{names[at]} ({why})" for at, why in reasons.items()]
-    if len(items) > _MOST_NAMED:
-        groups: dict[str, list[str]] = {}
-        for at, why in reasons.items():
-            groups.setdefault(why, []).append(names[at])
-        items = [
-            f"{join_names(list(map(_clipped, its)), 3)} ({why})" for why, its in groups.items()
-        ]
-        items[-1] += ", as --report input shows"
+def _choose_term(position: int, names: Sequence[str]) -> str:
+    """Return what to type for a column: its name, or its number if that is long or has a comma."""
+    name = names[position]
+    if "," in name or len(name) > _MAX_NAME_LENGTH:
+        return str(position + 1)
+    return name
+
+
+def _format_flag_value(items: list[str]) -> str:
+    """Return the items as one value of a flag, ready to be pasted into a shell."""
+    return shlex.quote(make_printable(",".join(items)))
+
+
+def _move_values_to_array(
+    columns: dict[int, LoadedColumn], positions: list[int], case_count: int
+) -> Floats:
+    """Return the values at these positions as one array, and drop the values of all `columns`.
+
+    Each column is freed as soon as it is copied, so that the data is never in memory twice.
+    """
+    values = np.empty((case_count, len(positions)), order="F")
+    for index, position in enumerate(positions):
+        values[:, index] = columns[position].values
+        columns[position] = columns[position]._replace(values=None)
+    for position in columns:
+        columns[position] = columns[position]._replace(values=None)
+    return values
+
+
+def _describe_left_out(
+    reasons: dict[int, str], names: Sequence[str], two_valued: list[int]
+) -> list[str]:
+    """Return remarks on the columns that are left out though the user did not ask for that.
+
+    A few are named one by one. Many are grouped by their reason.
+    """
+    left_out = [
+        (names[position], reason)
+        for position, reason in reasons.items()
+        if reason not in ("", _NOT_CHOSEN, _EXCLUDED)
+    ]
+    if len(left_out) <= _MAX_COLUMNS_NAMED:
+        items = [f"{name} ({reason})" for name, reason in left_out]
+    else:
+        names_by_reason: dict[str, list[str]] = {}
+        for name, reason in left_out:
+            names_by_reason.setdefault(reason, []).append(name)
+        items = [f"{_list_examples(group)} ({reason})" for reason, group in names_by_reason.items()]
+        items.append("as --report input shows")
+
     remarks = [f"left out {', '.join(items)}"] if items else []
     if two_valued:
-        some = join_names([_clipped(names[at]) for at in two_valued], 3)
-        remarks.append(f"if named in --columns, {some} would count as 0 and 1")
+        examples = _list_examples([names[position] for position in two_valued])
+        remarks.append(f"if named in --columns, {examples} would count as 0 and 1")
     return remarks
 
 
-def _clipped(name: str) -> str:
-    return name if len(name) <= 30 else name[:27] + "..."
-
-
-def _name(at: int, names: Sequence[str]) -> str:
-    return str(at + 1) if "," in names[at] or len(names[at]) > 30 else names[at]
-
-
-def _typed(words: list[str]) -> str:
-    return shlex.quote(make_printable(",".join(words)))
+def _list_examples(names: list[str]) -> str:
+    """Return the first few names, each cut short if it is long, and a count of the rest."""
+    shortened = [
+        name if len(name) <= _MAX_NAME_LENGTH else name[: _MAX_NAME_LENGTH - len("...")] + "..."
+        for name in names
+    ]
+    return join_names(shortened, _MAX_EXAMPLES)

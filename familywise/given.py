@@ -1,32 +1,38 @@
-"""The family of a source that gives the coefficients themselves."""
+"""Building the family of a source that gives the coefficients themselves: a list or a table."""
 
 from __future__ import annotations
 
 import math
 from array import array
 from collections.abc import Sequence
+from itertools import combinations
 
 from familywise import limits
-from familywise.assembly import assembled, only, with_controls
+from familywise.assembly import add_controls, assemble_family, keep_pairs
 from familywise.errors import InputError
 from familywise.family import Family, FamilyOptions, Variables, add_notes, places_of
 from familywise.messages import format_count
 from familywise.parsed import Matrix, Pairs, SourceInfo
-from familywise.selection import chosen_pairs, kept_pairs, positions
+from familywise.selection import filter_listed_pairs, find_positions, select_pairs
 from familywise.stats import partials
 
 
-def family_of(found: Matrix | Pairs, design: FamilyOptions, source: str) -> Family:
-    if flag := "--listwise" if design.listwise else "--by" if design.by else "":
-        raise InputError(f"{flag} applies only to raw data, and this is {found.about.description}")
-    kind = stated(found.about, design, source)
-    if design.control:
-        return _partial(found if isinstance(found, Matrix) else _as_matrix(found), design, kind)
-    pairs = _of_matrix(found, design) if isinstance(found, Matrix) else _of_pairs(found, design)
-    family = assembled(with_n_of_df(pairs, kind.controls), kind)
-    matrix = pairs.variables and pairs.variables.matrix
-    # Partials that each control for all the other variables need not make a possible matrix.
-    if matrix and not family.controls and partials.is_impossible(matrix):
+def family_of(parsed: Matrix | Pairs, family_options: FamilyOptions, source: str) -> Family:
+    """Return the family of the coefficients that the options select. `source` is for the notes."""
+    if family_options.listwise or family_options.by:
+        flag = "--listwise" if family_options.listwise else "--by"
+        raise InputError(f"{flag} applies only to raw data, and this is {parsed.about.description}")
+    template = _make_template(parsed.about, family_options, source)
+    if family_options.control:
+        matrix = parsed if isinstance(parsed, Matrix) else _convert_to_matrix(parsed)
+        return _build_partial_family(matrix, family_options, template)
+
+    if isinstance(parsed, Matrix):
+        pairs = _select_from_matrix(parsed, family_options)
+    else:
+        pairs = _select_from_pairs(parsed, family_options)
+    family = assemble_family(_correct_n_from_df(pairs, template.controls), template)
+    if _has_impossible_matrix(family):
         return add_notes(
             family,
             "no variables can be related as this matrix says (it is not positive semidefinite); "
@@ -35,172 +41,254 @@ def family_of(found: Matrix | Pairs, design: FamilyOptions, source: str) -> Fami
     return family
 
 
-def _of_matrix(found: Matrix, design: FamilyOptions, controls: Sequence[int] = ()) -> Pairs:
-    """The matrix of its variables has the controls last, and an n is the least that went in."""
-    used, variables = chosen_pairs(found.names, design, range(len(found.names)), controls)
-    every = [*used, *controls]
-    matrix = _unit_diagonal(len(every))
-    sizes: dict[tuple[int, int], int] = {}
-    for a, i in enumerate(every):
-        for b, j in enumerate(every[a + 1 :], a + 1):
-            r, n = found.r_and_n(max(i, j), min(i, j))
-            matrix[a][b] = matrix[b][a] = r
-            if n is not None:
-                sizes[a, b] = n
-    pairs = zip(variables.first, variables.second)
-    if controls and sizes:
-        last = range(len(used), len(every))
-        sizes = {
-            (a, b): min(sizes.get((i, j), sizes[a, b]) for i in (a, b, *last) for j in (b, *last))
-            for a, b in pairs
-            if (a, b) in sizes
-        }
-    some = [f"{len(used):,} of the variables are used"] * (len(every) < len(found.names))
-    return Pairs(
-        found.about._replace(remarks=[*found.about.remarks, *some]),
-        [matrix[a][b] for a, b in zip(variables.first, variables.second)],
-        list(map(sizes.get, zip(variables.first, variables.second))) if sizes else None,
-        variables._replace(matrix=matrix),
-    )
+def _has_impossible_matrix(family: Family) -> bool:
+    """Return whether the whole matrix is known, and no data could have produced it."""
+    if not family.variables or not family.variables.matrix:
+        return False
+    # Partials that each control for all the other variables need not make a possible matrix.
+    return not family.controls and partials.is_impossible(family.variables.matrix)
 
 
-def _partial(found: Matrix, design: FamilyOptions, kind: Family) -> Family:
-    controls = positions(design.control, found.names, "--control")
-    names = [found.names[at] for at in controls]
-    pairs = _of_matrix(found, design, controls[::-1])
-    variables = pairs.variables
-    assert variables
-    matrix, counting = partials.partials(variables.matrix, names)
-
-    def why_missing(at: int) -> str:
-        explained = [each for each in variables.pair(at) if math.isnan(matrix[each][each])]
-        return f"the controls explain all of {variables.names[explained[0]]}" if explained else ""
-
-    return assembled(
-        pairs._replace(
-            r=[matrix[a][b] for a, b in zip(variables.first, variables.second)],
-            variables=variables._replace(matrix=matrix),
-        ),
-        with_controls(kind._replace(places=kind.places or places_of(pairs.r)), names, counting),
-        why_missing,
-    )
+# What kind of coefficient is given: what the source says, and what the flags say
 
 
-def _of_pairs(pairs: Pairs, design: FamilyOptions) -> Pairs:
-    variables = pairs.variables
-    if variables and not (variables.against or pairs.labels):
-        pairs = pairs._replace(variables=variables._replace(matrix=_whole(variables, pairs)))
-    if flags := [name for name in ("against", "columns", "exclude") if getattr(design, name)]:
-        if variables:
-            kept = kept_pairs(variables, design)
-        elif design.against or not pairs.labels:
-            raise InputError(
-                f"--{flags[0]} needs named variables, and {pairs.about.description} has none"
-            )
-        else:
-            named = positions(design.columns, pairs.labels, "--columns") or range(len(pairs.r))
-            kept = sorted(set(named) - set(positions(design.exclude, pairs.labels, "--exclude")))
-        if not kept:
-            raise InputError("--exclude leaves no correlation to test; leave out fewer")
-        pairs = only(pairs, kept)
-    limits.check_count(len(pairs.r))
-    return pairs
-
-
-def _as_matrix(pairs: Pairs) -> Matrix:
-    variables = pairs.variables
-    matrix = variables and not (variables.against or pairs.labels) and _whole(variables, pairs)
-    if not (variables and matrix):
-        raise InputError(
-            f"--control needs raw data or a whole matrix, and this is {pairs.about.description}; "
-            "if its correlations are partial already, give --controlled"
-        )
-    sizes = dict(zip(map(frozenset, zip(variables.first, variables.second)), pairs.n or ()))
-    return Matrix(
-        pairs.about, variables.names, lambda i, j: (matrix[i][j], sizes.get(frozenset((i, j))))
-    )
-
-
-def _whole(variables: Variables, pairs: Pairs) -> list[array[float]] | None:
-    size = len(variables.names)
-    if len(pairs.r) != limits.pairs(size):
-        return None
-    matrix = _unit_diagonal(size)
-    for i, j, value in zip(variables.first, variables.second, pairs.r):
-        matrix[i][j] = matrix[j][i] = value
-    return matrix
-
-
-def _unit_diagonal(size: int) -> list[array[float]]:
-    matrix = [array("d", [math.nan]) * size for _ in range(size)]
-    for at, row in enumerate(matrix):
-        row[at] = 1
-    return matrix
-
-
-# What kind of coefficient a source gives: what it says itself, and what the flags say.
-
-
-def stated(about: SourceInfo, design: FamilyOptions, source: str) -> Family:
-    """A family of that kind, still empty. A flag that contradicts the source wins."""
-    coefficient, notes = design.coefficient or about.coefficient or "pearson", []
-    if about.coefficient not in (None, coefficient):
+def _make_template(info: SourceInfo, family_options: FamilyOptions, source: str) -> Family:
+    """Return an empty family of the right kind. A flag that contradicts the source wins."""
+    notes = []
+    coefficient = family_options.coefficient or info.coefficient or "pearson"
+    if info.coefficient is not None and info.coefficient != coefficient:
         notes.append(
-            f"{source} says that its coefficients are {str(about.coefficient).title()}'s; "
+            f"{source} says that its coefficients are {info.coefficient.title()}'s; "
             f"they are tested as {coefficient.title()}'s, as --coefficient asks"
         )
-    controls = about.controls if design.controlled is None else design.controlled
-    if coefficient == "kendall" and (controls != 0 or design.control):
+
+    is_partial = _is_partial_already(info, family_options)
+    if coefficient == "kendall" and (is_partial or family_options.control):
         raise InputError(
             "there is no test of a partial Kendall's tau; use Pearson's or Spearman's coefficients"
         )
-    if design.control and controls != 0:
+    if is_partial and family_options.control:
         raise InputError("--control needs plain correlations, and these are partial already")
-    if controls is None:
-        if not about.is_n_from_df:
-            raise InputError(
-                "its correlations are partial, and it does not say how many variables are "
-                "controlled; give that number with --controlled"
-            )
-        controls = 1
-        notes.append(
-            f"{source} does not say how many variables are controlled, so 1 is taken; any number "
-            "gives the same tests on its degrees of freedom, and --controlled corrects n"
-        )
-    elif about.controls != controls and about.controls != 0 and about.controls is not None:
-        notes.append(
-            f"--controlled {controls} overrides the "
-            f"{format_count(about.controls, 'controlled variable')} of {source}"
-        )
-    elif about.controls is None and not controls:
-        notes.append(
-            f"{source} says that its correlations are partial; --controlled 0 overrides it"
-        )
+    controls, controls_note = _count_controls(info, family_options.controlled, source)
+    if controls_note:
+        notes.append(controls_note)
+
     if coefficient == "kendall":
         notes.append(
             "Kendall's tau is tested as if no values were tied; ties would make p larger, "
             "so give the raw data if you have it"
         )
     return Family(
-        (),
-        0,
-        None,
-        source,
+        r=(),
+        m=0,
+        n=None,
+        source=source,
         notes=tuple(notes),
         coefficient=coefficient,
         controls=controls,
-        summaries={(None, name): summary for name, summary in about.summaries.items()},
-        places=about.places,
+        summaries={(None, name): summary for name, summary in info.summaries.items()},
+        places=info.places,
     )
 
 
-def with_n_of_df(pairs: Pairs, controls: int) -> Pairs:
-    """An n that came from degrees of freedom is df + 2 + controls, however many those now are."""
-    about = pairs.about
-    more = controls - (about.controls or 0)
-    if not (about.is_n_from_df and more):
+def _is_partial_already(info: SourceInfo, family_options: FamilyOptions) -> bool:
+    """Return whether the given coefficients are partial, by --controlled or else by the source."""
+    if family_options.controlled is not None:
+        return family_options.controlled != 0
+    return info.controls != 0  # None means partial, with an unknown number of controls.
+
+
+def _count_controls(info: SourceInfo, controlled: int | None, source: str) -> tuple[int, str]:
+    """Return how many variables are controlled, and a note if the source does not say the same.
+
+    `controlled` is the value of --controlled.
+    """
+    if controlled is not None:
+        note = ""
+        if info.controls and info.controls != controlled:
+            stated = format_count(info.controls, "controlled variable")
+            note = f"--controlled {controlled} overrides the {stated} of {source}"
+        elif info.controls is None and controlled == 0:
+            note = f"{source} says that its correlations are partial; --controlled 0 overrides it"
+        return controlled, note
+    if info.controls is not None:
+        return info.controls, ""
+    if not info.is_n_from_df:
+        raise InputError(
+            "its correlations are partial, and it does not say how many variables are "
+            "controlled; give that number with --controlled"
+        )
+    return 1, (
+        f"{source} does not say how many variables are controlled, so 1 is taken; any number "
+        "gives the same tests on its degrees of freedom, and --controlled corrects n"
+    )
+
+
+def _correct_n_from_df(pairs: Pairs, controls: int) -> Pairs:
+    """Make each n that came from degrees of freedom df + 2 + controls, for the final `controls`."""
+    info = pairs.about
+    change = controls - (info.controls or 0)
+    if not info.is_n_from_df or change == 0:
         return pairs
-    return pairs._replace(
-        about=about._replace(n=about.n and about.n + more),
-        n=pairs.n and [n and n + more for n in pairs.n],
+    if info.n:
+        pairs = pairs._replace(about=info._replace(n=info.n + change))
+    if pairs.n:
+        pairs = pairs._replace(n=[n + change if n else n for n in pairs.n])
+    return pairs
+
+
+# A matrix
+
+
+def _select_from_matrix(
+    parsed: Matrix, family_options: FamilyOptions, controls: Sequence[int] = ()
+) -> Pairs:
+    """Return the selected pairs of a matrix.
+
+    Their `variables.matrix` has the selected variables first, and then the `controls`.
+    """
+    all_positions = range(len(parsed.names))
+    used, variables = select_pairs(parsed.names, family_options, all_positions, controls)
+    matrix, sizes = _read_submatrix(parsed, [*used, *controls])
+    if controls and sizes:
+        sizes = _find_partial_sizes(sizes, variables, range(len(used), len(matrix)))
+
+    remarks = list(parsed.about.remarks)
+    if len(matrix) < len(parsed.names):
+        remarks.append(f"{len(used):,} of the variables are used")
+    return Pairs(
+        parsed.about._replace(remarks=remarks),
+        r=[matrix[i][j] for i, j in zip(variables.first, variables.second)],
+        n=list(map(sizes.get, zip(variables.first, variables.second))) if sizes else None,
+        variables=variables._replace(matrix=matrix),
     )
+
+
+def _read_submatrix(
+    parsed: Matrix, positions: list[int]
+) -> tuple[list[array[float]], dict[tuple[int, int], int]]:
+    """Return the matrix of the variables at these positions, and each known n by (i, j), i < j."""
+    matrix = _make_empty_matrix(len(positions))
+    sizes = {}
+    for i, first in enumerate(positions):
+        for j, second in enumerate(positions[i + 1 :], i + 1):
+            r, n = parsed.r_and_n(max(first, second), min(first, second))
+            matrix[i][j] = matrix[j][i] = r
+            if n is not None:
+                sizes[i, j] = n
+    return matrix, sizes
+
+
+def _make_empty_matrix(size: int) -> list[array[float]]:
+    """Return a matrix with ones on its diagonal and NaN elsewhere."""
+    matrix = [array("d", [math.nan]) * size for _ in range(size)]
+    for index, row in enumerate(matrix):
+        row[index] = 1
+    return matrix
+
+
+def _find_partial_sizes(
+    sizes: dict[tuple[int, int], int], variables: Variables, controls: range
+) -> dict[tuple[int, int], int]:
+    """Return the n of each partial correlation: the least n of the correlations that go into it."""
+    partial_sizes = {}
+    for pair in zip(variables.first, variables.second):
+        if pair in sizes:
+            involved = combinations([*pair, *controls], 2)
+            partial_sizes[pair] = min(sizes[other] for other in involved if other in sizes)
+    return partial_sizes
+
+
+def _build_partial_family(
+    parsed: Matrix, family_options: FamilyOptions, template: Family
+) -> Family:
+    """Return the family of partial correlations that --control asks of a matrix of plain ones."""
+    controls = find_positions(family_options.control, parsed.names, "--control")
+    control_names = [parsed.names[position] for position in controls]
+    # The controls are removed from the end of the matrix, so the first must stand last.
+    plain_pairs = _select_from_matrix(parsed, family_options, controls[::-1])
+    variables = plain_pairs.variables
+    assert variables
+    matrix, effective_controls = partials.partials(variables.matrix, control_names)
+    partial_pairs = plain_pairs._replace(
+        r=[matrix[i][j] for i, j in zip(variables.first, variables.second)],
+        variables=variables._replace(matrix=matrix),
+    )
+
+    def explain_missing(index: int) -> str:
+        for variable in variables.pair(index):
+            if math.isnan(matrix[variable][variable]):
+                return f"the controls explain all of {variables.names[variable]}"
+        return ""
+
+    template = template._replace(places=template.places or places_of(plain_pairs.r))
+    template = add_controls(template, control_names, effective_controls)
+    return assemble_family(partial_pairs, template, explain_missing)
+
+
+# Pairs that are listed one by one
+
+
+def _select_from_pairs(pairs: Pairs, family_options: FamilyOptions) -> Pairs:
+    """Return those of the listed pairs that --columns, --against and --exclude leave."""
+    matrix = _fill_matrix(pairs)
+    if pairs.variables and matrix is not None:
+        pairs = pairs._replace(variables=pairs.variables._replace(matrix=matrix))
+    if family_options.against or family_options.columns or family_options.exclude:
+        if pairs.variables:
+            kept = filter_listed_pairs(pairs.variables, family_options)
+        else:
+            kept = _filter_by_label(pairs, family_options)
+        pairs = keep_pairs(pairs, kept)
+    limits.check_count(len(pairs.r))
+    return pairs
+
+
+def _filter_by_label(pairs: Pairs, family_options: FamilyOptions) -> list[int]:
+    """Return the indexes of the selected pairs, where a pair has one label and no variables."""
+    if family_options.against or not pairs.labels:
+        if family_options.against:
+            flag = "--against"
+        elif family_options.columns:
+            flag = "--columns"
+        else:
+            flag = "--exclude"
+        raise InputError(f"{flag} needs named variables, and {pairs.about.description} has none")
+    named = find_positions(family_options.columns, pairs.labels, "--columns")
+    excluded = find_positions(family_options.exclude, pairs.labels, "--exclude")
+    kept = sorted(set(named or range(len(pairs.r))) - set(excluded))
+    if not kept:
+        raise InputError("--exclude leaves no correlation to test; leave out fewer")
+    return kept
+
+
+def _fill_matrix(pairs: Pairs) -> list[array[float]] | None:
+    """Return the matrix of the pairs if they are all the pairs of one set of variables."""
+    variables = pairs.variables
+    if not variables or variables.against or pairs.labels:
+        return None
+    size = len(variables.names)
+    if len(pairs.r) != limits.pairs(size):
+        return None
+    matrix = _make_empty_matrix(size)
+    for i, j, r in zip(variables.first, variables.second, pairs.r):
+        matrix[i][j] = matrix[j][i] = r
+    return matrix
+
+
+def _convert_to_matrix(pairs: Pairs) -> Matrix:
+    """Return listed pairs as a Matrix, which --control needs, or refuse if some are lacking."""
+    variables = pairs.variables
+    matrix = _fill_matrix(pairs)
+    if not variables or not matrix:
+        raise InputError(
+            f"--control needs raw data or a whole matrix, and this is {pairs.about.description}; "
+            "if its correlations are partial already, give --controlled"
+        )
+    unordered_pairs = map(frozenset, zip(variables.first, variables.second))
+    sizes = dict(zip(unordered_pairs, pairs.n or ()))
+
+    def get_r_and_n(i: int, j: int) -> tuple[float, int | None]:
+        return matrix[i][j], sizes.get(frozenset((i, j)))
+
+    return Matrix(pairs.about, variables.names, get_r_and_n)

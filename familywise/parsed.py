@@ -1,4 +1,4 @@
-"""What a reader is told, and what it finds: a matrix, listed pairs, or cases."""
+"""What a reader is given (`ReadOptions`) and what it returns (`Matrix`, `Pairs` or `Cases`)."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -17,31 +17,31 @@ NO_NUMBERS = "no numbers found; give a file of correlations or raw data"
 
 
 class ReadOptions(NamedTuple):
-    """What the user has said about how to read."""
+    """What the user has said about how to read the source."""
 
-    shape: str | None = None
+    shape: str | None = None  # one of SHAPES
     sheet: str | None = None
     table: int | None = None  # counted from 1
-    triangle: str | None = None
+    triangle: str | None = None  # one of TRIANGLES
     header: int | None = None  # the row that names the columns of raw data; 0 for none
-    missing: Sequence[str] = ()
+    missing: Sequence[str] = ()  # further texts that stand for a missing value
     first: int | None = None  # a list is read no further than this many values, as in 1988
-    is_narrowed: bool = False  # only some variables will be used, so a vast table is no bar
-    progress: Callable[[float], object] | None = None  # told how far the work is, from 0 to 1
+    is_narrowed: bool = False  # only some variables will be used, so a very large table is allowed
+    progress: Callable[[float], object] | None = None  # called with the share done, from 0 to 1
 
 
 class SourceInfo(NamedTuple):
-    """What a source is, in words for the user, and the n that its notes state."""
+    """What a source is, in words for the user, and what it says about its own coefficients."""
 
     shape: str
-    description: str
-    remarks: Sequence[str] = ()
-    n: int | None = None
+    description: str  # such as "a matrix of 5 variables"
+    remarks: Sequence[str] = ()  # added to the note that has the description
+    n: int | None = None  # the sample size that the source states for all pairs
     n_remark: str = ""  # where that n came from, or why there is none
-    notes: Sequence[str] = ()  # each to stand on a line of its own
-    coefficient: str | None = None  # if the source says which
-    controls: int | None = 0  # None: it says that they are partial, but not for how many
-    is_n_from_df: bool = False  # then each n is df + 2 + controls, or df + 2 if that is None
+    notes: Sequence[str] = ()  # each is shown on a line of its own
+    coefficient: str | None = None  # the kind of coefficient, if the source names it
+    controls: int | None = 0  # None if it says "partial" but not how many variables are controlled
+    is_n_from_df: bool = False  # then each n is df + 2 + controls, or df + 2 if controls is None
     places: int | None = None  # the decimals to which its coefficients were rounded
     summaries: Mapping[str, Summary] = {}  # by the variable's name
 
@@ -51,33 +51,35 @@ class Matrix(NamedTuple):
 
     about: SourceInfo
     names: Sequence[str]
-    r_and_n: Callable[[int, int], tuple[float, int | None]]
+    r_and_n: Callable[[int, int], tuple[float, int | None]]  # of variables i and j, for i > j
 
 
 class Pairs(NamedTuple):
-    """Coefficients one by one. An r is NaN, and an n is None, where the source has none."""
+    """Coefficients listed one by one. An r is NaN, and an n is None, where the source has none."""
 
     about: SourceInfo
     r: Sequence[float]
     n: Sequence[int | None] | None = None
     variables: Variables | None = None
-    labels: Sequence[str] | None = None  # of pairs that are not named by two variables
+    labels: Sequence[str] | None = None  # for pairs that two variables alone do not name
 
 
 class LoadedColumn(NamedTuple):
-    """A column of raw data, once it is loaded."""
+    """A column of raw data that has been loaded."""
 
     type: str
-    left_out: str  # why it is not used; empty if it is, or if it has neither name nor values
+    left_out: str  # why it is not used; empty if it is used, or if it has neither name nor values
     n: int
-    values: Floats | None  # NaN for missing
+    values: Floats | None  # NaN is a missing value
     low: float | None = None
     high: float | None = None
-    stray: tuple[str, str] | None = None  # a complaint about its first bad cell, and that cell
-    is_two_valued: bool = False
+    stray: tuple[str, str] | None = None  # a message about its first bad cell, and that cell's text
+    is_two_valued: bool = False  # text with two values, which counts as 0 and 1 if it is named
 
 
 class LoadedColumns(NamedTuple):
+    """The columns that were asked for, the number of cases, and what to tell the user."""
+
     columns: list[LoadedColumn]
     cases: int
     remarks: list[str]
@@ -85,39 +87,61 @@ class LoadedColumns(NamedTuple):
 
 
 class Cases(NamedTuple):
-    """Raw data. `load` takes some positions, and those of them that the user has named."""
+    """Raw data, whose columns are loaded only when they are asked for."""
 
     about: SourceInfo
     names: Sequence[str]
-    unused: dict[int, str]  # left out unless they are named, whatever they hold; with the reason
+    unused: dict[int, str]  # the reason for each column that is left out unless the user names it
+    # Takes the positions of the columns to load, and those of them that the user has named.
     load: Callable[[Sequence[int], Collection[int]], LoadedColumns]
-    levels: Callable[[int], tuple[list[str], Positions]]  # a column's values, and each case's
+    # Takes a column's position. Returns its distinct values, and each case's index into them.
+    levels: Callable[[int], tuple[list[str], Positions]]
     titles: Sequence[str] = ()  # a data file's longer label for each name
 
 
-class LazyColumns(Sequence[Column]):
-    """Every column of raw data. Those that no test needed are loaded only when asked for."""
+ParsedInput = Matrix | Pairs | Cases
 
-    def __init__(self, cases: Cases, fates: dict[int, str], known: dict[int, LoadedColumn]) -> None:
-        self._cases, self._fates, self._known = cases, fates, known
-        self._shown = [at for at in range(len(cases.names)) if fates.get(at) != ""]
-        self.left_out = [(cases.names[at], why) for at, why in fates.items() if why]
+
+class LazyColumns(Sequence[Column]):
+    """A description of every column of raw data. Those that no test needed are loaded on demand.
+
+    `reasons` says why columns are left out, by position. An empty reason hides a column that has
+    neither a name nor values. `loaded` has the columns that are loaded already.
+    """
+
+    def __init__(
+        self, cases: Cases, reasons: dict[int, str], loaded: dict[int, LoadedColumn]
+    ) -> None:
+        self._cases = cases
+        self._reasons = reasons
+        self._loaded = loaded
+        self._positions = [
+            position for position in range(len(cases.names)) if reasons.get(position) != ""
+        ]
+        self.left_out = [
+            (cases.names[position], reason) for position, reason in reasons.items() if reason
+        ]
 
     def __len__(self) -> int:
-        return len(self._shown)
+        return len(self._positions)
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return list(self)[index]
-        at = self._shown[index]
-        if at not in self._known:
-            rest = [other for other in self._shown if other not in self._known]
-            step = max(1, limits.MAX_VALUES // 2 // max(1, *(it.n for it in self._known.values())))
-            for some in (rest[start : start + step] for start in range(0, len(rest), step)):
-                loaded = self._cases.load(some, ()).columns
-                self._known |= {to: its._replace(values=None) for to, its in zip(some, loaded)}
-        its, fate = self._known[at], self._fates.get(at, "")
-        return Column(self._cases.names[at], its.type, fate, its.n, its.low, its.high)
+        position = self._positions[index]
+        if position not in self._loaded:
+            self._load_remaining()
+        column = self._loaded[position]
+        name, reason = self._cases.names[position], self._reasons.get(position, "")
+        return Column(name, column.type, reason, column.n, column.low, column.high)
 
-
-ParsedInput = Matrix | Pairs | Cases
+    def _load_remaining(self) -> None:
+        """Load all the other columns, in batches that fit in memory, and drop their values."""
+        remaining = [position for position in self._positions if position not in self._loaded]
+        case_count = max(1, *(column.n for column in self._loaded.values()))
+        max_values = limits.MAX_VALUES // 2  # The tested columns are still in memory.
+        batch_size = max(1, max_values // case_count)
+        for start in range(0, len(remaining), batch_size):
+            batch = remaining[start : start + batch_size]
+            for position, column in zip(batch, self._cases.load(batch, ()).columns):
+                self._loaded[position] = column._replace(values=None)

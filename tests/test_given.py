@@ -16,26 +16,25 @@ MATRIX = ",a,b,c\na,1\nb,.6,1\nc,.5,.4,1"
 LONG = "x,y,r\na,b,.6\na,c,.5\nb,c,.4"
 
 
-def table(design=None, sizes=None, **said):
-    about = SourceInfo("long", "a table", **said)
-    return family_of(
-        Pairs(about, [0.5, 0.3], sizes, labels=["a", "b"]), design or FamilyOptions(), "f"
-    )
+def make_family(family_options=None, sizes=None, **stated):
+    """Return the family of r = .5 and r = .3, from a table that states these things about them."""
+    pairs = Pairs(SourceInfo("long", "a table", **stated), [0.5, 0.3], sizes, labels=["a", "b"])
+    return family_of(pairs, family_options or FamilyOptions(), "f")
 
 
-def p_of(family):
+def compute_p(family):
     return Analysis(family, Plan(None, ["holm"])).p_values.raw
 
 
 def test_what_a_table_says_is_carried_and_noted():
-    family = table(n=30, coefficient="spearman", controls=2, summaries={"a": Summary(1, 2)})
+    family = make_family(n=30, coefficient="spearman", controls=2, summaries={"a": Summary(1, 2)})
     assert family.summaries == {(None, "a"): (1, 2, None)}
     assert "2 partial Spearman correlations controlling for 2 variables" in family.notes[0]
-    assert p_of(family)[0] == pytest.approx(2 * stats.t.sf(0.5 * (26 / 0.75) ** 0.5, 26))
+    assert compute_p(family)[0] == pytest.approx(2 * stats.t.sf(0.5 * (26 / 0.75) ** 0.5, 26))
 
 
 def test_a_flag_wins_with_a_note():
-    family = table(
+    family = make_family(
         FamilyOptions(coefficient="pearson", controlled=1), coefficient="kendall", controls=3
     )
     assert (family.coefficient, family.controls) == ("pearson", 1)
@@ -44,27 +43,29 @@ def test_a_flag_wins_with_a_note():
 
 def test_an_unknown_number_of_controls_is_asked_for():
     with pytest.raises(InputError, match="--controlled"):
-        table(n=30, controls=None)
+        make_family(n=30, controls=None)
 
 
 @pytest.mark.parametrize(
-    ("said", "n", "flag", "cases"),
+    ("stated", "n", "flag", "cases"),
     [(None, 30, None, 31), (None, 30, 4, 34), (2, 32, 4, 34), (0, 30, 2, 32), (2, 32, 0, 30)],
 )
-def test_degrees_of_freedom_give_the_same_test_for_any_number_of_controls(said, n, flag, cases):
-    for where in ({"n": n}, {"sizes": [n, n]}):
-        family = table(FamilyOptions(controlled=flag), controls=said, is_n_from_df=True, **where)
+def test_degrees_of_freedom_give_the_same_test_for_any_number_of_controls(stated, n, flag, cases):
+    for sizes in ({"n": n}, {"sizes": [n, n]}):
+        family = make_family(
+            FamilyOptions(controlled=flag), controls=stated, is_n_from_df=True, **sizes
+        )
         assert family.n == cases
-        assert p_of(family)[0] == pytest.approx(2 * stats.t.sf(0.5 * (28 / 0.75) ** 0.5, 28))
+        assert compute_p(family)[0] == pytest.approx(2 * stats.t.sf(0.5 * (28 / 0.75) ** 0.5, 28))
 
 
-@pytest.mark.parametrize("n", [6, 7, 20, 49, 50, 200])
+@pytest.mark.parametrize(("n", "decimals"), [(6, 2), (7, 2), (20, 3), (49, 3), (50, 5), (200, 5)])
 @pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
-def test_a_rounded_tau_is_tested_as_the_nearest_that_can_be(n, alternative):
+def test_a_rounded_tau_is_tested_as_the_nearest_that_can_be(n, decimals, alternative):
     y = np.arange(n) + n * np.random.default_rng(n).normal(size=n)
     method = "exact" if n < 50 else "asymptotic"
     tau, p = stats.kendalltau(np.arange(n), y, method=method, alternative=alternative)
-    given = round(tau, 2 if n < 10 else 3 if n < 50 else 5)
+    given = round(tau, decimals)
     family = read_family([given], n, coefficient="kendall", alternative=alternative)
     assert compare(family).p == pytest.approx([p], rel=1e-9)
     assert "ties would make p larger" in family.notes[1]
@@ -140,6 +141,6 @@ def test_an_empty_plan_needs_no_n():
 
 
 def test_only_holms_procedure_has_stages():
-    family = table(n=30)
+    family = make_family(n=30)
     assert Analysis(family, Plan(OWN_N, ["holm"])).at(0.05).stages.significant == [1]
     assert Analysis(family, Plan(OWN_N, ["hommel"])).at(0.05).staged is None
