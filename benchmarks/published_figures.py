@@ -1,9 +1,11 @@
-"""Set our results beside the papers': the approximations' accuracy, and the simulated rates."""
+"""Print our results beside the papers': the accuracy of the critical r, and the simulated rates."""
 
 import csv
 import math
 from collections import defaultdict
+from dataclasses import asdict
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,72 +17,78 @@ from familywise.stats import critical
 ROOT = Path(__file__).resolve().parent.parent
 REPLICATIONS = 100_000
 CRITICAL_R = {
-    "unrounded": lambda level, n: critical.brophy_unrounded(level, 1, n)[2].value,
-    "1988": lambda level, n: critical.brophy(level, 1, n).r,
-    "1986": lambda level, n: critical.crosbie(level, 1, n).r,
+    "unrounded": lambda level, n: critical.compute_brophy_unrounded(level, 1, n)[2].value,
+    "1988": lambda level, n: critical.compute_brophy_critical(level, 1, n).r,
+    "1986": lambda level, n: critical.compute_crosbie_critical(level, 1, n).r,
 }
+# The rows of the table under "Accuracy" in docs/methods.md.
+LEVEL_RANGES = [(1e-4, 0.2), (1e-9, 1e-4)]
+DF_RANGES = [[1, 2], range(3, 9), [*range(9, 41), 60, 120, 1000]]
 
 
-def largest_error(method, degrees_of_freedom, levels):
-    def error(df, level):
+def report_accuracy():
+    """Print the largest error of each approximate critical r, by level and degrees of freedom."""
+    print("Largest error of the critical r")
+    print("  levels        df  ", *(f"{method:>8}" for method in CRITICAL_R))
+    for (low, high), dfs in product(LEVEL_RANGES, DF_RANGES):
+        levels = np.geomspace(low, high, 60)
+        errors = [find_largest_error(method, dfs, levels) for method in CRITICAL_R]
+        print(f"  {low:g}-{high:<7g}{dfs[0]}-{dfs[-1]:<6}", *(f"{error:.5f} " for error in errors))
+
+
+def find_largest_error(method, dfs, levels):
+    """Return the largest difference between a method's critical r and SciPy's."""
+    errors = []
+    for df, level in product(dfs, levels):
         t = stats.t.isf(level / 2, df)
-        return abs(CRITICAL_R[method](level, df + 2) - t / math.hypot(t, math.sqrt(df)))
-
-    return max(error(df, level) for df in degrees_of_freedom for level in levels)
-
-
-def accuracy():
-    print(
-        "Largest error of the critical r\n  levels        df  ", *(f"{at:>8}" for at in CRITICAL_R)
-    )
-    for low, high in ((1e-4, 0.2), (1e-9, 1e-4)):
-        for df in ([1, 2], range(3, 9), [*range(9, 41), 60, 120, 1000]):
-            errors = (largest_error(at, df, np.geomspace(low, high, 60)) for at in CRITICAL_R)
-            print(f"  {low:g}-{high:<7g}{df[0]}-{df[-1]:<6}", *(f"{at:.5f} " for at in errors))
+        exact_r = t / math.hypot(t, math.sqrt(df))
+        errors.append(abs(CRITICAL_R[method](level, df + 2) - exact_r))
+    return max(errors)
 
 
-@cache
-def simulated(population, n, alpha):
-    path = ROOT / f"data/populations/{population}.csv"
-    found = familywise.simulate(path, int(n), alpha=float(alpha), replications=REPLICATIONS, seed=1)
-    return {rates.procedure: rates for rates in found.results}
-
-
-def bowarnkitiwong():
+def report_bowarnkitiwong():
+    """Print Holm's rates beside Bowarnkitiwong's (1998), and the largest differences of all."""
     with open(ROOT / "tests/reference/simulation.tsv") as table:
         rows = list(csv.DictReader(table, delimiter="\t"))
     print("Bowarnkitiwong's rates for holm: table, population, alpha, n, rate, published, ours")
-    gaps = defaultdict(list)
+    differences = defaultdict(list)
     for row in rows:
-        ours = getattr(
-            simulated(row["population"], row["n"], row["alpha"])[row["procedure"]], row["rate"]
-        )
-        gaps["the recomputation"].append(abs(ours - float(row["recomputed"])))
-        gaps[f"the paper where it agrees: {row['agrees']}"].append(
-            abs(ours - float(row["published"]))
-        )
+        results = simulate_population(row["population"], int(row["n"]), float(row["alpha"]))
+        ours = results[row["procedure"]][row["rate"]]
+        differences["the recomputation"].append(abs(ours - float(row["recomputed"])))
+        paper = f"the paper where it agrees: {row['agrees']}"
+        differences[paper].append(abs(ours - float(row["published"])))
         if row["procedure"] == "holm":
             keys = ("table", "population", "alpha", "n", "rate", "published")
-            print(
-                " ", *(row[key] for key in keys), f"{ours:.3f}", "differs" * (row["agrees"] == "no")
-            )
-    for name, sizes in gaps.items():
+            remark = "differs" if row["agrees"] == "no" else ""
+            print(" ", *(row[key] for key in keys), f"{ours:.3f}", remark)
+    for name, sizes in differences.items():
         print(f"  largest gap from {name} ({len(sizes)} rates): {max(sizes):.4f}")
 
 
-def larzelere():
+@cache
+def simulate_population(population, n, alpha):
+    """Return the rates in one of the sample populations, by procedure and then by name."""
+    path = ROOT / f"data/populations/{population}.csv"
+    simulation = familywise.simulate(path, n, alpha=alpha, replications=REPLICATIONS, seed=1)
+    return {rates.procedure: asdict(rates) for rates in simulation.results}
+
+
+def report_larzelere():
+    """Print the distribution of the number of Type I errors beside Larzelere's (1975)."""
     path = ROOT / "data/populations/larzelere-19.csv"
     family = familywise.read_family(path, against=[1, 2, 3])
-    found = familywise.simulate(
+    simulation = familywise.simulate(
         family, 85, alpha=0.1, procedures=["none"], replications=REPLICATIONS, seed=1
     )
-    counts = found.results[0].error_counts
+    error_counts = simulation.results[0].error_counts
+    counts = [*error_counts[:6], sum(error_counts[6:])]
     print("Of 1,000 replications, those with 0, 1, ... 6 or more errors")
     print("  Larzelere 263 329 211 116 38 32 11")
-    print("  ours", *(round(1000 * at / REPLICATIONS) for at in [*counts[:6], sum(counts[6:])]))
+    print("  ours", *(round(1000 * count / REPLICATIONS) for count in counts))
 
 
 if __name__ == "__main__":
-    accuracy()
-    bowarnkitiwong()
-    larzelere()
+    report_accuracy()
+    report_bowarnkitiwong()
+    report_larzelere()

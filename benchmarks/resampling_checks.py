@@ -13,7 +13,8 @@ PROCEDURES = ["westfall-young", "romano-wolf"]
 RANDOM = np.random.default_rng(1)
 
 
-def plain_loop(cases, procedure, resamples):
+def adjust_in_plain_loop(cases, procedure, resamples):
+    """Compute the adjusted p values one resample at a time, as a user of NumPy would."""
     n, k = cases.shape
     pairs = np.triu_indices(k, 1)
     r = np.corrcoef(cases.T)[pairs]
@@ -31,33 +32,35 @@ def plain_loop(cases, procedure, resamples):
     return np.maximum.accumulate((1 + hits[::-1]) / (1 + resamples))
 
 
-def seconds(function, *arguments, **options):
+def time_call(function, *arguments, **options):
+    """Return how many seconds a call takes."""
     start = time.perf_counter()
     function(*arguments, **options)
     return time.perf_counter() - start
 
 
-def speed():
+def report_speed():
     cases = RANDOM.normal(size=(247, 12)) + RANDOM.normal(size=(247, 1)) / 2
     family = familywise.read_family(cases, shape="raw")
     print("12 variables, 247 cases, 10,000 resamples: times as fast as a plain loop (median of 5)")
     for name in PROCEDURES:
         ratios = [
-            seconds(plain_loop, cases, name, 10_000)
-            / seconds(familywise.compare, family, procedures=[name])
+            time_call(adjust_in_plain_loop, cases, name, 10_000)
+            / time_call(familywise.compare, family, procedures=[name])
             for _ in range(5)
         ]
         print(f"  {name:<16}{statistics.median(ratios):5.1f}", flush=True)
 
 
-def memory():
+def report_memory():
     family = familywise.read_family(RANDOM.normal(size=(247, 100)), shape="raw")
     familywise.compare(family, procedures=PROCEDURES)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # macOS gives the peak in bytes, and Linux in kilobytes.
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"100 variables, both procedures: {megabytes:.0f} MB at the peak")
 
 
 if __name__ == "__main__":
-    speed()
-    memory()
+    report_speed()
+    report_memory()

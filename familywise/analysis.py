@@ -1,4 +1,8 @@
-"""The one analysis of a family, which the command and the API both run."""
+"""Run the analysis of one family of correlations. The command and the API both start here.
+
+A `Plan` says what to compute. An `Analysis` prepares it for a family, and then gives an `Outcome`
+for each alpha.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,90 +16,117 @@ from familywise.stats.staged_test import OwnNTest, StagedTest
 if TYPE_CHECKING:
     from familywise.results import Comparison, Progress, Resampling
     from familywise.stats.comparison import Comparer
-else:  # A quoted annotation in a NamedTuple would start the compiler, which slows every run.
+else:
+    # These modules are slow to import, so the names are placeholders at run time. Quoting them
+    # instead would make NamedTuple start the compiler, which slows every run.
     Comparer = Comparison = Progress = Resampling = object
 
 OWN_N = "own n"
 
 
 class Plan(NamedTuple):
-    """`stages` is a way to the critical r, or OWN_N for stages on each pair's exact p.
+    """What an analysis should compute. The empty plan, `Plan()`, tests nothing.
 
-    Those stages are Holm's procedure, so any other has none. An empty plan tests nothing.
+    `stages` asks for the multistage test. It is a method of finding the critical r ("1988", "1986"
+    or "exact"), or OWN_N to run the stages on exact p values, each pair with its own n.
     """
 
     stages: str | None = None
-    procedures: Sequence[str] | None = None
+    procedures: Sequence[str] | None = None  # those that adjust the p values, by name
     resamples: int | None = None
     seed: int | None = None
     intervals: bool = False
-    for_stars: Sequence[float] = ()  # alphas that nobody asked for, which only grade a finding
+    # Alphas that the user did not ask for. They only give a significant result more stars.
+    for_stars: Sequence[float] = ()
 
     @property
     def libraries(self) -> tuple[str, ...]:
-        is_plain = self.stages in (None, "1988", "1986") and self.procedures is None
-        is_plain = is_plain and not self.intervals
-        return () if is_plain else ("numpy", "scipy")
+        """The optional libraries that this plan needs."""
+        needs_exact_quantiles = self.stages not in (None, "1988", "1986")
+        if needs_exact_quantiles or self.procedures is not None or self.intervals:
+            return ("numpy", "scipy")
+        return ()
 
 
 class PValues(NamedTuple):
-    """Empty unless the plan names procedures."""
+    """The raw and adjusted p values of a family. They are empty if the plan needs none."""
 
     raw: Sequence[float] = ()
-    adjusted: Mapping[str, Sequence[float] | None] = {}
+    adjusted: Mapping[str, Sequence[float] | None] = {}  # by procedure
     resampling: Resampling | None = None
 
 
 class Outcome(NamedTuple):
-    """What the plan asked for, at one alpha."""
+    """The results at one alpha. A part that the plan did not ask for is None."""
 
     alpha: float
     staged: Stages | None
     compared: Comparison | None
-    cautions: list[str]  # where a verdict is not to be trusted, and what to do
+    cautions: list[str]  # warnings about verdicts that may be wrong, each with what to do
 
     @property
     def stages(self) -> Stages:
+        """The multistage test, for a caller who knows that the plan has one."""
         assert self.staged, "the plan has no stages"
         return self.staged
 
     @property
     def comparison(self) -> Comparison:
+        """The procedures' verdicts, for a caller who knows that the plan has procedures."""
         assert self.compared, "the plan has no procedures"
         return self.compared
 
 
 class Analysis:
-    """Does once what does not depend on alpha."""
+    """A plan applied to a family. The work that does not depend on alpha is done once, here."""
 
     def __init__(self, family: Family, plan: Plan, progress: Progress | None = None) -> None:
         extras.require("this analysis", *plan.libraries)
-        self.p_values = PValues()
         self._plan = plan
         self._cautions = Cautions(family, has_stages=bool(plan.stages))
-        self._comparer: Comparer | None = None
-        self._staged: StagedTest | OwnNTest | None = None
-        if plan.procedures is not None or plan.intervals or plan.stages == OWN_N:
-            from familywise.stats import comparison
-
-            self._comparer = found = comparison.Comparer(
-                family, plan.procedures or (), plan.resamples, plan.seed, progress
-            )
-            self.p_values = PValues(found.p, found.adjusted_p, found.resampling)
-        if plan.stages == OWN_N:
-            is_holms = set(plan.procedures or ()) <= {"holm"}
-            self._staged = OwnNTest(family, self.p_values.raw) if is_holms else None
-        elif plan.stages:
-            self._staged = StagedTest(family, plan.stages)
+        self._comparer = _make_comparer(family, plan, progress)
+        if self._comparer:
+            comparer = self._comparer
+            self.p_values = PValues(comparer.p, comparer.adjusted_p, comparer.resampling)
+        else:
+            self.p_values = PValues()
+        self._staged_test = _make_staged_test(family, plan, self.p_values.raw)
 
     def at(self, alpha: float) -> Outcome:
-        staged, comparer = self._staged, self._comparer
-        stages = staged.at(alpha) if staged else None
-        compared = comparer.at(alpha, intervals=self._plan.intervals) if comparer else None
+        """Test the family at one alpha, and collect the warnings about the verdicts."""
+        staged_test, comparer = self._staged_test, self._comparer
+        stages = staged_test.run(alpha) if staged_test else None
+        comparison = comparer.compare(alpha, intervals=self._plan.intervals) if comparer else None
+
         cautions: list[str] = []
-        if stages and isinstance(staged, StagedTest):
-            cautions += self._cautions.of_printout(staged, stages)
-        elif comparer and compared:
+        if stages and isinstance(staged_test, StagedTest):
+            cautions.extend(self._cautions.check_printout(staged_test, stages))
+        elif comparer and comparison:
             is_for_stars = alpha in self._plan.for_stars
-            cautions += self._cautions.of_comparison(comparer, compared, is_for_stars=is_for_stars)
-        return Outcome(alpha, stages, compared, cautions)
+            cautions.extend(
+                self._cautions.check_comparison(comparer, comparison, is_for_stars=is_for_stars)
+            )
+        return Outcome(alpha, stages, comparison, cautions)
+
+
+def _make_comparer(family: Family, plan: Plan, progress: Progress | None) -> Comparer | None:
+    """Compute the exact p values and adjust them, or return None if the plan needs no p values."""
+    if plan.procedures is None and not plan.intervals and plan.stages != OWN_N:
+        return None
+    from familywise.stats import comparison  # needs NumPy and SciPy
+
+    return comparison.Comparer(family, plan.procedures or (), plan.resamples, plan.seed, progress)
+
+
+def _make_staged_test(
+    family: Family, plan: Plan, p: Sequence[float]
+) -> StagedTest | OwnNTest | None:
+    """Prepare the multistage test that the plan asks for, if any."""
+    if plan.stages == OWN_N:
+        # Stages on exact p values are Holm's procedure, so no other procedure has stages to show.
+        if set(plan.procedures or ()) <= {"holm"}:
+            return OwnNTest(family, p)
+        return None
+    if plan.stages:
+        return StagedTest(family, plan.stages)
+    return None

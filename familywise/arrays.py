@@ -1,8 +1,8 @@
-"""Names for the kinds of NumPy array that the computing modules pass about."""
+"""Short type names for the NumPy arrays that the package uses."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Positions = NDArray[np.intp]
+Positions = NDArray[np.intp]  # indices into another array, counting from 0
 Verdicts = NDArray[np.bool_]

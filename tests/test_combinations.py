@@ -1,4 +1,4 @@
-"""The flags of an analysis, in any mixture: a report says what it tested, or a refusal says why."""
+"""With any mixture of flags, either the report says what it tested or the error says why not."""
 
 import json
 import random
@@ -13,7 +13,7 @@ from printers.registry import FORMATS, REPORTS
 
 SURVEY = pd.read_csv(REFERENCE / "survey.csv").drop(columns=["worry", "hours"])
 MATRIX = SURVEY.drop(columns="site").corr().round(2)
-# Of each line a run takes at most one flag. Beside it is what a report for people must then say.
+# A run takes at most one flag from each line. The report must match the pattern beside the flag.
 CHOICES = [
     {"--coefficient spearman": "Spearman", "--coefficient kendall": "Kendall"},
     {"--control age": "partial .*controlling for age", "--controlled 2": "partial .*2 variables"},
@@ -26,37 +26,44 @@ CHOICES = [
 ]
 
 
-def mixtures(report, count):
-    chance = random.Random(report)
+def draw_mixtures(report, count):
+    """Yield random runs of a report: a command, its flags with their patterns, and a format."""
+    rng = random.Random(report)
     formats = [name for name in REPORTS[report].layouts if not FORMATS[name].is_binary]
     for _ in range(count):
-        flags = dict(chance.choice(list(line.items())) for line in CHOICES if chance.random() < 0.3)
-        words = [chance.choice(["raw.csv", "raw.csv", "matrix.csv -n 70"]), "--report", report]
+        flags = {}
+        for alternatives in CHOICES:
+            if rng.random() < 0.3:
+                flag, pattern = rng.choice(list(alternatives.items()))
+                flags[flag] = pattern
+        words = [rng.choice(["raw.csv", "raw.csv", "matrix.csv -n 70"]), "--report", report]
         if REPORTS[report].takes_one_procedure or report == "compare":
-            words += ["--procedure", procedure := chance.choice(list(ALL_PROCEDURES))]
-            words += ["--resamples 30 --seed 1"] * (procedure in RESAMPLING)
-        yield " ".join(words), flags, chance.choice(formats)
+            procedure = rng.choice(list(ALL_PROCEDURES))
+            words += ["--procedure", procedure]
+            if procedure in RESAMPLING:
+                words.append("--resamples 30 --seed 1")
+        yield " ".join(words), flags, rng.choice(formats)
 
 
 @pytest.mark.parametrize("report", [name for name in REPORTS if name != "input"])
-def test_no_flag_is_ignored_and_no_refusal_is_without_a_way_out(report):
+def test_no_flag_is_ignored_and_every_refusal_has_a_hint(report):
     SURVEY.to_csv("raw.csv", index=False)
     MATRIX.to_csv("matrix.csv")
     reported = 0
-    for command, flags, form in mixtures(report, 40):
-        whole = " ".join([command, *flags])
-        status, out, err = call(f"{whole} --format {form}")
+    for command, flags, format_name in draw_mixtures(report, 40):
+        full_command = " ".join([command, *flags])
+        status, out, err = call(f"{full_command} --format {format_name}")
         if status:
-            assert (status, out) == (2, "") and re.search(r"error: .*--\w+", err), whole
+            assert (status, out) == (2, "") and re.search(r"error: .*--\w+", err), full_command
             continue
         reported += 1
-        if form not in ("json", "csv"):
+        if format_name not in ("json", "csv"):
             text = " ".join(out.replace("\\%", "%").split())
-            assert all(re.search(words, text) for words in flags.values()), whole
-        records = json.loads(call(f"{whole} --format json").out)
+            assert all(re.search(pattern, text) for pattern in flags.values()), full_command
+        records = json.loads(call(f"{full_command} --format json").out)
         for flag in flags:
-            without = call(f"{whole.replace(flag, '')} --format json")
-            assert without.status or json.loads(without.out) != records, (whole, flag)
+            without = call(f"{full_command.replace(flag, '')} --format json")
+            assert without.status or json.loads(without.out) != records, (full_command, flag)
     assert reported >= 10
 
 
@@ -64,8 +71,8 @@ def test_no_flag_is_ignored_and_no_refusal_is_without_a_way_out(report):
 def test_a_printout_changes_for_a_flag_alone(report):
     flags, table = f"- -n 30 --report {report}", "x,y,{}\na,b,.6\na,c,.1"
     plain = call(flags, table.format("r")).out
-    said = call(flags, table.format("spearman"))
-    assert "Spearman" in said.err and said.out == plain
+    labelled = call(flags, table.format("spearman"))
+    assert "Spearman" in labelled.err and labelled.out == plain
     assert "Spearman" in call(f"{flags} --coefficient spearman", table.format("r")).out
 
 

@@ -1,4 +1,14 @@
-"""Any kind of coefficient, each pair on the cases that have both values and all the controls."""
+"""Compute correlations from raw data. Each pair uses the cases that have both of its values.
+
+There are three methods:
+
+- Plain Pearson correlations come from sums of squares and products, which is fastest.
+- Spearman's rho and partial correlations are the cosines between vectors of residuals.
+- Kendall's tau comes from `ranks.compute_tau_b`.
+
+An array named `cases` has a column for each variable, and one named `values` has a row for each.
+NaN marks a missing value, and an r that is undefined.
+"""
 
 from __future__ import annotations
 
@@ -7,265 +17,422 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from familywise.arrays import Floats, Positions, Verdicts
 from familywise.family import Variables
 from familywise.limits import MIN_N
-from familywise.stats import ranks as kendall
-from familywise.stats.ranks import Ranks, along
+from familywise.stats.ranks import Ranks, compute_tau_b, take_from_rows
 
-_BATCH_VALUES = 60_000  # in one array: few enough to stay in the processor's cache
-_NOTHING_LEFT = 1e-14  # of a sum of squares, as in R's least squares
+# An r beyond this differs from 1 or -1 only by rounding error.
+_PERFECT_R = 1 - 1e-15
+# A variable is fully explained if this share of its sum of squares is left, as in R's lm.
+_NEGLIGIBLE_SHARE = 1e-14
+# A subtraction that leaves this share of a sum of squares has cancelled too many of its digits.
+_CANCELLATION_SHARE = 1e-5
+# A double cannot hold a power of two beyond 2^1023, so a scale factor stops short of that.
+_MAX_SCALE_EXPONENT = 1000
 
-# Of some variables, the deviations from the mean among the present cases, and 0 elsewhere.
-Centring = Callable[[Positions, Verdicts], Floats]
+# These sizes keep an array in the processor's cache.
+_VALUES_PER_BATCH = 60_000  # in a batch of pairs, which needs several such arrays
+_VALUES_PER_BLOCK = 250_000  # in a block of cases
+# Pairs that must be computed again are rare, so their batches only need to bound the memory.
+_VALUES_PER_RECOMPUTATION = 4 * _VALUES_PER_BLOCK
+# OpenBLAS does this many multiplications in one thread. On a busy machine, its threads wait for
+# each other twenty times as long as a narrow matrix product takes.
+_SINGLE_THREAD_PRODUCTS = 250_000
+_MIN_SINGLE_THREAD_CASES = 256  # In smaller blocks, Python's loop costs more than the waiting.
+# With more variables than this, a test against a few of them does not compute the whole matrix.
+_MAX_VARIABLES_FOR_SPARE_MATRIX = 1000
+
 Progress = Callable[[float], object]
+# Takes some variables, and a row for each that marks the cases to use. Returns the deviations from
+# the mean of those cases, with 0 for the other cases.
+_Centre = Callable[[Positions, Verdicts], Floats]
 
 
 class PairStatistics(NamedTuple):
+    """The coefficients of one group of cases. `r`, `n` and `tied_sd` have an item for each pair."""
+
     cases: Floats
-    r: Sequence[float]  # NaN where it is undefined
+    r: Sequence[float]
     n: Sequence[int]
-    matrix: Floats | None
-    tied_sd: Sequence[float] = ()
-    counts: Verdicts = np.empty((0, 0), dtype=bool)  # for each pair, the controls that count
-    explained: Mapping[int, int] = {}  # by pair, a variable of which the controls leave nothing
+    matrix: Floats | None  # r of every variable with every other, if that was computed
+    tied_sd: Sequence[float] = ()  # of Kendall's tau under the null, or NaN without ties
+    # A row for each pair and a column for each control. True if the control adds something to
+    # those before it, and so costs a degree of freedom.
+    counts: Verdicts = np.empty((0, 0), dtype=bool)
+    # The pairs in which the controls explain all of a variable, each with that variable.
+    explained: Mapping[int, int] = {}
 
 
 def measured(
     coefficient: str, cases: Floats, controls: Floats, variables: Variables, progress: Progress
 ) -> PairStatistics:
-    """The controls have no gaps."""
-    if coefficient == "pearson" and not controls.shape[1]:
-        return PairStatistics(cases, *correlate(cases, variables))
+    """Compute the coefficient of each pair in `variables`, holding any controls constant.
+
+    `controls` has a column for each control, and must have no missing values.
+    """
+    has_controls = controls.shape[1] > 0
+    if coefficient == "pearson" and not has_controls:
+        return _correlate_by_sums(cases, variables)
+
     values = np.ascontiguousarray(np.vstack([cases.T, controls.T]))
-    if not len(cases):
+    if len(cases) == 0:  # NumPy cannot reduce an empty row, so add one case with no values.
         values = np.full((len(values), 1), np.nan)
-    present, pairs = ~np.isnan(values), np.array([variables.first, variables.second], np.intp)
     if coefficient == "kendall":
-        r, n, sd = _kendall(values, present, pairs, progress)
-        return PairStatistics(
-            cases, r.tolist(), n.tolist(), _matrix(r, pairs, variables), sd.tolist()
-        )
-    centred = Ranks(values).centred_among if coefficient == "spearman" else _centring(values)
-    held = np.arange(cases.shape[1], len(values))
-    by_residuals = _all_at_once if present.all() else partial(_pair_by_pair, progress=progress)
-    r, n, counts, is_explained = by_residuals(centred, present, pairs, held)
-    r = np.where(np.abs(r) > 1 - 1e-15, np.sign(r), r)
-    sides, lost = np.nonzero(is_explained)
-    explained = dict(zip(lost.tolist(), pairs[sides, lost].tolist()))
-    matrix = _matrix(r, pairs, variables)
-    return PairStatistics(cases, r.tolist(), n.tolist(), matrix, (), counts, explained)
-
-
-def _kendall(
-    values: Floats, present: Verdicts, pairs: Positions, progress: Progress
-) -> tuple[Floats, Positions, Floats]:
-    ranks, length, found = Ranks(values).below, values.shape[1], []
-    for first, second, both in _batches(present, pairs, progress):
-        tau, sd = kendall.tau_b(*(np.where(both, ranks[at], length) for at in (first, second)))
-        found.append((tau, both.sum(axis=1), sd))
-    tau, n, sd = map(np.concatenate, zip(*found))
-    return tau, n, sd
-
-
-def _pair_by_pair(
-    centred: Centring, present: Verdicts, pairs: Positions, held: Positions, progress: Progress
-) -> tuple[Floats, Positions, Verdicts, Verdicts]:
-    """r, n, which controls count, and whether they explain all of the first or the second."""
-    found = []
-    for first, second, both in _batches(present, pairs, progress):
-        basis, counts = _basis(centred, held, both)
-        x, is_x_explained = _unit_residuals(centred(first, both), basis)
-        y, is_y_explained = _unit_residuals(centred(second, both), basis)
-        is_explained = np.stack([is_x_explained, is_y_explained], axis=1)
-        found.append((_dot(x, y), np.count_nonzero(both, axis=1), counts, is_explained))
-    r, n, counts, is_explained = map(np.concatenate, zip(*found))
-    return r, n, counts, is_explained.T
-
-
-def _all_at_once(
-    centred: Centring, present: Verdicts, pairs: Positions, held: Positions
-) -> tuple[Floats, Positions, Verdicts, Verdicts]:
-    """The same where there is no gap, so that a variable has the same residuals in every pair."""
-    k, (first, second) = len(present) - len(held), pairs
-    basis, counts = _basis(centred, held, present[:1])
-    units, is_explained = _unit_residuals(centred(np.arange(k), present[:k]), basis)
-    rows, start = first.max() + 1, second.min()  # Against a few variables, few products are needed.
-    r = (units[:rows] @ units[start:].T)[first, second - start]
-    n = np.full(len(r), present.shape[1])
-    return r, n, np.repeat(counts, len(r), axis=0), is_explained[pairs]
-
-
-def _batches(
-    present: Verdicts, pairs: Positions, progress: Progress
-) -> Iterator[tuple[Positions, Positions, Verdicts]]:
-    size = max(1, _BATCH_VALUES // present.shape[1])
-    for start in range(0, pairs.shape[1], size):
-        progress(start / pairs.shape[1])
-        first, second = pairs[:, start : start + size]
-        yield first, second, present[first] & present[second]
-
-
-def _centring(values: Floats) -> Centring:
-    values = np.nan_to_num(values)
-    # By a power of two, which is exact, so that no square overflows or vanishes.
-    values = np.ldexp(values, -np.frexp(np.abs(values).max(axis=1, keepdims=True))[1])
-
-    def centred(variables: Positions, present: Verdicts) -> Floats:
-        rows = values[variables]
-        rows -= along(rows, present.argmax(axis=1)[:, None])  # so that a constant is exactly 0
-        rows *= present
-        rows -= (rows.sum(axis=1) / np.maximum(np.count_nonzero(present, axis=1), 1))[:, None]
-        return np.asarray(rows * present)
-
-    return centred
-
-
-def _basis(centred: Centring, held: Positions, present: Verdicts) -> tuple[list[Floats], Verdicts]:
-    """Gram-Schmidt. A control that adds nothing to those before it becomes zeros."""
-    basis: list[Floats] = []
-    counts = np.empty((len(present), len(held)), dtype=bool)
-    for place, control in enumerate(held):
-        unit, _ = _unit_residuals(centred(np.full(len(present), control), present), basis)
-        counts[:, place] = ~np.isnan(unit[:, 0])
-        unit[~counts[:, place]] = 0
-        basis.append(unit)
-    return basis, counts
-
-
-def _unit_residuals(rows: Floats, basis: Sequence[Floats]) -> tuple[Floats, Verdicts]:
-    """NaN where nothing is left of a row; and whether there was something before."""
-    before = left = _dot(rows, rows)
-    for unit in basis:
-        rows -= _dot(rows, unit)[:, None] * unit
-        left = _dot(rows, rows)
-    is_gone = left <= _NOTHING_LEFT * before
-    rows *= 1 / np.sqrt(np.where(is_gone, np.nan, left))[:, None]
-    return rows, is_gone & (before > 0)
-
-
-_dot: Callable[[Floats, Floats], Floats] = partial(np.einsum, "ij,ij->i")
-
-
-def _matrix(r: Floats, pairs: Positions, variables: Variables) -> Floats | None:
-    if len(variables.against):
-        return None
-    matrix = np.eye(len(variables.names))
-    matrix[pairs[0], pairs[1]] = matrix[pairs[1], pairs[0]] = r
-    return matrix
-
-
-# Pearson's r of raw data, each pair on the cases that have both values, by matrix products.
-
-
-# Beyond this, a test against a few variables does not pay for the whole matrix.
-_LARGEST_SPARE_MATRIX = 1000
-_AT_ONCE = 250_000  # values in a block: few enough to stay in the processor's cache
-# Multiplications that OpenBLAS does in one thread. On a busy machine, its threads wait for each
-# other twenty times as long as a narrow product takes.
-_UNTHREADED = 250_000
-
-
-class Correlated(NamedTuple):
-    r: list[float]  # NaN where it is undefined
-    n: list[int]
-    matrix: Floats | None
-
-
-def complete(cases: Floats) -> Floats:
-    return cases[~np.isnan(cases).any(axis=1)]
-
-
-def correlate(cases: Floats, variables: Variables) -> Correlated:
-    is_partial = len(variables.against) > 0 and cases.shape[1] > _LARGEST_SPARE_MATRIX
-    start = variables.against[0] if is_partial else 0
-    r, n = _pairwise(cases, start)
-    pairs = np.asarray(variables.first), np.asarray(variables.second) - start
-    return Correlated(r[pairs].tolist(), n[pairs].astype(int).tolist(), None if is_partial else r)
+        return _correlate_by_kendall(cases, values, variables, progress)
+    return _correlate_by_residuals(coefficient, cases, values, variables, progress)
 
 
 def why_undefined(cases: Floats, names: Sequence[str], i: int, j: int) -> str:
-    """For a pair that has enough cases and still no r."""
-    shared = complete(cases[:, [i, j]])
-    at = i if np.ptp(shared[:, 0]) == 0 else j
-    is_constant = np.nanmin(cases[:, at]) == np.nanmax(cases[:, at])
-    return f"{names[at]} is constant" + ("" if is_constant else " where both have values")
+    """Say which of the variables i and j is constant, for a pair with enough cases but no r."""
+    pair = cases[:, [i, j]]
+    complete = pair[~np.isnan(pair).any(axis=1)]
+    constant = i if np.ptp(complete[:, 0]) == 0 else j
+    if np.nanmin(cases[:, constant]) == np.nanmax(cases[:, constant]):
+        return f"{names[constant]} is constant"
+    return f"{names[constant]} is constant where both have values"
 
 
-def _pairwise(cases: Floats, start: int) -> tuple[Floats, Floats]:
-    """r and n of every column with every column from `start` on."""
+# Pearson's r, from sums of squares and products
+
+
+class _PairSums(NamedTuple):
+    """Sums over the cases that have both x and y, with a row for each x and a column for each y."""
+
+    n: Floats
+    xy: Floats
+    x: Floats
+    xx: Floats
+    y: Floats
+    yy: Floats
+
+
+def _correlate_by_sums(cases: Floats, variables: Variables) -> PairStatistics:
+    """Compute Pearson's r of each pair, and the whole matrix unless that would be wasteful."""
+    skips_matrix = len(variables.against) > 0 and cases.shape[1] > _MAX_VARIABLES_FOR_SPARE_MATRIX
+    first_y = variables.against[0] if skips_matrix else 0
+    r, n = _compute_pearson_matrix(cases, first_y)
+    cells = np.asarray(variables.first), np.asarray(variables.second) - first_y
+    matrix = None if skips_matrix else r
+    return PairStatistics(cases, r[cells].tolist(), n[cells].astype(int).tolist(), matrix)
+
+
+def _compute_pearson_matrix(cases: Floats, first_y: int) -> tuple[Floats, Floats]:
+    """Return r and n of every column (x) with every column from `first_y` on (y)."""
     low = np.fmin.reduce(cases, axis=0, initial=np.inf)
     high = np.fmax.reduce(cases, axis=0, initial=-np.inf)
-    # Scaled by a power of two, which is exact, so that no square overflows or vanishes.
-    powers = -np.frexp(np.where(low <= high, np.maximum(high, -low), 1))[1]
-    scale = np.ldexp(1.0, np.minimum(powers, 1000))
-    n, products, sum_x, squares_x, sum_y, squares_y = _sums(cases, scale, start)
+    scale = _choose_scales(low, high)
+    sums = _sum_pairs(cases, scale, first_y)
     with np.errstate(divide="ignore", invalid="ignore"):
-        spread_x, spread_y = squares_x - sum_x**2 / n, squares_y - sum_y**2 / n
-        r = (products - sum_x * sum_y / n) / np.sqrt(spread_x * spread_y)
-    is_defined = (n >= MIN_N) & (low < high)[:, None] & (low < high)[start:]
-    # A pair's own cases may lie far from the column's centre, and then the subtraction cancels.
-    is_doubtful = is_defined & ((spread_x <= 1e-5 * squares_x) | (spread_y <= 1e-5 * squares_y))
-    for i in np.flatnonzero(is_doubtful.any(axis=1)):
-        doubtful = np.flatnonzero(is_doubtful[i])
-        for some in np.array_split(doubtful, 1 + len(doubtful) * len(cases) // (4 * _AT_ONCE)):
-            others = cases[:, start + some] * scale[start + some]
-            r[i, some] = _recentred(cases[:, i] * scale[i], others)
+        spread_x = sums.xx - sums.x**2 / sums.n
+        spread_y = sums.yy - sums.y**2 / sums.n
+        r = (sums.xy - sums.x * sums.y / sums.n) / np.sqrt(spread_x * spread_y)
+
+    varies = low < high
+    is_defined = (sums.n >= MIN_N) & varies[:, None] & varies[first_y:]
+    # A pair's own cases may lie far from the centre of a column. The subtractions above then
+    # cancel, and the pair is computed again about its own means.
+    is_inaccurate = is_defined & (
+        (spread_x <= _CANCELLATION_SHARE * sums.xx) | (spread_y <= _CANCELLATION_SHARE * sums.yy)
+    )
+    for row in np.flatnonzero(is_inaccurate.any(axis=1)):
+        columns = np.flatnonzero(is_inaccurate[row])
+        batch_count = 1 + len(columns) * len(cases) // _VALUES_PER_RECOMPUTATION
+        for batch in np.array_split(columns, batch_count):
+            others = cases[:, first_y + batch] * scale[first_y + batch]
+            r[row, batch] = _correlate_about_pair_means(cases[:, row] * scale[row], others)
+
     r[~is_defined] = np.nan
-    is_perfect = np.abs(r) > 1 - 1e-15
-    r[is_perfect] = np.sign(r[is_perfect])
-    return r, n
+    _round_perfect_in_place(r)
+    return r, sums.n
 
 
-def _sums(cases: Floats, scale: Floats, start: int) -> list[Floats]:
-    """For each pair: n and the sum of products; then each side's sum, and its sum of squares.
+def _choose_scales(low: Floats, high: Floats) -> Floats:
+    """Return a factor for each column that brings its largest absolute value near 1.
 
-    They are of deviations from a centre, and are added up a block of cases at a time.
+    Then no square overflows or vanishes. Each factor is a power of two, so scaling is exact.
     """
-    width = cases.shape[1]
-    step = _UNTHREADED // width**2
-    step = step if step >= 256 else max(2 * width, _AT_ONCE // width)
-    spaced = cases[:: 1 + len(cases) // step] * scale
-    centre = _mean(spaced, ~np.isnan(spaced))
+    has_values = low <= high
+    largest = np.where(has_values, np.maximum(high, -low), 1)
+    exponents = -np.frexp(largest)[1]
+    return np.asarray(np.ldexp(1.0, np.minimum(exponents, _MAX_SCALE_EXPONENT)))
+
+
+def _sum_pairs(cases: Floats, scale: Floats, first_y: int) -> _PairSums:
+    """Add up the scaled values of each pair, and their squares and products.
+
+    The values are taken as deviations from a rough centre, a block of cases at a time. With 0 in
+    place of a missing value, each sum is one matrix product.
+    """
+    block_size = _choose_block_size(variable_count=cases.shape[1])
+    sample = cases[:: 1 + len(cases) // block_size] * scale
+    centre = _average_columns(sample, ~np.isnan(sample))
+    is_square = first_y == 0
+
     totals: list[Floats] = []
-    for first in range(0, max(1, len(cases)), step):
-        x = cases[first : first + step] * scale
+    for start in range(0, max(1, len(cases)), block_size):
+        x = cases[start : start + block_size] * scale
         x -= centre
         is_missing = np.isnan(x)
         np.putmask(x.T, is_missing.T, 0)
-        has, squares = (~is_missing).astype(float), x * x
-        y, has_y = x[:, start:], has[:, start:]
-        sums = [has.T @ has_y, x.T @ y, x.T @ has_y, squares.T @ has_y]
-        sums += [has.T @ y, has.T @ squares[:, start:]] if start else []
-        totals = [np.add(new, old, out=new) for new, old in zip(sums, totals)] or sums
-    return totals if start else [*totals, totals[2].T, totals[3].T]
+        has_x = (~is_missing).astype(float)
+        squares = x * x
+        y, has_y = x[:, first_y:], has_x[:, first_y:]
+
+        block_sums = [has_x.T @ has_y, x.T @ y, x.T @ has_y, squares.T @ has_y]
+        if not is_square:
+            block_sums += [has_x.T @ y, has_x.T @ squares[:, first_y:]]
+        for block_sum, total in zip(block_sums, totals):
+            np.add(block_sum, total, out=block_sum)
+        totals = block_sums
+
+    if is_square:  # Every x is also a y, so the sums of y are those of x, transposed.
+        n, xy, sum_x, xx = totals
+        return _PairSums(n, xy, sum_x, xx, y=sum_x.T, yy=xx.T)
+    return _PairSums(*totals)
 
 
-def _mean(values: Floats, present: NDArray[np.bool_]) -> Floats:
-    total = np.where(present, values, 0).sum(axis=0)
-    return np.asarray(total / np.maximum(present.sum(axis=0), 1))
+def _choose_block_size(variable_count: int) -> int:
+    """Return how many cases to multiply at once: few enough for one thread, where practical."""
+    single_thread_cases = _SINGLE_THREAD_PRODUCTS // variable_count**2
+    if single_thread_cases >= _MIN_SINGLE_THREAD_CASES:
+        return single_thread_cases
+    return max(2 * variable_count, _VALUES_PER_BLOCK // variable_count)
 
 
-def _centred(values: Floats, present: NDArray[np.bool_]) -> Floats:
-    """Deviations from the mean, with 0 for a missing value. The second pass mends its rounding."""
-    for _ in range(2):
-        values = np.where(present, values - _mean(values, present), 0)
-    return values
-
-
-def _varies(values: Floats) -> NDArray[np.bool_]:
-    highest = np.fmax.reduce(values, axis=0, initial=-np.inf)
-    return np.asarray(highest > np.fmin.reduce(values, axis=0, initial=np.inf))
-
-
-def _recentred(column: Floats, others: Floats) -> Floats:
-    """r of one column with a few others, each pair about its own means."""
-    others, column = others[~np.isnan(column)], column[~np.isnan(column)]
-    shared = ~np.isnan(others)
-    x = np.where(shared, column[:, None], np.nan)
-    dx, dy = _centred(x, shared), _centred(others, shared)
+def _correlate_about_pair_means(column: Floats, others: Floats) -> Floats:
+    """Return r of one column with a few others, by the slower method that does not cancel."""
+    has_value = ~np.isnan(column)
+    column, y = column[has_value], others[has_value]
+    has_both = ~np.isnan(y)
+    x = np.where(has_both, column[:, None], np.nan)
+    dx, dy = _centre_columns(x, has_both), _centre_columns(y, has_both)
     with np.errstate(divide="ignore", invalid="ignore"):
         r = (dx * dy).sum(axis=0) / np.sqrt((dx * dx).sum(axis=0) * (dy * dy).sum(axis=0))
-    return np.where(_varies(x) & _varies(others), r, np.nan)
+    return np.where(_is_varying(x) & _is_varying(y), r, np.nan)
+
+
+def _average_columns(cases: Floats, is_present: Verdicts) -> Floats:
+    """Return the mean of each column's present values, or 0 if it has none."""
+    total = np.where(is_present, cases, 0).sum(axis=0)
+    return np.asarray(total / np.maximum(is_present.sum(axis=0), 1))
+
+
+def _centre_columns(cases: Floats, is_present: Verdicts) -> Floats:
+    """Return the deviations from each column's mean, with 0 for a missing value."""
+    for _ in range(2):  # The second pass removes the rounding error of the first.
+        cases = np.where(is_present, cases - _average_columns(cases, is_present), 0)
+    return cases
+
+
+def _is_varying(cases: Floats) -> Verdicts:
+    """Return for each column whether it has at least two different values."""
+    highest = np.fmax.reduce(cases, axis=0, initial=-np.inf)
+    lowest = np.fmin.reduce(cases, axis=0, initial=np.inf)
+    return np.asarray(highest > lowest)
+
+
+# Spearman's rho and partial correlations, from residuals
+
+
+class _ResidualCorrelations(NamedTuple):
+    """The results for some pairs. The first axis of each array runs over the pairs."""
+
+    r: Floats
+    n: Positions
+    is_control_effective: Verdicts  # a column for each control
+    is_explained: Verdicts  # two columns: whether the controls explain all of x, and all of y
+
+
+def _correlate_by_residuals(
+    coefficient: str, cases: Floats, values: Floats, variables: Variables, progress: Progress
+) -> PairStatistics:
+    """Correlate what is left of each pair when its means and the controls are regressed out.
+
+    The rows of `values` are the columns of `cases`, followed by the controls. Spearman's rho uses
+    the midranks among the pair's own cases in place of the values.
+    """
+    is_present = ~np.isnan(values)
+    pairs = _stack_pairs(variables)
+    controls = np.arange(cases.shape[1], len(values))
+    centre: _Centre
+    if coefficient == "spearman":
+        centre = Ranks(values).centre_among
+    else:
+        centre = partial(_centre_rows, _scale_rows(values))
+    if is_present.all():
+        result = _correlate_complete_residuals(centre, is_present, pairs, controls)
+    else:
+        result = _correlate_pairwise_residuals(centre, is_present, pairs, controls, progress)
+
+    _round_perfect_in_place(result.r)
+    sides, pair_indices = np.nonzero(result.is_explained.T)
+    explained_variables = pairs[sides, pair_indices]
+    return PairStatistics(
+        cases,
+        result.r.tolist(),
+        result.n.tolist(),
+        _build_matrix(result.r, pairs, variables),
+        counts=result.is_control_effective,
+        explained=dict(zip(pair_indices.tolist(), explained_variables.tolist())),
+    )
+
+
+def _correlate_pairwise_residuals(
+    centre: _Centre, is_present: Verdicts, pairs: Positions, controls: Positions, progress: Progress
+) -> _ResidualCorrelations:
+    """Correlate data with missing values, where each pair needs a regression on its own cases."""
+    batches = []
+    for first, second, has_both in _batch_pairs(is_present, pairs, progress):
+        basis, is_control_effective = _orthonormalise_controls(centre, controls, has_both)
+        x, is_x_explained = _compute_unit_residuals(centre(first, has_both), basis)
+        y, is_y_explained = _compute_unit_residuals(centre(second, has_both), basis)
+        batches.append(
+            _ResidualCorrelations(
+                r=_dot_rows(x, y),
+                n=np.count_nonzero(has_both, axis=1),
+                is_control_effective=is_control_effective,
+                is_explained=np.stack([is_x_explained, is_y_explained], axis=1),
+            )
+        )
+    return _ResidualCorrelations(*(np.concatenate(field) for field in zip(*batches)))
+
+
+def _correlate_complete_residuals(
+    centre: _Centre, is_present: Verdicts, pairs: Positions, controls: Positions
+) -> _ResidualCorrelations:
+    """Correlate complete data, where a variable has the same residuals in every pair."""
+    variable_count = len(is_present) - len(controls)
+    basis, is_control_effective = _orthonormalise_controls(centre, controls, is_present[:1])
+    deviations = centre(np.arange(variable_count), is_present[:variable_count])
+    residuals, is_explained = _compute_unit_residuals(deviations, basis)
+
+    # A test against a few variables needs only a corner of the matrix.
+    first, second = pairs
+    row_count, first_column = first.max() + 1, second.min()
+    corner = residuals[:row_count] @ residuals[first_column:].T
+    r = corner[first, second - first_column]
+    return _ResidualCorrelations(
+        r=r,
+        n=np.full(len(r), is_present.shape[1]),
+        is_control_effective=np.repeat(is_control_effective, len(r), axis=0),
+        is_explained=is_explained[pairs].T,
+    )
+
+
+def _scale_rows(values: Floats) -> Floats:
+    """Bring each row's largest absolute value near 1, and put 0 for a missing value.
+
+    Then no square overflows or vanishes. Each factor is a power of two, so scaling is exact.
+    """
+    values = np.nan_to_num(values)
+    exponents = np.frexp(np.abs(values).max(axis=1, keepdims=True))[1]
+    return np.asarray(np.ldexp(values, -exponents))
+
+
+def _centre_rows(values: Floats, variables: Positions, is_used: Verdicts) -> Floats:
+    """Return some rows' deviations from the mean of their used cases, with 0 for other cases."""
+    rows = values[variables]
+    # Subtracting one of its own values first makes a constant row exactly 0.
+    rows -= take_from_rows(rows, is_used.argmax(axis=1)[:, None])
+    rows *= is_used
+    means = rows.sum(axis=1) / np.maximum(np.count_nonzero(is_used, axis=1), 1)
+    rows -= means[:, None]
+    return np.asarray(rows * is_used)
+
+
+def _orthonormalise_controls(
+    centre: _Centre, controls: Positions, is_used: Verdicts
+) -> tuple[list[Floats], Verdicts]:
+    """Make the controls orthonormal by the Gram-Schmidt process, once for each row of `is_used`.
+
+    Returns the basis, which has an array for each control, and which controls are effective. One
+    that adds nothing to those before it is not effective, and its basis vector is all zeros.
+    """
+    basis: list[Floats] = []
+    is_effective = np.empty((len(is_used), len(controls)), dtype=bool)
+    for index, control in enumerate(controls):
+        deviations = centre(np.full(len(is_used), control), is_used)
+        vectors, _ = _compute_unit_residuals(deviations, basis)
+        is_effective[:, index] = ~np.isnan(vectors[:, 0])
+        vectors[~is_effective[:, index]] = 0
+        basis.append(vectors)
+    return basis, is_effective
+
+
+def _compute_unit_residuals(rows: Floats, basis: Sequence[Floats]) -> tuple[Floats, Verdicts]:
+    """Regress the basis out of each row and scale the rest to length 1, overwriting `rows`.
+
+    A row with nothing left becomes NaN. The second result says whether the basis is the cause of
+    that, which it is not for a row that was all zeros.
+    """
+    total_squares = residual_squares = _dot_rows(rows, rows)
+    for vectors in basis:
+        rows -= _dot_rows(rows, vectors)[:, None] * vectors
+        residual_squares = _dot_rows(rows, rows)
+    has_nothing_left = residual_squares <= _NEGLIGIBLE_SHARE * total_squares
+    rows *= 1 / np.sqrt(np.where(has_nothing_left, np.nan, residual_squares))[:, None]
+    return rows, has_nothing_left & (total_squares > 0)
+
+
+def _dot_rows(a: Floats, b: Floats) -> Floats:
+    """Return the dot product of each row of `a` with the same row of `b`."""
+    return np.asarray(np.einsum("ij,ij->i", a, b))
+
+
+# Kendall's tau
+
+
+def _correlate_by_kendall(
+    cases: Floats, values: Floats, variables: Variables, progress: Progress
+) -> PairStatistics:
+    """Compute Kendall's tau-b of each pair, with the standard deviation that its test needs."""
+    pairs = _stack_pairs(variables)
+    ranks = Ranks(values).below
+    missing_rank = values.shape[1]  # how `compute_tau_b` expects a missing case to be marked
+    batches = []
+    for first, second, has_both in _batch_pairs(~np.isnan(values), pairs, progress):
+        x = np.where(has_both, ranks[first], missing_rank)
+        y = np.where(has_both, ranks[second], missing_rank)
+        tau, tied_sd = compute_tau_b(x, y)
+        batches.append((tau, has_both.sum(axis=1), tied_sd))
+    tau, n, tied_sd = (np.concatenate(field) for field in zip(*batches))
+    matrix = _build_matrix(tau, pairs, variables)
+    return PairStatistics(cases, tau.tolist(), n.tolist(), matrix, tied_sd.tolist())
+
+
+# Shared by the methods
+
+
+def _stack_pairs(variables: Variables) -> Positions:
+    """Return an array with two rows: the first and the second variable of each pair."""
+    return np.array([variables.first, variables.second], np.intp)
+
+
+def _batch_pairs(
+    is_present: Verdicts, pairs: Positions, progress: Progress
+) -> Iterator[tuple[Positions, Positions, Verdicts]]:
+    """Yield batches of pairs: the first variables, the second, and the cases that have both."""
+    pair_count, case_count = pairs.shape[1], is_present.shape[1]
+    batch_size = max(1, _VALUES_PER_BATCH // case_count)
+    for start in range(0, pair_count, batch_size):
+        progress(start / pair_count)
+        first, second = pairs[:, start : start + batch_size]
+        yield first, second, is_present[first] & is_present[second]
+
+
+def _round_perfect_in_place(r: Floats) -> None:
+    """Set each r that is within rounding error of 1 or -1 to exactly that."""
+    is_perfect = np.abs(r) > _PERFECT_R
+    r[is_perfect] = np.sign(r[is_perfect])
+
+
+def _build_matrix(r: Floats, pairs: Positions, variables: Variables) -> Floats | None:
+    """Arrange the coefficients as a symmetric matrix, or return None if not all pairs have one."""
+    if len(variables.against) > 0:
+        return None
+    first, second = pairs
+    matrix = np.eye(len(variables.names))
+    matrix[first, second] = matrix[second, first] = r
+    return matrix

@@ -1,52 +1,77 @@
-"""The procedures by name, with what each controls and assumes. This needs no NumPy."""
+"""List the multiple-testing procedures, with what each controls and assumes.
+
+This module needs no NumPy, so the help and the checks of flags can use it. The procedures
+themselves are in `adjustments` and `resampling`, in tables under the same names.
+"""
 
 from collections.abc import Collection
 from typing import NamedTuple
 
 from familywise.family import Family
 
-FAMILYWISE, PER_TEST, FALSE_DISCOVERY = "familywise error", "per-test error", "false discoveries"
-_ANY, _NORMAL, _POSITIVE = "any dependence", "near-normal statistics", "positive dependence"
+# The error rates that a procedure can control.
+FAMILYWISE = "familywise error"
+PER_TEST = "per-test error"
+FALSE_DISCOVERY = "false discoveries"
+
+_ANY_DEPENDENCE = "any dependence"
+_NEAR_NORMAL = "near-normal statistics"
+_POSITIVE_DEPENDENCE = "positive dependence"
+
+DEFAULT_DRAWS = 10_000  # resamples, or replications of a simulation
 
 
 class Procedure(NamedTuple):
-    code: str
-    controls: str
-    assumes: str
+    """What a report says about a procedure."""
+
+    code: str  # a short name, for the header of a narrow column
+    controls: str  # the error rate that it holds at alpha
+    assumes: str  # the condition under which it does so
 
 
+# These need only the p values, and are the default where procedures are compared.
 PROCEDURES = {
     "none": Procedure("None", PER_TEST, "one planned test"),
-    "bonferroni": Procedure("Bon", FAMILYWISE, _ANY),
-    "sidak": Procedure("Sid", FAMILYWISE, _NORMAL),
-    "holm": Procedure("Holm", FAMILYWISE, _ANY),
-    "holland-copenhaver": Procedure("HC", FAMILYWISE, _NORMAL),
-    "holland-copenhaver-up": Procedure("HCup", FAMILYWISE, _POSITIVE),
-    "hochberg": Procedure("Hoch", FAMILYWISE, _POSITIVE),
-    "hommel": Procedure("Hom", FAMILYWISE, _POSITIVE),
+    "bonferroni": Procedure("Bon", FAMILYWISE, _ANY_DEPENDENCE),
+    "sidak": Procedure("Sid", FAMILYWISE, _NEAR_NORMAL),
+    "holm": Procedure("Holm", FAMILYWISE, _ANY_DEPENDENCE),
+    "holland-copenhaver": Procedure("HC", FAMILYWISE, _NEAR_NORMAL),
+    "holland-copenhaver-up": Procedure("HCup", FAMILYWISE, _POSITIVE_DEPENDENCE),
+    "hochberg": Procedure("Hoch", FAMILYWISE, _POSITIVE_DEPENDENCE),
+    "hommel": Procedure("Hom", FAMILYWISE, _POSITIVE_DEPENDENCE),
     "rom": Procedure("Rom", FAMILYWISE, "independence"),
-    "fdr-bh": Procedure("BH", FALSE_DISCOVERY, _POSITIVE),
-    "fdr-by": Procedure("BY", FALSE_DISCOVERY, _ANY),
+    "fdr-bh": Procedure("BH", FALSE_DISCOVERY, _POSITIVE_DEPENDENCE),
+    "fdr-by": Procedure("BY", FALSE_DISCOVERY, _ANY_DEPENDENCE),
 }
-# These need the data and not just p values, and run only when they are named.
+# These need the data too, and run only when they are named. A procedure's position here is part of
+# its seed, so a new one goes at the end.
 RESAMPLING = {
     "westfall-young": Procedure("WY", FAMILYWISE, "nulls are independent"),
     "romano-wolf": Procedure("RW", FAMILYWISE, "a large sample"),
 }
 ALL_PROCEDURES = PROCEDURES | RESAMPLING
-DEFAULT_DRAWS = 10_000
 
 
 def relied_on(procedures: Collection[str]) -> list[str]:
-    """Those whose verdicts the user will go by: Holm's, where the usual ones are all shown."""
+    """Return those of the procedures whose verdicts the user is likely to act on.
+
+    If all the default ones are shown, that is Holm's and any resampling procedure. Otherwise it is
+    those that were named, without "none" unless that is the only one.
+    """
     if set(PROCEDURES) <= set(procedures):
         return ["holm", *(name for name in procedures if name in RESAMPLING)]
-    return [name for name in procedures if name != "none"] or list(procedures)
+    corrections = [name for name in procedures if name != "none"]
+    if corrections:
+        return corrections
+    return list(procedures)
 
 
 def flags_to_resample(family: Family, procedure: str) -> str:
-    """What to type for it; nothing where the family cannot be resampled."""
-    is_raw = family.variables and family.variables.cases is not None
-    if family.controls or family.m > len(family.r) or (family.pair_n and not is_raw):
+    """Return the flags that run a resampling procedure on this family, or "" if it cannot run."""
+    is_raw = family.variables is not None and family.variables.cases is not None
+    is_incomplete = family.m > len(family.r)
+    if family.controls or is_incomplete or (family.pair_n and not is_raw):
         return ""
-    return f"--procedure {procedure}" + " --listwise" * (family.n_origin == "pairwise")
+    if family.n_origin == "pairwise":
+        return f"--procedure {procedure} --listwise"
+    return f"--procedure {procedure}"

@@ -1,4 +1,11 @@
-"""Step-down procedures on the largest resampled statistic: Westfall-Young and Romano-Wolf."""
+"""Adjust p values by resampling: the step-down procedures of Westfall-Young and Romano-Wolf.
+
+Each compares an observed statistic with the largest statistic in each resample. With raw data, the
+cases are permuted or bootstrapped. With only a matrix, samples are drawn from a normal population.
+
+Resampled coefficients come in batches, with a row for each resample and a column for each pair.
+The batch sizes can affect the order of the draws, so changing them changes the result of a seed.
+"""
 
 from __future__ import annotations
 
@@ -13,246 +20,356 @@ from familywise.errors import InputError
 from familywise.family import Family, each_n, known_n
 from familywise.results import Progress, Resampling
 from familywise.stats import matrices
-from familywise.stats.matrices import Whole, batch_sizes
+from familywise.stats.matrices import WholeMatrix, split_into_batches
 from familywise.stats.procedures import DEFAULT_DRAWS, RESAMPLING
-from familywise.stats.ranks import Ranks, tau_b
-from familywise.stats.significance import directed
+from familywise.stats.ranks import Ranks, compute_tau_b
+from familywise.stats.significance import orient_to_alternative
 
-_TIE = 1e-12  # Discrete data gives equal statistics, which rounding must not tell apart.
+# Discrete data gives equal statistics, which rounding error must not tell apart.
+_TIE_TOLERANCE = 1e-12
+_LARGEST_R_FOR_Z = 1 - 1e-12  # Fisher's z of a perfect r would be infinite.
+# A variance below this share of the mean square is the rounding error of a constant variable.
+_NEGLIGIBLE_VARIANCE_SHARE = 1e-11
 
-
-def resample(
-    family: Family,
-    p: Floats,
-    procedures: Sequence[str],
-    count: int | None,
-    seed: int | None,
-    progress: Progress | None,
-) -> tuple[dict[str, Floats], Resampling]:
-    """Adjusted p values. Each procedure has its own draws, whichever others are run."""
-    data = data_of(family, procedures[0])
-    count, seed = count or DEFAULT_DRAWS, matrices.new_seed() if seed is None else seed
-    # An r varies more in a small group, which would otherwise always have the largest.
-    df = np.asarray(each_n(family)) - 1
-    weights, done = np.sqrt(df / df.max()), 0
-
-    def statistics(values: Floats) -> Floats:
-        return np.asarray(directed(values, family.alternative) * weights)
-
-    def reported(batches: Iterable[Floats]) -> Iterator[Floats]:
-        nonlocal done
-        for batch in batches:
-            yield statistics(batch)
-            done += len(batch)
-            if progress:
-                progress(done / (count * len(procedures)))
-
-    adjusted = {}
-    for name in procedures:
-        own_seed = np.random.SeedSequence([seed, list(RESAMPLING).index(name)])
-        procedure = globals()[name.replace("-", "_")]
-        observed, batches = procedure(np.asarray(family.r), data, count, own_seed)
-        adjusted[name] = step_down(statistics(observed), reported(batches))
-        if procedure is romano_wolf:
-            # Two rare values that never meet have a small r that hardly varies when resampled.
-            adjusted[name] = np.maximum(adjusted[name], p)
-    return adjusted, Resampling(count, seed, parametric=data.whole is not None)
+# A bootstrap of Pearson's r multiplies out the cases again for each batch. So its batches are at
+# least this large, unless their arrays would hold more than the second number of values.
+_MIN_BOOTSTRAP_BATCH = 200
+_MAX_BOOTSTRAP_BATCH_VALUES = 8_000_000
+_PRODUCTS_PER_CHUNK = 2_000_000  # of pairs by cases, which bounds the memory of that bootstrap
+_MAX_VALUES_TO_RANK = 1_000_000  # in one normal sample; ranking more would take too long
 
 
-def westfall_young(
-    r: Floats, data: Data, count: int, seed: np.random.SeedSequence
-) -> tuple[Floats, Iterator[Floats]]:
-    """r, against the r* of variables that have been made unrelated."""
-    return r, unrelated(data, count, seed)
+class _ScoredGroup(NamedTuple):
+    """One group of complete raw data, and the two variables of each of its pairs."""
 
-
-def romano_wolf(
-    r: Floats, data: Data, count: int, seed: np.random.SeedSequence
-) -> tuple[Floats, Iterator[Floats]]:
-    """Fisher's z, against z* - z of resampled cases."""
-    z = _fisher(r)
-    return z, (_fisher(batch) - z for batch in alike(data, count, seed))
-
-
-def step_down(observed: Floats, batches: Iterable[Floats]) -> Floats:
-    """Each statistic is held against the largest resampled one among those no stronger than it."""
-    weakest_first = np.argsort(observed, kind="stable")
-    bar = observed[weakest_first]
-    hits, count = np.zeros(len(bar)), 0
-    for batch in batches:
-        statistics = batch[:, weakest_first]
-        # A resample with a constant variable has no r. It counts against that pair, never for it.
-        np.copyto(statistics, bar, where=np.isnan(statistics))
-        hits += (np.maximum.accumulate(statistics, axis=1) >= bar - _TIE).sum(axis=0)
-        count += len(batch)
-    adjusted = np.empty(len(bar))
-    adjusted[weakest_first[::-1]] = np.maximum.accumulate((1 + hits[::-1]) / (1 + count))
-    return adjusted
-
-
-def _fisher(r: Floats) -> Floats:
-    return np.arctanh(np.clip(r, -1 + _TIE, 1 - _TIE))
-
-
-# A family's coefficients in resamples: in batches, with a row for each resample.
-
-
-_PRODUCTS_AT_ONCE = 2_000_000
-_MOST_DRAWN_VALUES = 1_000_000  # in one normal sample that has to be ranked
-
-
-class Group(NamedTuple):
-    """Complete raw data, or its ranks, in standard scores, with a row for each variable."""
-
-    scores: Floats
+    scores: Floats  # standard scores of the values or their ranks, with a row for each variable
     first: Positions
     second: Positions
 
 
-class Data(NamedTuple):
-    """Raw data in groups, in the order of their pairs; or else a whole matrix."""
+class _ResamplingSource(NamedTuple):
+    """What the resamples are drawn from: groups of raw data, or else a whole matrix."""
 
     family: Family
-    groups: list[Group]
-    whole: Whole | None = None
+    groups: list[_ScoredGroup]  # in the order of their pairs in the family
+    whole: WholeMatrix | None = None
 
 
-def unrelated(data: Data, count: int, seed: SeedSequence) -> Iterator[Floats]:
-    """Each variable is shuffled by itself; or, with two sets, one of them as a block."""
-    family, random = data.family, np.random.default_rng(seed)
-    if data.whole:
-        identity = data.whole._replace(matrix=np.eye(len(data.whole.matrix)))
-        return _normal(family, identity, count, seed)
-
-    def permuted(group: Group, size: int) -> Floats:
-        scores, first, second = group
-        samples, (k, n) = np.tile(scores, (size, 1, 1)), scores.shape
-        if family.variables and family.variables.against:
-            orders = random.permuted(np.tile(np.arange(n), (size, 1)), axis=1)
-            samples[:, second.min() :] = scores[second.min() :, orders].swapaxes(0, 1)
-        else:
-            random.permuted(samples[:, 1:k], axis=2, out=samples[:, 1:k])
-        if family.coefficient == "kendall":
-            return _of_ranks("kendall", samples, first, second)
-        return np.asarray(_products(samples, first, second) / n)
-
-    return _by_group(data, permuted, _sizes(data, count))
+# A procedure's observed statistics, and its batches of resampled ones.
+_Statistics = tuple[Floats, Iterator[Floats]]
 
 
-def alike(data: Data, count: int, seed: SeedSequence) -> Iterator[Floats]:
-    """Whole cases are drawn with replacement. NaN where a variable comes out constant."""
-    family, random = data.family, np.random.default_rng(seed)
-    if data.whole:
-        return _normal(family, data.whole, count, seed)
-    if family.coefficient == "pearson":
-        each = max(len(family.r), *(group.scores.shape[1] for group in data.groups))
-        sizes = batch_sizes(count, each, least=min(200, 4 * _PRODUCTS_AT_ONCE // each) or 1)
-        return _by_group(data, lambda group, size: _weighted(group, size, random), sizes)
+def adjust_by_resampling(
+    family: Family,
+    p: Floats,
+    procedures: Sequence[str],
+    resamples: int | None,
+    seed: int | None,
+    progress: Progress | None,
+) -> tuple[dict[str, Floats], Resampling]:
+    """Return each procedure's adjusted p values, and how the resamples were drawn.
 
-    def drawn(group: Group, size: int) -> Floats:
-        scores, first, second = group
-        cases = random.integers(scores.shape[1], size=(size, scores.shape[1]))
-        return _of_ranks(family.coefficient, scores[:, cases].swapaxes(0, 1), first, second)
+    `p` holds the unadjusted p values. Each procedure has its own stream of random numbers, so its
+    result does not depend on which others are run.
+    """
+    source = _prepare_source(family, procedures[0])
+    count = DEFAULT_DRAWS if resamples is None else resamples
+    if seed is None:
+        seed = matrices.choose_seed()
+    # An r varies more in a small group, which without weights would always have the largest.
+    df = np.asarray(each_n(family)) - 1
+    weights = np.sqrt(df / df.max())
+    resamples_done = 0
 
-    return _by_group(data, drawn, _sizes(data, count))
+    def weigh(statistics: Floats) -> Floats:
+        return np.asarray(orient_to_alternative(statistics, family.alternative) * weights)
+
+    def weigh_and_report(batches: Iterable[Floats]) -> Iterator[Floats]:
+        nonlocal resamples_done
+        for batch in batches:
+            yield weigh(batch)
+            resamples_done += len(batch)
+            if progress:
+                progress(resamples_done / (count * len(procedures)))
+
+    adjusted = {}
+    for name in procedures:
+        procedure_seed = SeedSequence([seed, list(RESAMPLING).index(name)])
+        observed, batches = RESAMPLERS[name](source, count, procedure_seed)
+        adjusted[name] = _step_down_on_maximum(weigh(observed), weigh_and_report(batches))
+        if name == "romano-wolf":
+            # Two rare values that never occur together have a small r that hardly varies in the
+            # bootstrap, and so would look significant. The unadjusted p is a floor against that.
+            adjusted[name] = np.maximum(adjusted[name], p)
+    return adjusted, Resampling(count, seed, parametric=source.whole is not None)
 
 
-def _sizes(data: Data, count: int) -> Iterator[int]:
-    each = (max(group.scores.size, int(group.first.max() + 1) ** 2) for group in data.groups)
-    return batch_sizes(count, max(len(data.family.r), *each))
+def _resample_westfall_young(
+    source: _ResamplingSource, count: int, seed: SeedSequence
+) -> _Statistics:
+    """Return r, and the r* of variables that are made unrelated (Westfall and Young, 1993)."""
+    return np.asarray(source.family.r), _draw_unrelated(source, count, seed)
 
 
-def _by_group(
-    data: Data, draw: Callable[[Group, int], Floats], sizes: Iterator[int]
+def _resample_romano_wolf(source: _ResamplingSource, count: int, seed: SeedSequence) -> _Statistics:
+    """Return Fisher's z, and the z* - z of bootstrap samples (Romano and Wolf, 2005)."""
+    z = _convert_to_fisher_z(np.asarray(source.family.r))
+    return z, (_convert_to_fisher_z(r) - z for r in _draw_bootstrap(source, count, seed))
+
+
+# Every procedure of `procedures.RESAMPLING`.
+RESAMPLERS = {
+    "westfall-young": _resample_westfall_young,
+    "romano-wolf": _resample_romano_wolf,
+}
+
+
+def _step_down_on_maximum(observed: Floats, batches: Iterable[Floats]) -> Floats:
+    """Return the step-down max-T adjusted p values (Westfall and Young, 1993).
+
+    A resample is a hit for a pair if that pair, or any weaker one, has a resampled statistic at
+    least as large as the pair's observed one. Its p is (1 + hits) / (1 + resamples), raised if
+    necessary to the p of a stronger pair.
+    """
+    weakest_first = np.argsort(observed, kind="stable")
+    thresholds = observed[weakest_first]
+    hits = np.zeros(len(thresholds))
+    resamples = 0
+    for batch in batches:
+        statistics = batch[:, weakest_first]
+        # A resample with a constant variable has no r. It counts against that pair, never for it.
+        np.copyto(statistics, thresholds, where=np.isnan(statistics))
+        maxima = np.maximum.accumulate(statistics, axis=1)
+        hits += (maxima >= thresholds - _TIE_TOLERANCE).sum(axis=0)
+        resamples += len(batch)
+
+    strongest_first = weakest_first[::-1]
+    adjusted = np.empty(len(thresholds))
+    adjusted[strongest_first] = np.maximum.accumulate((1 + hits[::-1]) / (1 + resamples))
+    return adjusted
+
+
+def _convert_to_fisher_z(r: Floats) -> Floats:
+    return np.arctanh(np.clip(r, -_LARGEST_R_FOR_Z, _LARGEST_R_FOR_Z))
+
+
+# What can be resampled
+
+
+def _prepare_source(family: Family, procedure: str) -> _ResamplingSource:
+    """Return the raw data or the matrix to resample, or raise an error that names `procedure`."""
+    if family.m > len(family.r):
+        raise InputError(
+            f"{procedure} needs every correlation of the family, and cannot use --family-size"
+        )
+    if family.controls:
+        raise InputError(
+            f"{procedure} needs plain correlations, as resampling a variable would break its tie "
+            "to the controls; test partial correlations with --procedure holm"
+        )
+    if family.variables and family.variables.cases is not None:
+        return _ResamplingSource(family, groups=_prepare_groups(family, procedure))
+    return _ResamplingSource(family, groups=[], whole=_prepare_matrix(family, procedure))
+
+
+def _prepare_groups(family: Family, procedure: str) -> list[_ScoredGroup]:
+    """Check that the raw data is complete, and convert each group to standard scores."""
+    pair_n = each_n(family)
+    groups = []
+    for pairs, cases in matrices.split_by_group(family):
+        tested, first, second = matrices.find_tested_variables(family, pairs)
+        values = np.ascontiguousarray(cases[:, tested].T)
+        if np.isnan(values).any():
+            raise InputError(
+                f"{procedure} needs complete cases, and {family.source} has gaps; add --listwise"
+            )
+        if len(cases) != pair_n[pairs.start]:
+            raise InputError(
+                f"{procedure} needs the n of the raw data, {len(cases):,}; leave out -n"
+            )
+        if family.coefficient != "pearson":
+            values = Ranks(values).centre()
+        groups.append(_ScoredGroup(_standardise_rows(values), first, second))
+    return groups
+
+
+def _standardise_rows(values: Floats) -> Floats:
+    values = values / np.abs(values).max(axis=1, keepdims=True)  # so that no square overflows
+    values -= values.mean(axis=1, keepdims=True)
+    return np.asarray(values / values.std(axis=1, keepdims=True))
+
+
+def _prepare_matrix(family: Family, procedure: str) -> WholeMatrix:
+    """Return the family's matrix, after checking that normal samples can be drawn from it."""
+    whole = matrices.extract_whole_matrix(family)
+    if whole is None:
+        problem = "has gaps" if family.variables and family.variables.matrix else "is neither"
+        raise InputError(
+            f"{procedure} needs raw data, or a whole matrix with its n; {family.source} {problem}"
+        )
+    if matrices.compute_positive_eigenvalues(whole.matrix) is None:
+        raise InputError(
+            f"{procedure} needs raw data or a positive definite matrix, and {family.source} is "
+            "not one; look for a wrong sign, or leave out a redundant variable with --columns"
+        )
+    if family.pair_n:
+        raise InputError(
+            f"{procedure} needs one n for the whole matrix; give it with -n, or give raw data"
+        )
+    needs_ranks = family.coefficient != "pearson"
+    if needs_ranks and known_n(family) * len(whole.matrix) > _MAX_VALUES_TO_RANK:
+        raise InputError(f"{procedure} needs too long to rank so many cases; use --procedure holm")
+    return whole
+
+
+# Drawing the resamples
+
+
+def _draw_unrelated(source: _ResamplingSource, count: int, seed: SeedSequence) -> Iterator[Floats]:
+    """Return batches of coefficients from resamples in which every null hypothesis is true."""
+    if source.whole:
+        uncorrelated = source.whole._replace(matrix=np.eye(len(source.whole.matrix)))
+        return _draw_normal(source.family, uncorrelated, count, seed)
+    return _draw_from_groups(source, _permute_group, _plan_copied_batches(source, count), seed)
+
+
+def _draw_bootstrap(source: _ResamplingSource, count: int, seed: SeedSequence) -> Iterator[Floats]:
+    """Return batches of coefficients from resamples that keep the observed correlations.
+
+    A coefficient is NaN where a variable comes out constant.
+    """
+    if source.whole:
+        return _draw_normal(source.family, source.whole, count, seed)
+    if source.family.coefficient == "pearson":
+        batch_sizes = _plan_weighted_batches(source, count)
+        return _draw_from_groups(source, _bootstrap_pearson, batch_sizes, seed)
+    return _draw_from_groups(source, _bootstrap_ranks, _plan_copied_batches(source, count), seed)
+
+
+def _plan_copied_batches(source: _ResamplingSource, count: int) -> Iterator[int]:
+    """Return the batch sizes for resamples that each hold a copy of the data, and its products."""
+    largest_array = len(source.family.r)
+    for group in source.groups:
+        product_count = int(group.first.max() + 1) ** 2
+        largest_array = max(largest_array, group.scores.size, product_count)
+    return split_into_batches(count, largest_array)
+
+
+def _plan_weighted_batches(source: _ResamplingSource, count: int) -> Iterator[int]:
+    """Return the batch sizes for resamples that each hold only a weight for each case."""
+    most_cases = max(group.scores.shape[1] for group in source.groups)
+    largest_array = max(len(source.family.r), most_cases)
+    min_size = min(_MIN_BOOTSTRAP_BATCH, _MAX_BOOTSTRAP_BATCH_VALUES // largest_array)
+    return split_into_batches(count, largest_array, max(1, min_size))
+
+
+def _draw_from_groups(
+    source: _ResamplingSource,
+    draw: Callable[[Family, _ScoredGroup, int, Generator], Floats],
+    batch_sizes: Iterator[int],
+    seed: SeedSequence,
 ) -> Iterator[Floats]:
-    return (np.hstack([draw(group, size) for group in data.groups]) for size in sizes)
+    """Resample each group by itself with `draw`, and yield their coefficients side by side."""
+    rng = np.random.default_rng(seed)
+    for size in batch_sizes:
+        yield np.hstack([draw(source.family, group, size, rng) for group in source.groups])
 
 
-def _weighted(group: Group, size: int, random: Generator) -> Floats:
-    """A resample weights each case by how often it was drawn, so products give all moments."""
+def _permute_group(family: Family, group: _ScoredGroup, size: int, rng: Generator) -> Floats:
+    """Shuffle a group's variables `size` times, and return the coefficients of each shuffle."""
     scores, first, second = group
-    n, chunk = scores.shape[1], max(1, _PRODUCTS_AT_ONCE // len(first))
-    drawn = random.integers(n, size=(size, n)) + n * np.arange(size)[:, None]
-    weights = np.bincount(drawn.ravel(), minlength=size * n).reshape(size, n) / n
-    products = np.zeros((size, len(first)))
-    for cases in (slice(start, start + chunk) for start in range(0, n, chunk)):
-        products += weights[:, cases] @ (scores[first, cases] * scores[second, cases]).T
-    means, squares = weights @ scores.T, weights @ (scores**2).T
-    variances = squares - means**2
-    spread = np.sqrt(np.where(variances > 1e-11 * squares, variances, np.nan))
-    covariances = products - means[:, first] * means[:, second]
-    return np.asarray(covariances / (spread[:, first] * spread[:, second]))
+    n = scores.shape[1]
+    samples = np.tile(scores, (size, 1, 1))
+    if family.variables and family.variables.against:
+        # Only pairs across the two sets are tested, so the second set is shuffled as a block.
+        second_set = slice(second.min(), None)
+        orders = rng.permuted(np.tile(np.arange(n), (size, 1)), axis=1)
+        samples[:, second_set] = scores[second_set, orders].swapaxes(0, 1)
+    else:
+        # Each variable is shuffled by itself. The first can stay as it is.
+        rng.permuted(samples[:, 1:], axis=2, out=samples[:, 1:])
+    if family.coefficient == "kendall":
+        return _correlate_ranks("kendall", samples, first, second)
+    # Shuffled standard scores are still standard scores, so r is their mean product.
+    return np.asarray(_sum_products(samples, first, second) / n)
 
 
-def _normal(family: Family, population: Whole, count: int, seed: SeedSequence) -> Iterator[Floats]:
-    n, (matrix, first, second) = known_n(family), population
+def _bootstrap_ranks(family: Family, group: _ScoredGroup, size: int, rng: Generator) -> Floats:
+    """Draw a group's cases with replacement `size` times, and return each rho or tau."""
+    scores, first, second = group
+    n = scores.shape[1]
+    drawn_cases = rng.integers(n, size=(size, n))
+    samples = scores[:, drawn_cases].swapaxes(0, 1)
+    return _correlate_ranks(family.coefficient, samples, first, second)
+
+
+def _bootstrap_pearson(family: Family, group: _ScoredGroup, size: int, rng: Generator) -> Floats:
+    """Draw a group's cases with replacement `size` times, and return each Pearson's r.
+
+    A resample weights each case by how often it was drawn. Its means, mean squares and mean
+    products are then matrix products with the weights, and the data is not copied.
+    """
+    scores, first, second = group
+    n = scores.shape[1]
+    # Each resample gets its own range of bins, so that one call counts them all.
+    bins = rng.integers(n, size=(size, n)) + n * np.arange(size)[:, None]
+    weights = np.bincount(bins.ravel(), minlength=size * n).reshape(size, n) / n
+
+    mean_products = np.zeros((size, len(first)))
+    chunk_size = max(1, _PRODUCTS_PER_CHUNK // len(first))
+    for start in range(0, n, chunk_size):
+        chunk = slice(start, start + chunk_size)
+        mean_products += weights[:, chunk] @ (scores[first, chunk] * scores[second, chunk]).T
+    means = weights @ scores.T
+    mean_squares = weights @ (scores**2).T
+
+    variances = mean_squares - means**2
+    varies = variances > _NEGLIGIBLE_VARIANCE_SHARE * mean_squares
+    sds = np.sqrt(np.where(varies, variances, np.nan))
+    covariances = mean_products - means[:, first] * means[:, second]
+    return np.asarray(covariances / (sds[:, first] * sds[:, second]))
+
+
+def _draw_normal(
+    family: Family, population: WholeMatrix, count: int, seed: SeedSequence
+) -> Iterator[Floats]:
+    """Yield batches of coefficients from normal samples of the family's n."""
+    n = known_n(family)
     if family.coefficient == "pearson":
-        return matrices.sample_correlations(population, n, count, seed)
-    # The r of normal variables whose ranks correlate so (Kruskal, 1958).
-    is_tau, random = family.coefficient == "kendall", np.random.default_rng(seed)
-    root = matrices.root(np.sin(np.pi / 2 * matrix) if is_tau else 2 * np.sin(np.pi / 6 * matrix))
-    shapes = ((size, len(root), n) for size in batch_sizes(count, len(root) * max(n, len(root))))
-    samples = (root @ random.standard_normal(shape) for shape in shapes)
-    return (_of_ranks(family.coefficient, each, first, second) for each in samples)
+        yield from matrices.sample_correlations(population, n, count, seed)
+        return
+    # Find the Pearson correlations of normal variables that have this tau or rho (Kruskal, 1958).
+    if family.coefficient == "kendall":
+        pearson_matrix = np.sin(np.pi / 2 * population.matrix)
+    else:
+        pearson_matrix = 2 * np.sin(np.pi / 6 * population.matrix)
+    root = matrices.compute_square_root(pearson_matrix)
+    variable_count = len(root)
+    rng = np.random.default_rng(seed)
+    for size in split_into_batches(count, variable_count * max(n, variable_count)):
+        samples = root @ rng.standard_normal((size, variable_count, n))
+        yield _correlate_ranks(family.coefficient, samples, population.first, population.second)
 
 
-def _of_ranks(coefficient: str, samples: Floats, first: Positions, second: Positions) -> Floats:
+def _correlate_ranks(
+    coefficient: str, samples: Floats, first: Positions, second: Positions
+) -> Floats:
+    """Return each pair's tau or rho in each sample. The axes are sample, variable and case."""
     ranks = Ranks(samples.reshape(-1, samples.shape[2]))
     if coefficient == "kendall":
         below = ranks.below.reshape(samples.shape)
-        return np.column_stack([tau_b(below[:, i], below[:, j])[0] for i, j in zip(first, second)])
-    centred = ranks.centred().reshape(samples.shape)
-    squares = np.einsum("bkn,bkn->bk", centred, centred)
-    spread = np.sqrt(np.where(squares > 0, squares, np.nan))
-    return np.asarray(_products(centred, first, second) / (spread[:, first] * spread[:, second]))
+        taus = [compute_tau_b(below[:, i], below[:, j])[0] for i, j in zip(first, second)]
+        return np.column_stack(taus)
+    deviations = ranks.centre().reshape(samples.shape)
+    squares = np.einsum("bkn,bkn->bk", deviations, deviations)
+    norms = np.sqrt(np.where(squares > 0, squares, np.nan))
+    products = _sum_products(deviations, first, second)
+    return np.asarray(products / (norms[:, first] * norms[:, second]))
 
 
-def _products(samples: Floats, first: Positions, second: Positions) -> Floats:
-    rows, start = first.max() + 1, second.min()  # Against a few variables, few products are needed.
-    products = samples[:, :rows] @ samples[:, start:].swapaxes(1, 2)
-    return np.asarray(products[:, first, second - start])
-
-
-def data_of(family: Family, procedure: str) -> Data:
-    needs = f"{procedure} needs"
-    if family.m > len(family.r):
-        raise InputError(f"{needs} every correlation of the family, and cannot use --family-size")
-    if family.controls:
-        raise InputError(
-            f"{needs} plain correlations, as resampling a variable would break its tie to the "
-            "controls; test partial correlations with --procedure holm"
-        )
-    if family.variables and family.variables.cases is not None:
-        return Data(family, list(_groups(family, needs)))
-    whole = matrices.whole(family)
-    if not whole:
-        has = "has gaps" if family.variables and family.variables.matrix else "is neither"
-        raise InputError(f"{needs} raw data, or a whole matrix with its n; {family.source} {has}")
-    if matrices.condition_index(whole.matrix) is None:
-        raise InputError(
-            f"{needs} raw data or a positive definite matrix, and {family.source} is not one; "
-            "look for a wrong sign, or leave out a redundant variable with --columns"
-        )
-    if family.pair_n:
-        raise InputError(f"{needs} one n for the whole matrix; give it with -n, or give raw data")
-    if family.coefficient != "pearson" and known_n(family) * len(whole.matrix) > _MOST_DRAWN_VALUES:
-        raise InputError(f"{needs} too long to rank so many cases; use --procedure holm")
-    return Data(family, [], whole)
-
-
-def _groups(family: Family, needs: str) -> Iterator[Group]:
-    sizes = each_n(family)
-    for pairs, cases in matrices.cases_by_group(family):
-        used, first, second = matrices.tested_variables(family, pairs)
-        values = np.ascontiguousarray(cases[:, used].T)
-        if np.isnan(values).any():
-            raise InputError(
-                f"{needs} complete cases, and {family.source} has gaps; add --listwise"
-            )
-        if len(cases) != sizes[pairs.start]:
-            raise InputError(f"{needs} the n of the raw data, {len(cases):,}; leave out -n")
-        if family.coefficient != "pearson":
-            values = Ranks(values).centred()
-        values = values / np.abs(values).max(axis=1, keepdims=True)
-        values -= values.mean(axis=1, keepdims=True)
-        yield Group(values / values.std(axis=1, keepdims=True), first, second)
+def _sum_products(samples: Floats, first: Positions, second: Positions) -> Floats:
+    """Return each pair's sum of products in each sample. The axes are sample, variable and case."""
+    # A test against a few variables needs only a corner of the matrix.
+    row_count, first_column = first.max() + 1, second.min()
+    corner = samples[:, :row_count] @ samples[:, first_column:].swapaxes(1, 2)
+    return np.asarray(corner[:, first, second - first_column])

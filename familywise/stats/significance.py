@@ -1,4 +1,7 @@
-"""Each coefficient's p value and interval, by its kind, and the test of a whole matrix."""
+"""Compute p values, confidence intervals and exact critical values, with SciPy's distributions.
+
+Every test is of the hypothesis that a population correlation is 0.
+"""
 
 from __future__ import annotations
 
@@ -14,86 +17,65 @@ from familywise.errors import TinyAlphaError
 from familywise.family import Family, known_n, tested_n
 from familywise.results import OverallTest
 from familywise.stats import matrices
-from familywise.stats.critical import Critical
+from familywise.stats.critical import LARGEST_CUTOFF, Critical
 
+# From this n on, Kendall's tau is tested by the normal approximation, as in R's cor.test.
 _EXACT_KENDALL_BELOW = 50
+_HALF_TOLERANCE = 1e-9  # so that a count which is halfway, but for rounding error, is rounded up
+_SMALLEST_RELIABLE = 1e-300  # Not far below this, a double starts to lose its digits.
 
 
-def p_values(family: Family, r: ArrayLike | None = None) -> Floats:
-    """Of the family's coefficients, or of others in their places."""
+def compute_p_values(family: Family, r: ArrayLike | None = None) -> Floats:
+    """Return the p value of each coefficient, by the family's kind of coefficient and alternative.
+
+    If `r` is given, it is tested in place of the family's own coefficients.
+    """
     r = np.asarray(family.r if r is None else r, dtype=float)
-    tails = 2 if family.alternative == "two-sided" else 1
-    strength, n = directed(r, family.alternative), _each_n(family)
+    strength = orient_to_alternative(r, family.alternative)
+    tails = _count_tails(family)
+    n = _get_sample_sizes(family)
     if family.coefficient == "kendall":
-        return np.minimum(tails * _kendall_tail(strength, n, family.tied_sd), 1)
-    p = tails * t_tail(strength, n - _each_controls(family))
-    if family.coefficient == "spearman":  # No order of the cases is less likely than 1 in n!.
+        return np.minimum(tails * _compute_kendall_tail(strength, n, family.tied_sd), 1)
+    p = tails * compute_t_tail(strength, n - _get_control_counts(family))
+    if family.coefficient == "spearman":
+        # The t test is approximate for ranks, and no order of the cases is rarer than 1 in n!.
         p = np.maximum(p, tails * special.rgamma(n + 1))
     return p
 
 
-def directed(values: Floats, alternative: str) -> Floats:
-    """Larger where they speak more for the alternative."""
-    return values if alternative == "greater" else -values if alternative == "less" else abs(values)
+def orient_to_alternative(values: Floats, alternative: str) -> Floats:
+    """Change the signs so that a larger value is stronger evidence for the alternative."""
+    if alternative == "greater":
+        return values
+    if alternative == "less":
+        return -values
+    return abs(values)
 
 
-def t_tail(r: ArrayLike, n: ArrayLike) -> Floats:
-    """The chance of an r as high or higher, by Student's t on n - 2 degrees of freedom."""
-    r, df = np.asarray(r, dtype=float), np.asarray(n, dtype=float) - 2
+def compute_t_tail(r: ArrayLike, n: ArrayLike) -> Floats:
+    """Return the chance of an r this high or higher, by Student's t on n - 2 degrees of freedom."""
+    r = np.asarray(r, dtype=float)
+    df = np.asarray(n, dtype=float) - 2
     with np.errstate(divide="ignore"):
         t = r * np.sqrt(df / ((1 - r) * (1 + r)))
     return np.asarray(special.stdtr(df, -t))
 
 
-def intervals(family: Family, alpha: float) -> list[tuple[float, float]]:
-    """Fisher's z at alpha / m, so that all hold together. Too few cases give -1 to 1."""
-    r, n = np.asarray(family.r, dtype=float), _each_n(family) - _each_controls(family)
-    if family.coefficient == "kendall":  # Fieller, Hartley and Pearson (1957)
-        numerator, df = np.asarray(0.437), n - 4
-    else:  # Bonett and Wright (2000) for Spearman's
-        numerator, df = 1 + r * r / 2 * (family.coefficient == "spearman"), n - 3
-    tails = 2 if family.alternative == "two-sided" else 1
-    with np.errstate(divide="ignore", invalid="ignore"):
-        z, reach = np.arctanh(r), -special.ndtri(alpha / family.m / tails) * np.sqrt(numerator / df)
-        low, high = np.tanh(z - reach), np.tanh(z + reach)
-    low = np.where((df <= 0) | np.isnan(low) | (family.alternative == "less"), -1, low)
-    high = np.where((df <= 0) | np.isnan(high) | (family.alternative == "greater"), 1, high)
-    return list(zip(low.tolist(), high.tolist()))
+def _compute_kendall_tail(tau: Floats, n: Floats, tied_sd: ArrayLike | None) -> Floats:
+    """Return the chance of a tau this high or higher (Kendall, 1970).
 
-
-def overall(family: Family) -> OverallTest | None:
-    """Bartlett's test, of one whole, positive definite matrix of Pearson's r with one n."""
-    whole = matrices.whole(family)
-    if not whole or family.coefficient != "pearson" or family.controls or family.pair_n:
-        return None
-    k, n = len(whole.matrix), known_n(family)
-    df = k * (k - 1) // 2
-    if not len(family.r) == family.m == df or n <= k or not matrices.shares_its_cases(family):
-        return None
-    eigenvalues = matrices.eigenvalues_if_definite(whole.matrix)
-    if eigenvalues is None:
-        return None
-    chi_square = max(0.0, -(n - 1 - (2 * k + 5) / 6) * float(np.log(eigenvalues).sum()))
-    return OverallTest(chi_square, df, float(special.chdtrc(df, chi_square)))
-
-
-def _each_n(family: Family) -> Floats:
-    return np.asarray(family.pair_n or known_n(family), dtype=float)
-
-
-def _each_controls(family: Family) -> Floats:
-    tested_n(family)  # which refuses an n that leaves no degree of freedom
-    return np.asarray(family.pair_controls or family.controls, dtype=float)
-
-
-def _kendall_tail(tau: Floats, n: Floats, tied_sd: ArrayLike | None) -> Floats:
-    """Without ties, tau is one of the values that n cases can give, and the nearest is taken."""
+    Where `tied_sd` has a number, the pair has ties and tau is taken as normal with that SD.
+    Elsewhere the test is on the count of discordant pairs: exact for a small n, and else normal.
+    """
     n = np.broadcast_to(n, tau.shape)
     pairs = n * (n - 1) / 2
-    discordant = np.floor((1 - tau) * pairs / 2 + 0.5 + 1e-9)
+    # A tau from a table has been rounded, so take the nearest count that n cases can give.
+    discordant = np.floor((1 - tau) * pairs / 2 + 0.5 + _HALF_TOLERANCE)
     tail = special.ndtr((2 * discordant - pairs) / np.sqrt(pairs * (2 * n + 5) / 9))
-    for size in np.unique(n[n < _EXACT_KENDALL_BELOW]):
-        tail[n == size] = _at_most_discordant(int(size))[discordant[n == size].astype(int)]
+    for small_n in np.unique(n[n < _EXACT_KENDALL_BELOW]):
+        has_this_n = n == small_n
+        distribution = _compute_discordant_distribution(int(small_n))
+        tail[has_this_n] = distribution[discordant[has_this_n].astype(int)]
     if tied_sd is None:
         return np.asarray(tail)
     sd = np.asarray(tied_sd)
@@ -101,30 +83,101 @@ def _kendall_tail(tau: Floats, n: Floats, tied_sd: ArrayLike | None) -> Floats:
 
 
 @cache
-def _at_most_discordant(n: int) -> Floats:
-    """The j-th case adds from 0 to j - 1 discordant pairs, each as likely (Kendall, 1970)."""
-    ways = np.ones(1)
+def _compute_discordant_distribution(n: int) -> Floats:
+    """Return the chance of at most 0, 1, 2... discordant pairs among n cases without ties.
+
+    The j-th case adds from 0 to j - 1 discordant pairs, each as likely (Kendall, 1970).
+    """
+    frequencies = np.ones(1)
     for j in range(2, n + 1):
-        ways = np.convolve(ways, np.ones(j))
-    return np.asarray(np.minimum(np.cumsum(ways) / float(math.factorial(n)), 1))
+        frequencies = np.convolve(frequencies, np.ones(j))
+    return np.asarray(np.minimum(np.cumsum(frequencies) / float(math.factorial(n)), 1))
 
 
-# Student's t without approximation, from SciPy. Every test is two-tailed, of rho = 0.
+def compute_intervals(family: Family, alpha: float) -> list[tuple[float, float]]:
+    """Return a confidence interval for each coefficient, by Fisher's z at the level alpha / m.
+
+    By Bonferroni's inequality, they all hold together with confidence 1 - alpha. With too few
+    cases, an interval runs from -1 to 1. A one-sided interval runs to -1 or to 1.
+    """
+    r = np.asarray(family.r, dtype=float)
+    n = _get_sample_sizes(family) - _get_control_counts(family)
+    # The variance of z is numerator / df.
+    numerator: Floats | float
+    if family.coefficient == "kendall":  # Fieller, Hartley and Pearson (1957)
+        numerator, df = 0.437, n - 4
+    elif family.coefficient == "spearman":  # Bonett and Wright (2000)
+        numerator, df = 1 + r * r / 2, n - 3
+    else:  # Fisher (1921)
+        numerator, df = 1.0, n - 3
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        z = np.arctanh(r)
+        critical_z = -special.ndtri(alpha / family.m / _count_tails(family))
+        margin = critical_z * np.sqrt(numerator / df)
+        low, high = np.tanh(z - margin), np.tanh(z + margin)
+    low = np.where((df <= 0) | np.isnan(low) | (family.alternative == "less"), -1, low)
+    high = np.where((df <= 0) | np.isnan(high) | (family.alternative == "greater"), 1, high)
+    return list(zip(low.tolist(), high.tolist()))
 
 
-_BELOW_ONE = math.nextafter(1, 0)
+def run_bartlett_test(family: Family) -> OverallTest | None:
+    """Test that every correlation among k variables is 0 (Bartlett, 1950).
+
+    The statistic is -(n - 1 - (2k + 5) / 6) ln det R. The result is None unless the family is one
+    whole, positive definite matrix of plain Pearson correlations, all on the same cases.
+    """
+    whole = matrices.extract_whole_matrix(family)
+    if whole is None or family.coefficient != "pearson" or family.controls or family.pair_n:
+        return None
+    k = len(whole.matrix)
+    n = known_n(family)
+    df = k * (k - 1) // 2
+    is_every_pair_tested = len(family.r) == family.m == df
+    if not is_every_pair_tested or n <= k or not matrices.has_same_cases_for_all_pairs(family):
+        return None
+    eigenvalues = matrices.compute_positive_eigenvalues(whole.matrix)
+    if eigenvalues is None:
+        return None
+    log_determinant = float(np.log(eigenvalues).sum())
+    chi_square = max(0.0, -(n - 1 - (2 * k + 5) / 6) * log_determinant)
+    return OverallTest(chi_square, df, p=float(special.chdtrc(df, chi_square)))
 
 
-def exact_critical(alpha: float, tested: int, n: int) -> Critical:
-    level, df = alpha / tested, n - 2
-    # r squared is a beta variable. Finding 1 - r squared apart keeps t right when r is near 1.
-    explained = float(special.betainccinv(0.5, df / 2, level))
-    unexplained = (
-        1 - explained if explained < 0.5 else float(special.betaincinv(df / 2, 0.5, level))
-    )
-    if level < 1e-300 or not unexplained > 1e-300:
+def compute_exact_critical(alpha: float, tested: int, n: int) -> Critical:
+    """Return the critical values of a two-tailed test at alpha / tested, without approximation.
+
+    Under the null hypothesis, r squared has the beta distribution with parameters 1/2 and df/2.
+    """
+    level = alpha / tested
+    df = n - 2
+    r_squared = float(special.betainccinv(0.5, df / 2, level))
+    if r_squared < 0.5:
+        unexplained = 1 - r_squared
+    else:  # Subtracting would lose the digits that t needs when r is near 1.
+        unexplained = float(special.betaincinv(df / 2, 0.5, level))
+    if level < _SMALLEST_RELIABLE or math.isnan(unexplained) or unexplained <= _SMALLEST_RELIABLE:
         raise TinyAlphaError(alpha)
-    r = math.sqrt(explained)
     z = abs(float(special.ndtri(level / 2)))
-    # An r of 1 has p = 0, so it must pass even a critical r that rounds to 1.
-    return Critical(z, math.sqrt(df * explained / unexplained), r, cutoff=min(r, _BELOW_ONE))
+    t = math.sqrt(df * r_squared / unexplained)
+    r = math.sqrt(r_squared)
+    return Critical(z, t, r, cutoff=min(r, LARGEST_CUTOFF))
+
+
+def _count_tails(family: Family) -> int:
+    return 2 if family.alternative == "two-sided" else 1
+
+
+def _get_sample_sizes(family: Family) -> Floats:
+    """Return each pair's n, or a single n if they are all the same."""
+    if family.pair_n:
+        return np.asarray(family.pair_n, dtype=float)
+    return np.asarray(known_n(family), dtype=float)
+
+
+def _get_control_counts(family: Family) -> Floats:
+    """Return each pair's number of effective controls, or a single number if all are the same."""
+    tested_n(family)  # This raises an error if the controls leave no degree of freedom.
+    if family.pair_controls:
+        return np.asarray(family.pair_controls, dtype=float)
+    return np.asarray(family.controls, dtype=float)

@@ -1,4 +1,8 @@
-"""Error rates and power by Monte Carlo, as in the studies of Larzelere and Bowarnkitiwong."""
+"""Estimate error rates and power by simulation, as Larzelere (1975) and Bowarnkitiwong (1998) did.
+
+A null is a correlation that is 0 in the population. Rejecting one is a Type I error, and rejecting
+any other correlation is a detection.
+"""
 
 from __future__ import annotations
 
@@ -17,15 +21,19 @@ from familywise.limits import MAX_N, MIN_N
 from familywise.results import ConditionalError, Progress, Rates, SampleSize, Simulation
 from familywise.stats import matrices
 from familywise.stats.adjustments import Decision
-from familywise.stats.matrices import Whole
+from familywise.stats.matrices import WholeMatrix
 from familywise.stats.procedures import DEFAULT_DRAWS
-from familywise.stats.significance import t_tail
+from familywise.stats.significance import compute_t_tail
 
-_MOST_CONDITIONAL_NULLS = 300
-_Test = tuple[float, str]  # an alpha and a procedure
+_MAX_CONDITIONAL_NULLS = 300  # There is a conditional rate for every ordered pair of nulls.
+# Rounding error can take an eigenvalue of a singular matrix this far below 0.
+_EIGENVALUE_TOLERANCE = 1e-9
+_GROWTH_FACTOR = 4  # The search for n multiplies it by this until the power is reached.
 
 
 class SimulationOptions(NamedTuple):
+    """What to simulate. `api.simulate` describes the fields."""
+
     n: Sequence[int]
     alphas: Sequence[float]
     procedures: Sequence[str]
@@ -36,150 +44,238 @@ class SimulationOptions(NamedTuple):
     power_of: str = "all"
 
 
+class _TestSetting(NamedTuple):
+    """One way to test each sample."""
+
+    alpha: float
+    procedure: str
+
+
 def simulate(
-    population: Family, study: SimulationOptions, progress: Progress | None = None
+    population: Family, options: SimulationOptions, progress: Progress | None = None
 ) -> Simulation:
-    runner = _Runner(population, study, progress or (lambda _: None))
-    tests = list(product(dict.fromkeys(study.alphas), dict.fromkeys(study.procedures)))
-    results, sample_sizes = [], None
-    if study.power:
-        results = runner.smallest_reaching(study.power, tests)
-        sample_sizes = [SampleSize(rates.alpha, rates.procedure, rates.n) for rates in results]
-    given = list(dict.fromkeys(study.n))
-    results = [rates for rates in results if rates.n not in given]
-    for done, n in enumerate(given):
-        results += runner.rates(n, tests, runs_left=len(given) - done)
-    return Simulation(runner.replications, runner.seed, results, sample_sizes)
+    """Estimate the rates at each given n, and at the smallest n that reaches any given power."""
+    simulator = _Simulator(population, options, progress)
+    # `dict.fromkeys` drops repeated items and keeps the order.
+    sample_sizes = list(dict.fromkeys(options.n))
+    settings = [
+        _TestSetting(alpha, procedure)
+        for alpha, procedure in product(
+            dict.fromkeys(options.alphas), dict.fromkeys(options.procedures)
+        )
+    ]
+
+    results = []
+    required_sizes = None
+    if options.power:
+        at_power = simulator.find_sample_sizes(options.power, settings)
+        required_sizes = [SampleSize(rates.alpha, rates.procedure, rates.n) for rates in at_power]
+        results = [rates for rates in at_power if rates.n not in sample_sizes]
+    for runs_done, n in enumerate(sample_sizes):
+        results += simulator.estimate_rates(n, settings, runs_left=len(sample_sizes) - runs_done)
+    return Simulation(simulator.replications, simulator.seed, results, required_sizes)
 
 
-class _Runner:
-    def __init__(self, population: Family, study: SimulationOptions, progress: Progress) -> None:
-        self.replications = study.replications or DEFAULT_DRAWS
-        self.seed = matrices.new_seed() if study.seed is None else study.seed
-        self._study, self._progress, self._done = study, progress, 0.0
-        self._population = _checked(population)
-        self._is_null = np.asarray(population.r) == 0
+class _Simulator:
+    """Draws samples from one population and tests them. A run is all the replications at one n."""
+
+    def __init__(
+        self, population: Family, options: SimulationOptions, progress: Progress | None
+    ) -> None:
+        self.replications = DEFAULT_DRAWS if options.replications is None else options.replications
+        self.seed = matrices.choose_seed() if options.seed is None else options.seed
+        self._options = options
+        self._progress = progress
+        self._share_done = 0.0
         self._source = population.source
-        self._null_labels = None
-        if study.conditional:
-            nulls = np.flatnonzero(self._is_null).tolist()
-            if not 2 <= len(nulls) <= _MOST_CONDITIONAL_NULLS:
-                raise InputError(
-                    f"--conditional needs from 2 to {_MOST_CONDITIONAL_NULLS} correlations that "
-                    f"are 0, and {self._source} has {len(nulls):,}; choose them with --columns"
-                )
-            self._null_labels = [population.label(at + 1) or "" for at in nulls]
+        self._population = _extract_population_matrix(population)
+        self._is_null = np.asarray(population.r) == 0
+        self._null_labels = _label_nulls(population, self._is_null) if options.conditional else []
 
-    def rates(self, n: int, tests: Sequence[_Test], runs_left: float) -> list[Rates]:
-        """Every test sees the same samples, which depend on the seed and n alone."""
-        tallies = {test: _Tally(self._is_null, self._null_labels) for test in tests}
-        share = (1 - self._done) / runs_left / self.replications
+    def estimate_rates(
+        self, n: int, settings: Sequence[_TestSetting], runs_left: int
+    ) -> list[Rates]:
+        """Do one run, and return the rates of each setting.
+
+        All the settings test the same samples, which depend only on the seed and n. `runs_left`
+        includes this run, and sets how far it moves the progress bar.
+        """
+        tallies = {
+            setting: _RejectionTally(self._is_null, self._null_labels) for setting in settings
+        }
+        procedures = {setting.procedure for setting in settings}
+        share_per_sample = (1 - self._share_done) / runs_left / self.replications
         seed = np.random.SeedSequence(self.seed)
-        for r in matrices.sample_correlations(self._population, n, self.replications, seed):
-            order = np.argsort(-np.abs(r), axis=1)
-            p = 2 * t_tail(np.take_along_axis(np.abs(r), order, axis=1), n)
-            decisions = {name: Decision(name, p) for name in {name for _, name in tests}}
-            is_null = self._is_null[order]
-            for (alpha, name), tally in tallies.items():
-                tally.add(decisions[name].rejected(alpha), is_null, order)
-            self._done += share * len(r)
-            self._progress(min(self._done, 1))
-        return [tally.rates(n, *test) for test, tally in tallies.items()]
 
-    def smallest_reaching(self, power: float, tests: Sequence[_Test]) -> list[Rates]:
-        """Bisects for each test's n. Those that are to try the same n share its samples."""
+        for r in matrices.sample_correlations(self._population, n, self.replications, seed):
+            order = np.argsort(-np.abs(r), axis=1)  # strongest first, so that the p values rise
+            p = 2 * compute_t_tail(np.take_along_axis(np.abs(r), order, axis=1), n)
+            is_null = self._is_null[order]
+            decisions = {procedure: Decision(procedure, p) for procedure in procedures}
+            for setting, tally in tallies.items():
+                tally.add(decisions[setting.procedure].reject(setting.alpha), is_null, order)
+            self._share_done += share_per_sample * len(r)
+            if self._progress is not None:
+                self._progress(min(self._share_done, 1))
+        return [tally.compute_rates(n, setting) for setting, tally in tallies.items()]
+
+    def find_sample_sizes(self, power: float, settings: Sequence[_TestSetting]) -> list[Rates]:
+        """Return each setting's rates at the smallest n at which it reaches the power.
+
+        Each setting has its own search. Those that want to try the same n share one run.
+        """
         if self._is_null.all():
             raise InputError(
                 f"--power cannot be reached: every correlation in {self._source} is 0, so there "
                 "is nothing to detect; give a matrix with the correlations you expect"
             )
-        too_few = dict.fromkeys(tests, MIN_N - 1)
-        enough: dict[_Test, Rates] = {}
+        searches = {
+            setting: _SampleSizeSearch(power, self._options.power_of) for setting in settings
+        }
+        unfinished = list(settings)
+        while unfinished:
+            n = searches[unfinished[0]].next_n
+            sharing = [setting for setting in unfinished if searches[setting].next_n == n]
+            # The number of runs is not known in advance. This guess is for the progress bar.
+            runs_left = 4 + 2 * len(unfinished) + len(self._options.n)
+            for setting, rates in zip(sharing, self.estimate_rates(n, sharing, runs_left)):
+                searches[setting].record(rates)
+            unfinished = [setting for setting in unfinished if not searches[setting].is_finished]
 
-        def trial(test: _Test) -> int:
-            if test in enough:
-                return (too_few[test] + enough[test].n) // 2
-            return min(4 * too_few[test], MAX_N)
-
-        while open_tests := [test for test in tests if trial(test) > too_few[test]]:
-            n = trial(open_tests[0])
-            sharing = [test for test in open_tests if trial(test) == n]
-            runs_left = (
-                4 + 2 * len(open_tests) + len(self._study.n)
-            )  # a guess, for the progress bar
-            for test, rates in zip(sharing, self.rates(n, sharing, runs_left)):
-                if getattr(rates, f"{self._study.power_of}_power") >= power:
-                    enough[test] = rates
-                else:
-                    too_few[test] = n
-        if len(enough) < len(tests):
+        results = [search.best for search in searches.values() if search.best is not None]
+        if len(results) < len(settings):
             raise InputError(
                 f"--power {power:g} cannot be reached with n up to {MAX_N:,}, as a correlation is "
                 "too near 0; set it to 0, or use --power-of any or average"
             )
-        return [enough[test] for test in tests]
+        return results
 
 
-class _Tally:
-    """Counts, so that memory does not grow with the replications."""
+class _SampleSizeSearch:
+    """The search for the smallest n with a given power: raise n until it is enough, then bisect."""
 
-    def __init__(self, is_null: Verdicts, null_labels: list[str] | None) -> None:
-        self._is_null, self._labels = is_null, null_labels
-        self._errors = np.zeros(is_null.sum() + 1, dtype=np.int64)
-        self._detections = np.zeros((~is_null).sum() + 1, dtype=np.int64)
-        self._together = np.zeros((len(null_labels or ()),) * 2)
+    def __init__(self, power: float, power_of: str) -> None:
+        self._power = power
+        self._power_of = power_of
+        self._too_small = MIN_N - 1  # the largest n that is known to fall short
+        self.best: Rates | None = None  # at the smallest n that is known to be enough
 
-    def add(self, rejected: Verdicts, is_null: Verdicts, order: Positions) -> None:
-        """The first two are in the order of p, which `order` takes back to the family's."""
-        errors = np.count_nonzero(rejected & is_null, axis=1)
-        detections = np.count_nonzero(rejected, axis=1) - errors
-        self._errors += np.bincount(errors, minlength=len(self._errors))
-        self._detections += np.bincount(detections, minlength=len(self._detections))
-        if self._labels:
-            in_place = np.empty(rejected.shape)
-            np.put_along_axis(in_place, order, rejected, axis=1)
-            self._together += in_place[:, self._is_null].T @ in_place[:, self._is_null]
+    @property
+    def next_n(self) -> int:
+        """The sample size to try next."""
+        if self.best is None:
+            return min(_GROWTH_FACTOR * self._too_small, MAX_N)
+        return (self._too_small + self.best.n) // 2
 
-    def rates(self, n: int, alpha: float, procedure: str) -> Rates:
-        true = len(self._detections) - 1
-        estimates = {
-            "familywise_error": _mean(self._errors, lambda count: count > 0),
-            "per_family_error": _mean(self._errors, lambda count: count),
-            "any_power": _mean(self._detections, lambda count: count > 0),
-            "all_power": _mean(self._detections, lambda count: count == true),
-            "average_power": _mean(self._detections, lambda count: count / true),
-        }
+    @property
+    def is_finished(self) -> bool:
+        """Whether no n is left to try. If `best` is then None, even MAX_N fell short."""
+        return self.next_n <= self._too_small
+
+    def record(self, rates: Rates) -> None:
+        """Narrow the search with the result of one run."""
+        powers = {"all": rates.all_power, "any": rates.any_power, "average": rates.average_power}
+        power = powers[self._power_of]
+        assert power is not None, "the population has no correlation to detect"
+        if power >= self._power:
+            self.best = rates
+        else:
+            self._too_small = rates.n
+
+
+class _RejectionTally:
+    """Counts the errors and detections of one setting, so that no sample has to be kept.
+
+    Conditional errors are counted only if `null_labels` is not empty.
+    """
+
+    def __init__(self, is_null: Verdicts, null_labels: list[str]) -> None:
+        self._is_null = is_null
+        self._null_labels = null_labels
+        # Item k is the number of samples with exactly k errors, or with exactly k detections.
+        self._error_counts = np.zeros(is_null.sum() + 1, dtype=np.int64)
+        self._detection_counts = np.zeros((~is_null).sum() + 1, dtype=np.int64)
+        # Item (i, j) is the number of samples in which the nulls i and j were both rejected.
+        self._joint_errors = np.zeros((len(null_labels), len(null_labels)))
+
+    def add(self, is_rejected: Verdicts, is_null: Verdicts, order: Positions) -> None:
+        """Count a batch of samples, with a row for each.
+
+        The columns are sorted by p, and `order` gives the position of each in the family.
+        """
+        errors = np.count_nonzero(is_rejected & is_null, axis=1)
+        detections = np.count_nonzero(is_rejected, axis=1) - errors
+        self._error_counts += np.bincount(errors, minlength=len(self._error_counts))
+        self._detection_counts += np.bincount(detections, minlength=len(self._detection_counts))
+        if self._null_labels:
+            in_family_order = np.empty(is_rejected.shape)
+            np.put_along_axis(in_family_order, order, is_rejected, axis=1)
+            rejected_nulls = in_family_order[:, self._is_null]
+            self._joint_errors += rejected_nulls.T @ rejected_nulls
+
+    def compute_rates(self, n: int, setting: _TestSetting) -> Rates:
+        """Turn the counts into rates, with their standard errors."""
+        errors, detections = self._error_counts, self._detection_counts
+        detectable = len(detections) - 1
+        familywise_error = _estimate_mean(errors, lambda count: count > 0)
+        per_family_error = _estimate_mean(errors, lambda count: count)
+        any_power = _estimate_mean(detections, lambda count: count > 0)
+        all_power = _estimate_mean(detections, lambda count: count == detectable)
+        average_power = _estimate_mean(detections, lambda count: count / detectable)
         return Rates(
-            n,
-            alpha,
-            procedure,
-            **{name: rate for name, (rate, _) in estimates.items()},
-            error_counts=self._errors.tolist(),
-            standard_error={name: error for name, (_, error) in estimates.items()},
-            conditional_errors=self._conditional(self._labels) if self._labels else None,
+            n=n,
+            alpha=setting.alpha,
+            procedure=setting.procedure,
+            familywise_error=familywise_error.mean,
+            per_family_error=per_family_error.mean,
+            error_counts=errors.tolist(),
+            any_power=any_power.mean,
+            all_power=all_power.mean,
+            average_power=average_power.mean,
+            standard_error={
+                "familywise_error": familywise_error.standard_error,
+                "per_family_error": per_family_error.standard_error,
+                "any_power": any_power.standard_error,
+                "all_power": all_power.standard_error,
+                "average_power": average_power.standard_error,
+            },
+            conditional_errors=self._list_conditional_errors() if self._null_labels else None,
         )
 
-    def _conditional(self, labels: list[str]) -> list[ConditionalError]:
-        both = self._together.tolist()
-        return [
-            ConditionalError(labels[i], labels[j], both[i][j] / both[i][i] if both[i][i] else None)
-            for i, j in permutations(range(len(labels)), 2)
-        ]
+    def _list_conditional_errors(self) -> list[ConditionalError]:
+        """Return how often each null is rejected, given that each other null is."""
+        labels = self._null_labels
+        joint_errors = self._joint_errors.tolist()
+        conditional_errors = []
+        for given, then in permutations(range(len(labels)), 2):
+            given_count = joint_errors[given][given]
+            rate = joint_errors[given][then] / given_count if given_count else None
+            conditional_errors.append(ConditionalError(labels[given], labels[then], rate))
+        return conditional_errors
 
 
-def _mean(
-    frequencies: NDArray[np.int64], score: Callable[[int], float]
-) -> tuple[float, float] | tuple[None, None]:
-    """The mean score of a count, and its standard error; None if there is nothing to count."""
+class _Estimate(NamedTuple):
+    mean: float | None
+    standard_error: float | None
+
+
+def _estimate_mean(frequencies: NDArray[np.int64], score: Callable[[int], float]) -> _Estimate:
+    """Return the mean of `score(count)` over the samples, and its standard error.
+
+    `frequencies[count]` is the number of samples with that count. If the count can only be 0, the
+    population has nothing of this kind to count, and both results are None.
+    """
     if len(frequencies) == 1:
-        return None, None
-    scored = [(score(count), times) for count, times in enumerate(frequencies.tolist()) if times]
-    total = sum(times for _, times in scored)
-    mean = sum(value * times for value, times in scored) / total
-    return mean, math.sqrt(sum((value - mean) ** 2 * times for value, times in scored)) / total
+        return _Estimate(None, None)
+    scores = [(score(count), times) for count, times in enumerate(frequencies.tolist()) if times]
+    total = sum(times for _, times in scores)
+    mean = sum(value * times for value, times in scores) / total
+    sum_of_squares = sum((value - mean) ** 2 * times for value, times in scores)
+    return _Estimate(mean, math.sqrt(sum_of_squares) / total)
 
 
-def _checked(population: Family) -> Whole:
+def _extract_population_matrix(population: Family) -> WholeMatrix:
+    """Return the population's matrix, after checking that normal samples can be drawn from it."""
     if population.coefficient != "pearson" or population.controls or population.groups:
         raise InputError(
             f"{population.source} has {kind_in_words(population)}s{design_in_words(population)}; "
@@ -187,16 +283,28 @@ def _checked(population: Family) -> Whole:
         )
     if population.alternative != "two-sided":
         raise InputError("a simulation makes two-tailed tests; leave out the alternative")
-    whole = matrices.whole(population)
-    if not whole:
+    whole = matrices.extract_whole_matrix(population)
+    if whole is None:
         raise InputError(
             f"{population.source} is not a whole correlation matrix; a population needs the "
             "correlation of every variable with every other, with 0 where there is none"
         )
-    if (smallest := np.linalg.eigvalsh(whole.matrix)[0]) < -1e-9:
+    smallest_eigenvalue = np.linalg.eigvalsh(whole.matrix)[0]
+    if smallest_eigenvalue < -_EIGENVALUE_TOLERANCE:
         raise InputError(
             f"{population.source} is not a correlation matrix: it is not positive definite "
-            f"(an eigenvalue is {smallest:.3g}), so no variables can be related so; "
+            f"(an eigenvalue is {smallest_eigenvalue:.3g}), so no variables can be related so; "
             "look for a wrong sign, or make the largest correlations smaller"
         )
     return whole
+
+
+def _label_nulls(population: Family, is_null: Verdicts) -> list[str]:
+    """Return the labels of the nulls, after checking that their number suits --conditional."""
+    nulls = np.flatnonzero(is_null).tolist()
+    if not 2 <= len(nulls) <= _MAX_CONDITIONAL_NULLS:
+        raise InputError(
+            f"--conditional needs from 2 to {_MAX_CONDITIONAL_NULLS} correlations that are 0, "
+            f"and {population.source} has {len(nulls):,}; choose them with --columns"
+        )
+    return [population.label(position + 1) or "" for position in nulls]

@@ -1,4 +1,4 @@
-"""Against what Microsoft's GW-BASIC printed."""
+"""Check our single precision against what Microsoft's GW-BASIC printed."""
 
 import csv
 import math
@@ -14,24 +14,24 @@ from familywise.stats import critical, gwbasic
 from familywise.stats.gwbasic import printed
 
 
-def rows(name):
+def read_golden_rows(name):
     with open(GOLDEN / name, newline="") as file:
         return list(csv.DictReader(file, delimiter="\t"))
 
 
 def test_every_number_prints_as_in_gw_basic():
-    cases = rows("numbers.tsv")
+    cases = read_golden_rows("numbers.tsv")
     assert len(cases) > 500
     assert [printed(float(row["typed"])) for row in cases] == [row["printed"] for row in cases]
 
 
 def test_every_critical_value_is_gw_basics():
-    cases = rows("critical-values.tsv")
+    cases = read_golden_rows("critical-values.tsv")
     assert len(cases) == 12_000
     for row in cases:
         alpha, tested = float(row["alpha"]), int(row["tested"])
-        found = critical.brophy(alpha, tested, int(row["n"]))
-        ours = [alpha, critical.brophy_per_test_alpha(alpha, tested), found.z, found.t, found.r]
+        values = critical.compute_brophy_critical(alpha, tested, int(row["n"]))
+        ours = [alpha, critical.brophy_per_test_alpha(alpha, tested), values.z, values.t, values.r]
         keys = ["alpha_printed", "per_test_alpha", "z", "t", "critical_r"]
         assert [printed(number) for number in ours] == [row[key] for key in keys], row
 
@@ -44,9 +44,13 @@ def test_a_printed_number_is_right_to_seven_digits_or_nearly(number):
 
 @given(st.floats(1e-6, 1))
 def test_the_cutoff_is_the_last_double_that_reads_as_the_single(number):
-    single = gwbasic.narrow(number)
-    cutoff = gwbasic.largest_read_as(single)
-    assert gwbasic.narrow(cutoff) == single < gwbasic.narrow(math.nextafter(cutoff, 2))
+    single = gwbasic.round_to_single(number)
+    cutoff = gwbasic.find_largest_read_as(single)
+    assert (
+        gwbasic.round_to_single(cutoff)
+        == single
+        < gwbasic.round_to_single(math.nextafter(cutoff, 2))
+    )
 
 
 @pytest.mark.parametrize(
@@ -54,15 +58,15 @@ def test_the_cutoff_is_the_last_double_that_reads_as_the_single(number):
 )
 def test_where_single_precision_fails_the_error_names_exact(alpha, n):
     with pytest.raises(InputError, match="--exact"):
-        critical.brophy(alpha, 15, n)
+        critical.compute_brophy_critical(alpha, 15, n)
 
 
 def test_an_array_prints_as_its_numbers_do():
-    cases = rows("numbers.tsv")
+    cases = read_golden_rows("numbers.tsv")
     golden = gwbasic.printed_in_a_row([float(row["typed"]) for row in cases], "{} ".format)
     assert golden.split() == [row["printed"] for row in cases]
-    random = np.random.default_rng(1)
+    rng = np.random.default_rng(1)
     edges = [0.0, -0.0, 1, -1, 1e-39, -1e-45, 0.99999995, 0.099999996, 9_999_999.6, 1e38]
-    anywhere = random.uniform(-1, 1, 5000) * 10.0 ** random.integers(-40, 38, 5000)
-    numbers = [*edges, *anywhere.tolist(), *random.uniform(-1, 1, 26_000).tolist()]
+    anywhere = rng.uniform(-1, 1, 5000) * 10.0 ** rng.integers(-40, 38, 5000)
+    numbers = [*edges, *anywhere.tolist(), *rng.uniform(-1, 1, 26_000).tolist()]
     assert gwbasic.printed_in_a_row(numbers, "{} ".format).split() == list(map(printed, numbers))

@@ -1,4 +1,4 @@
-"""A note comes when it bears on a verdict, names the way out, and otherwise stays away."""
+"""A warning is given only when it affects a verdict, and it says what to do."""
 
 import numpy as np
 import pandas as pd
@@ -14,36 +14,36 @@ from familywise.analysis import OWN_N, Analysis, Plan
 NORMAL = np.random.default_rng(1).normal(size=(80, 4))
 RELATED = NORMAL[:, :2] + NORMAL[:, 2:3]
 SKEWED = pd.DataFrame({"pay": np.exp(RELATED[:, 0]), "age": RELATED[:, 1], "z": NORMAL[:, 3]})
-RARE = pd.DataFrame({"x": RELATED[:, 0] > 1.5, "y": RELATED[:, 0] > 1.3}) * 1
+RARE = pd.DataFrame({"x": RELATED[:, 0] > 1.5, "y": RELATED[:, 0] > 1.3}).astype(int)
 
 
-def cautions(source, n=None, procedures=("holm",), **flags):
+def get_cautions(source, n=None, procedures=("holm",), **flags):
     family = read_family(source, n, **flags)
     return " | ".join(compare(family, procedures=procedures, resamples=99, seed=1).cautions)
 
 
 def test_a_skewed_variable_of_a_significant_pair_is_named():
-    said = cautions(SKEWED)
-    assert said.startswith("pay is skewed") and "check pay - age with" in said
-    assert "--procedure westfall-young, or with --coefficient spearman" in said
+    notes = get_cautions(SKEWED)
+    assert notes.startswith("pay is skewed") and "check pay - age with" in notes
+    assert "--procedure westfall-young, or with --coefficient spearman" in notes
     assert "--report compare --procedure" in multistage_test(SKEWED).cautions[0]
 
 
-def test_the_way_out_is_one_that_works():
-    assert "young --listwise" in cautions(SKEWED.mask(np.eye(80, 3) > 0))
-    assert cautions(SKEWED, control="z").endswith("pay - age with --coefficient spearman")
-    assert "go by westfall-young" in cautions(SKEWED, procedures=["holm", "westfall-young"])
+def test_the_hint_names_only_flags_that_work():
+    assert "young --listwise" in get_cautions(SKEWED.mask(np.eye(80, 3) > 0))
+    assert get_cautions(SKEWED, control="z").endswith("pay - age with --coefficient spearman")
+    assert "go by westfall-young" in get_cautions(SKEWED, procedures=["holm", "westfall-young"])
     for flags in ({}, {"coefficient": "spearman"}, {"coefficient": "kendall"}):
-        assert cautions(RARE, shape="raw", **flags).endswith(
+        assert get_cautions(RARE, shape="raw", **flags).endswith(
             "check x - y with --procedure westfall-young"
         )
 
 
 def test_no_note_where_skewness_bears_on_no_verdict():
-    assert not cautions(SKEWED, columns=["pay", "z"])
-    assert not cautions(SKEWED, coefficient="spearman")
-    assert not cautions(SKEWED, procedures=["westfall-young"])
-    assert not cautions(RELATED, shape="raw")
+    assert not get_cautions(SKEWED, columns=["pay", "z"])
+    assert not get_cautions(SKEWED, coefficient="spearman")
+    assert not get_cautions(SKEWED, procedures=["westfall-young"])
+    assert not get_cautions(RELATED, shape="raw")
 
 
 def test_a_milder_long_tail_is_named_in_a_small_sample_with_few_findings():
@@ -51,15 +51,15 @@ def test_a_milder_long_tail_is_named_in_a_small_sample_with_few_findings():
     assert 2 < stats.kurtosis(x) < 4
     others = np.linspace(-1, 1, 30)[:, None] + NORMAL[:30, [0, 1, 2, 3]] / 4
     data = pd.DataFrame(np.column_stack([x, others, np.arange(30) ** 1.5])).add_prefix("v")
-    assert cautions(data, columns=["v0", "v1"]).startswith("v0 is skewed, long-tailed")
-    assert not cautions(data)
-    assert not cautions(pd.concat([data] * 4), columns=["v0", "v1"])
+    assert get_cautions(data, columns=["v0", "v1"]).startswith("v0 is skewed, long-tailed")
+    assert not get_cautions(data)
+    assert not get_cautions(pd.concat([data] * 4), columns=["v0", "v1"])
 
 
 def test_shape_is_judged_within_each_group():
     data = pd.DataFrame(np.vstack([RELATED, RELATED[:12] + 40]), columns=["x", "y"])
-    assert "skewed" in cautions(data)
-    assert not cautions(data.assign(g=["a"] * 80 + ["b"] * 12), by="g")
+    assert "skewed" in get_cautions(data)
+    assert not get_cautions(data.assign(g=["a"] * 80 + ["b"] * 12), by="g")
 
 
 def test_a_variable_is_named_once_for_all_alphas():
@@ -70,23 +70,26 @@ def test_a_variable_is_named_once_for_all_alphas():
 @settings(max_examples=40)
 @given(st.lists(st.tuples(st.floats(-0.6, 0.6), st.integers(20, 300)), min_size=2, max_size=12))
 def test_what_the_smallest_n_loses_is_counted(rows):
-    text = "x,y,r,n\n" + "".join(f"a{at},b{at},{r:.9f},{n}\n" for at, (r, n) in enumerate(rows))
+    text = "x,y,r,n\n" + "".join(f"a{i},b{i},{r:.9f},{n}\n" for i, (r, n) in enumerate(rows))
     family = read(text)
     printed = Analysis(family, Plan("exact")).at(0.05)
     own = Analysis(family, Plan(None, ["holm"])).at(0.05).comparison.rejected["holm"]
     lost = len(own) - len(printed.stages.significant)
-    said = [note for note in printed.cautions if "own n" in note and "--report compare" in note]
-    assert [f", {lost} more" in note for note in said] == [True] * bool(lost)
+    notes = [note for note in printed.cautions if "own n" in note and "--report compare" in note]
+    if lost:
+        assert len(notes) == 1 and f", {lost} more" in notes[0]
+    else:
+        assert not notes
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "less"])
 def test_rounding_that_decides_names_its_pairs(alternative):
     # With n = 30 the critical r is .3610 for two tails, and .3061 for one.
     close, clear = (-0.36, -0.37) if alternative == "two-sided" else (-0.31, -0.32)
-    said = cautions({"a - b": -0.9, "c - d": close}, 30, alternative=alternative)
-    assert "rounding decides the verdict on c - d:" in said
-    assert not cautions({"a - b": -0.9, "c - d": clear}, 30, alternative=alternative)
-    assert not cautions({"a - b": -0.9, "c - d": close - 0.0001}, 30, alternative=alternative)
+    notes = get_cautions({"a - b": -0.9, "c - d": close}, 30, alternative=alternative)
+    assert "rounding decides the verdict on c - d:" in notes
+    assert not get_cautions({"a - b": -0.9, "c - d": clear}, 30, alternative=alternative)
+    assert not get_cautions({"a - b": -0.9, "c - d": close - 0.0001}, 30, alternative=alternative)
 
 
 def test_rounding_that_decides_only_a_further_star_is_noted_if_that_level_was_asked_for():
@@ -112,15 +115,15 @@ def test_a_bare_list_in_the_dialogue_gets_no_note():
 def test_a_printout_speaks_of_rounding_only_for_a_table():
     assert "c - d" in multistage_test({"a - b": 0.9, "c - d": 0.36}, 30).cautions[0]
     assert not multistage_test([0.9, 0.36], 30).cautions
-    assert "correlation 2" in cautions([0.9, 0.36], 30)
+    assert "correlation 2" in get_cautions([0.9, 0.36], 30)
 
 
 @pytest.mark.parametrize(("resamples", "count"), [(18, 1), (19, 0)])
 def test_too_few_resamples(resamples, count):
     family = read_family(RELATED, shape="raw")
-    found = compare(family, procedures=["westfall-young"], resamples=resamples, seed=1)
-    assert sum("--resamples" in note for note in found.cautions) == count
-    assert len(found.rejected["westfall-young"]) == 1 - count
+    result = compare(family, procedures=["westfall-young"], resamples=resamples, seed=1)
+    assert sum("--resamples" in note for note in result.cautions) == count
+    assert len(result.rejected["westfall-young"]) == 1 - count
 
 
 def test_spearmans_test_of_few_cases_is_approximate():
@@ -131,15 +134,15 @@ def test_spearmans_test_of_few_cases_is_approximate():
 
 
 def test_an_interval_that_disagrees_with_its_test_is_explained():
-    found = compare([0.60, 0.42, 0.10], 30, procedures=["holm"], intervals=True)
-    assert found.adjusted_p["holm"][1] == pytest.approx(0.0416977, rel=1e-5)
-    assert found.intervals[1] == pytest.approx((-0.0130289, 0.720370), rel=1e-5)
-    assert "correlation 2 the interval includes 0" in found.cautions[0]
+    result = compare([0.60, 0.42, 0.10], 30, procedures=["holm"], intervals=True)
+    assert result.adjusted_p["holm"][1] == pytest.approx(0.0416977, rel=1e-5)
+    assert result.intervals[1] == pytest.approx((-0.0130289, 0.720370), rel=1e-5)
+    assert "correlation 2 the interval includes 0" in result.cautions[0]
 
 
 def test_intervals_hold_together():
-    found = compare([0.60, 0.39, 0.10], 30, procedures=["holm"], intervals=True)
+    result = compare([0.60, 0.39, 0.10], 30, procedures=["holm"], intervals=True)
     expected = [[0.228329, 0.819032], [-0.0488826, 0.702653], [-0.345554, 0.508761]]
-    assert np.array(found.intervals) == pytest.approx(np.array(expected), rel=1e-5)
-    assert not found.cautions
+    assert np.array(result.intervals) == pytest.approx(np.array(expected), rel=1e-5)
+    assert not result.cautions
     assert compare([0.5, 1], 3, intervals=True).intervals == [(-1, 1)] * 2

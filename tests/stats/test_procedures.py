@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from support import REFERENCE, called_json, capped, run
 
 from familywise import adjust_p, compare, multistage_test
-from familywise.stats import adjustments
-from familywise.stats.procedures import PROCEDURES
+from familywise.stats import adjustments, resampling
+from familywise.stats.procedures import PROCEDURES, RESAMPLING
 
 p_values = st.lists(
     st.floats(0, 1) | st.floats(0, 0.06) | st.sampled_from([0, 0.01, 0.025, 0.05, 1]),
@@ -23,15 +23,20 @@ p_values = st.lists(
 alphas = st.sampled_from([0.01, 0.05, 0.2])
 
 
+def test_every_listed_procedure_has_its_function():
+    assert {*adjustments.ADJUSTMENTS, "rom"} == set(PROCEDURES)
+    assert set(resampling.RESAMPLERS) == set(RESAMPLING)
+
+
 @pytest.mark.parametrize("case", json.loads((REFERENCE / "adjusted-p.json").read_text()))
 def test_adjusted_p_is_rs_and_statsmodels(case):
     flags = f"- -n {case['n']} --family-size {case['family_size']} --report compare"
-    found = called_json(f"{flags} --shape list", "\n".join(map(repr, case["r"])))
-    assert [each["p"] for each in found["correlations"]] == pytest.approx(
+    result = called_json(f"{flags} --shape list", "\n".join(map(repr, case["r"])))
+    assert [pair["p"] for pair in result["correlations"]] == pytest.approx(
         case["p"], rel=1e-8, abs=0
     )
     for name, expected in case["adjusted_p"].items():
-        assert found["adjusted_p"][name] == pytest.approx(expected, rel=1e-8, abs=0), name
+        assert result["adjusted_p"][name] == pytest.approx(expected, rel=1e-8, abs=0), name
 
 
 XY = "x,y{}\n1,2{}\n2,1{}\n3,4{}\n4,3{}\n5,6{}\n6,5{}\n"
@@ -95,22 +100,22 @@ MISTAKES = {
 
 @pytest.mark.parametrize(("text", "flags", "expected"), MISTAKES.values(), ids=MISTAKES)
 def test_mistakes_of_other_tools(text, flags, expected):
-    found = called_json(f"- --report compare {flags}", text)
-    columns = {key: [each[key] for each in found["correlations"]] for key in "rnp"}
-    exactly = {"m": found["m"], "rejected": found["analyses"][0]["rejected"]["holm"]}
+    result = called_json(f"- --report compare {flags}", text)
+    columns = {key: [pair[key] for pair in result["correlations"]] for key in "rnp"}
+    exactly = {"m": result["m"], "rejected": result["analyses"][0]["rejected"]["holm"]}
     for key, values in expected.items():
         if key in exactly:
             assert exactly[key] == values
         else:
-            assert (columns | found["adjusted_p"])[key][: len(values)] == pytest.approx(
+            assert (columns | result["adjusted_p"])[key][: len(values)] == pytest.approx(
                 values, rel=1e-5, abs=0
             )
 
 
 @pytest.mark.parametrize("procedure", ["holm", "hochberg", "hommel", "fdr-bh"])
 def test_a_p_equal_to_its_level_is_rejected(procedure):
-    found = adjust_p([0.025, 0.05], procedure)
-    assert (found.adjusted_p, found.rejected) == ([0.05, 0.05], [1, 2])
+    result = adjust_p([0.025, 0.05], procedure)
+    assert (result.adjusted_p, result.rejected) == ([0.05, 0.05], [1, 2])
 
 
 def test_the_papers_hommel_example():
@@ -122,22 +127,25 @@ def test_hommel_is_closed_testing_with_simes(p):
     def simes(subset):
         return min(
             len(subset) * value / rank
-            for rank, value in enumerate(sorted(p[at] for at in subset), 1)
+            for rank, value in enumerate(sorted(p[index] for index in subset), 1)
         )
 
-    subsets = [subset for size in range(len(p)) for subset in combinations(range(len(p)), size + 1)]
-    expected = [max(simes(subset) for subset in subsets if at in subset) for at in range(len(p))]
+    expected = [0] * len(p)
+    for size in range(1, len(p) + 1):
+        for subset in combinations(range(len(p)), size):
+            for index in subset:
+                expected[index] = max(expected[index], simes(subset))
     assert adjust_p(p, "hommel").adjusted_p == pytest.approx(expected, rel=1e-12, abs=1e-300)
 
 
 def test_roms_levels():
-    assert adjustments.rom_levels(6, 0.05) == pytest.approx(
+    assert adjustments.compute_rom_levels(6, 0.05) == pytest.approx(
         [0.05, 0.025, 0.016875, 0.012713, 0.010193, 0.008505], abs=5e-7
     )
-    assert adjustments.rom_levels(6, 0.2) == pytest.approx(
+    assert adjustments.compute_rom_levels(6, 0.2) == pytest.approx(
         [0.2, 0.1, 0.07, 0.05365, 0.043377, 0.036365], abs=5e-7
     )
-    levels = adjustments.rom_levels(10**6, 0.05)
+    levels = adjustments.compute_rom_levels(10**6, 0.05)
     assert np.all(np.diff(levels) < 0) and levels[-1] * 10**6 == pytest.approx(
         -math.log(0.95), rel=1e-6
     )
@@ -145,7 +153,7 @@ def test_roms_levels():
 
 @pytest.mark.parametrize("alpha", [0.05, 0.5])
 def test_roms_levels_follow_the_recursion_where_they_are_extrapolated(alpha):
-    i, a = 2500, [None, *map(mpmath.mpf, adjustments.rom_levels(2500, alpha))]
+    i, a = 2500, [None, *map(mpmath.mpf, adjustments.compute_rom_levels(2500, alpha))]
     right = sum(alpha**j for j in range(1, i)) - sum(
         mpmath.binomial(i, j) * a[j + 1] ** (i - j) for j in range(1, i - 1)
     )
@@ -154,7 +162,7 @@ def test_roms_levels_follow_the_recursion_where_they_are_extrapolated(alpha):
 
 @given(p_values, alphas)
 def test_the_known_order_of_power(p, alpha):
-    found = {name: set(adjust_p(p, name, alpha=alpha).rejected) for name in PROCEDURES}
+    rejected = {name: set(adjust_p(p, name, alpha=alpha).rejected) for name in PROCEDURES}
     for chain in (
         "bonferroni sidak holland-copenhaver holland-copenhaver-up none",
         "bonferroni holm hochberg hommel fdr-bh none",
@@ -164,32 +172,31 @@ def test_the_known_order_of_power(p, alpha):
         "fdr-by fdr-bh",
     ):
         for weaker, stronger in pairwise(chain.split()):
-            assert found[weaker] <= found[stronger], (weaker, stronger)
+            assert rejected[weaker] <= rejected[stronger], (weaker, stronger)
 
 
 @given(p_values, alphas, st.sampled_from(list(PROCEDURES)), st.randoms())
 def test_verdicts_agree_with_adjusted_p_and_order_does_not_matter(p, alpha, name, random):
     order = random.sample(range(len(p)), len(p))
-    found, shuffled = (
-        adjust_p(values, name, alpha=alpha) for values in (p, [p[at] for at in order])
-    )
-    assert sorted(order[at - 1] + 1 for at in shuffled.rejected) == found.rejected
+    result = adjust_p(p, name, alpha=alpha)
+    shuffled = adjust_p([p[index] for index in order], name, alpha=alpha)
+    assert sorted(order[index - 1] + 1 for index in shuffled.rejected) == result.rejected
     if name != "rom":
-        assert found.rejected == [
-            at for at, value in enumerate(found.adjusted_p, 1) if value <= alpha
+        assert result.rejected == [
+            index for index, value in enumerate(result.adjusted_p, 1) if value <= alpha
         ]
         assert shuffled.adjusted_p == pytest.approx(
-            [found.adjusted_p[at] for at in order], rel=1e-12, abs=1e-300
+            [result.adjusted_p[index] for index in order], rel=1e-12, abs=1e-300
         )
 
 
 @given(p_values, alphas, st.sampled_from(list(PROCEDURES)), st.sampled_from([1, 2, 9, 1990, 2100]))
 def test_tests_that_are_not_given_count_as_ones(p, alpha, name, absent):
-    found = adjust_p(p, name, alpha=alpha, family_size=len(p) + absent)
+    result = adjust_p(p, name, alpha=alpha, family_size=len(p) + absent)
     whole = adjust_p(p + [1] * absent, name, alpha=alpha)
-    assert found.rejected == whole.rejected
+    assert result.rejected == whole.rejected
     if name != "rom":
-        assert found.adjusted_p == pytest.approx(whole.adjusted_p[: len(p)], rel=1e-12, abs=1e-300)
+        assert result.adjusted_p == pytest.approx(whole.adjusted_p[: len(p)], rel=1e-12, abs=1e-300)
 
 
 def test_tests_that_are_not_given_take_no_memory():
@@ -200,10 +207,8 @@ def test_tests_that_are_not_given_take_no_memory():
 @pytest.mark.parametrize("name", PROCEDURES)
 def test_a_batch_of_families_is_decided_as_each_alone(name):
     batch = np.sort(np.random.default_rng(2).random((300, 11)) ** 5)
-    together = adjustments.Decision(name, batch).rejected(0.05)
-    assert together.tolist() == [
-        adjustments.Decision(name, p).rejected(0.05).tolist() for p in batch
-    ]
+    together = adjustments.Decision(name, batch).reject(0.05)
+    assert together.tolist() == [adjustments.Decision(name, p).reject(0.05).tolist() for p in batch]
 
 
 @given(
@@ -212,7 +217,7 @@ def test_a_batch_of_families_is_decided_as_each_alone(name):
     alphas,
 )
 def test_the_exact_multistage_test_is_holms(r, n, alpha):
-    family = {f"pair {at}": value for at, value in enumerate(r)}
+    family = {f"pair {index}": value for index, value in enumerate(r)}
     staged = multistage_test(family, n, alpha=alpha, method="exact")
     assert (
         staged.significant == compare(family, n, alpha=alpha, procedures=["holm"]).rejected["holm"]

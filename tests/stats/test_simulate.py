@@ -1,3 +1,5 @@
+"""Check the simulation against the published studies, and its use from the command."""
+
 import csv
 import io
 import math
@@ -16,7 +18,7 @@ from familywise.stats import simulation
 REPLICATIONS = 20_000
 
 
-def published_studies():
+def read_published_studies():
     studies = defaultdict(list)
     with open(REFERENCE / "simulation.tsv") as table:
         for row in csv.DictReader(table, delimiter="\t"):
@@ -24,29 +26,35 @@ def published_studies():
     return studies
 
 
-STUDIES = published_studies()
+STUDIES = read_published_studies()
 
 
 @pytest.mark.parametrize("study", STUDIES, ids=" ".join)
 def test_bowarnkitiwongs_rates(study):
     flags = "simulate --sample {} -n {} -a {}".format(*study)
-    found = {
-        each["procedure"]: each
-        for each in called_json(f"{flags} --replications {REPLICATIONS} --seed 1")["results"]
+    results = {
+        entry["procedure"]: entry
+        for entry in called_json(f"{flags} --replications {REPLICATIONS} --seed 1")["results"]
     }
     for row in STUDIES[study]:
         expected = float(row["recomputed"])
         error = math.sqrt(max(expected * (1 - expected), 0.001) * (1 / REPLICATIONS + 1 / 100_000))
-        assert found[row["procedure"]][row["rate"]] == pytest.approx(expected, abs=3.5 * error), row
+        assert results[row["procedure"]][row["rate"]] == pytest.approx(expected, abs=3.5 * error), (
+            row
+        )
 
 
 def test_larzeleres_distribution_of_errors():
     flags = "simulate --sample larzelere-19 --against 1-3 -n 85 -a .1 --procedure none --seed 1"
-    (found,) = called_json(f"{flags} --conditional")["results"]
-    ours = np.array([*found["error_counts"][:6], sum(found["error_counts"][6:])])
+    (result,) = called_json(f"{flags} --conditional")["results"]
+    ours = np.array([*result["error_counts"][:6], sum(result["error_counts"][6:])])
     assert stats.chisquare([263, 329, 211, 116, 38, 32, 11], ours / 10).pvalue > 0.005
-    assert found["per_family_error"] == pytest.approx(1.5, abs=0.06) and found["any_power"] is None
-    rate = {(each["given"], each["then"]): each["rate"] for each in found["conditional_errors"]}
+    assert (
+        result["per_family_error"] == pytest.approx(1.5, abs=0.06) and result["any_power"] is None
+    )
+    rate = {
+        (entry["given"], entry["then"]): entry["rate"] for entry in result["conditional_errors"]
+    }
     assert len(rate) == 15 * 14
     # Errors on related variables come together; those on unrelated ones keep their .10.
     assert rate["traditional - positive", "religiosity - positive"] > 0.18
@@ -55,23 +63,23 @@ def test_larzeleres_distribution_of_errors():
 
 @pytest.mark.parametrize("n", [3, 5, 6, 7, 10**9])
 def test_each_null_test_keeps_its_level_at_any_n(n):
-    (found,) = simulate(6, n, procedures=["none"], replications=REPLICATIONS, seed=2).results
-    assert found.per_family_error == pytest.approx(
-        15 * 0.05, abs=4 * found.standard_error["per_family_error"]
+    (result,) = simulate(6, n, procedures=["none"], replications=REPLICATIONS, seed=2).results
+    assert result.per_family_error == pytest.approx(
+        15 * 0.05, abs=4 * result.standard_error["per_family_error"]
     )
-    rate = found.familywise_error
-    assert found.standard_error["familywise_error"] == pytest.approx(
+    rate = result.familywise_error
+    assert result.standard_error["familywise_error"] == pytest.approx(
         math.sqrt(rate * (1 - rate) / REPLICATIONS)
     )
-    assert sum(found.error_counts) == REPLICATIONS
+    assert sum(result.error_counts) == REPLICATIONS
 
 
 def test_the_sample_size_for_one_correlation_is_cohens():
     # Cohen's tables give n = 85 for r = .3, two-tailed .05 and power .8.
-    found = called_json(
+    output = called_json(
         "simulate - --power .8 --procedure none --replications 100000 --seed 3", "1\n.3 1"
     )
-    (size,), (result,) = found["sample_sizes"], found["results"]
+    (size,), (result,) = output["sample_sizes"], output["results"]
     assert size == {"alpha": 0.05, "procedure": "none", "n": pytest.approx(85, abs=1)}
     assert result["all_power"] >= 0.8 and result["familywise_error"] is None
 
@@ -83,15 +91,15 @@ def test_the_sample_size_is_the_smallest_whatever_else_is_asked(kind):
         "sample_sizes"
     ]
     n = sizes[0]["n"]
-    below, at = called_json(f"{flags} -n {n - 1} {n} --procedure holm")["results"]
-    assert below[f"{kind}_power"] < 0.9 <= at[f"{kind}_power"] and sizes[1]["n"] < n
+    below, reached = called_json(f"{flags} -n {n - 1} {n} --procedure holm")["results"]
+    assert below[f"{kind}_power"] < 0.9 <= reached[f"{kind}_power"] and sizes[1]["n"] < n
 
 
 def test_text_csv_and_json_agree_and_a_queue_gets_the_text(cups):
     flags = "simulate --sample 4-1 -n 20,40 -n 80 -a .05 .2 --replications 1000 --seed 5"
     results, text = called_json(flags)["results"], call(flags).out
     rows = list(csv.DictReader(io.StringIO(call(f"{flags} --format csv").out)))
-    assert [float(row["all_power"]) for row in rows] == [each["all_power"] for each in results]
+    assert [float(row["all_power"]) for row in rows] == [entry["all_power"] for entry in results]
     assert len(rows) == 3 * 2 * 11 and f"{results[0]['all_power']:.4f}"[1:] in text
     assert text.count("against n") == 2 and "seed 5" in text and text.isascii()
     assert max(map(len, (text + call(f"{flags} --conditional --power .5").out).splitlines())) <= 80
