@@ -1,4 +1,4 @@
-"""Hand one finished report to each chosen device, and keep it if one of them fails."""
+"""Send a finished report to each chosen device, and save it elsewhere if one of them fails."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -10,66 +10,89 @@ STANDARD_OUTPUT = "-"
 
 
 class Printer(NamedTuple):
-    """A file or standard output, a queue, or both."""
+    """Where a report goes: to a file or standard output, to a CUPS queue, or to both."""
 
     path: str | None = STANDARD_OUTPUT
     queue: str | None = None
-    replace: bool = False
+    replace: bool = False  # an existing file may be replaced
 
 
 class Job(NamedTuple):
-    """`pieces` makes the report anew for each device, so that a long one is never held whole."""
+    """A report to deliver. It is made anew for each device, so a long one is never held whole."""
 
     pieces: Callable[[], Iterable[str | bytes]]
     extension: str
     is_binary: bool
-    raw: bool
+    raw: bool  # lines end in CR LF, and CUPS passes the bytes to the printer unchanged
 
-    def data(self) -> Iterator[bytes]:
+    def make_bytes(self) -> Iterator[bytes]:
+        """Make the report, and yield it as chunks of bytes."""
         return encoded(self.pieces(), raw=self.raw)
 
 
-def encoded(pieces: Iterable[str | bytes], *, raw: bool) -> Iterator[bytes]:
-    for piece in pieces:
-        if isinstance(piece, str):
-            piece = (piece.replace("\n", "\r\n") if raw else piece).encode()
-        yield piece
+def deliver(job: Job, printer: Printer, notify: Callable[[str], None]) -> None:
+    """Send a report to the printer's file and queue, and call `notify` to say where it went.
 
-
-def deliver(job: Job, printer: Printer, say: Callable[[str], None]) -> None:
-    saved: str | None = None
-
-    def to_file(path: str) -> None:
-        nonlocal saved
-        if path == STANDARD_OUTPUT:
-            devices.write_stdout(job.data())
-            return
-        devices.write_file(path, job.data(), replace=printer.replace)
-        say(f"the report is in {path}")
-        saved = path if devices.would_replace(path) else None
-
-    def to_queue(queue: str) -> None:
-        from printers import cups
-
-        kind = "raw" if job.raw else job.extension if job.is_binary else "text"
-        cups.submit(queue, b"".join(job.data()), kind)
-        say(f"the report was sent to the queue {queue}")
-
+    One failure does not stop the other delivery. The error names every failure, and says where
+    the report was saved instead.
+    """
     failures = []
-    for send, name in ((to_file, printer.path), (to_queue, printer.queue)):
+    saved_path = None
+    if printer.path:
         try:
-            if name:
-                send(name)
+            saved_path = _send_to_path(job, printer.path, printer.replace, notify)
+        except DeviceError as error:
+            failures.append(str(error))
+    if printer.queue:
+        try:
+            _send_to_queue(job, printer.queue, notify)
         except DeviceError as error:
             failures.append(str(error))
     if failures:
-        raise DeviceError("; ".join([*failures, _kept(saved, job, printer)]))
+        raise DeviceError("; ".join([*failures, _rescue(job, printer, saved_path)]))
 
 
-def _kept(saved: str | None, job: Job, printer: Printer) -> str:
-    if path := saved or devices.rescue_report(job.data, job.extension):
-        return f"the report is saved in {path}"
+def encoded(chunks: Iterable[str | bytes], *, raw: bool) -> Iterator[bytes]:
+    """Encode chunks of text as UTF-8, with CR LF line ends if `raw`. Bytes pass unchanged."""
+    for chunk in chunks:
+        if not isinstance(chunk, str):
+            yield chunk
+        elif raw:
+            yield chunk.replace("\n", "\r\n").encode()
+        else:
+            yield chunk.encode()
+
+
+def _send_to_path(job: Job, path: str, replace: bool, notify: Callable[[str], None]) -> str | None:
+    """Write the report. Return the path if it is now in a file, and None for a pipe or device."""
+    if path == STANDARD_OUTPUT:
+        devices.write_stdout(job.make_bytes())
+        return None
+    devices.write_file(path, job.make_bytes(), replace=replace)
+    notify(f"the report is in {path}")
+    return path if devices.would_replace(path) else None
+
+
+def _send_to_queue(job: Job, queue: str, notify: Callable[[str], None]) -> None:
+    from printers import cups
+
+    if job.raw:
+        kind = "raw"
+    elif job.is_binary:
+        kind = job.extension
+    else:
+        kind = "text"
+    cups.submit_job(queue, b"".join(job.make_bytes()), kind)
+    notify(f"the report was sent to the queue {queue}")
+
+
+def _rescue(job: Job, printer: Printer, saved_path: str | None) -> str:
+    """Try to keep the report after a failure, and return a phrase that says where it is."""
+    if saved_path is None:
+        saved_path = devices.rescue_report(job.make_bytes, job.extension)
+    if saved_path:
+        return f"the report is saved in {saved_path}"
     if printer.path == STANDARD_OUTPUT or (job.is_binary and devices.stdout_is_terminal()):
         return "no file could be saved either; free some space and run it again"
-    devices.write_stdout(job.data())
+    devices.write_stdout(job.make_bytes())
     return "no file could be saved, so the report went to standard output"

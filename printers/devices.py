@@ -1,4 +1,4 @@
-"""Devices deliver a finished report: the console, a pipe, a file, a CUPS queue."""
+"""Write a finished report to a file or to standard output."""
 
 import contextlib
 import errno
@@ -6,7 +6,6 @@ import os
 import stat
 import sys
 from collections.abc import Callable, Iterable
-from itertools import count
 from typing import TextIO
 
 
@@ -14,36 +13,46 @@ class DeviceError(Exception):
     """A device did not take the report. The message names the cause."""
 
 
-# A file as the printer.
+# Files
 
 
-def would_replace(path: str) -> bool:
-    """Writing to a device or a named pipe replaces nothing."""
-    return os.path.isfile(path) and not _names_a_descriptor(path)
-
-
-def is_same_file(path: str, other: str | int) -> bool:
-    """Whatever the spelling or the link. `other` may be a descriptor."""
+def write_file(path: str, chunks: Iterable[bytes], *, replace: bool) -> None:
+    """Write to a new file, a device or a named pipe, or replace a file if `replace` allows it."""
     try:
-        ours, theirs = os.stat(path), os.stat(other)
-    except OSError:
-        return False
-    if not ours.st_ino and isinstance(other, str):  # Some network drives number no files.
-        return len({os.path.normcase(os.path.realpath(name)) for name in (path, other)}) == 1
-    return os.path.samestat(ours, theirs)
+        if replace and would_replace(path):
+            check_writable(path)
+            _replace_file(os.path.realpath(path), chunks)
+        elif os.path.exists(path) and not would_replace(path):
+            with open(path, "ab") as device:
+                device.writelines(chunks)
+        else:
+            _create_file(os.path.realpath(path) if os.path.islink(path) else path, chunks)
+    except OSError as error:
+        message = f"cannot write {path}: {error.strerror}"
+        # Word and Excel lock the file that they show, and Windows reports "permission denied".
+        if sys.platform == "win32" and isinstance(error, PermissionError):
+            message += " (close it, if another program has it open)"
+        raise DeviceError(message) from None
 
 
-def path_is_terminal(path: str) -> bool:
-    """As /dev/tty is, and /dev/stdin or /dev/stdout may be."""
-    with contextlib.suppress(OSError):
-        if stat.S_ISCHR(os.stat(path).st_mode):
-            with open(path, "rb", buffering=0) as device:
-                return device.isatty()
-    return False
+def rescue_report(make_chunks: Callable[[], Iterable[bytes]], extension: str) -> str | None:
+    """Save a report under a new name in the current, home or temporary folder.
+
+    Return its path, or None if none of those folders takes it.
+    """
+    import tempfile
+
+    # These are functions because even finding a folder can fail.
+    for find_folder in (os.getcwd, lambda: os.path.expanduser("~"), tempfile.gettempdir):
+        with contextlib.suppress(OSError):
+            path = _find_unused_path(os.path.join(find_folder(), "manycorr-report"), extension)
+            _create_file(path, make_chunks())
+            return path
+    return None
 
 
 def check_writable(path: str) -> None:
-    """Catch what can be known before there is a report, while another name can be asked for."""
+    """Raise DeviceError if writing is sure to fail, while another name can still be asked for."""
     folder = os.path.dirname(path) or "."
     if os.path.isdir(path):
         raise DeviceError(f"cannot write {path}: it is a directory")
@@ -53,59 +62,61 @@ def check_writable(path: str) -> None:
         raise DeviceError(f"cannot write {path}: permission denied")
 
 
-def write_file(path: str, pieces: Iterable[bytes], *, replace: bool) -> None:
+def would_replace(path: str) -> bool:
+    """Return whether writing would replace a file. Writing to a device or a pipe does not."""
+    is_descriptor = path in ("/dev/stdout", "/dev/stderr") or path.startswith("/dev/fd/")
+    return os.path.isfile(path) and not is_descriptor
+
+
+def is_same_file(path: str, other: str | int) -> bool:
+    """Return whether two paths, or a path and a file descriptor, lead to the same file."""
     try:
-        if replace and would_replace(path):
-            check_writable(path)
-            _swap_in(os.path.realpath(path), pieces)
-        elif os.path.exists(path) and not would_replace(path):
-            with open(path, "ab") as device:
-                device.writelines(pieces)
-        else:
-            _create(os.path.realpath(path) if os.path.islink(path) else path, pieces)
-    except OSError as error:
-        # Word and Excel lock the file that they show, and Windows calls that a denial.
-        may_be_open = sys.platform == "win32" and isinstance(error, PermissionError)
-        way_out = " (close it, if another program has it open)" if may_be_open else ""
-        raise DeviceError(f"cannot write {path}: {error.strerror}{way_out}") from None
+        status, other_status = os.stat(path), os.stat(other)
+    except OSError:
+        return False
+    if not status.st_ino and isinstance(other, str):  # Some network drives have no inode numbers.
+        return _normalize_path(path) == _normalize_path(other)
+    return os.path.samestat(status, other_status)
 
 
-def rescue_report(pieces: Callable[[], Iterable[bytes]], extension: str) -> str | None:
-    """Save the report under a new name in the first folder that takes it, and return its path."""
-    import tempfile
-
-    for folder in (os.getcwd, lambda: os.path.expanduser("~"), tempfile.gettempdir):
-        with contextlib.suppress(OSError):
-            path = _unused(os.path.join(folder(), "manycorr-report"), extension)
-            _create(path, pieces())
-            return path
-    return None
+def path_is_terminal(path: str) -> bool:
+    """Return whether a path is a terminal, as /dev/tty is and /dev/stdout may be."""
+    with contextlib.suppress(OSError):
+        if stat.S_ISCHR(os.stat(path).st_mode):
+            with open(path, "rb", buffering=0) as device:
+                return device.isatty()
+    return False
 
 
-def _names_a_descriptor(path: str) -> bool:
-    return path in ("/dev/stdout", "/dev/stderr") or path.startswith("/dev/fd/")
+def _normalize_path(path: str) -> str:
+    return os.path.normcase(os.path.realpath(path))
 
 
-def _unused(stem: str, extension: str) -> str:
-    names = (f"{stem}{f'-{number}' if number > 1 else ''}.{extension}" for number in count(1))
-    return next(name for name in names if not os.path.lexists(name))
+def _find_unused_path(stem: str, extension: str) -> str:
+    """Return the first of stem.ext, stem-2.ext, stem-3.ext and so on that does not exist."""
+    path = f"{stem}.{extension}"
+    number = 1
+    while os.path.lexists(path):
+        number += 1
+        path = f"{stem}-{number}.{extension}"
+    return path
 
 
-def _create(path: str, pieces: Iterable[bytes]) -> None:
-    """Make a new file, or leave none: half a report would pass for a whole one."""
+def _create_file(path: str, chunks: Iterable[bytes]) -> None:
+    """Write a new file, and remove it on failure. Half a report could pass for a whole one."""
     file = open(path, "xb")  # noqa: SIM115 - only a file that we made may be removed
     try:
         with file:
-            file.writelines(pieces)
+            file.writelines(chunks)
     except BaseException:
         os.unlink(path)
         raise
 
 
-def _swap_in(path: str, pieces: Iterable[bytes]) -> None:
-    """The old file stays until the new one is whole, so a full disk cannot cost both."""
-    draft = _unused(os.path.join(os.path.dirname(path), ".manycorr"), "tmp")
-    _create(draft, pieces)
+def _replace_file(path: str, chunks: Iterable[bytes]) -> None:
+    """Replace a file only once the new one is complete, so that a full disk cannot lose both."""
+    draft = _find_unused_path(os.path.join(os.path.dirname(path), ".manycorr"), "tmp")
+    _create_file(draft, chunks)
     try:
         os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
         os.replace(draft, path)
@@ -114,28 +125,19 @@ def _swap_in(path: str, pieces: Iterable[bytes]) -> None:
             os.unlink(draft)
 
 
-# Standard output, whether it is the monitor, a pipe or a redirected file.
+# Standard output, which may be the monitor, a pipe or a redirected file
 
 
-def stdout_is_terminal() -> bool:
-    return stdout_is_screen(sys.stdout)
+def write_stdout(chunks: Iterable[bytes]) -> None:
+    """Write to standard output and flush it.
 
-
-def stdout_is_screen(stream: TextIO | None) -> bool:
-    """On Windows NUL passes for a terminal too, but it has no size."""
-    try:
-        return bool(stream and stream.isatty() and os.get_terminal_size(stream.fileno()))
-    except OSError:
-        return False
-
-
-def write_stdout(pieces: Iterable[bytes]) -> None:
-    """Write and flush. BrokenPipeError passes through: the reader has all that it wants."""
+    A closed pipe raises BrokenPipeError and not DeviceError: the reader has all that it wants.
+    """
     if sys.stdout is None:
         raise DeviceError("cannot write to standard output: it is closed")
     try:
-        for piece in pieces:
-            sys.stdout.buffer.write(piece)
+        for chunk in chunks:
+            sys.stdout.buffer.write(chunk)
         sys.stdout.buffer.flush()
     except OSError as error:
         silence_stream(sys.stdout.fileno())
@@ -144,6 +146,19 @@ def write_stdout(pieces: Iterable[bytes]) -> None:
         raise DeviceError(f"cannot write to standard output: {error.strerror}") from None
 
 
+def stdout_is_terminal() -> bool:
+    """Return whether standard output is shown on a screen."""
+    return stdout_is_screen(sys.stdout)
+
+
+def stdout_is_screen(stream: TextIO | None) -> bool:
+    """Return whether a stream is a real terminal. NUL on Windows claims to be, but has no size."""
+    try:
+        return bool(stream and stream.isatty() and os.get_terminal_size(stream.fileno()))
+    except OSError:
+        return False
+
+
 def silence_stream(descriptor: int) -> None:
-    """Keep Python's last flush, at exit, from failing a second time."""
+    """Send a failed stream to the null device, so that Python's flush at exit cannot fail too."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)

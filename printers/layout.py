@@ -1,88 +1,152 @@
-"""Layouts turn results into text or a document, a piece at a time. `reports.py` lists them."""
+"""The base classes of layouts, which turn results into text or a document, a chunk at a time.
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+`registry.py` lists the layouts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from familywise.analysis import Outcome, Plan, PValues
 from familywise.errors import InputError
 from familywise.family import Family
 
-# Yielded after a stage. The monitor waits there; to every other device it is no text at all.
-PAUSE = type("Pause", (str,), {})()
+OutputChunk = Any  # str in a text format, and bytes in a binary format
 
-Piece = Any  # text, or bytes in a binary format
+
+class _Pause(str):
+    """An empty string that can be recognised by its identity."""
+
+
+# A layout yields this after a stage. The monitor waits there, and other devices write nothing.
+PAUSE = _Pause()
 
 
 class Style(NamedTuple):
+    """How the user asked for a report to be presented."""
+
     format: str = "text"
     title: str | None = None
     on_monitor: bool = False
 
 
-class Layout:
-    """A report is an opening, a section for each alpha, and a closing."""
-
-    def __init__(self, family: Family, plan: Plan, p_values: PValues, style: Style) -> None:
-        self.family, self.plan, self.p_values, self.style = family, plan, p_values, style
-        self.outcomes: list[Outcome] = []
-        self._added: list[Outcome | float] = []
-
-    def opening(self) -> Iterable[str]:
-        return ()
-
-    def section(self, outcome: Outcome) -> Iterable[str]:
-        return ()
-
-    def unacceptable(self, alpha: float) -> Iterable[str]:
-        """The section for an alpha out of range, in a report that has words for one."""
-        raise InputError(f"{alpha:g} is an unacceptable alpha; give one above 0 and at most 1")
-
-    def closing(self) -> Iterable[Piece]:
-        return ()
-
-    def notes(self) -> list[str]:
-        """What the user must know and the report has no place for."""
-        return []
-
-    def add(self, outcome: Outcome | float) -> Iterable[str]:
-        """Keep an outcome, or an unacceptable alpha, and return its section."""
-        section = self._section_of(outcome)
-        self._added.append(outcome)
-        self.outcomes += [outcome] if isinstance(outcome, Outcome) else []
-        return section
-
-    def whole(self) -> Iterator[Piece]:
-        yield from self.opening()
-        for added in self._added:
-            yield from self._section_of(added)
-        yield from self.closing()
-
-    def _section_of(self, added: Outcome | float) -> Iterable[str]:
-        return self.section(added) if isinstance(added, Outcome) else self.unacceptable(added)
-
-
 class Document(NamedTuple):
-    """A finished report, and what the user must be told of it."""
+    """A finished report, and the notes about it that the user must see."""
 
-    pieces: Sequence[Piece]
+    pieces: Sequence[OutputChunk]
     notes: Sequence[str] = ()
 
 
-class Composed(Layout):
-    """A report that is made in one go at the close, from all the outcomes."""
+class Layout:
+    """A report that consists of an opening, a section for each alpha, and a closing.
 
-    _made: tuple[int, Document] | None = None
+    A subclass overrides the parts that it has. The caller passes each outcome to `add`, and
+    either shows the sections as they come or asks for the whole report at the end.
+    """
 
-    def compose(self) -> Document:
-        raise NotImplementedError
+    def __init__(self, family: Family, plan: Plan, p_values: PValues, style: Style) -> None:
+        self.family = family
+        self.plan = plan
+        self.p_values = p_values
+        self.style = style
+        self.outcomes: list[Outcome] = []
+        self._added: list[Outcome | float] = []  # the outcomes and unacceptable alphas, in order
 
-    def closing(self) -> Iterable[Piece]:
-        return self._document().pieces
+    def opening(self) -> Iterable[str]:
+        """Return the text that comes before the first section."""
+        return ()
+
+    def section(self, outcome: Outcome) -> Iterable[str]:
+        """Return the text for the outcome at one alpha."""
+        return ()
+
+    def unacceptable(self, alpha: float) -> Iterable[str]:
+        """Return the text for an alpha that is out of range. Most reports refuse it instead."""
+        raise InputError(f"{alpha:g} is an unacceptable alpha; give one above 0 and at most 1")
+
+    def closing(self) -> Iterable[OutputChunk]:
+        """Return what comes after the last section."""
+        return ()
 
     def notes(self) -> list[str]:
-        return list(self._document().notes)
+        """Return what the user must know and the report itself has no place for."""
+        return []
 
-    def _document(self) -> Document:
-        if not self._made or self._made[0] != len(self._added):
-            self._made = len(self._added), self.compose()
-        return self._made[1]
+    def add(self, outcome: Outcome | float) -> Iterable[str]:
+        """Record an outcome, or an unacceptable alpha, and return its section."""
+        section = self._render_section(outcome)
+        self._added.append(outcome)
+        if isinstance(outcome, Outcome):
+            self.outcomes.append(outcome)
+        return section
+
+    def whole(self) -> Iterator[OutputChunk]:
+        """Yield the whole report, with a section for everything that has been added."""
+        yield from self.opening()
+        for outcome in self._added:
+            yield from self._render_section(outcome)
+        yield from self.closing()
+
+    def _render_section(self, outcome: Outcome | float) -> Iterable[str]:
+        if isinstance(outcome, Outcome):
+            return self.section(outcome)
+        return self.unacceptable(outcome)
+
+
+class Composed(Layout):
+    """A report that is made all at once from all the outcomes, such as a table or a figure."""
+
+    _cached_document: Document | None = None
+
+    def compose(self) -> Document:
+        """Make the report from `self.outcomes`."""
+        raise NotImplementedError
+
+    def add(self, outcome: Outcome | float) -> Iterable[str]:
+        section = super().add(outcome)
+        self._cached_document = None
+        return section
+
+    def closing(self) -> Iterable[OutputChunk]:
+        return self._compose_once().pieces
+
+    def notes(self) -> list[str]:
+        return list(self._compose_once().notes)
+
+    def _compose_once(self) -> Document:
+        if self._cached_document is None:
+            self._cached_document = self.compose()
+        return self._cached_document
+
+
+if TYPE_CHECKING:
+    from typing import Protocol, overload
+
+    from familywise.results import Simulation
+    from familywise.stats.simulation import SimulationOptions
+
+    # Usually a subclass of Layout.
+    LayoutFactory = Callable[[Family, Plan, PValues, Style], Layout]
+    # A simulation has no sections, so its layout is a function. The family is the population.
+    SimulationLayout = Callable[[Family, SimulationOptions, Simulation, Style], Document]
+    # Makes a binary document from the text of a report and its title.
+    Converter = Callable[[Iterable[str], str], Document]
+
+    class EitherLayout(Protocol):
+        """A `LayoutFactory` or a `SimulationLayout`. The caller knows which it asked for."""
+
+        @overload
+        def __call__(
+            self, family: Family, plan: Plan, p_values: PValues, style: Style, /
+        ) -> Layout: ...
+
+        @overload
+        def __call__(
+            self,
+            population: Family,
+            options: SimulationOptions,
+            result: Simulation,
+            style: Style,
+            /,
+        ) -> Document: ...

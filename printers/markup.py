@@ -1,48 +1,66 @@
-"""Text with italics and subscripts, marked by control characters, which no user's text holds."""
+"""Mark italics and subscripts in text, in a way that does not depend on the output format.
+
+The marks are control characters, which a user's text never contains. They cannot be nested.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
 
-ITALIC, LOWERED, _END = "\x01", "\x02", "\x03"
-_RUN = re.compile("([\x01\x02]?)([^\x01-\x03]+)")
-_SYMBOL = re.compile(r"\b[Nnmp](?= [=<])|\b[pr](?= values?\b)|(?<=Fisher’s )z\b")
+# The styles of a run of text. A styled run starts with its style and ends with _END.
+ROMAN = ""
+ITALIC = "\x01"
+SUBSCRIPT = "\x02"
+_END = "\x03"
+
+_RUN = re.compile(f"(?P<style>[{ITALIC}{SUBSCRIPT}]?)(?P<text>[^{ITALIC}{SUBSCRIPT}{_END}]+)")
+# The letter in "N = 85", "p < .05", "r values" or "Fisher’s z".
+_STATISTICAL_SYMBOL = re.compile(r"\b[Nnmp](?= [=<])|\b[pr](?= values?\b)|(?<=Fisher’s )z\b")
+_POSSESSIVE_APOSTROPHE = re.compile(r"(?<=\w)'(?=s\b)")
+_RELATION_BEFORE_NUMBER = re.compile(r" ([=<>]) (?=[−.\d])")
 
 
 def italic(text: str) -> str:
+    """Mark text as italic."""
     return ITALIC + text + _END
 
 
 def lowered(text: str) -> str:
-    return LOWERED + text + _END
+    """Mark text as a subscript."""
+    return SUBSCRIPT + text + _END
 
 
 def with_symbols(text: str) -> str:
-    """A plain sentence with its N, m and p in italics."""
-    return _SYMBOL.sub(lambda found: italic(found[0]), text)
+    """Mark the statistical symbols in a plain sentence, such as N, m and p, as italic."""
+    return _STATISTICAL_SYMBOL.sub(lambda match: italic(match[0]), text)
 
 
 def with_apostrophes(text: str) -> str:
-    """A printer's for a typewriter's."""
-    return re.sub(r"(?<=\w)'(?=s\b)", "’", text)
+    """Replace the straight apostrophe in a word such as "Holm's" with a curly one."""
+    return _POSSESSIVE_APOSTROPHE.sub("’", text)
 
 
 def unbroken(text: str) -> str:
-    """No line ends within p < .05 or N = 85."""
-    return re.sub(r" ([=<>]) (?=[−.\d])", "\xa0\\1\xa0", text)
+    """Use no-break spaces, so that no line ends inside "p < .05" or "N = 85"."""
+    return _RELATION_BEFORE_NUMBER.sub("\xa0\\1\xa0", text)
 
 
-def runs(text: str) -> Iterator[tuple[str, str]]:
-    """Each stretch of the text, and its look: ITALIC, LOWERED or none."""
-    return ((found[2], found[1]) for found in _RUN.finditer(text))
+def split_runs(text: str) -> Iterator[tuple[str, str]]:
+    """Yield each run of marked text with its style: ROMAN, ITALIC or SUBSCRIPT."""
+    return ((match["text"], match["style"]) for match in _RUN.finditer(text))
 
 
 def plain(text: str) -> str:
-    return text if text.isprintable() else "".join(words for words, _ in runs(text))
+    """Return text without its marks."""
+    if text.isprintable():  # a quick way to see that there are none
+        return text
+    return "".join(run for run, _ in split_runs(text))
 
 
-def marked_up(text: str, escape: Callable[[str], str], as_italic: str, as_lowered: str) -> str:
-    """In a language whose two patterns have a `%s` for the words."""
-    patterns = {"": "%s", ITALIC: as_italic, LOWERED: as_lowered}
-    return "".join(patterns[look] % escape(words) for words, look in runs(text))
+def render_markup(
+    text: str, escape: Callable[[str], str], italic_template: str, subscript_template: str
+) -> str:
+    """Translate marked text to a language such as HTML, given templates such as "<i>%s</i>"."""
+    templates = {ROMAN: "%s", ITALIC: italic_template, SUBSCRIPT: subscript_template}
+    return "".join(templates[style] % escape(run) for run, style in split_runs(text))

@@ -1,88 +1,128 @@
-"""Numbers as journals print them: no zero before the point of an r or a p."""
+"""Format numbers as journals print them, with no zero before the point of an r or a p."""
 
 import math
 from collections.abc import Iterable
 
-USUAL_ALPHAS = (0.1, 0.05, 0.01, 0.001)
+# A reader compares any p with these, so rounding must not move a p onto or across one.
+_CONVENTIONAL_ALPHAS = (0.1, 0.05, 0.01, 0.001)
+
+_MIN_PLACES = 2  # journals print r and alpha with at least this many decimal places
+_MAX_PLACES = 12  # further digits would be rounding noise
+_MAX_PLACES_NEAR_ONE = 6  # .999999 is enough to show that an r is not perfect
+_SMALLEST_FIXED_ALPHA = 1e-6  # smaller levels are easier to read with an exponent
+_SMALLEST_FIXED_P = 0.0000995  # the smallest p that rounds to .00010
+_SMALLEST_P = 1e-300  # near the point where a float underflows to 0
+_SMALLEST_APA_P = 0.001  # APA style reports anything less as "< .001"
+_P_THAT_ROUNDS_TO_ONE = 0.9995  # at the three places of APA style
 
 
 def bare(digits: str) -> str:
-    """Also without the sign of a value that has been rounded to zero."""
+    """Remove the zero before the point, and the sign of a value that was rounded to zero.
+
+    "-0.25" becomes "-.25", and "-0.00" becomes ".00".
+    """
     if not digits.strip("-0."):
         digits = digits.removeprefix("-")
-    return digits.replace("0.", ".", 1) if digits.startswith(("0.", "-0.")) else digits
+    if digits.startswith(("0.", "-0.")):
+        return digits.replace("0.", ".", 1)
+    return digits
 
 
 def fixed(value: float, places: int) -> str:
+    """Format a number with a fixed number of decimal places and no leading zero."""
     return bare(f"{value:.{places}f}")
 
 
 def coefficient(r: float, places: int) -> str:
-    """With more places, if need be, so that only a perfect r reads as 1."""
+    """Format a correlation, adding places if needed so that only a perfect r reads as 1."""
     while abs(r) < 1 and abs(round(r, places)) == 1:
-        if places >= 6:
+        if places >= _MAX_PLACES_NEAR_ONE:
             return fixed(math.copysign(1 - 10.0**-places, r), places)
         places += 1
     return fixed(r, places)
 
 
 def limit(end: float, places: int = 4) -> str:
-    """The end of an interval, with the digits that show on which side of 0 it lies."""
-    while end and not round(end, places) and places < 12:
+    """Format one end of an interval, with enough places to show on which side of 0 it lies."""
+    while end != 0 and round(end, places) == 0 and places < _MAX_PLACES:
         places += 1
     return coefficient(end, places)
 
 
 def places_for(r: float, least: int) -> int:
-    """More places than usual where r is so near 0 or 1 that those would not show it."""
-    nearness = min(r, 1 - r)
-    return min(12, max(least, 2 - math.floor(math.log10(nearness)))) if nearness > 0 else least
+    """Return enough places to show three digits of the distance from a positive r to 0 or 1."""
+    distance = min(r, 1 - r)
+    if distance > 0:
+        return min(_MAX_PLACES, max(least, _count_places_for_digits(distance, 3)))
+    return least
 
 
 def places_given(coefficients: Iterable[float], most: int, otherwise: int) -> int:
-    """As many places as the coefficients came with, unless they were computed."""
+    """Return the number of decimal places that the coefficients were given with.
+
+    If they have more than `most`, as computed coefficients do, return `otherwise`.
+    """
     distinct = set(coefficients)
-    fitting = (at for at in range(2, most + 1) if all(r == round(r, at) for r in distinct))
-    return next(fitting, otherwise)
+    for places in range(_MIN_PLACES, most + 1):
+        if all(r == round(r, places) for r in distinct):
+            return places
+    return otherwise
 
 
 def alpha_level(alpha: float) -> str:
-    return fixed(alpha, 2) if alpha == round(alpha, 2) else bare(f"{alpha:.7g}")
+    """Format an alpha that the user chose, such as .10 or .001."""
+    if alpha == round(alpha, _MIN_PLACES):
+        return fixed(alpha, _MIN_PLACES)
+    return bare(f"{alpha:.7g}")
 
 
 def per_test_level(level: float, places: int = 4) -> str:
-    """At least two significant digits."""
-    return (
-        fixed(level, max(places, 1 - math.floor(math.log10(level))))
-        if level >= 1e-6
-        else f"{level:.1e}"
-    )
+    """Format the alpha for a single test, with at least two significant digits."""
+    if level >= _SMALLEST_FIXED_ALPHA:
+        return fixed(level, max(places, _count_places_for_digits(level, 2)))
+    return f"{level:.1e}"
 
 
 def p_value(p: float, alphas: Iterable[float] = ()) -> str:
-    """Never 0, and with the digits that show on which side of an alpha it lies."""
-    if p < 1e-300:
+    """Format a p value for a table. It never reads as 0, or on the wrong side of an alpha."""
+    if p < _SMALLEST_P:
         return "< 1e-300"
-    if p < 0.0000995:
-        return _told_from(alphas, p, 1, "e")
-    return bare(_told_from(alphas, p, 4 if p >= 0.001 else 5, "f"))
+    if p < _SMALLEST_FIXED_P:
+        return _round_clear_of_alphas(p, alphas, places=1, notation="e")
+    places = 4 if p >= _SMALLEST_APA_P else 5  # at least two significant digits
+    return bare(_round_clear_of_alphas(p, alphas, places))
 
 
 def p_in_prose(p: float, alphas: Iterable[float] = ()) -> str:
-    """What follows the letter p in APA style: `= .023` or `< .001`."""
+    """Return what follows the letter p in APA style, such as "= .023" or "< .001"."""
     alphas = tuple(alphas)
-    if p < (least := min((0.001, *alphas))):
-        return f"< {alpha_level(least)}"
-    if p >= 0.9995:
+    smallest_shown = min((_SMALLEST_APA_P, *alphas))
+    if p < smallest_shown:
+        return f"< {alpha_level(smallest_shown)}"
+    if p >= _P_THAT_ROUNDS_TO_ONE:
         return "> .999"
-    return f"= {bare(_told_from(alphas, p, 3, 'f')) if p >= 0.001 else p_value(p, alphas)}"
+    if p >= _SMALLEST_APA_P:
+        return f"= {bare(_round_clear_of_alphas(p, alphas, places=3))}"
+    return f"= {p_value(p, alphas)}"
 
 
-def _told_from(alphas: Iterable[float], p: float, places: int, form: str) -> str:
-    levels = (*USUAL_ALPHAS, *alphas)
+def _count_places_for_digits(value: float, significant_digits: int) -> int:
+    """Return the decimal places that show so many significant digits of a positive value."""
+    return significant_digits - 1 - math.floor(math.log10(value))
+
+
+def _round_clear_of_alphas(
+    p: float, alphas: Iterable[float], places: int, notation: str = "f"
+) -> str:
+    """Format p, adding places until rounding does not move it onto or across any alpha.
+
+    For example, .04996 is not shown as .0500.
+    """
+    levels = (*_CONVENTIONAL_ALPHAS, *alphas)
     while True:
-        shown = float(digits := f"{p:.{places}{form}}")
-        low, high = (shown, p) if shown < p else (p, shown)
-        if shown == p or not any(low <= level <= high for level in levels):
+        digits = f"{p:.{places}{notation}}"
+        rounded = float(digits)
+        low, high = (rounded, p) if rounded < p else (p, rounded)
+        if rounded == p or not any(low <= level <= high for level in levels):
             return digits
         places += 1

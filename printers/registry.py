@@ -1,18 +1,238 @@
-"""The one list of reports, and of formats. Help and the checks of flags come from these."""
+"""The list of reports and the list of output formats. Help and the checks of flags use both.
 
-from collections.abc import Mapping, Sequence
-from importlib import import_module
-from typing import Any, NamedTuple
+To add a report, write a `Layout`, give it a loader below, and add it to `REPORTS`. To add a
+format, add it to `FORMATS` and to the `layouts` of each report that offers it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from familywise.analysis import OWN_N, Plan
 from familywise.stats.procedures import PROCEDURES
 
+if TYPE_CHECKING:
+    from printers.layout import Converter, EitherLayout, LayoutFactory, SimulationLayout
+
+    LayoutLoader = Callable[[], LayoutFactory | SimulationLayout]
+
 
 class Format(NamedTuple):
+    """An output format."""
+
     extension: str
-    libraries: Sequence[str] = ()  # the modules that it needs
-    is_binary: bool = False  # its layouts yield bytes, and the extension of a file chooses it
-    report: str = "1988"  # the default
+    libraries: Sequence[str] = ()  # the modules that must be installed
+    is_binary: bool = False  # its layouts yield bytes, and a file's extension selects it
+    report: str = "1988"  # the report that is written when none is named
+
+
+class Converted(NamedTuple):
+    """A layout that is made by converting the report's text in another format."""
+
+    format: str
+    load_converter: Callable[[], Converter]
+
+
+class Report(NamedTuple):
+    """A kind of report: the analysis that it needs, and its layout for each format."""
+
+    about: str  # one line for the help
+    plan: Plan  # the analysis that it shows, before any flag changes it
+    layouts: Mapping[str, LayoutLoader | Converted]  # by the name of the format
+    alphas: Sequence[float] = (0.05,)
+    # The formats that always draw intervals. The plan must ask for them, even without the flag.
+    draws_intervals: Sequence[str] = ()
+    takes_one_procedure: bool = False  # --procedure may name any procedure, but only one
+
+
+def layout_for(report: Report, format_name: str) -> EitherLayout:
+    """Import and return the layout that writes a report in a format.
+
+    The result is a `SimulationLayout` for `SIMULATION`, and otherwise a `LayoutFactory`.
+    """
+    entry = report.layouts[format_name]
+    if not isinstance(entry, Converted):
+        return cast("EitherLayout", entry())
+
+    from printers.writers import conversion
+
+    convert = entry.load_converter()
+    source = layout_for(report, entry.format)
+    if report is SIMULATION:
+        return cast("EitherLayout", conversion.convert_simulation(source, entry.format, convert))
+    return cast("EitherLayout", conversion.convert_report(source, entry.format, convert))
+
+
+# Each loader imports its module only when called, so that a run pays only for what it writes.
+
+
+def _load_brophy_printout() -> LayoutFactory:
+    from printers.reports.brophy import BrophyPrintout
+
+    return BrophyPrintout
+
+
+def _load_crosbie_printout() -> LayoutFactory:
+    from printers.reports.crosbie import CrosbiePrintout
+
+    return CrosbiePrintout
+
+
+def _load_larzelere_report() -> LayoutFactory:
+    from printers.reports.larzelere import LarzelereReport
+
+    return LarzelereReport
+
+
+def _load_larzelere_records() -> LayoutFactory:
+    from printers.reports.larzelere import records
+
+    return records
+
+
+def _load_apa_report() -> LayoutFactory:
+    from printers.reports.apa import ApaReport
+
+    return ApaReport
+
+
+def _load_compare_report() -> LayoutFactory:
+    from printers.reports.compare import CompareReport
+
+    return CompareReport
+
+
+def _load_chart() -> LayoutFactory:
+    from printers.reports.chart import Chart
+
+    return Chart
+
+
+def _load_input_summary() -> LayoutFactory:
+    from printers.reports.input_summary import InputSummary
+
+    return InputSummary
+
+
+def _load_heat_map() -> LayoutFactory:
+    from printers.figures.heat_map import HeatMap
+
+    return HeatMap
+
+
+def _load_intervals_figure() -> LayoutFactory:
+    from printers.figures.intervals import Intervals
+
+    return Intervals
+
+
+def _load_stages_figure() -> LayoutFactory:
+    from printers.figures.stages import FallingThreshold
+
+    return FallingThreshold
+
+
+def _load_stages_json() -> LayoutFactory:
+    from printers.writers.json_records import StagesJson
+
+    return StagesJson
+
+
+def _load_stages_csv() -> LayoutFactory:
+    from printers.writers.csv_records import StagesCsv
+
+    return StagesCsv
+
+
+def _load_comparison_json() -> LayoutFactory:
+    from printers.writers.json_records import ComparisonJson
+
+    return ComparisonJson
+
+
+def _load_comparison_csv() -> LayoutFactory:
+    from printers.writers.csv_records import ComparisonCsv
+
+    return ComparisonCsv
+
+
+def _load_input_json() -> LayoutFactory:
+    from printers.writers.json_records import InputJson
+
+    return InputJson
+
+
+def _load_input_csv() -> LayoutFactory:
+    from printers.writers.csv_records import InputCsv
+
+    return InputCsv
+
+
+def _load_simulation_text() -> SimulationLayout:
+    from printers.reports.error_rates import report
+
+    return report
+
+
+def _load_simulation_json() -> SimulationLayout:
+    from printers.writers.json_records import write_simulation
+
+    return write_simulation
+
+
+def _load_simulation_csv() -> SimulationLayout:
+    from printers.writers.csv_records import write_simulation
+
+    return write_simulation
+
+
+def _load_simulation_figure() -> SimulationLayout:
+    from printers.figures.rates import report
+
+    return report
+
+
+def _load_pdf_converter() -> Converter:
+    from printers.writers.pdf import convert_text
+
+    return convert_text
+
+
+def _load_word_converter() -> Converter:
+    from printers.writers.word import convert_text
+
+    return convert_text
+
+
+def _load_excel_converter() -> Converter:
+    from printers.writers.excel import convert_csv
+
+    return convert_csv
+
+
+def _as_printout(text: LayoutLoader) -> dict[str, LayoutLoader | Converted]:
+    """Offer fixed-width text, and the same text in a PDF or Word file."""
+    return {
+        "text": text,
+        "pdf": Converted("text", _load_pdf_converter),
+        "docx": Converted("text", _load_word_converter),
+    }
+
+
+def _as_paper_table(table: LayoutLoader) -> dict[str, LayoutLoader | Converted]:
+    """Offer every format that `writers/table_formats.py` can write a table in."""
+    return dict.fromkeys(("text", "markdown", "html", "latex", "docx", "pdf"), table)
+
+
+def _as_records(json: LayoutLoader, csv: LayoutLoader) -> dict[str, LayoutLoader | Converted]:
+    """Offer JSON, CSV, and the rows of the CSV in a workbook."""
+    return {"json": json, "csv": csv, "xlsx": Converted("csv", _load_excel_converter)}
+
+
+def _as_figure(figure: LayoutLoader) -> dict[str, LayoutLoader | Converted]:
+    """Offer the image formats."""
+    return {"svg": figure, "png": figure}
 
 
 FORMATS = {
@@ -29,114 +249,62 @@ FORMATS = {
     "png": Format("png", ("matplotlib",), is_binary=True, report="apa"),
 }
 
-
-class Converted(NamedTuple):
-    """The layout of another format, whose text a module of `documents/` converts."""
-
-    format: str
-    module: str
-
-
-class Report(NamedTuple):
-    about: str
-    plan: Plan  # of the analysis that it shows, before any flag
-    layouts: Mapping[str, str | Converted]  # for each format; imported only when it is used
-    alphas: Sequence[float] = (0.05,)
-    # The formats that always draw intervals: in these, the plan must ask for them, flag or no flag.
-    draws_intervals: Sequence[str] = ()
-    takes_one_procedure: bool = False  # --procedure may name any, but only one
-
-
-def _printed(layout: str) -> dict[str, str | Converted]:
-    return {
-        "text": layout,
-        "pdf": Converted("text", "pdf"),
-        "docx": Converted("text", "word"),
-    }
-
-
-def _records(name: str) -> dict[str, str | Converted]:
-    return {
-        "json": f"writers.json_records.{name}{name[0].isupper() * 'Json'}",
-        "csv": f"writers.csv_records.{name}{name[0].isupper() * 'Csv'}",
-        "xlsx": Converted("csv", "excel"),
-    }
-
-
-def _figure(layout: str) -> dict[str, str | Converted]:
-    return dict.fromkeys(("svg", "png"), f"figures.{layout}")
-
-
-def _documents(layout: str) -> dict[str, str | Converted]:
-    return dict.fromkeys(("text", "markdown", "html", "latex", "docx", "pdf"), layout)
-
-
 REPORTS = {
     "1988": Report(
         "Brophy's printout (default)",
         Plan("1988"),
-        _printed("reports.brophy.BrophyPrintout") | _records("Stages"),
+        _as_printout(_load_brophy_printout) | _as_records(_load_stages_json, _load_stages_csv),
     ),
     "1986": Report(
         "Crosbie's printout",
         Plan("1986"),
-        _printed("reports.crosbie.CrosbiePrintout") | _records("Stages"),
+        _as_printout(_load_crosbie_printout) | _as_records(_load_stages_json, _load_stages_csv),
     ),
     "table": Report(
         "a table for a paper, with marks and its note",
         Plan(OWN_N, ["holm"]),
-        _documents("reports.larzelere.LarzelereReport")
-        | _records("Stages")
-        | {"json": "reports.larzelere.records", "csv": "reports.larzelere.records"}
-        | _figure("heat_map.HeatMap"),
+        _as_paper_table(_load_larzelere_report)
+        | _as_records(_load_larzelere_records, _load_larzelere_records)
+        | _as_figure(_load_heat_map),
         alphas=(0.1, 0.05, 0.01, 0.001),
         takes_one_procedure=True,
     ),
     "apa": Report(
         "a table in APA style, and a paragraph of results",
         Plan(None, ["holm"]),
-        _documents("reports.apa.ApaReport") | _records("Comparison") | _figure("heat_map.HeatMap"),
+        _as_paper_table(_load_apa_report)
+        | _as_records(_load_comparison_json, _load_comparison_csv)
+        | _as_figure(_load_heat_map),
         alphas=(0.05, 0.01, 0.001),
         takes_one_procedure=True,
     ),
     "compare": Report(
         "raw and adjusted p, and each procedure's verdict",
         Plan(None, list(PROCEDURES)),
-        _printed("reports.compare.CompareReport")
-        | _records("Comparison")
-        | _figure("intervals.Intervals"),
+        _as_printout(_load_compare_report)
+        | _as_records(_load_comparison_json, _load_comparison_csv)
+        | _as_figure(_load_intervals_figure),
         draws_intervals=("svg", "png"),
     ),
     "chart": Report(
         "a picture of the stages",
         Plan(OWN_N, ["holm"]),
-        _printed("reports.chart.Chart") | _records("Stages") | _figure("stages.FallingThreshold"),
+        _as_printout(_load_chart)
+        | _as_records(_load_stages_json, _load_stages_csv)
+        | _as_figure(_load_stages_figure),
     ),
     "input": Report(
         "what was read and left out; tests nothing",
         Plan(),
-        _printed("reports.input_summary.InputSummary") | _records("Input"),
+        _as_printout(_load_input_summary) | _as_records(_load_input_json, _load_input_csv),
     ),
 }
-# Its layouts are functions of a population, a study, what was found and a style, to a Document.
+
+# The report of `manycorr simulate`. It is not in REPORTS, because --report cannot name it.
 SIMULATION = Report(
     "error rates and power",
     Plan(None, list(PROCEDURES)),
-    _printed("reports.error_rates.report") | _records("simulation") | _figure("rates.report"),
+    _as_printout(_load_simulation_text)
+    | _as_records(_load_simulation_json, _load_simulation_csv)
+    | _as_figure(_load_simulation_figure),
 )
-
-
-def layout_for(report: Report, form: str) -> Any:
-    layout = report.layouts[form]
-    if isinstance(layout, str):
-        return _imported(layout)
-    adapt = _imported(
-        f"writers.conversion.converted_{'simulation' if report is SIMULATION else 'report'}"
-    )
-    convert = _imported(f"writers.{layout.module}.convert")
-    return adapt(layout_for(report, layout.format), layout.format, convert)
-
-
-def _imported(path: str) -> Any:
-    module, _, name = path.rpartition(".")
-    return getattr(import_module(f"printers.{module}"), name)

@@ -1,4 +1,4 @@
-"""Fitting text to the 80 columns of a line printer."""
+"""Fit text and tables to the 80 columns of a line printer."""
 
 from __future__ import annotations
 
@@ -10,157 +10,201 @@ from typing import NamedTuple
 
 WIDTH = 80
 
+_LINES_PER_CHUNK = 20_000  # enough to make writing fast, and little enough to hold in memory
+_MAX_CACHED_NUMBERS = 250_000  # beyond this, the values are at full precision and never repeat
+# Measuring all of a huge word for each line would be slow. This much overflows a line, even
+# when most of its characters are accents.
+_MAX_MEASURED_CHARACTERS = 4 * WIDTH
+_KEY_NUMBER_WIDTH = 5
 
-def display_width(text: str) -> int:
-    """Columns on a terminal or page: none for an accent, two for a Chinese character."""
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
-        for c in text
-    )
-
-
-def wrap(text: str, first: str = "", indent: str = "") -> str:
-    """Lines of at most 80 columns. Unlike textwrap, this measures wide characters."""
-    lines, line, is_fresh = [], first, True
-    for word in text.split():
-        if not is_fresh and display_width(line) + 1 + display_width(word) > WIDTH:
-            lines.append(line)
-            line, is_fresh = indent, True
-        line += "" if is_fresh else " "
-        while display_width(line) + display_width(word[: WIDTH * 4]) > WIDTH:
-            part = _start_of(word, WIDTH - display_width(line))
-            lines.append(line + part)
-            line, word = indent, word[len(part) :]
-        line, is_fresh = line + word, False
-    return "\n".join([*lines, line]) + "\n"
-
-
-def pad(text: str, columns: int, *, is_left: bool) -> str:
-    spaces = " " * (columns - display_width(text))
-    return text + spaces if is_left else spaces + text
-
-
-def clip(text: str, columns: int, sign: str = "...") -> str:
-    return (
-        text
-        if display_width(text) <= columns
-        else _start_of(text, columns - len(sign)).rstrip() + sign
-    )
-
-
-def clip_pair(label: str, columns: int) -> str:
-    """Both variables of a pair stay recognisable."""
-    first, dash, second = label.partition(" - ")
-    if display_width(label) <= columns or not dash:
-        return _clipped_name(label, columns)
-    room = columns - len(dash)
-    first = _clipped_name(first, max(room // 2, room - display_width(second)))
-    return first + dash + _clipped_name(second, room - display_width(first))
-
-
-def _clipped_name(name: str, columns: int) -> str:
-    """A number or initials at the end are kept, since like names often differ only there."""
-    if display_width(name) <= columns:
-        return name
-    ending = re.search(r"(?:[0-9]{1,3}[a-z]?|(?<=[ _.])[A-Z][A-Z0-9]{0,2})$", name[-8:])
-    kept = ending[0] if ending and 2 * len(ending[0]) < columns else ""
-    return clip(name, columns, "~" + kept)
-
-
-def _start_of(text: str, columns: int) -> str:
-    text = text[:columns]
-    while display_width(text) > columns:
-        text = text[:-1]
-    return text
-
-
-def in_pieces(lines: Iterable[str]) -> Iterator[str]:
-    """Many short lines as a few long pieces, which devices write far faster."""
-    lines = iter(lines)
-    while piece := "".join(islice(lines, 20_000)):
-        yield piece
-
-
-class Spellings(dict[float, str]):
-    """Formats each distinct number once."""
-
-    def __init__(self, spell: Callable[[float], str]) -> None:
-        self._spell = spell
-
-    def __missing__(self, number: float) -> str:
-        if len(self) > 250_000:  # Values at full precision never come again.
-            self.clear()
-        self[number] = text = self._spell(number)
-        return text
-
-
-# Text tables for 80 columns: a wide one continues in blocks, and long names go to a key.
+# The number or initials at the end of a name, as in "item12b" or "Anxiety T2".
+_NAME_SUFFIX = re.compile(r"(?:[0-9]{1,3}[a-z]?|(?<=[ _.])[A-Z][A-Z0-9]{0,2})$")
+_SUFFIX_SEARCH_LENGTH = 8  # more than the longest suffix and its separator
 
 
 class TextColumn(NamedTuple):
-    head: str  # may have several lines
+    """A column of a text table."""
+
+    head: str  # the header, which may have several lines
     cells: Sequence[str]
-    is_left: bool = False
+    is_left: bool = False  # aligned to the left, and not to the right
 
     @property
     def columns(self) -> int:
+        """The display width of the widest cell or header line."""
         return max(map(display_width, {*self.head.split("\n"), *self.cells}))
 
 
 def format_table(
     stub: Sequence[TextColumn], body: Sequence[TextColumn], *, gap: int = 2, is_sparse: bool = False
 ) -> Iterator[str]:
-    """The stub starts each block. If sparse, a block omits the rows that it has nothing for."""
-    stub_widths, body_widths = [at.columns for at in stub], [at.columns for at in body]
+    """Yield the text of a table. One that is too wide continues in blocks, one below another.
+
+    The `stub` columns identify the rows and are repeated in every block. `gap` is the number of
+    spaces between columns. If `is_sparse`, a block omits the rows that are empty in it.
+    """
+    stub_widths = [column.columns for column in stub]
+    body_widths = [column.columns for column in body]
     room = WIDTH - sum(stub_widths) - gap * (len(stub) - 1)
-    for number, block in enumerate(blocks(body_widths, room, gap)):
-        columns, widths = [*stub, *body[block]], [*stub_widths, *body_widths[block]]
-        rows = zip(*(column.cells for column in columns))
-        rows_shown = (row for row in rows if any(row[len(stub) :])) if is_sparse else rows
-        yield "\n" * bool(number)
-        yield from in_pieces(_lines(columns, widths, rows_shown, " " * gap))
+    for block_index, block in enumerate(_split_into_blocks(body_widths, room, gap)):
+        if block_index > 0:
+            yield "\n"
+        columns = [*stub, *body[block]]
+        widths = [*stub_widths, *body_widths[block]]
+        rows: Iterable[Sequence[str]] = zip(*(column.cells for column in columns))
+        if is_sparse:
+            rows = (row for row in rows if any(row[len(stub) :]))
+        yield from in_pieces(_format_block(columns, widths, rows, " " * gap))
 
 
-def blocks(widths: Sequence[int], room: int, gap: int) -> Iterator[slice]:
+def _split_into_blocks(widths: Sequence[int], room: int, gap: int) -> Iterator[slice]:
+    """Yield the ranges of columns that fit in `room`. Every range has at least one column."""
     start = used = 0
-    for at, columns in enumerate(widths):
-        if at > start and used + gap + columns > room:
-            yield slice(start, at)
-            start, used = at, 0
-        used += gap + columns
+    for index, width in enumerate(widths):
+        if index > start and used + gap + width > room:
+            yield slice(start, index)
+            start, used = index, 0
+        used += gap + width
     yield slice(start, len(widths))
+
+
+def _format_block(
+    columns: Sequence[TextColumn],
+    widths: Sequence[int],
+    rows: Iterable[Sequence[str]],
+    separator: str,
+) -> Iterator[str]:
+    """Yield the lines of one block: the headers, a rule under each header, and the rows."""
+    headers = [column.head.split("\n") for column in columns]
+    depth = max(map(len, headers))
+    bottom_aligned_headers = [[""] * (depth - len(header)) + header for header in headers]
+    rule = ["-" * width if any(header) else "" for width, header in zip(widths, headers)]
+    alignments = ["<" if column.is_left else ">" for column in columns]
+    template = separator.join(f"{{:{side}{width}}}" for side, width in zip(alignments, widths))
+    for row in chain(zip(*bottom_aligned_headers), [rule], rows):
+        line = template.format(*row)
+        if not line.isascii():  # str.format is fast, but counts every character as one column.
+            line = separator.join(
+                pad(cell, width, is_left=column.is_left)
+                for cell, width, column in zip(row, widths, columns)
+            )
+        yield line.rstrip() + "\n"
+
+
+def display_width(text: str) -> int:
+    """Count the columns that text takes up: none for an accent, two for a Chinese character."""
+    if text.isascii():
+        return len(text)
+    width = 0
+    for character in text:
+        if not unicodedata.combining(character):
+            width += 2 if unicodedata.east_asian_width(character) in "WF" else 1
+    return width
+
+
+def wrap(text: str, first: str = "", indent: str = "") -> str:
+    """Wrap text to lines of at most 80 columns. Unlike textwrap, this measures wide characters.
+
+    The first line starts with `first`, and the others with `indent`.
+    """
+    lines = []
+    line = first
+    for index, word in enumerate(text.split()):
+        if index > 0:
+            if display_width(line) + 1 + display_width(word) > WIDTH:
+                lines.append(line)
+                line = indent
+            else:
+                line += " "
+        # A word that is longer than a line is cut.
+        while display_width(line) + display_width(word[:_MAX_MEASURED_CHARACTERS]) > WIDTH:
+            start = _truncate(word, WIDTH - display_width(line))
+            lines.append(line + start)
+            line, word = indent, word[len(start) :]
+        line += word
+    return "\n".join([*lines, line]) + "\n"
+
+
+def pad(text: str, width: int, *, is_left: bool) -> str:
+    """Fill text with spaces to a display width, aligning it to the left or the right."""
+    spaces = " " * (width - display_width(text))
+    return text + spaces if is_left else spaces + text
+
+
+def clip(text: str, width: int, sign: str = "...") -> str:
+    """Shorten text to a display width. If it is cut, it ends with `sign`."""
+    if display_width(text) <= width:
+        return text
+    return _truncate(text, width - len(sign)).rstrip() + sign
+
+
+def clip_pair(label: str, width: int) -> str:
+    """Shorten a label such as "Anxiety - Depression" so that both names stay recognisable."""
+    first, dash, second = label.partition(" - ")
+    if display_width(label) <= width or not dash:
+        return _clip_name(label, width)
+    room = width - len(dash)
+    first = _clip_name(first, max(room // 2, room - display_width(second)))
+    return first + dash + _clip_name(second, room - display_width(first))
+
+
+def _clip_name(name: str, width: int) -> str:
+    """Shorten a name, as in "question~12".
+
+    A number or initials at the end are kept, because similar names often differ only there.
+    """
+    if display_width(name) <= width:
+        return name
+    suffix = _NAME_SUFFIX.search(name[-_SUFFIX_SEARCH_LENGTH:])
+    if suffix and len(suffix[0]) < width / 2:
+        return clip(name, width, "~" + suffix[0])
+    return clip(name, width, "~")
+
+
+def _truncate(text: str, width: int) -> str:
+    text = text[:width]
+    while display_width(text) > width:
+        text = text[:-1]
+    return text
 
 
 def shortened(
     names: Sequence[str], numbers: Sequence[object], room: int
 ) -> tuple[list[str], list[str]]:
-    """The names cut to fit, and the lines of a key for those that were."""
-    shown = [clip_pair(name, room) for name in names]
+    """Return the names cut to a width, and the lines of a key that gives the cut ones in full.
+
+    `numbers` identify the names in the key.
+    """
+    short_names = [clip_pair(name, room) for name in names]
     key = [
-        key_line(number, name) for number, name, cut in zip(numbers, names, shown) if cut != name
+        format_key_line(number, name)
+        for number, name, short_name in zip(numbers, names, short_names)
+        if short_name != name
     ]
-    return shown, key
+    return short_names, key
 
 
-def key_line(number: object, name: str) -> str:
-    return wrap(name, f"{number!s:>5}  ", " " * 7)
+def format_key_line(number: object, name: str) -> str:
+    """Return one item of the key under a table: a number, and the full name that it stands for."""
+    prefix = f"{number!s:>{_KEY_NUMBER_WIDTH}}  "
+    return wrap(name, prefix, " " * (_KEY_NUMBER_WIDTH + 2))
 
 
-def _lines(
-    columns: Sequence[TextColumn], widths: Sequence[int], rows: Iterator[Sequence[str]], gap: str
-) -> Iterator[str]:
-    heads = [column.head.split("\n") for column in columns]
-    depth = max(map(len, heads))
-    head_rows = zip(*([""] * (depth - len(head)) + head for head in heads))
-    rule = ["-" * size * any(head) for size, head in zip(widths, heads)]
-    pattern = gap.join(
-        f"{{:{'<' if at.is_left else '>'}{size}}}" for at, size in zip(columns, widths)
-    )
-    for row in chain(head_rows, [rule], rows):
-        line = pattern.format(*row)
-        if not line.isascii():
-            cells = zip(row, widths, columns)
-            line = gap.join(pad(text, size, is_left=at.is_left) for text, size, at in cells)
-        yield line.rstrip() + "\n"
+def in_pieces(lines: Iterable[str]) -> Iterator[str]:
+    """Join many short lines into a few long chunks, which devices write much faster."""
+    lines = iter(lines)
+    while chunk := "".join(islice(lines, _LINES_PER_CHUNK)):
+        yield chunk
+
+
+class Spellings(dict[float, str]):
+    """A mapping from numbers to their text, which formats each distinct number only once."""
+
+    def __init__(self, format_number: Callable[[float], str]) -> None:
+        self._format_number = format_number
+
+    def __missing__(self, number: float) -> str:
+        if len(self) > _MAX_CACHED_NUMBERS:
+            self.clear()
+        self[number] = text = self._format_number(number)
+        return text

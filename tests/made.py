@@ -1,4 +1,4 @@
-"""Inputs for the tests of tables and figures, and ways to make and open the files."""
+"""Inputs for the tests of tables and figures, and helpers that write and read their files."""
 
 import re
 import subprocess
@@ -15,12 +15,19 @@ LONG = "How often in the last month did you feel nervous about things beyond you
 UNBROKEN = "perceived_organisational_support_total_score_at_wave_one"
 ALPHABETS = ["Âge à l'entrée", "Šťastný", "άγχος", "рост", "身長"]
 HOSTILE = ["=1+1", "\x1b]0;red\a", "[bold]<u>x</u>", "@a_b|c\\d&e%"]
+# A correlation in a table, with its stars, such as −.45**.
 ENTRY = r"(?<![\d.])[−-]?\.\d\d(?!\d)\**"
+_ITEM_ROW = re.compile(r"^\W*\d+\. +item.*", re.MULTILINE)  # a row that starts like "3. item_3"
+_PAGE_SIZE = re.compile(r"Page size: +([\d.]+) x ([\d.]+)")  # a line from pdfinfo
 
 
 def cases(names, n=90):
-    """Raw data in which some correlations are large, some small, and some negative."""
-    names = [f"item_{at}" for at in range(1, names + 1)] if isinstance(names, int) else names
+    """Return raw data with large, small and negative correlations.
+
+    `names` is a list of column names, or the number of columns.
+    """
+    if isinstance(names, int):
+        names = [f"item_{number}" for number in range(1, names + 1)]
     random = np.random.RandomState(len(names))
     common = np.outer(random.normal(size=n), np.resize([1.2, -1, 0.5, 0.1], len(names)))
     return pd.DataFrame((common + random.normal(20, size=common.shape)).round(2), columns=names)
@@ -29,14 +36,14 @@ def cases(names, n=90):
 HOSTILE_CASES = cases(HOSTILE).to_csv(index=False)
 
 
-def matrix(names, r=0.5):
-    """Every correlation is the same."""
+def make_constant_matrix(names, r=0.5):
+    """Return the CSV of a matrix in which every correlation is the same."""
     values = np.where(np.eye(len(names)), 1, r)
     return pd.DataFrame(values, names, names).to_csv()
 
 
 def entries_by_scipy(frame):
-    """Each pair's r, with the stars of Holm's adjusted p."""
+    """Return the table entry for each pair: SciPy's r, with the stars of Holm's adjusted p."""
     tests = {pair: stats.pearsonr(*map(frame.get, pair)) for pair in combinations(frame, 2)}
     entries, adjusted = {}, 0
     for rank, pair in enumerate(sorted(tests, key=lambda pair: tests[pair].pvalue)):
@@ -47,13 +54,13 @@ def entries_by_scipy(frame):
 
 
 def entries_in(page):
-    """How often each entry stands on the lines that open with the name of an item."""
-    lines = re.findall(r"(?m)^\W*\d+\. +item.*", page.replace("∗", "*"))
+    """Count how often each entry occurs in the rows that start with the name of an item."""
+    lines = _ITEM_ROW.findall(page.replace("∗", "*"))
     return Counter(re.findall(ENTRY, "\n".join(lines)))
 
 
 def printed(source, flags):
-    """The run on some raw data, or on a file's text."""
+    """Run manycorr on a data frame or on the text of a file, and check that it succeeds."""
     text = source if isinstance(source, str) else source.to_csv(index=False)
     Path("in.csv").write_text(text, "utf-8")
     done = call(f"in.csv {flags}")
@@ -62,18 +69,19 @@ def printed(source, flags):
 
 
 def output_of(*command):
+    """Run another program, check that it succeeds, and return its standard output."""
     done = subprocess.run(list(map(str, command)), capture_output=True, timeout=300)
     assert done.returncode == 0, (done.stdout + done.stderr).decode(errors="replace")
     return done.stdout.decode(errors="replace")
 
 
-def text_of(pdf):
+def read_pdf_text(pdf):
     return output_of("pdftotext", "-layout", pdf, "-")
 
 
-def sheet_of(pdf):
-    """Its width and height in points."""
-    size = re.search(r"Page size: +([\d.]+) x ([\d.]+)", output_of("pdfinfo", pdf))
+def read_page_size(pdf):
+    """Return the width and height of a PDF's pages, in points."""
+    size = _PAGE_SIZE.search(output_of("pdfinfo", pdf))
     return round(float(size[1])), round(float(size[2]))
 
 

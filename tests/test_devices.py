@@ -1,4 +1,4 @@
-"""Files, and a real CUPS scheduler of our own."""
+"""Delivering a report to files, and to a private CUPS scheduler."""
 
 import os
 import resource
@@ -11,11 +11,13 @@ import pytest
 from private_cups import private_cups
 from support import GOLDEN, SAMPLE_FLAGS, SAMPLE_REPORT, SCRIPTS, Terminal, answer, call, run
 
+# Answers to the dialogue: m, n, the sample data and the printer; then two alphas.
 TO_PRINTER = (15, 85, 1, 2)
 ALPHAS = (".1", "Y", ".05", "N")
 
 
 def assert_rescued(done, cause):
+    """Check that a run failed with this cause, and saved the whole report in another file."""
     assert done.status == 1
     assert cause in done.err
     assert Path(done.err.split("saved in ")[1].strip()).read_text() == SAMPLE_REPORT
@@ -148,7 +150,7 @@ def test_a_mistyped_queue_is_not_taken_for_a_file(cups):
     assert os.listdir() == []
 
 
-def at_the_printer_question(env):
+def run_until_printer_question(env):
     terminal = Terminal("manycorr -m 15 -n 85 -a .1 -a .05", env)
     terminal.reply(("Keyboard ?", "1"), ("Printer ?", "2"))
     return terminal
@@ -160,7 +162,7 @@ def in_german(env):
 
 def test_enter_prints_on_the_default_queue_in_any_language(cups):
     cups.run("lpadmin", "-d", cups.queue)
-    terminal = at_the_printer_question(in_german(cups.env))
+    terminal = run_until_printer_question(in_german(cups.env))
     terminal.wait_for(f"Enter: print on {cups.queue}")
     terminal.reply(("<ENTER>?", ""))
     assert terminal.finish() == 0
@@ -168,7 +170,7 @@ def test_enter_prints_on_the_default_queue_in_any_language(cups):
 
 
 def test_tab_completes_a_queue(cups):
-    terminal = at_the_printer_question(cups.env)
+    terminal = run_until_printer_question(cups.env)
     terminal.type_at("<ENTER>?", "testq\t")
     terminal.reply((cups.queue, ""))
     assert terminal.finish() == 0
@@ -176,7 +178,7 @@ def test_tab_completes_a_queue(cups):
 
 
 def test_with_no_default_a_file_is_asked_for(cups):
-    terminal = at_the_printer_question(cups.env)
+    terminal = run_until_printer_question(cups.env)
     terminal.reply(("<ENTER>?", ""), ("report ?", "out"))
     assert terminal.finish() == 0
     assert "no default printer" in terminal.text
@@ -184,7 +186,7 @@ def test_with_no_default_a_file_is_asked_for(cups):
 
 
 def test_with_no_default_a_queue_can_still_be_named(cups):
-    terminal = at_the_printer_question({**cups.env, "PRINTER": "gone"})
+    terminal = run_until_printer_question({**cups.env, "PRINTER": "gone"})
     terminal.reply(("<ENTER>?", ""), ("report ?", cups.queue))
     assert terminal.finish() == 0
     assert f"or a queue: {cups.queue}" in terminal.text and "PRINTER env" in terminal.text

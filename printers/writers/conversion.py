@@ -1,63 +1,83 @@
-"""PDF, Word and Excel files made from a report's text, and what they share with the tables."""
+"""Turn a layout of text or CSV into a layout of a PDF, Word or Excel file."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
-from printers.layout import Composed, Document, Layout, Style
+from printers.layout import Composed, Document, Style
 
 if TYPE_CHECKING:
     from familywise.analysis import Outcome, Plan, PValues
     from familywise.family import Family
     from familywise.results import Simulation
     from familywise.stats.simulation import SimulationOptions
+    from printers.layout import Converter, LayoutFactory, SimulationLayout
 
-    Simulated = Callable[[Family, SimulationOptions, Simulation, Style], Document]
-
-Convert = Callable[[Iterable[str], str], Document]  # of a report's text and its title
-
-
-def converted_report(layout: Callable[..., Layout], form: str, convert: Convert) -> type[Layout]:
-    class Conversion(Composed):
-        def __init__(self, family: Family, plan: Plan, p_values: PValues, style: Style) -> None:
-            super().__init__(family, plan, p_values, style)
-            self._source = layout(family, plan, p_values, Style(form, style.title))
-
-        def add(self, outcome: Outcome | float) -> Iterable[str]:
-            self._source.add(outcome)
-            return super().add(outcome)
-
-        def unacceptable(self, alpha: float) -> Iterable[str]:
-            return ()  # The source has words for it, or has refused it.
-
-        def compose(self) -> Document:
-            made = convert(self._source.whole(), self.style.title or self.family.source)
-            return made._replace(notes=[*self._source.notes(), *made.notes])
-
-    return Conversion
+# Control characters other than tab and newline, surrogates, and two non-characters.
+_UNSAFE_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def converted_simulation(layout: Simulated, form: str, convert: Convert) -> Simulated:
-    def report(
-        population: Family, study: SimulationOptions, found: Simulation, style: Style
+def convert_report(source: LayoutFactory, source_format: str, convert: Converter) -> LayoutFactory:
+    """Return a layout that writes a report with `source` and then converts the text."""
+    return partial(_ConvertedLayout, source, source_format, convert)
+
+
+def convert_simulation(
+    source: SimulationLayout, source_format: str, convert: Converter
+) -> SimulationLayout:
+    """Return a layout that writes a simulation with `source` and then converts the text."""
+
+    def write_and_convert(
+        population: Family, options: SimulationOptions, simulation: Simulation, style: Style
     ) -> Document:
-        text = layout(population, study, found, Style(form, style.title)).pieces
-        return convert(text, style.title or population.source)
+        document = source(population, options, simulation, Style(source_format, style.title))
+        return convert(document.pieces, style.title or population.source)
 
-    return report
+    return write_and_convert
 
 
-def lines_of(text: Iterable[str]) -> Iterator[str]:
-    """Whole lines, without their ends, wherever the pieces were cut."""
-    rest = ""
-    for piece in text:
-        *lines, rest = (rest + piece).split("\n")
+class _ConvertedLayout(Composed):
+    """A layout that passes every outcome to another layout, and converts that layout's text."""
+
+    def __init__(
+        self,
+        source: LayoutFactory,
+        source_format: str,
+        convert: Converter,
+        family: Family,
+        plan: Plan,
+        p_values: PValues,
+        style: Style,
+    ) -> None:
+        super().__init__(family, plan, p_values, style)
+        self._source = source(family, plan, p_values, Style(source_format, style.title))
+        self._convert = convert
+
+    def add(self, outcome: Outcome | float) -> Iterable[str]:
+        self._source.add(outcome)
+        return super().add(outcome)
+
+    def unacceptable(self, alpha: float) -> Iterable[str]:
+        return ()  # The source layout has already reported or refused it.
+
+    def compose(self) -> Document:
+        document = self._convert(self._source.whole(), self.style.title or self.family.source)
+        return document._replace(notes=[*self._source.notes(), *document.notes])
+
+
+def split_lines(chunks: Iterable[str]) -> Iterator[str]:
+    """Yield whole lines without their newlines, even where a chunk ends inside a line."""
+    unfinished_line = ""
+    for chunk in chunks:
+        *lines, unfinished_line = (unfinished_line + chunk).split("\n")
         yield from lines
-    if rest:
-        yield rest
+    if unfinished_line:
+        yield unfinished_line
 
 
 def fit_for_xml(text: str) -> str:
-    return re.sub("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "?", text)
+    """Replace each character that XML cannot hold with a question mark."""
+    return _UNSAFE_IN_XML.sub("?", text)

@@ -1,9 +1,13 @@
-"""Results as CSV: a row for each correlation and alpha, or for each result of a simulation."""
+"""Write results as CSV: a row for each correlation and alpha, or for each simulated condition.
+
+Cells are formatted a column at a time, which is several times as fast as the `csv` module.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import asdict
 from functools import cache
 from itertools import chain, islice, repeat
 
@@ -15,166 +19,212 @@ from familywise.stats.multistage import stage_of_each
 from printers.layout import Document, Layout, Style
 from printers.reports.wording import about_resampling
 
-Columns = dict[str, Iterable[str]]
+# The formatted cells under each header. A constant column may be an endless iterator.
+CsvColumns = dict[str, Iterable[str]]
+
+WORTH_ARROW = 150_000  # Python formats fewer floats than this before pyarrow is even imported
+_BATCH_SIZE = 20_000  # enough cells or rows for speed, and few enough to hold in memory
+# If a smaller share of a column than this differs from 1, Python is faster than pyarrow.
+_MIN_SHARE_FOR_ARROW = 0.1
+_SMALLEST_WITHOUT_EXPONENT = 1e-4  # in Python's repr
+
+FORMULA_STARTS = "=+-@＝＋－＠"  # A spreadsheet would run a cell that starts with one of these.
+_FORMULA_AFTER_NUL = re.compile(f"\0[{re.escape(FORMULA_STARTS)}]")
+_CHARACTERS_TO_QUOTE = ',"\r\n'
 
 
 class InputCsv(Layout):
+    """The correlations as they were read, with no tests."""
+
     def closing(self) -> Iterator[str]:
-        return _table([_given(self.family) | _added(self.family)])
+        columns = _make_family_columns(self.family) | _make_optional_columns(self.family)
+        return _format_csv([columns])
 
 
 class StagesCsv(Layout):
-    def closing(self) -> Iterator[str]:
-        return _table(map(self._columns, self.outcomes))
+    """Whether the multistage test found each correlation significant, and at which stage."""
 
-    def _columns(self, outcome: Outcome) -> Columns:
-        stages, count = stage_of_each(outcome.stages), len(self.family.r)
+    def closing(self) -> Iterator[str]:
+        return _format_csv(map(self._make_columns, self.outcomes))
+
+    def _make_columns(self, outcome: Outcome) -> CsvColumns:
+        stage_by_number = stage_of_each(outcome.stages)
+        count = len(self.family.r)
         return {
-            **_given(self.family),
+            **_make_family_columns(self.family),
             "alpha": repeat(str(outcome.alpha)),
-            "significant": _verdicts(stages, count),
-            "stage": of_few(map(stages.get, range(1, count + 1))),
-            **_added(self.family, outcome),
+            "significant": _format_verdicts(stage_by_number, count),
+            "stage": _format_integers(map(stage_by_number.get, range(1, count + 1))),
+            **_make_optional_columns(self.family, outcome),
         }
 
 
 class ComparisonCsv(Layout):
+    """Each correlation's p value, with the adjusted p and the verdict of each procedure."""
+
     def notes(self) -> list[str]:
-        """There is no column for the seed, without which the run could not be repeated."""
-        return [about_resampling(self.p_values.resampling)] if self.p_values.resampling else []
+        # There is no column for the seed, and the run cannot be repeated without it.
+        if self.p_values.resampling:
+            return [about_resampling(self.p_values.resampling)]
+        return []
 
     def closing(self) -> Iterator[str]:
-        return _table(map(self._columns, self.outcomes))
+        return _format_csv(map(self._make_columns, self.outcomes))
 
-    def _columns(self, outcome: Outcome) -> Columns:
-        comparison, columns = outcome.comparison, _given(self.family)
-        columns |= {"alpha": repeat(str(outcome.alpha)), "p": of_floats(comparison.p)}
-        for name, rejected in comparison.rejected.items():
-            adjusted = comparison.adjusted_p[name]
-            columns[f"{name}_p"] = of_floats(adjusted) if adjusted else repeat("")
-            columns[f"{name}_rejected"] = _verdicts(rejected, len(self.family.r))
-        return columns | _added(self.family, outcome)
+    def _make_columns(self, outcome: Outcome) -> CsvColumns:
+        comparison = outcome.comparison
+        columns = _make_family_columns(self.family)
+        columns["alpha"] = repeat(str(outcome.alpha))
+        columns["p"] = of_floats(comparison.p)
+        for procedure, rejected in comparison.rejected.items():
+            adjusted_p = comparison.adjusted_p[procedure]
+            columns[f"{procedure}_p"] = of_floats(adjusted_p) if adjusted_p else repeat("")
+            columns[f"{procedure}_rejected"] = _format_verdicts(rejected, len(self.family.r))
+        return columns | _make_optional_columns(self.family, outcome)
 
 
-def simulation(_: Family, __: object, found: Simulation, ___: Style) -> Document:
-    rates = list(found.results[0].standard_error)
-    heads = ["n", "alpha", "procedure", *rates, *(f"{rate}_se" for rate in rates)]
-    rows = (
-        [
-            *(result.n, result.alpha, result.procedure),
-            *(getattr(result, rate) for rate in rates),
+def write_simulation(
+    _population: Family, _options: object, simulation: Simulation, _style: Style
+) -> Document:
+    """Write a row for each n, alpha and procedure, with its rates and their standard errors."""
+    rate_names = list(simulation.results[0].standard_error)
+    header = ["n", "alpha", "procedure", *rate_names]
+    header += [f"{name}_se" for name in rate_names]
+    header += ["error_counts", "replications", "seed"]
+    rows = [header]
+    for result in simulation.results:
+        fields = asdict(result)
+        values = [
+            result.n,
+            result.alpha,
+            result.procedure,
+            *(fields[name] for name in rate_names),
             *result.standard_error.values(),
-            *(" ".join(map(str, result.error_counts)), found.replications, found.seed),
+            " ".join(map(str, result.error_counts)),
+            simulation.replications,
+            simulation.seed,
         ]
-        for result in found.results
-    )
-    heads += ["error_counts", "replications", "seed"]
-    return Document(list(_lines([heads, *(map(plain, row) for row in rows)])))
+        rows.append([_format_value(value) for value in values])
+    return Document(list(_join_rows(rows)))
 
 
-def _given(family: Family) -> Columns:
-    count, label_of = len(family.r), family.label_of
+def _make_family_columns(family: Family) -> CsvColumns:
+    """Return the columns that every row starts with."""
+    count = len(family.r)
     return {
         "index": map(str, range(1, count + 1)),
-        "label": of_texts(map(label_of, range(count))) if label_of else repeat(""),
+        "label": of_texts(map(family.label_of, range(count))) if family.label_of else repeat(""),
         "r": of_floats(family.r),
-        "n": of_few(family.pair_n) if family.pair_n else repeat(plain(family.n)),
+        "n": _format_integers(family.pair_n) if family.pair_n else repeat(_format_value(family.n)),
     }
 
 
-def _added(family: Family, outcome: Outcome | None = None) -> Columns:
-    """The columns that only a flag brings. They come last, so that the others keep their places."""
-    columns: Columns = {"group": of_texts(family.groups)} if family.groups else {}
+def _make_optional_columns(family: Family, outcome: Outcome | None = None) -> CsvColumns:
+    """Return the columns that only a flag adds. They come last, so that no other column moves."""
+    columns: CsvColumns = {}
+    if family.groups:
+        columns["group"] = of_texts(family.groups)
     if outcome and outcome.compared and outcome.compared.intervals:
-        for head, ends in zip(("low", "high"), zip(*outcome.compared.intervals)):
-            columns[head] = of_floats(ends)
+        lows, highs = zip(*outcome.compared.intervals)
+        columns["low"] = of_floats(lows)
+        columns["high"] = of_floats(highs)
     return columns
 
 
-def _table(parts: Iterable[Columns]) -> Iterator[str]:
-    for at, columns in enumerate(parts):
-        yield from _lines([columns] if at == 0 else [])
-        yield from _lines(zip(*columns.values()))
+def _format_csv(sections: Iterable[CsvColumns]) -> Iterator[str]:
+    """Yield one header line, and then the rows of each section. All have the same headers."""
+    for index, columns in enumerate(sections):
+        if index == 0:
+            yield ",".join(columns) + "\n"
+        yield from _join_rows(zip(*columns.values()))
 
 
-def _verdicts(rejected: Collection[int], count: int) -> list[str]:
+def _join_rows(rows: Iterable[Iterable[str]]) -> Iterator[str]:
+    """Join formatted cells into lines, and yield the lines in large chunks."""
+    for lines in _split_into_batches(map(",".join, rows)):
+        yield "\n".join(lines) + "\n"
+
+
+def _split_into_batches(texts: Iterable[str]) -> Iterator[list[str]]:
+    texts = iter(texts)
+    while batch := list(islice(texts, _BATCH_SIZE)):
+        yield batch
+
+
+# Formatting the cells of a column
+
+
+def _format_verdicts(rejected: Collection[int], count: int) -> list[str]:
+    """Return "true" or "false" for each correlation. `rejected` counts them from 1."""
     verdicts = ["false"] * count
-    for index in rejected:
-        verdicts[index - 1] = "true"
+    for number in rejected:
+        verdicts[number - 1] = "true"
     return verdicts
 
 
-def _lines(rows: Iterable[Iterable[str]]) -> Iterator[str]:
-    return ("\n".join(some) + "\n" for some in in_batches(map(",".join, rows)))
-
-
-# The cells of a CSV column. Whole columns are spelled several times as fast as `csv` does rows.
-
-
-WORTH_ARROW = 150_000  # floats; Python spells fewer in the time that pyarrow takes to import
-_BATCH = 20_000
-_FORMULA_STARTS = "=+-@＝＋－＠"
-_NEED_QUOTES = ',"\r\n'
-
-
-def in_batches(texts: Iterable[str]) -> Iterator[list[str]]:
-    texts = iter(texts)
-    while some := list(islice(texts, _BATCH)):
-        yield some
-
-
-def plain(value: object) -> str:
-    """Of a number or a word of our own."""
+def _format_value(value: object) -> str:
+    """Format a number or one of our own words, neither of which needs quotes."""
     return "" if value is None else str(value)
 
 
-def of_few(values: Iterable[int | None]) -> Iterator[str]:
-    return map(cache(plain), values)
+def _format_integers(values: Iterable[int | None]) -> Iterator[str]:
+    """Format a column that has few distinct values, each of them only once."""
+    return map(cache(_format_value), values)
 
 
 def of_texts(texts: Iterable[str]) -> Iterator[str]:
-    return chain.from_iterable(map(_as_texts, in_batches(texts)))
+    """Format a column of the user's text, so that it reads back and cannot run as a formula."""
+    return chain.from_iterable(map(_escape_batch, _split_into_batches(texts)))
 
 
-def of_floats(values: Sequence[float]) -> Iterator[str]:
-    """With the fewest digits that read back the same, as `repr` gives them."""
-    if len(values) < WORTH_ARROW or not all(map(extras.is_installed, ("numpy", "pyarrow"))):
-        return map(str, values)
-    batches = (values[start : start + _BATCH] for start in range(0, len(values), _BATCH))
-    return chain.from_iterable(map(_by_arrow, batches))
+def _escape_batch(texts: list[str]) -> Iterable[str]:
+    """Escape some cells. Most batches need no change, which one search of them all can show."""
+    joined = "\0" + "\0".join(texts)
+    if _FORMULA_AFTER_NUL.search(joined) or _needs_quotes(joined):
+        return map(_escape_cell, texts)
+    return texts
 
 
-def _as_texts(texts: list[str]) -> Iterable[str]:
-    whole = "\0" + "\0".join(texts)
-    is_plain = not re.search(f"\0[{re.escape(_FORMULA_STARTS)}]", whole)
-    return texts if is_plain and not _needs_quotes(whole) else map(_as_text, texts)
-
-
-def _as_text(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    text = f"'{text}" if text and text[0] in _FORMULA_STARTS else text
-    return '"' + text.replace('"', '""') + '"' if _needs_quotes(text) else text
+def _escape_cell(text: str) -> str:
+    if text and text[0] in FORMULA_STARTS:
+        text = "'" + text
+    if _needs_quotes(text):
+        text = '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def _needs_quotes(text: str) -> bool:
-    return any(map(text.__contains__, _NEED_QUOTES))
+    return any(map(text.__contains__, _CHARACTERS_TO_QUOTE))
 
 
-def _by_arrow(values: Sequence[float]) -> list[str]:
-    """It has Python's digits, but other ways with an exponent and with a whole number."""
+def of_floats(values: Sequence[float]) -> Iterator[str]:
+    """Format a column of floats as `repr` does, with the fewest digits that read back the same."""
+    if len(values) < WORTH_ARROW or not all(map(extras.is_installed, ("numpy", "pyarrow"))):
+        return map(str, values)
+    batches = (values[start : start + _BATCH_SIZE] for start in range(0, len(values), _BATCH_SIZE))
+    return chain.from_iterable(map(_format_floats_with_arrow, batches))
+
+
+def _format_floats_with_arrow(values: Sequence[float]) -> list[str]:
+    """Format floats exactly as Python does, but faster."""
     import numpy as np
     import pyarrow as pa
     from pyarrow import csv
 
     numbers = np.fromiter(values, float, len(values))
-    if np.count_nonzero(numbers != 1) < len(numbers) / 10:  # as adjusted p mostly are
+    # Adjusted p values are mostly 1.
+    if np.count_nonzero(numbers != 1) < len(numbers) * _MIN_SHARE_FOR_ARROW:
         return ["1.0" if value == 1 else str(value) for value in values]
-    # Making it from the buffer spares the import of pandas.
+
+    # Making the array from a buffer avoids an import of pandas.
     column = pa.Array.from_buffers(pa.float64(), len(numbers), [None, pa.py_buffer(numbers)])
-    text = pa.BufferOutputStream()
     table = pa.RecordBatch.from_arrays([column], [""])
-    csv.write_csv(table, text, csv.WriteOptions(include_header=False))
-    texts: list[str] = str(text.getvalue(), "ascii").split()
-    for at in np.flatnonzero(~((abs(numbers) >= 1e-4) & (abs(numbers) < 1))).tolist():
-        texts[at] = str(values[at])
+    output = pa.BufferOutputStream()
+    csv.write_csv(table, output, csv.WriteOptions(include_header=False))
+    texts: list[str] = str(output.getvalue(), "ascii").split()
+
+    # pyarrow gives the same digits as Python, but writes exponents and whole numbers differently.
+    is_same_as_python = (abs(numbers) >= _SMALLEST_WITHOUT_EXPONENT) & (abs(numbers) < 1)
+    for index in np.flatnonzero(~is_same_as_python).tolist():
+        texts[index] = str(values[index])
     return texts

@@ -1,62 +1,93 @@
-"""The rows of a report's CSV as an Excel workbook."""
+"""Convert the CSV of a report to an Excel workbook."""
 
 from __future__ import annotations
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any
 
 from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
 
 from printers.layout import Document
 from printers.typesetting import display_width
-from printers.writers.conversion import fit_for_xml, lines_of
+from printers.writers.conversion import fit_for_xml, split_lines
+from printers.writers.csv_records import FORMULA_STARTS
 
-ROWS_TO_A_SHEET = 1_048_575  # Excel's limit, less the header
-# These stay text even where they look like a number, as the group 007 does.
-_TEXT = {"label", "group", "name", "first", "second", "error_counts"}
+ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
+_SAMPLE_ROWS = 200  # Rows are not kept in memory, so only the first ones set the column widths.
+
+# Column widths, in characters.
+_MIN_WIDTH = 5  # fits FALSE
+_MAX_NUMBER_WIDTH = 11  # Excel's General format shows no more
+_MAX_TEXT_WIDTH = 60  # leaves room on the screen for other columns
+_PADDING = 2
+
+# These columns stay text even where they look like a number, as the group 007 does.
+_TEXT_COLUMNS = {"label", "group", "name", "first", "second", "error_counts"}
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?", re.ASCII)
-_GUARD = re.compile(
-    "^'(?=[-=+@＝＋－＠])"
-)  # CSV's against formulas, which a cell of text does not need
+# The apostrophe that our CSV puts before text that looks like a formula. A text cell needs none.
+_FORMULA_GUARD = re.compile(f"^'(?=[{re.escape(FORMULA_STARTS)}])")
 
 
-def convert(text: Iterable[str], title: str) -> Document:
-    rows = csv.reader(line + "\n" for line in lines_of(text))
-    heads, file = next(rows), io.BytesIO()
-    with Workbook(file, {"constant_memory": True}) as book:
-        book.set_properties({"title": fit_for_xml(title)})
-        while (first := list(islice(rows, min(200, ROWS_TO_A_SHEET)))) or not book.worksheets():
-            sheet = _sheet(book, heads, first)
-            for at, row in enumerate(islice(chain(first, rows), ROWS_TO_A_SHEET), 1):
-                _write(sheet, at, heads, row)
-        sheets = len(book.worksheets())
-    overflow = [f"the rows are more than one sheet holds, and fill {sheets}"] if sheets > 1 else []
-    return Document([file.getvalue()], overflow)
+def convert_csv(chunks: Iterable[str], title: str) -> Document:
+    """Return a workbook with the rows of a CSV text, on as many sheets as they need."""
+    rows = csv.reader(line + "\n" for line in split_lines(chunks))
+    header = next(rows)
+    file = io.BytesIO()
+    with Workbook(file, {"constant_memory": True}) as workbook:
+        workbook.set_properties({"title": fit_for_xml(title)})
+        _write_sheets(workbook, header, rows)
+        sheet_count = len(workbook.worksheets())
+    notes = []
+    if sheet_count > 1:
+        notes.append(f"the rows are more than one sheet holds, and fill {sheet_count}")
+    return Document([file.getvalue()], notes)
 
 
-def _sheet(book: Any, heads: Sequence[str], sample: Sequence[Sequence[str]]) -> Any:
-    number = len(book.worksheets()) + 1
-    sheet = book.add_worksheet("Results" + f" {number}" * (number > 1))
+def _write_sheets(workbook: Workbook, header: Sequence[str], rows: Iterator[list[str]]) -> None:
+    """Fill sheets until the rows run out. There is one sheet even if there are no rows."""
+    while True:
+        sample = list(islice(rows, min(_SAMPLE_ROWS, ROWS_PER_SHEET)))
+        if not sample and workbook.worksheets():
+            return
+        sheet = _add_sheet(workbook, header, sample)
+        for row_index, row in enumerate(islice(chain(sample, rows), ROWS_PER_SHEET), start=1):
+            _write_row(sheet, row_index, header, row)
+
+
+def _add_sheet(
+    workbook: Workbook, header: Sequence[str], sample: Sequence[Sequence[str]]
+) -> Worksheet:
+    """Add a sheet with a frozen header row, and with columns as wide as the sample needs."""
+    number = len(workbook.worksheets()) + 1
+    sheet = workbook.add_worksheet("Results" if number == 1 else f"Results {number}")
     sheet.freeze_panes(1, 0)
-    bold = book.add_format({"bold": True, "bottom": 1})
-    for at, (head, *cells) in enumerate(zip(heads, *sample)):
-        widths = (min(display_width(cell), 11 if _NUMBER.fullmatch(cell) else 60) for cell in cells)
-        sheet.set_column(at, at, max(len(head), 5, *widths) + 2)
-        sheet.write_string(0, at, head, bold)
+    header_format = workbook.add_format({"bold": True, "bottom": 1})
+    for column, (name, *cells) in enumerate(zip(header, *sample)):
+        width = max(len(name), _MIN_WIDTH, *map(_measure_cell, cells))
+        sheet.set_column(column, column, width + _PADDING)
+        sheet.write_string(0, column, name, header_format)
     return sheet
 
 
-def _write(sheet: Any, at: int, heads: Sequence[str], row: Sequence[str]) -> None:
-    for column, (head, cell) in enumerate(zip(heads, row)):
-        if head not in _TEXT and _NUMBER.fullmatch(cell):
-            sheet.write_number(at, column, float(cell))
-        elif head not in _TEXT and cell in ("true", "false"):
-            sheet.write_boolean(at, column, cell == "true")
+def _measure_cell(cell: str) -> int:
+    max_width = _MAX_NUMBER_WIDTH if _NUMBER.fullmatch(cell) else _MAX_TEXT_WIDTH
+    return min(display_width(cell), max_width)
+
+
+def _write_row(sheet: Worksheet, row_index: int, header: Sequence[str], row: Sequence[str]) -> None:
+    """Write each cell of a row as a number, a boolean or text, and never as a formula."""
+    for column, (name, cell) in enumerate(zip(header, row)):
+        is_text = name in _TEXT_COLUMNS
+        if not is_text and _NUMBER.fullmatch(cell):
+            sheet.write_number(row_index, column, float(cell))
+        elif not is_text and cell in ("true", "false"):
+            sheet.write_boolean(row_index, column, cell == "true")
         elif cell.startswith("<r>") and cell.endswith("</r>"):
-            sheet.write_rich_string(at, column, "<", "r", cell[2:])  # or it is taken for markup
+            # XlsxWriter would take this for its own markup, unless it is written in fragments.
+            sheet.write_rich_string(row_index, column, "<", "r", cell[2:])
         elif cell:
-            sheet.write_string(at, column, _GUARD.sub("", cell))
+            sheet.write_string(row_index, column, _FORMULA_GUARD.sub("", cell))

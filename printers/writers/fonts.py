@@ -1,4 +1,4 @@
-"""Fonts that come with matplotlib, and this machine's for the letters that those lack."""
+"""Find fonts: those that come with matplotlib, and installed ones for letters that those lack."""
 
 from __future__ import annotations
 
@@ -6,13 +6,20 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from familywise.messages import join_names
 
+if TYPE_CHECKING:
+    from matplotlib.font_manager import FontEntry
+
+_REGULAR_WEIGHTS = (400, "normal", "regular")
+_RIGHT_TO_LEFT_CLASSES = ("R", "AL")  # Unicode's bidirectional classes for Hebrew and Arabic
+_FIRST_SOUTH_ASIAN, _LAST_SOUTH_ASIAN = "\u0900", "\u0dff"  # from Devanagari to Sinhala
+
 
 class FallbackFont(NamedTuple):
-    """A font of this machine, and the letters that are taken from it."""
+    """An installed font, and the letters that are taken from it."""
 
     family: str
     path: str
@@ -20,58 +27,68 @@ class FallbackFont(NamedTuple):
 
 
 def bundled(name: str) -> str:
-    """The path of a font, found without the cost of importing matplotlib."""
+    """Return the path of one of matplotlib's fonts, without the cost of importing matplotlib."""
     spec = find_spec("matplotlib")
     assert spec and spec.origin
     return str(Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf")
 
 
 def borrowed(letters: Iterable[str], *, serif: bool = False) -> list[FallbackFont]:
-    """As few fonts as have the letters, so that a word does not change its look halfway."""
-    wanted = set(letters)
-    offers = _offers(wanted, serif) if wanted else []
-    loans = []
-    while (
-        offers and wanted & (best := max(offers, key=lambda at: len(at.letters & wanted))).letters
-    ):
-        loans.append(best._replace(letters=best.letters & wanted))
-        wanted -= best.letters
-    return loans
+    """Choose installed fonts that have the letters. A letter that no font has is left out.
+
+    Few fonts are chosen, so that a word does not change its look halfway.
+    """
+    remaining = set(letters)
+    if not remaining:
+        return []
+    candidates = _list_installed_fonts(remaining, serif)
+    chosen = []
+    while candidates:
+        best = max(candidates, key=lambda font: len(font.letters & remaining))
+        covered = best.letters & remaining
+        if not covered:
+            break
+        chosen.append(best._replace(letters=covered))
+        remaining -= covered
+    return chosen
 
 
-def _offers(letters: set[str], serif: bool) -> list[FallbackFont]:
-    """Plain faces come first."""
+def _list_installed_fonts(letters: set[str], serif: bool) -> list[FallbackFont]:
+    """Return each installed font with those of the letters that it has, plainest font first."""
     from matplotlib.font_manager import fontManager
     from matplotlib.ft2font import FT2Font
 
-    faces = sorted(
-        (
-            face
-            for face in fontManager.ttflist
-            if "lastresort" not in face.name.lower().replace(" ", "")
-        ),
-        key=lambda face: (
-            face.style != "normal",
-            face.weight not in (400, "normal", "regular"),
-            ("Serif" in face.name) != serif,
-            face.name,
-        ),
-    )
-    offers: dict[str, FallbackFont] = {}
+    # The Last Resort font has a placeholder for every character, and no real letters.
+    faces = [
+        face
+        for face in fontManager.ttflist
+        if "lastresort" not in face.name.lower().replace(" ", "")
+    ]
+    faces.sort(key=lambda face: _rank_face(face, serif))
+    fonts_by_path: dict[str, FallbackFont] = {}
     for face in faces:
-        # Of a collection only the first face is used, as older matplotlibs can use no other.
-        if face.fname in offers or vars(face).get("index"):
+        # Only the first face of a collection is used, as older matplotlibs can use no other.
+        if face.fname in fonts_by_path or vars(face).get("index"):
             continue
         try:
             font = FT2Font(face.fname)
         except (OSError, RuntimeError):  # removed or damaged since matplotlib listed it
             continue
-        has = {letter for letter in letters if font.get_char_index(ord(letter))}
-        offers[face.fname] = FallbackFont(face.name, face.fname, has)
-    return list(offers.values())
+        available = {letter for letter in letters if font.get_char_index(ord(letter))}
+        fonts_by_path[face.fname] = FallbackFont(face.name, face.fname, available)
+    return list(fonts_by_path.values())
+
+
+def _rank_face(face: FontEntry, serif: bool) -> tuple[bool, bool, bool, str]:
+    """Return a sort key that prefers upright, then regular, then serif or sans as wanted."""
+    is_slanted = face.style != "normal"
+    has_other_weight = face.weight not in _REGULAR_WEIGHTS
+    has_other_serifs = ("Serif" in face.name) != serif
+    return is_slanted, has_other_weight, has_other_serifs, face.name
 
 
 def about_missing(letters: Collection[str]) -> list[str]:
+    """Return a note that names the letters that no font has, or no note if there are none."""
     if not letters:
         return []
     return [
@@ -81,13 +98,16 @@ def about_missing(letters: Collection[str]) -> list[str]:
 
 
 def about_unjoined(letters: Iterable[str]) -> list[str]:
-    """Arabic, Hebrew and the scripts of South Asia need more than one letter after another."""
-    if not any(
-        unicodedata.bidirectional(letter) in ("R", "AL") or "\u0900" <= letter <= "\u0dff"
-        for letter in letters
-    ):
+    """Return a note if any of the letters is in a script that we cannot set properly."""
+    if not any(map(_is_in_complex_script, letters)):
         return []
     return [
         "some names are in a script whose letters are joined or run from right to left, and "
         "here they are set singly from the left; a .docx file sets them properly"
     ]
+
+
+def _is_in_complex_script(letter: str) -> bool:
+    """Return whether a letter is Arabic, Hebrew or South Asian, and so needs joining or order."""
+    is_right_to_left = unicodedata.bidirectional(letter) in _RIGHT_TO_LEFT_CLASSES
+    return is_right_to_left or _FIRST_SOUTH_ASIAN <= letter <= _LAST_SOUTH_ASIAN

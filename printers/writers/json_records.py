@@ -1,4 +1,4 @@
-"""Results as JSON. Other programs rely on these keys (docs/formats.md)."""
+"""Write results as JSON. Other programs rely on these keys (docs/formats.md)."""
 
 from __future__ import annotations
 
@@ -17,33 +17,45 @@ from familywise.stats.critical import Critical
 from printers.layout import Document, Layout, Style
 from printers.typesetting import in_pieces
 
-_dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+JsonObject = dict[str, Any]
+
+_PLACES_IN_1986 = 3  # of the critical values in Crosbie's printout
+
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 class InputJson(Layout):
+    """The correlations as they were read, with no tests."""
+
     def closing(self) -> Iterator[str]:
-        return _document(_about(self.family, self.style.title, _correlations(self.family)))
+        correlations = _describe_correlations(self.family)
+        return _format_json(_describe_family(self.family, self.style.title, correlations))
 
 
 class StagesJson(Layout):
-    """An approximation's values have the digits that its printout has."""
+    """The stages of the multistage test at each alpha.
+
+    The values from an approximate method have the same digits as in that method's printout.
+    """
 
     def closing(self) -> Iterator[str]:
-        analyses = (self._analysis(outcome) | _intervals(outcome) for outcome in self.outcomes)
-        about = _about(self.family, self.style.title, _correlations(self.family))
-        return _document(about | {"method": self._method, "analyses": analyses})
+        correlations = _describe_correlations(self.family)
+        document = _describe_family(self.family, self.style.title, correlations)
+        document["method"] = self._method
+        document["analyses"] = map(self._describe_analysis, self.outcomes)
+        return _format_json(document)
 
     @property
     def _method(self) -> str | None:
         return "exact" if self.plan.stages == OWN_N else self.plan.stages
 
-    def _analysis(self, outcome: Outcome) -> dict[str, Any]:
+    def _describe_analysis(self, outcome: Outcome) -> JsonObject:
         analysis = outcome.stages
         stages = [
             {
                 "tested": stage.tested,
-                "per_test_alpha": self._level(stage.per_test_alpha),
-                **self._critical(stage.critical),
+                "per_test_alpha": self._round_alpha(stage.per_test_alpha),
+                **self._describe_critical_values(stage.critical),
                 "significant": stage.significant,
             }
             for stage in analysis.stages
@@ -51,57 +63,74 @@ class StagesJson(Layout):
         return {
             "alpha": analysis.alpha,
             "stages": stages,
-            "equivalent_per_test_alpha": self._level(analysis.equivalent_per_test_alpha),
-            "per_test": self._critical(analysis.per_test),
+            "equivalent_per_test_alpha": self._round_alpha(analysis.equivalent_per_test_alpha),
+            "per_test": self._describe_critical_values(analysis.per_test),
+            **_describe_intervals(outcome),
         }
 
-    def _level(self, level: float) -> float:
-        return level if self._method == "exact" else float(f"{level:.7g}")
+    def _round_alpha(self, alpha: float) -> float:
+        """Round to the seven digits of BASIC's single precision, unless the method is exact."""
+        return alpha if self._method == "exact" else float(f"{alpha:.7g}")
 
-    def _critical(self, critical: Critical) -> dict[str, float | None]:
+    def _describe_critical_values(self, critical: Critical) -> dict[str, float | None]:
+        """Return the critical z, t and r. One that is not finite becomes null."""
         values = {"z": critical.z, "t": critical.t, "critical_r": critical.r}
         if self._method == "1986":
-            values = {key: round(value, 3) for key, value in values.items()}
+            values = {key: round(value, _PLACES_IN_1986) for key, value in values.items()}
         return {key: value if math.isfinite(value) else None for key, value in values.items()}
 
 
 class ComparisonJson(Layout):
+    """The raw and adjusted p values, and what each procedure rejects at each alpha."""
+
     def closing(self) -> Iterator[str]:
-        first = self.outcomes[0].comparison
-        correlations = (each | {"p": p} for each, p in zip(_correlations(self.family), first.p))
-        return _document(
-            _about(self.family, self.style.title, correlations)
-            | {
-                "analyses": (
-                    {"alpha": each.alpha, "rejected": each.comparison.rejected} | _intervals(each)
-                    for each in self.outcomes
-                ),
-                "adjusted_p": first.adjusted_p,
-                "condition_index": first.condition_index,
-                "overall": first.overall and asdict(first.overall),
-            }
-            | (asdict(first.resampling) if first.resampling else {})
+        comparison = self.outcomes[0].comparison  # for the values that do not depend on alpha
+        correlations = (
+            correlation | {"p": p}
+            for correlation, p in zip(_describe_correlations(self.family), comparison.p)
         )
+        document = _describe_family(self.family, self.style.title, correlations)
+        document["analyses"] = map(self._describe_analysis, self.outcomes)
+        document["adjusted_p"] = comparison.adjusted_p
+        document["condition_index"] = comparison.condition_index
+        document["overall"] = asdict(comparison.overall) if comparison.overall else None
+        if comparison.resampling:
+            document |= asdict(comparison.resampling)
+        return _format_json(document)
+
+    def _describe_analysis(self, outcome: Outcome) -> JsonObject:
+        return {
+            "alpha": outcome.alpha,
+            "rejected": outcome.comparison.rejected,
+            **_describe_intervals(outcome),
+        }
 
 
-def simulation(_: Family, __: object, found: Simulation, style: Style) -> Document:
-    results = map(asdict, found.results)
-    document: dict[str, Any] = {"title": style.title} if style.title else {}
-    document |= {"replications": found.replications, "seed": found.seed}
-    document["results"] = (_without_none(result, "conditional_errors") for result in results)
-    if found.sample_sizes is not None:
-        document["sample_sizes"] = map(asdict, found.sample_sizes)
-    return Document(list(_document(document)))
+def write_simulation(
+    _population: Family, _options: object, simulation: Simulation, style: Style
+) -> Document:
+    """Write the error rates and power from a simulation, and any sample sizes that it found."""
+    results = [asdict(result) for result in simulation.results]
+    for result in results:
+        if result["conditional_errors"] is None:
+            del result["conditional_errors"]
+
+    document: JsonObject = {"title": style.title} if style.title else {}
+    document["replications"] = simulation.replications
+    document["seed"] = simulation.seed
+    document["results"] = iter(results)  # An iterator is written with one item on each line.
+    if simulation.sample_sizes is not None:
+        document["sample_sizes"] = map(asdict, simulation.sample_sizes)
+    return Document(list(_format_json(document)))
 
 
-def _without_none(record: dict[str, Any], key: str) -> dict[str, Any]:
-    return {name: value for name, value in record.items() if name != key or value is not None}
-
-
-def _about(family: Family, title: str | None, correlations: Iterable[object]) -> dict[str, Any]:
+def _describe_family(
+    family: Family, title: str | None, correlations: Iterable[JsonObject]
+) -> JsonObject:
+    """Return the members that every report on a family starts with."""
     left_out = family.columns.left_out if isinstance(family.columns, LazyColumns) else []
-    return {
-        **({"title": title} if title else {}),
+    document: JsonObject = {"title": title} if title else {}
+    return document | {
         "source": family.source,
         "shape": family.shape,
         "n": family.n,
@@ -115,34 +144,47 @@ def _about(family: Family, title: str | None, correlations: Iterable[object]) ->
     }
 
 
-def _correlations(family: Family) -> Iterator[dict[str, Any]]:
-    named = family.variables
-    for at, (r, n) in enumerate(zip(family.r, family.pair_n or repeat(family.n))):
-        record = {"index": at + 1, "label": family.label(at + 1), "r": r, "n": n}
-        record["first"] = named.names[named.first[at]] if named else None
-        record["second"] = named.names[named.second[at]] if named else None
+def _describe_correlations(family: Family) -> Iterator[JsonObject]:
+    """Yield a record for each correlation. Their "index" counts from 1."""
+    variables = family.variables
+    sample_sizes = family.pair_n if family.pair_n else repeat(family.n)
+    for index, (r, n) in enumerate(zip(family.r, sample_sizes)):
+        record = {"index": index + 1, "label": family.label(index + 1), "r": r, "n": n}
+        record["first"] = variables.names[variables.first[index]] if variables else None
+        record["second"] = variables.names[variables.second[index]] if variables else None
         if family.groups:
-            record["group"] = family.groups[at]
+            record["group"] = family.groups[index]
         yield record
 
 
-def _intervals(outcome: Outcome) -> dict[str, Any]:
-    intervals = outcome.compared and outcome.compared.intervals
-    if not intervals:
+def _describe_intervals(outcome: Outcome) -> JsonObject:
+    """Return an "intervals" member, or no member if intervals were not asked for."""
+    if not outcome.compared or not outcome.compared.intervals:
         return {}
+    intervals = outcome.compared.intervals
     return {"intervals": [None if math.isnan(low) else (low, high) for low, high in intervals]}
 
 
-def _document(members: dict[str, Any]) -> Iterator[str]:
-    """An iterator is written as a list, an item to a line, and is never held whole."""
-    for number, (key, value) in enumerate(members.items()):
-        yield f"{',' if number else '{'}\n  {_dumps(key)}: "
+def _format_json(document: JsonObject) -> Iterator[str]:
+    """Yield the text of a JSON object, with one member on each line.
+
+    A value that is an iterator becomes a list with one item on each line, and is never held whole.
+    """
+    separator = "{"
+    for key, value in document.items():
+        yield f"{separator}\n  {_encode(key)}: "
+        separator = ","
         if isinstance(value, Iterator):
             yield "["
-            yield from in_pieces(
-                f"{',' * bool(at)}\n    {_dumps(item)}" for at, item in enumerate(value)
-            )
+            yield from in_pieces(_format_list_items(value))
             yield "]"
         else:
-            yield _dumps(value)
+            yield _encode(value)
     yield "\n}\n"
+
+
+def _format_list_items(items: Iterable[object]) -> Iterator[str]:
+    separator = ""
+    for item in items:
+        yield f"{separator}\n    {_encode(item)}"
+        separator = ","

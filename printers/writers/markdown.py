@@ -1,4 +1,4 @@
-"""Tables for a paper as Markdown."""
+"""Write tables for a paper as Markdown."""
 
 from __future__ import annotations
 
@@ -6,63 +6,90 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from printers.layout import Document
-from printers.markup import marked_up
+from printers.markup import render_markup
 from printers.typesetting import in_pieces
-from printers.writers.paper_table import BORDERLINE, NUMBER, Entry, PaperTable, notes_under
+from printers.writers.paper_table import BORDERLINE, TABLE_NUMBER, Entry, PaperTable, format_notes
 
+# A character that Markdown or one of its dialects would act on. "<" before a space is harmless.
+_SPECIAL_CHARACTER = re.compile(r"[\\`*_\[\]|~^$@>&]|<(?!\s)")
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
-_DIGIT_WIDE_BLANK = "\u2007"
+_FIGURE_SPACE = "\u2007"  # as wide as a digit
+_ALIGN_LEFT = ":--"
+_ALIGN_RIGHT = "--:"
 
 
-def write(tables: Sequence[PaperTable]) -> Document:
-    return Document(list(in_pieces(_lines(tables))))
+def write_markdown(tables: Sequence[PaperTable]) -> Document:
+    """Return the tables as pipe tables, each with its title and notes."""
+    return Document(list(in_pieces(_format_tables(tables))))
 
 
-def _lines(tables: Sequence[PaperTable]) -> Iterator[str]:
-    for number, table in enumerate(tables):
-        title = _escaped(table.title.strip())
-        yield "\n" * bool(number)
-        yield f"**{NUMBER}**\n\n*{title}*\n\n" if table.is_apa else f"**{title}**\n\n"
-        yield _row(map(_prose, [table.corner, *table.column_names]))
-        yield _row([":--", *[":--" if table.is_apa else "--:"] * len(table.column_names)])
-        yield from _body(table)
-        yield from (f"\n{note}\n" for note in notes_under(table, _prose, _mark))
-        yield table.paragraph and f"\n{_prose(table.paragraph)}\n"
+def _format_tables(tables: Sequence[PaperTable]) -> Iterator[str]:
+    for index, table in enumerate(tables):
+        if index > 0:
+            yield "\n"
+        yield from _format_title_and_header(table)
+        yield from _format_body(table)
+        for note in format_notes(table, _format_prose, _format_mark):
+            yield f"\n{note}\n"
+        if table.paragraph:
+            yield f"\n{_format_prose(table.paragraph)}\n"
 
 
-def _body(table: PaperTable) -> Iterator[str]:
-    spelled = [_spelled(table.entries(at), table.is_apa) for at in range(len(table.column_names))]
+def _format_title_and_header(table: PaperTable) -> Iterator[str]:
+    title = _escape(table.title.strip())
+    if table.is_apa:
+        yield f"**{TABLE_NUMBER}**\n\n*{title}*\n\n"
+    else:
+        yield f"**{title}**\n\n"
+    yield _format_row(map(_format_prose, [table.corner, *table.column_names]))
+    alignment = _ALIGN_LEFT if table.is_apa else _ALIGN_RIGHT
+    yield _format_row([_ALIGN_LEFT] + [alignment] * len(table.column_names))
+
+
+def _format_body(table: PaperTable) -> Iterator[str]:
+    """Yield the rows. A panel's heading and the second line of the entries are rows too."""
+    column_count = len(table.column_names)
+    cells_by_column = [
+        _format_entries(table.collect_distinct_entries(column), align_points=table.is_apa)
+        for column in range(column_count)
+    ]
     for panel in table.panels:
         if panel.heading:
-            yield _row([f"**{_prose(panel.heading)}**", *[""] * len(spelled)])
+            yield _format_row([f"**{_format_prose(panel.heading)}**"] + [""] * column_count)
         for name, *entries in zip(panel.row_names, *panel.columns):
-            yield _row([_prose(name), *map(dict.__getitem__, spelled, entries)])
+            cells = [cell_of[entry] for cell_of, entry in zip(cells_by_column, entries)]
+            yield _format_row([_format_prose(name), *cells])
             if any(entry.below for entry in entries):
-                yield _row(["", *(entry.below for entry in entries)])
+                yield _format_row(["", *(entry.below for entry in entries)])
 
 
-def _spelled(entries: set[Entry], is_on_the_point: bool) -> dict[Entry, str]:
-    """Markdown aligns only by an edge, so blanks make up for missing signs and digits."""
-    room = max(len(entry.whole or "") for entry in entries) * is_on_the_point
-    return {
-        at: at.text and _DIGIT_WIDE_BLANK * (room - len(at.whole or "")) + at.text + _mark(at.mark)
-        for at in entries
-    }
+def _format_entries(entries: set[Entry], *, align_points: bool) -> dict[Entry, str]:
+    """Return the text of the cell for each entry of a column.
+
+    Markdown aligns cells only by an edge. To align the decimal points, spaces take the place of
+    missing signs and digits.
+    """
+    integer_lengths = {entry: len(entry.integer_part or "") for entry in entries}
+    longest = max(integer_lengths.values())
+    cells = {}
+    for entry, length in integer_lengths.items():
+        padding = _FIGURE_SPACE * (longest - length) if align_points else ""
+        cells[entry] = padding + entry.text + _format_mark(entry.mark) if entry.text else ""
+    return cells
 
 
-def _row(cells: Iterable[str]) -> str:
+def _format_row(cells: Iterable[str]) -> str:
     return f"| {' | '.join(cells)} |\n"
 
 
-def _mark(mark: str) -> str:
+def _format_mark(mark: str) -> str:
     return f"<sup>{mark}</sup>" if mark == BORDERLINE else r"\*" * len(mark)
 
 
-def _prose(text: str) -> str:
-    return marked_up(text, _escaped, "*%s*", "<sub>%s</sub>")
+def _format_prose(text: str) -> str:
+    return render_markup(text, _escape, "*%s*", "<sub>%s</sub>")
 
 
-def _escaped(text: str) -> str:
-    return re.sub(
-        r"[\\`*_\[\]|~^$@>&]|<(?!\s)", lambda found: _ENTITIES.get(found[0], "\\" + found[0]), text
-    )
+def _escape(text: str) -> str:
+    """Protect special characters with an HTML entity or a backslash."""
+    return _SPECIAL_CHARACTER.sub(lambda match: _ENTITIES.get(match[0], "\\" + match[0]), text)

@@ -1,38 +1,44 @@
-"""Tables for a paper, apart from any format. Each module of `writers/` sets them in one."""
+"""A table for a paper, independent of any format. `table_formats.py` lists its writers."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from importlib import import_module
 from typing import NamedTuple
 
 from printers.layout import Document
 from printers.markup import italic
 
-BORDERLINE = "b"
-MINUS, DASH = "−", "—"
+BORDERLINE = "b"  # the mark of a correlation that is significant only without adjustment
+MINUS = "−"
+DASH = "—"
+TABLE_NUMBER = "Table 1"
+CONTINUED = " (continued)"
 
 
 class Entry(NamedTuple):
-    """A cell: a number or a short word, the mark raised after it, and a line under both."""
+    """A cell of a table, such as .45** with [.26, .61] under it."""
 
-    text: str
-    mark: str = ""
-    below: str = ""
+    text: str  # a number or a short word
+    mark: str = ""  # stars or BORDERLINE, raised after the text
+    below: str = ""  # a second line
 
     @property
-    def whole(self) -> str | None:
-        """What stands before the point; None if it is no number."""
-        return self.text.partition(".")[0] if self.text[-1:].isdigit() else None
+    def integer_part(self) -> str | None:
+        """The text before the decimal point, with any sign, or None if this is not a number."""
+        if not self.text[-1:].isdigit():
+            return None
+        return self.text.partition(".")[0]
 
 
 class Footnote(NamedTuple):
+    """What a mark in the table means."""
+
     mark: str
     text: str
 
 
 class Panel(NamedTuple):
-    """The rows of one group, or all of them under no heading."""
+    """The rows of one group under its heading, or all the rows under an empty heading."""
 
     heading: str
     row_names: Sequence[str]
@@ -40,47 +46,50 @@ class Panel(NamedTuple):
 
 
 class PaperTable(NamedTuple):
-    """All but the entries is `prose`, and may hold users' text."""
+    """A table with its title and notes.
+
+    Apart from the entries, its text may have the marks of `printers.markup` and may come from
+    the user, so a writer must escape it.
+    """
 
     title: str
-    corner: str
+    corner: str  # the header over the row names
     column_names: Sequence[str]
     panels: Sequence[Panel]
     note: str = ""
     footnotes: Sequence[Footnote] = ()
     is_triangle: bool = False
-    is_apa: bool = False  # it has a number over its title, and its footnotes run on
-    paragraph: str = ""  # to follow the table
+    is_apa: bool = False  # it has a number over its title, and its footnotes share a paragraph
+    paragraph: str = ""  # the results in words, which follow the table
 
-    def entries(self, column: int) -> set[Entry]:
+    def collect_distinct_entries(self, column: int) -> set[Entry]:
+        """Return the different entries that one column has, in all the panels."""
         return set().union(*(panel.columns[column] for panel in self.panels))
 
 
-def written(tables: Sequence[PaperTable], form: str) -> Document:
-    module = {"text": "plain_text", "html": "web_page", "docx": "word"}.get(form, form)
-    made: Document = import_module(f"printers.writers.{module}").write(tables)
-    return made
+def format_notes(
+    table: PaperTable, format_prose: Callable[[str], str], format_mark: Callable[[str], str]
+) -> list[str]:
+    """Return the paragraphs under a table, using a writer's own functions for text and marks."""
+    notes = []
+    if table.note:
+        notes.append(format_prose(f"{italic('Note.')} {table.note}"))
+    if table.is_apa:
+        footnotes = [
+            format_mark(mark) + format_prose(f" {text}.") for mark, text in table.footnotes
+        ]
+        notes.append(format_prose(" ").join(footnotes))
+    else:
+        notes += [format_mark(mark) + format_prose(f" {text}") for mark, text in table.footnotes]
+    return notes
 
 
 def typeset(text: str) -> str:
-    """An entry with a true minus or dash for a typewriter's hyphen."""
+    """Replace the hyphens of an entry with minus signs, or a lone hyphen with a dash."""
     return DASH if text == "-" else text.replace("-", MINUS)
 
 
-# A module for each format, whose `write` makes a document of some tables.
+def written(tables: Sequence[PaperTable], form: str) -> Document:
+    from printers.writers.table_formats import write_tables
 
-
-NUMBER, CONTINUED = "Table 1", " (continued)"
-
-
-def notes_under(
-    table: PaperTable, prose: Callable[[str], str], mark: Callable[[str], str]
-) -> list[str]:
-    """The lines under a table, in a format that sets prose and marks by these functions."""
-    notes = [prose(f"{italic('Note.')} {table.note}")] if table.note else []
-    if table.is_apa:
-        return [
-            *notes,
-            prose(" ").join(mark(sign) + prose(f" {text}.") for sign, text in table.footnotes),
-        ]
-    return notes + [mark(sign) + prose(f" {text}") for sign, text in table.footnotes]
+    return write_tables(tables, form)

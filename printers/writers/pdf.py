@@ -1,4 +1,7 @@
-"""Tables for a paper, typeset in a PDF file."""
+"""Write PDF files: typeset tables for a paper, or any report as fixed-width text.
+
+Lengths are in points unless they are said to be in ems. In a PDF, y increases up the page.
+"""
 
 from __future__ import annotations
 
@@ -7,340 +10,477 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from html import escape
 from itertools import count, groupby
-from typing import Any
 
 from reportlab.lib.enums import TA_CENTER
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
+from reportlab.pdfgen.textobject import PDFTextObject
 from reportlab.platypus import Paragraph
 
-from printers import markup as prose
+from printers import markup
 from printers.layout import Document
 from printers.typesetting import WIDTH, display_width
 from printers.writers import fitting, fonts
-from printers.writers.conversion import lines_of
+from printers.writers.conversion import split_lines
 from printers.writers.fitting import (
-    HANGING,
+    HANGING_INDENT,
     LINE_HEIGHT,
-    LINES_TO_A_PAGE,
+    LINES_PER_PAGE,
     MARGIN,
-    Fit,
+    PRINTOUT_FONT_SIZE,
+    FittedColumn,
     FittedRow,
-    Measure,
-    Part,
+    PageSetup,
+    TableFitter,
+    TablePart,
 )
 from printers.writers.paper_table import (
     BORDERLINE,
     CONTINUED,
-    NUMBER,
+    TABLE_NUMBER,
     Entry,
     PaperTable,
-    notes_under,
+    format_notes,
     typeset,
 )
 
-_ROMAN, _ITALIC, _BOLD = _FACES = "STIXGeneral", "STIXGeneralItalic", "STIXGeneralBol"
-_LEADING = 1.17
+# Fonts that come with matplotlib.
+_ROMAN_FONT = "STIXGeneral"
+_ITALIC_FONT = "STIXGeneralItalic"
+_BOLD_FONT = "STIXGeneralBol"
+_PRINTOUT_FONT = "DejaVuSansMono"
+_FIRST_FALLBACK_FONT = "DejaVuSans"
+
+# Lengths in ems.
+_PRINTOUT_LETTER_WIDTH = 0.602
+_LEADING = 1.17  # from one baseline to the next
+_NAME_RIGHT_INDENT = 0.25
+_SUPERSCRIPT_SIZE = 0.7
+
+# Lengths in points.
+_TEXT_FONT_SIZE = 12
+_MIN_NOTE_FONT_SIZE = 10
+_SPACE_ABOVE_TABLE = 24
+_SPACE_ABOVE_HEADING = 4
+_SPACE_ABOVE_NOTE = 5
+_SPACE_BELOW_CAPTION = 8
+_USUAL_HEADER_HEIGHT = 70  # of a caption and a header row, which are not measured in advance
+_RULE_THICKNESS = 0.6
+_RULE_HEIGHT = 1  # the space that a rule takes up
+
+_ROWS_KEPT_WITH_NOTES = 2  # so that the notes never stand alone on a page
+_FULL_SCALE = 100  # percent
+
+# ReportLab's list of fonts is global, so each font that we make needs a new name.
+_font_numbers = count()
 
 
-def write(tables: Sequence[PaperTable]) -> Document:
-    fits = list(map(Fit, tables))
-    pdf = Pdf(tables[0].title, _FACES, set(prose.plain("".join(_texts(tables)))))
-    pages = _Pages(pdf, fitting.page_for(fits, fitting.sheet()))
-    for table, fit in zip(tables, fits):
-        pages.set(table, fit)
-    return pdf.finished()
+def write_pdf(tables: Sequence[PaperTable]) -> Document:
+    """Return a PDF file with the tables, each with its title and notes."""
+    fitters = [TableFitter(table) for table in tables]
+    font_names = (_ROMAN_FONT, _ITALIC_FONT, _BOLD_FONT)
+    pdf = _PdfFile(tables[0].title, font_names, _collect_letters(tables))
+    typesetter = _TableTypesetter(pdf, fitting.choose_page(fitters))
+    for table, fitter in zip(tables, fitters):
+        typesetter.draw_table(table, fitter)
+    return pdf.finish()
 
 
-def _texts(tables: Sequence[PaperTable]) -> Iterator[str]:
+def convert_text(chunks: Iterable[str], title: str) -> Document:
+    """Return a PDF file that shows the text of a report as a line printer would."""
+    lines = list(split_lines(chunks))
+    letters = {letter for line in lines if not line.isascii() for letter in line}
+    pdf = _PdfFile(title, [_PRINTOUT_FONT], letters)
+    font_size = fitting.choose_printout_font_size(lines)
+    for start in range(0, len(lines), LINES_PER_PAGE):
+        _draw_printout_page(pdf, lines[start : start + LINES_PER_PAGE], font_size)
+    return pdf.finish()
+
+
+# Fixed-width text
+
+
+def _draw_printout_page(pdf: _PdfFile, lines: Sequence[str], font_size: float) -> None:
+    """Draw a line printer's page in the middle of the paper."""
+    width, height = fitting.choose_paper_size()
+    left = (width - WIDTH * PRINTOUT_FONT_SIZE * _PRINTOUT_LETTER_WIDTH) / 2
+    top = (height + LINES_PER_PAGE * LINE_HEIGHT) / 2 - font_size
+    text = pdf.canvas.beginText(left, top)
+    text.setFont(_PRINTOUT_FONT, font_size, LINE_HEIGHT)
+    for index, line in enumerate(lines):
+        if line.isascii():
+            text.textLine(line)
+        else:
+            _draw_line_in_columns(pdf, text, line, font_size, left, top - index * LINE_HEIGHT)
+    pdf.canvas.drawText(text)
+    pdf.canvas.showPage()
+
+
+def _draw_line_in_columns(
+    pdf: _PdfFile, text: PDFTextObject, line: str, font_size: float, left: float, baseline: float
+) -> None:
+    """Draw a line that may need fallback fonts, and move to the start of the next line.
+
+    A fallback font has widths of its own, so each run is placed and stretched to its columns.
+    """
+    column = 0
+    for run, font_name in pdf.split_by_font(line, _PRINTOUT_FONT):
+        natural_width = pdf.canvas.stringWidth(run, font_name, font_size)
+        scale: float = _FULL_SCALE
+        if natural_width:
+            scale = scale * display_width(run) * font_size * _PRINTOUT_LETTER_WIDTH / natural_width
+        text.setTextOrigin(left + column * font_size * _PRINTOUT_LETTER_WIDTH, baseline)
+        text.setFont(font_name, font_size, LINE_HEIGHT)
+        text.setHorizScale(scale)
+        text.textOut(run)
+        column += display_width(run)
+    text.setHorizScale(_FULL_SCALE)
+    text.setFont(_PRINTOUT_FONT, font_size, LINE_HEIGHT)
+    text.setTextOrigin(left, baseline - LINE_HEIGHT)
+
+
+# Tables
+
+
+def _collect_letters(tables: Sequence[PaperTable]) -> set[str]:
+    """Return the characters in those parts of the tables that may hold the user's text."""
+    texts = []
     for table in tables:
-        yield from (table.title, table.note, table.paragraph, *table.column_names)
+        texts += [table.title, table.note, table.paragraph, *table.column_names]
         for panel in table.panels:
-            yield from (panel.heading, *panel.row_names)
+            texts += [panel.heading, *panel.row_names]
+    return set(markup.plain("".join(texts)))
 
 
-class _Pages:
-    """Sets tables down the pages. `_y` is the top of the room that is left."""
+class _TableTypesetter:
+    """Draws tables one below another, and starts a new page when one is full."""
 
-    def __init__(self, pdf: Pdf, page: fitting.Page) -> None:
-        self._pdf, self._canvas, self._page = pdf, pdf.canvas, page
-        self._em, self._padding = page.type_size, fitting.padding(page.type_size)
-        self._line = page.sheet[0] - 2 * MARGIN
-        self._y = self._top = page.sheet[1] - MARGIN
-        self._canvas.setPageSize(page.sheet)
+    def __init__(self, pdf: _PdfFile, page: PageSetup) -> None:
+        self._pdf = pdf
+        self._canvas = pdf.canvas
+        self._page = page
+        self._em = page.font_size
+        self._line_width = page.width - 2 * MARGIN
+        self._top = page.height - MARGIN
+        self._y = self._top  # the top of the space that is still free on this page
+        self._canvas.setPageSize((page.width, page.height))
 
-    def set(self, table: PaperTable, fit: Fit) -> None:
-        size = max(10, self._em)
-        marked = notes_under(table, self._markup, _raised)
-        notes = [self._paragraph(note, size, self._line, spaceBefore=5) for note in marked]
-        parts = list(fit.parts(self._page.room))
-        for number, part in enumerate(parts):
-            after = sum(note.height + 5 for note in notes) * (number == len(parts) - 1)
-            self._part(table, part, after, is_first=not number)
-        for note in notes:
-            self._flow(note)
-        if table.paragraph:
-            text = self._markup(table.paragraph)
-            self._flow(
-                self._paragraph(
-                    text, 12, self._line, leading=18, firstLineIndent=36, spaceBefore=24
-                )
-            )
-
-    def _part(self, table: PaperTable, part: Part, after: float, *, is_first: bool) -> None:
-        names = [self._name(row, part) for row in part.rows]
-        heights = [
-            max(name.height, self._em * _LEADING * (1 + row.has_two_lines))
-            + 2 * self._padding
-            + name.style.spaceBefore
-            for name, row in zip(names, part.rows)
+    def draw_table(self, table: PaperTable, fitter: TableFitter) -> None:
+        """Draw each part of a table, then its notes, and then its paragraph of results."""
+        note_size = max(_MIN_NOTE_FONT_SIZE, self._em)
+        notes = [
+            self._make_paragraph(note, note_size, self._line_width, spaceBefore=_SPACE_ABOVE_NOTE)
+            for note in format_notes(table, self._format_prose, _format_mark)
         ]
-        if self._y < self._top:
-            self._y -= 24
-            if self._y - sum(heights) - after - 70 < MARGIN:
-                self._turn()
-        self._head(table, part, is_first=is_first)
-        start = 0
-        for at, (row, name) in enumerate(zip(part.rows, names)):
-            # A heading stays with its first row, and the last two rows with the note.
-            needed = sum(heights[at : at + 1 + (not row.entries)])
-            if at == len(heights) - 2:
-                needed = sum(heights[at:]) + min(after, self._top / 3)
-            if self._y - needed < MARGIN and at > start:
-                self._rule()
-                self._turn()
-                self._head(table, part, is_first=False)
-                start = at
-            top = self._y - self._padding - name.style.spaceBefore
-            name.drawOn(self._canvas, MARGIN, top - name.height)
-            for entry, measure, left in zip(row.entries, part.measures, self._lefts(part)):
-                self._entry(entry, measure, left, top - self._em)
-            self._y -= heights[at]
-        self._rule()
-
-    def _head(self, table: PaperTable, part: Part, *, is_first: bool) -> None:
-        title, continued = self._markup(prose.italic(table.title)), CONTINUED * (not is_first)
-        if table.is_apa:
-            number = f'<font name="{_BOLD}">{NUMBER}</font>{continued}'
-            self._flow(self._paragraph(number, 12, self._line, spaceAfter=8))
-        self._flow(
-            self._paragraph(title + continued * (not table.is_apa), 12, self._line, spaceAfter=8)
-        )
-        self._rule()
-        heads = [self._paragraph(self._markup(table.corner), self._em, part.stub * self._em)]
-        for name, measure in zip(part.heads, part.measures):
-            left, right = (ems * self._em for ems in fitting.indents(name, measure))
-            look = {"alignment": TA_CENTER, "leftIndent": left, "rightIndent": right}
-            heads.append(
-                self._paragraph(self._markup(name), self._em, measure.width * self._em, **look)
+        notes_height = sum(note.height + _SPACE_ABOVE_NOTE for note in notes)
+        parts = list(fitter.split(self._page.line_width))
+        for number, part in enumerate(parts, start=1):
+            height_after = notes_height if number == len(parts) else 0
+            self._draw_part(table, part, height_after, is_continued=number > 1)
+        for note in notes:
+            self._draw_paragraph(note)
+        if table.paragraph:
+            results = self._make_paragraph(
+                self._format_prose(table.paragraph),
+                _TEXT_FONT_SIZE,
+                self._line_width,
+                leading=18,
+                firstLineIndent=36,
+                spaceBefore=24,
             )
-        self._y -= max(head.height for head in heads) + 2 * self._padding
-        for head, left in zip(heads, [MARGIN, *self._lefts(part)]):
-            head.drawOn(self._canvas, left, self._y + self._padding)
-        self._rule()
+            self._draw_paragraph(results)
 
-    def _name(self, row: FittedRow, part: Part) -> Any:
-        text, em = self._markup(row.name), self._em
-        if not row.entries:
-            return self._paragraph(text, em, self._line, alignment=TA_CENTER, spaceBefore=4)
-        hanging = {"leftIndent": HANGING * em, "firstLineIndent": -HANGING * em}
-        return self._paragraph(text, em, (part.stub - 0.25) * em, **hanging)
+    def _draw_part(
+        self, table: PaperTable, part: TablePart, notes_height: float, *, is_continued: bool
+    ) -> None:
+        """Draw one part of a table, repeating its caption and header on each further page."""
+        names = [self._make_row_name(row, part) for row in part.rows]
+        heights = list(map(self._measure_row, part.rows, names))
+        if self._y < self._top:
+            # A part shares a page with an earlier one only if all of it fits there.
+            self._y -= _SPACE_ABOVE_TABLE
+            if self._y - sum(heights) - notes_height - _USUAL_HEADER_HEIGHT < MARGIN:
+                self._start_new_page()
+        self._draw_caption(table, is_continued=is_continued)
+        self._draw_header(table.corner, part)
 
-    def _entry(self, entry: Entry, measure: Measure, left: float, baseline: float) -> None:
-        if not entry.text:
-            return
+        for index, (row, name) in enumerate(zip(part.rows, names)):
+            needed = self._measure_kept_together(part.rows, heights, index, notes_height)
+            if index > 0 and self._y - needed < MARGIN:
+                self._draw_rule()
+                self._start_new_page()
+                self._draw_caption(table, is_continued=True)
+                self._draw_header(table.corner, part)
+            self._draw_row(row, name, part)
+            self._y -= heights[index]
+        self._draw_rule()
+
+    def _measure_row(self, row: FittedRow, name: Paragraph) -> float:
+        line_count = 2 if row.has_two_lines else 1
+        text_height = max(name.height, self._em * _LEADING * line_count)
+        return float(text_height + 2 * self._page.row_padding + name.style.spaceBefore)
+
+    def _measure_kept_together(
+        self, rows: Sequence[FittedRow], heights: Sequence[float], index: int, notes_height: float
+    ) -> float:
+        """Return the height of a row and of whatever must follow it on the same page.
+
+        A heading stays with its first row, and the last rows stay with the start of the notes.
+        """
+        if index == len(rows) - _ROWS_KEPT_WITH_NOTES:
+            third_of_page = self._top / 3
+            return sum(heights[index:]) + min(notes_height, third_of_page)
+        if rows[index].is_heading:
+            return sum(heights[index : index + 2])
+        return heights[index]
+
+    def _draw_caption(self, table: PaperTable, *, is_continued: bool) -> None:
+        title = self._format_prose(markup.italic(table.title))
+        continued = CONTINUED if is_continued else ""
+        if table.is_apa:
+            lines = [f'<font name="{_BOLD_FONT}">{TABLE_NUMBER}</font>{continued}', title]
+        else:
+            lines = [title + continued]
+        for line in lines:
+            paragraph = self._make_paragraph(
+                line, _TEXT_FONT_SIZE, self._line_width, spaceAfter=_SPACE_BELOW_CAPTION
+            )
+            self._draw_paragraph(paragraph)
+
+    def _draw_header(self, corner: str, part: TablePart) -> None:
+        """Draw the header row between two rules, with its cells aligned at the bottom."""
         em = self._em
-        text = self._canvas.beginText(
-            left + fitting.start_of(entry, measure, self._ems) * em, baseline
-        )
-        text.setFont(_ROMAN, em)
+        cells = [self._make_paragraph(self._format_prose(corner), em, part.stub_width * em)]
+        for header, column in zip(part.headers, part.columns):
+            left_indent, right_indent = fitting.find_centring_indents(header, column)
+            cell = self._make_paragraph(
+                self._format_prose(header),
+                em,
+                column.width * em,
+                alignment=TA_CENTER,
+                leftIndent=left_indent * em,
+                rightIndent=right_indent * em,
+            )
+            cells.append(cell)
+        self._draw_rule()
+        self._y -= max(cell.height for cell in cells) + 2 * self._page.row_padding
+        for cell, left in zip(cells, [MARGIN, *self._find_left_edges(part)]):
+            cell.drawOn(self._canvas, left, self._y + self._page.row_padding)
+        self._draw_rule()
+
+    def _make_row_name(self, row: FittedRow, part: TablePart) -> Paragraph:
+        """Return a row's name with a hanging indent, or a panel's heading centred on the page."""
+        text = self._format_prose(row.name)
+        em = self._em
+        if row.is_heading:
+            return self._make_paragraph(
+                text, em, self._line_width, alignment=TA_CENTER, spaceBefore=_SPACE_ABOVE_HEADING
+            )
+        width = (part.stub_width - _NAME_RIGHT_INDENT) * em
+        indent = HANGING_INDENT * em
+        return self._make_paragraph(text, em, width, leftIndent=indent, firstLineIndent=-indent)
+
+    def _draw_row(self, row: FittedRow, name: Paragraph, part: TablePart) -> None:
+        top = self._y - self._page.row_padding - name.style.spaceBefore
+        name.drawOn(self._canvas, MARGIN, top - name.height)
+        for entry, column, left in zip(row.entries, part.columns, self._find_left_edges(part)):
+            if entry.text:
+                self._draw_entry(entry, column, left, baseline=top - self._em)
+
+    def _draw_entry(self, entry: Entry, column: FittedColumn, left: float, baseline: float) -> None:
+        """Draw an entry with its mark and second line, in the column that starts at `left`."""
+        em = self._em
+        start = fitting.find_entry_start(entry, column, self._measure_in_ems)
+        text = self._canvas.beginText(left + start * em, baseline)
+        text.setFont(_ROMAN_FONT, em)
         text.textOut(typeset(entry.text))
         if entry.mark == BORDERLINE:
-            text.setFont(_ROMAN, em * 0.7)
+            text.setFont(_ROMAN_FONT, em * _SUPERSCRIPT_SIZE)
             text.setRise(em / 3)
-        text.textOut(entry.mark)
-        if entry.mark == BORDERLINE:
+            text.textOut(entry.mark)
             text.setRise(0)
-        if below := typeset(entry.below):
-            start = fitting.centred(below, measure, self._ems)
+        else:
+            text.textOut(entry.mark)
+        if entry.below:
+            below = typeset(entry.below)
+            start = fitting.find_centred_start(below, column, self._measure_in_ems)
             text.setTextOrigin(left + start * em, baseline - em * _LEADING)
-            text.setFont(_ROMAN, em)
+            text.setFont(_ROMAN_FONT, em)
             text.textOut(below)
         self._canvas.drawText(text)
 
-    def _ems(self, text: str) -> float:
-        return float(self._canvas.stringWidth(text, _ROMAN, 1))
+    def _measure_in_ems(self, text: str) -> float:
+        return float(self._canvas.stringWidth(text, _ROMAN_FONT, 1))
 
-    def _lefts(self, part: Part) -> Iterator[float]:
-        ems = part.stub
-        for measure in part.measures:
-            yield MARGIN + ems * self._em
-            ems += measure.width
+    def _find_left_edges(self, part: TablePart) -> Iterator[float]:
+        """Yield the x at which each column after the stub starts."""
+        offset_in_ems = part.stub_width
+        for column in part.columns:
+            yield MARGIN + offset_in_ems * self._em
+            offset_in_ems += column.width
 
-    def _markup(self, text: str) -> str:
-        marked = []
-        for words, look in prose.runs(text):
-            for stretch, font in self._pdf.runs(words, _ITALIC if look == prose.ITALIC else _ROMAN):
-                run = f'<font name="{font}">{escape(stretch, quote=False)}</font>'
-                marked.append(f"<sub>{run}</sub>" if look == prose.LOWERED else run)
-        return "".join(marked)
+    def _format_prose(self, text: str) -> str:
+        """Translate marked text to ReportLab's XML, naming a font that has each letter."""
+        elements = []
+        for styled_run, style in markup.split_runs(text):
+            preferred_font = _ITALIC_FONT if style == markup.ITALIC else _ROMAN_FONT
+            for run, font_name in self._pdf.split_by_font(styled_run, preferred_font):
+                element = f'<font name="{font_name}">{escape(run, quote=False)}</font>'
+                elements.append(f"<sub>{element}</sub>" if style == markup.SUBSCRIPT else element)
+        return "".join(elements)
 
-    def _paragraph(self, markup: str, size: float, room: float, **look: float) -> Any:
-        look.setdefault("leading", size * _LEADING)
-        style = ParagraphStyle("", fontName=_ROMAN, fontSize=size, allowWidows=False, **look)
-        made = Paragraph(markup, style)
-        made.wrap(room, self._top)
-        return made
+    def _make_paragraph(
+        self, xml: str, font_size: float, width: float, **style_options: float
+    ) -> Paragraph:
+        """Return a paragraph that is already wrapped to a width, so that its height is known."""
+        style_options.setdefault("leading", font_size * _LEADING)
+        style = ParagraphStyle(
+            "", fontName=_ROMAN_FONT, fontSize=font_size, allowWidows=False, **style_options
+        )
+        paragraph = Paragraph(xml, style)
+        paragraph.wrap(width, self._top)
+        return paragraph
 
-    def _flow(self, paragraph: Any) -> None:
-        """Across the page, and on to the next if it must."""
+    def _draw_paragraph(self, paragraph: Paragraph) -> None:
+        """Draw a paragraph across the page, continuing on further pages if it does not fit."""
         self._y -= paragraph.style.spaceBefore
         while paragraph.height > self._y - MARGIN:
-            if len(halves := paragraph.split(self._line, self._y - MARGIN)) == 2:
-                halves[0].wrap(self._line, self._top)
-                halves[0].drawOn(self._canvas, MARGIN, self._y - halves[0].height)
-                paragraph = halves[1]
-            paragraph.wrap(self._line, self._top)
-            self._turn()
+            portions = paragraph.split(self._line_width, self._y - MARGIN)
+            if len(portions) == 2:  # Otherwise none of it fits on this page.
+                on_this_page, paragraph = portions
+                on_this_page.wrap(self._line_width, self._top)
+                on_this_page.drawOn(self._canvas, MARGIN, self._y - on_this_page.height)
+            paragraph.wrap(self._line_width, self._top)
+            self._start_new_page()
         paragraph.drawOn(self._canvas, MARGIN, self._y - paragraph.height)
         self._y -= paragraph.height + paragraph.style.spaceAfter
 
-    def _rule(self) -> None:
-        self._canvas.setLineWidth(0.6)
-        self._canvas.line(MARGIN, self._y - 1, MARGIN + self._line, self._y - 1)
-        self._y -= 1
+    def _draw_rule(self) -> None:
+        self._y -= _RULE_HEIGHT
+        self._canvas.setLineWidth(_RULE_THICKNESS)
+        self._canvas.line(MARGIN, self._y, MARGIN + self._line_width, self._y)
 
-    def _turn(self) -> None:
+    def _start_new_page(self) -> None:
         self._canvas.showPage()
         self._y = self._top
 
 
-def _raised(mark: str) -> str:
+def _format_mark(mark: str) -> str:
     return f"<super>{mark}</super>" if mark == BORDERLINE else mark
 
 
-# A PDF file to draw on, whose embedded fonts between them have the letters of its text.
+# The file and its fonts
 
 
-_SPARE = "DejaVuSans"
-_serial = count()
+class _PdfFile:
+    """A PDF file to draw on, with embedded fonts for the letters of its text.
 
+    `font_names` are the bundled fonts to use. `letters` are those that the fonts may lack.
+    """
 
-class Pdf:
-    """`faces` are bundled fonts, and `letters` all that will be written in them."""
-
-    def __init__(self, title: str, faces: Sequence[str], letters: set[str]) -> None:
-        self._file = io.BytesIO()
-        self._letters = {face: _letters_of(face) for face in faces}
+    def __init__(self, title: str, font_names: Sequence[str], letters: set[str]) -> None:
+        self._letters_by_font = {name: _register_bundled_font(name) for name in font_names}
+        self._output = io.BytesIO()
         self.canvas = Canvas(
-            self._file, pagesize=fitting.sheet(), pageCompression=1, initialFontName=faces[0]
+            self._output,
+            pagesize=fitting.choose_paper_size(),
+            pageCompression=1,
+            initialFontName=font_names[0],
         )
         self.canvas.setTitle(title)
         self.canvas.setCreator("manycorr")
         self.canvas.setAuthor("")
         self.canvas.setSubject("")
-        lacking = letters - frozenset.intersection(*self._letters.values())
-        self._lender = {letter: _SPARE for letter in lacking if letter in _letters_of(_SPARE)}
-        for loan in fonts.borrowed(lacking - set(self._lender), serif="Mono" not in faces[0]):
-            if name := _registered(loan):
-                self._lender |= dict.fromkeys(loan.letters, name)
-        self._missing = {at for at in lacking - set(self._lender) if at.isprintable()}
-        self._notes = fonts.about_missing(self._missing)
-        self._notes += fonts.about_unjoined(letters - self._missing)
 
-    def runs(self, text: str, face: str) -> Iterator[tuple[str, str]]:
-        """The stretches of a text, each with the font that has its letters."""
-        own = self._letters[face]
-        for font, letters in groupby(text, lambda at: face if at in own else self._lender.get(at)):
-            stretch = "".join(letters)
-            yield (stretch, font) if font else ("?" * sum(map(str.isprintable, stretch)), face)
+        lacking = letters - frozenset.intersection(*self._letters_by_font.values())
+        self._fallbacks = _register_fallback_fonts(lacking, serif=font_names[0] != _PRINTOUT_FONT)
+        missing = {letter for letter in lacking - set(self._fallbacks) if letter.isprintable()}
+        self._notes = fonts.about_missing(missing) + fonts.about_unjoined(letters - missing)
 
-    def finished(self) -> Document:
+    def split_by_font(self, text: str, preferred_font: str) -> Iterator[tuple[str, str]]:
+        """Yield the runs of a text, each with a font that has its letters.
+
+        A visible letter that no font has becomes a question mark.
+        """
+        preferred_letters = self._letters_by_font[preferred_font]
+
+        def choose_font(letter: str) -> str | None:
+            return preferred_font if letter in preferred_letters else self._fallbacks.get(letter)
+
+        for font_name, letters in groupby(text, choose_font):
+            if font_name:
+                yield "".join(letters), font_name
+            else:
+                yield "".join("?" for letter in letters if letter.isprintable()), preferred_font
+
+    def finish(self) -> Document:
+        """Close the file, and return it with notes on any letters that it cannot show."""
         self.canvas.save()
-        return Document([self._file.getvalue()], self._notes)
+        return Document([self._output.getvalue()], self._notes)
 
 
 @cache
-def _letters_of(face: str) -> frozenset[str]:
-    font = TTFont(face, fonts.bundled(face))
+def _register_bundled_font(name: str) -> frozenset[str]:
+    """Make one of matplotlib's fonts known to ReportLab, and return the letters that it has."""
+    font = TTFont(name, fonts.bundled(name))
     pdfmetrics.registerFont(font)
     return frozenset(map(chr, font.face.charToGlyph))
 
 
-def _registered(loan: fonts.FallbackFont) -> str | None:
-    """ReportLab embeds only TrueType, which few Chinese fonts are; so the outlines are redrawn."""
+def _register_fallback_fonts(letters: set[str], *, serif: bool) -> dict[str, str]:
+    """Find and register fonts for some letters. Return the font's name for each that has one."""
+    if not letters:
+        return {}
+    bundled_letters = letters & _register_bundled_font(_FIRST_FALLBACK_FONT)
+    font_by_letter = dict.fromkeys(bundled_letters, _FIRST_FALLBACK_FONT)
+    for font in fonts.borrowed(letters - bundled_letters, serif=serif):
+        name = f"Borrowed{next(_font_numbers)}"
+        truetype = _convert_to_truetype(font, name)
+        if truetype:
+            pdfmetrics.registerFont(TTFont(name, io.BytesIO(truetype)))
+            font_by_letter |= dict.fromkeys(font.letters, name)
+    return font_by_letter
+
+
+def _convert_to_truetype(font: fonts.FallbackFont, name: str) -> bytes | None:
+    """Redraw the needed letters of a font as a TrueType font, or return None if we cannot.
+
+    ReportLab embeds only TrueType fonts, and few Chinese fonts are in that format.
+    """
+    from fontTools import ttLib
     from fontTools.fontBuilder import FontBuilder
     from fontTools.pens.cu2quPen import Cu2QuPen
     from fontTools.pens.recordingPen import DecomposingRecordingPen
     from fontTools.pens.ttGlyphPen import TTGlyphPen
-    from fontTools.ttLib import TTFont as Source
-    from fontTools.ttLib import TTLibError
 
-    names = {ord(letter): f"u{ord(letter):05X}" for letter in sorted(loan.letters)}
-    glyphs, metrics = {".notdef": TTGlyphPen(None).glyph()}, {".notdef": (0, 0)}
+    glyph_names = {ord(letter): f"u{ord(letter):05X}" for letter in sorted(font.letters)}
+    glyphs = {".notdef": TTGlyphPen(None).glyph()}
+    metrics = {".notdef": (0, 0)}
     try:
-        with Source(loan.path, fontNumber=0, lazy=True) as source:
-            outlines, named, em = (
-                source.getGlyphSet(),
-                source.getBestCmap(),
-                source["head"].unitsPerEm,
-            )
-            for code, name in names.items():
-                outline, pen = DecomposingRecordingPen(outlines), TTGlyphPen(None)
-                outlines[named[code]].draw(outline)
-                outline.replay(Cu2QuPen(pen, max_err=1))
-                glyphs[name], metrics[name] = pen.glyph(), source["hmtx"][named[code]]
-    except (TTLibError, KeyError):  # a font of pictures, with no outlines
+        with ttLib.TTFont(font.path, fontNumber=0, lazy=True) as source:
+            source_glyphs = source.getGlyphSet()
+            source_names = source.getBestCmap()
+            units_per_em = source["head"].unitsPerEm
+            for code, glyph_name in glyph_names.items():
+                outline = DecomposingRecordingPen(source_glyphs)
+                source_glyphs[source_names[code]].draw(outline)
+                pen = TTGlyphPen(None)
+                outline.replay(Cu2QuPen(pen, max_err=1))  # TrueType has only quadratic curves.
+                glyphs[glyph_name] = pen.glyph()
+                metrics[glyph_name] = source["hmtx"][source_names[code]]
+    except (ttLib.TTLibError, KeyError):  # a font of pictures, with no outlines
         return None
-    font, name, file = FontBuilder(em), f"Borrowed{next(_serial)}", io.BytesIO()
-    font.setupGlyphOrder(list(glyphs))
-    font.setupCharacterMap(names)
-    font.setupGlyf(glyphs)
-    font.setupHorizontalMetrics(metrics)
-    font.setupHorizontalHeader(ascent=em * 4 // 5, descent=-em // 5)
-    font.setupNameTable({"familyName": name, "styleName": "Regular", "psName": name})
-    font.setupPost()
-    font.save(file)
-    pdfmetrics.registerFont(TTFont(name, io.BytesIO(file.getvalue())))
-    return name
 
-
-# Any report as a line printer would give it, in a PDF file.
-
-
-_FACE, _PITCH = "DejaVuSansMono", 0.602  # the width of its letters, in ems
-
-
-def convert(text: Iterable[str], title: str) -> Document:
-    lines = list(lines_of(text))
-    letters = {letter for line in lines if not line.isascii() for letter in line}
-    pdf, size = Pdf(title, [_FACE], letters), fitting.type_size(lines)
-    across, down = fitting.sheet()
-    left = (across - WIDTH * 10 * _PITCH) / 2
-    top = (down + LINES_TO_A_PAGE * LINE_HEIGHT) / 2 - size
-    for start in range(0, len(lines), LINES_TO_A_PAGE):
-        page = pdf.canvas.beginText(left, top)
-        page.setFont(_FACE, size, LINE_HEIGHT)
-        for row, line in enumerate(lines[start : start + LINES_TO_A_PAGE]):
-            if line.isascii():
-                page.textLine(line)
-                continue
-            # A borrowed font has widths of its own, so each stretch is put in its column.
-            column, y = 0, top - row * LINE_HEIGHT
-            for stretch, font in pdf.runs(line, _FACE):
-                own = pdf.canvas.stringWidth(stretch, font, size)
-                page.setTextOrigin(left + column * size * _PITCH, y)
-                page.setFont(font, size, LINE_HEIGHT)
-                page.setHorizScale(
-                    100 * display_width(stretch) * size * _PITCH / own if own else 100
-                )
-                page.textOut(stretch)
-                column += display_width(stretch)
-            page.setHorizScale(100)
-            page.setFont(_FACE, size, LINE_HEIGHT)
-            page.setTextOrigin(left, y - LINE_HEIGHT)
-        pdf.canvas.drawText(page)
-        pdf.canvas.showPage()
-    return pdf.finished()
+    builder = FontBuilder(units_per_em)
+    builder.setupGlyphOrder(list(glyphs))
+    builder.setupCharacterMap(glyph_names)
+    builder.setupGlyf(glyphs)
+    builder.setupHorizontalMetrics(metrics)
+    builder.setupHorizontalHeader(ascent=units_per_em * 4 // 5, descent=-units_per_em // 5)
+    builder.setupNameTable({"familyName": name, "styleName": "Regular", "psName": name})
+    builder.setupPost()
+    output = io.BytesIO()
+    builder.save(output)
+    return output.getvalue()

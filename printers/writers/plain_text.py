@@ -1,82 +1,151 @@
-"""Tables for a paper as plain text."""
+"""Write tables for a paper as plain text, 80 columns wide."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
 
-from printers import typesetting
 from printers.layout import Document
 from printers.markup import plain
-from printers.typesetting import WIDTH, TextColumn, clip, display_width, wrap
-from printers.writers.paper_table import NUMBER, Entry, Panel, PaperTable, notes_under
+from printers.typesetting import (
+    WIDTH,
+    TextColumn,
+    clip,
+    display_width,
+    format_key_line,
+    format_table,
+    wrap,
+)
+from printers.writers.paper_table import TABLE_NUMBER, Entry, Panel, PaperTable, format_notes
 
-_LEAST_FOR_NAMES = 30
-_SHORT_HEAD = 12
+_COLUMN_GAP = 2
+_MIN_NAME_WIDTH = 30  # a row name that is cut shorter than this is hard to recognise
+_LONG_HEADER_WIDTH = 12  # beyond this, it is worth replacing headers with numbers and a key
+_SHORT_HEADER_WIDTH = 4  # a header up to this wide, such as "12" or "SD", fits over the digits
+_FOOTNOTE_INDENT = 5  # four stars and a space
 
-
-def write(tables: Sequence[PaperTable]) -> Document:
-    return Document(list(_pieces(tables)))
-
-
-def _pieces(tables: Sequence[PaperTable]) -> Iterator[str]:
-    for number, table in enumerate(tables):
-        yield "\n" * bool(number) + f"{NUMBER}\n" * table.is_apa + wrap(table.title)
-        for panel in table.panels:
-            yield "\n" + (panel.heading and wrap(plain(panel.heading)) + "\n")
-            yield from _body(table, panel)
-        if table.is_apa:
-            yield "\n" + "".join(map(wrap, notes_under(table, plain, str)))
-            yield "\n" + wrap(plain(table.paragraph))
-        elif table.note:
-            yield "\n" + wrap(plain(f"Note. {table.note}"))
-            yield from (wrap(plain(text), f"{at:<4} ", " " * 5) for at, text in table.footnotes)
+_NUMBERED_NAME = re.compile(r"\d+\. ")  # the start of "3. Anxiety"
 
 
-def _body(table: PaperTable, panel: Panel) -> Iterator[str]:
+def write_text(tables: Sequence[PaperTable]) -> Document:
+    """Return the tables as text, each with its title and notes."""
+    chunks = []
+    for index, table in enumerate(tables):
+        if index > 0:
+            chunks.append("\n")
+        chunks.extend(_format_titled_table(table))
+    return Document(chunks)
+
+
+def _format_titled_table(table: PaperTable) -> Iterator[str]:
+    if table.is_apa:
+        yield f"{TABLE_NUMBER}\n"
+    yield wrap(table.title)
+    for panel in table.panels:
+        yield "\n"
+        if panel.heading:
+            yield wrap(plain(panel.heading)) + "\n"
+        yield from _format_panel(table, panel)
+    if table.is_apa:
+        yield "\n" + "".join(map(wrap, format_notes(table, plain, str)))
+        yield "\n" + wrap(plain(table.paragraph))
+    elif table.note:
+        yield "\n" + wrap(plain(f"Note. {table.note}"))
+        for mark, text in table.footnotes:
+            yield wrap(plain(text), f"{mark} ".ljust(_FOOTNOTE_INDENT), " " * _FOOTNOTE_INDENT)
+
+
+def _format_panel(table: PaperTable, panel: Panel) -> Iterator[str]:
+    """Yield a panel's header and rows, and then a key to any names that had to be shortened."""
     has_two_lines = any(entry.below for column in panel.columns for entry in set(column))
     body = [
-        _column(plain(name), entries, has_two_lines)
+        _format_column(plain(name), entries, has_two_lines)
         for name, entries in zip(table.column_names, panel.columns)
     ]
-    names = list(map(plain, panel.row_names))
-    longest = max(map(display_width, names))
+    row_names = [plain(name) for name in panel.row_names]
+
     key: list[str] = []
-    if _span(body) + min(longest, _LEAST_FOR_NAMES) > WIDTH and any(
-        display_width(at.head) > _SHORT_HEAD for at in body
-    ):
-        for at, column in enumerate(body):
-            if column.head.strip() == table.column_names[at]:  # and so is no symbol, such as M
-                key.append(typesetting.key_line(f"({len(key) + 1})", column.head))
-                body[at] = _column(f"({len(key)})", panel.columns[at], has_two_lines)
-    room = max(_LEAST_FOR_NAMES, WIDTH - _span(body))
-    if longest > room and not all(re.match(r"\d+\. ", name) for name in names):
-        names = [f"{at}. {name}" for at, name in enumerate(names, 1)]
-    shown = [clip(name, room) for name in names]
-    key += [
-        typesetting.key_line(*name.split(" ", 1)) for name, cut in zip(names, shown) if cut != name
-    ]
-    stub = [line for name in shown for line in (name, "")] if has_two_lines else shown
+    if _are_headers_too_wide(body, row_names):
+        for index, column in enumerate(body):
+            # A symbol such as M has markup in its name, so it differs from its header and stays.
+            if column.head.strip() == table.column_names[index]:
+                number = f"({len(key) + 1})"
+                key.append(format_key_line(number, column.head))
+                body[index] = _format_column(number, panel.columns[index], has_two_lines)
+
+    name_width = max(_MIN_NAME_WIDTH, WIDTH - _measure_columns(body))
+    stub_cells, row_key = _shorten_row_names(row_names, name_width)
+    key += row_key
+    if has_two_lines:
+        stub_cells = [line for name in stub_cells for line in (name, "")]
+
+    stub = TextColumn(table.corner, stub_cells, is_left=True)
     is_sparse = table.is_triangle or has_two_lines
-    yield from typesetting.format_table(
-        [TextColumn(table.corner, stub, is_left=True)], body, is_sparse=is_sparse
-    )
-    yield "".join(["\n", *key] if key else [])
+    yield from format_table([stub], body, gap=_COLUMN_GAP, is_sparse=is_sparse)
+    if key:
+        yield "\n" + "".join(key)
 
 
-def _span(body: Sequence[TextColumn]) -> int:
-    return sum(column.columns + 2 for column in body)
+def _are_headers_too_wide(body: Sequence[TextColumn], row_names: Sequence[str]) -> bool:
+    """Return whether the table is wider than the page, and has a long header to blame."""
+    name_width = min(max(map(display_width, row_names)), _MIN_NAME_WIDTH)
+    if _measure_columns(body) + name_width <= WIDTH:
+        return False
+    return any(display_width(column.head) > _LONG_HEADER_WIDTH for column in body)
 
 
-def _column(head: str, entries: Sequence[Entry], has_two_lines: bool) -> TextColumn:
-    """The marks hang to the right, so that the points line up; a short head is over the digits."""
+def _measure_columns(columns: Sequence[TextColumn]) -> int:
+    return sum(column.columns + _COLUMN_GAP for column in columns)
+
+
+def _shorten_row_names(names: Sequence[str], width: int) -> tuple[list[str], list[str]]:
+    """Return the names cut to a width, and the lines of a key that gives the cut ones in full.
+
+    If any name is cut, all are numbered, so that the key can refer to them.
+    """
+    is_any_too_long = max(map(display_width, names)) > width
+    if is_any_too_long and not all(map(_NUMBERED_NAME.match, names)):
+        names = [f"{number}. {name}" for number, name in enumerate(names, start=1)]
+    short_names = [clip(name, width) for name in names]
+    key = []
+    for name, short_name in zip(names, short_names):
+        if short_name != name:
+            number, full_name = name.split(" ", 1)
+            key.append(format_key_line(number, full_name))
+    return short_names, key
+
+
+def _format_column(header: str, entries: Sequence[Entry], has_two_lines: bool) -> TextColumn:
+    """Return a right-aligned column whose cells are padded so that the decimal points line up.
+
+    The marks hang to the right, and a short header stands over the digits:
+
+           2
+        -.45**
+         .08
+    """
     distinct = set(entries)
-    tails = {at: len(at.text) - len(at.whole) for at in distinct if at.whole is not None}
-    usual = min(tails.values(), default=0)
-    reach = {at: tails.get(at, usual) + len(at.mark) for at in distinct}
-    room = max(*reach.values(), *((len(at.below) + 2) // 2 for at in distinct if at.below), 0)
-    spelled = {at: at.text and at.text + at.mark + " " * (room - reach[at]) for at in distinct}
-    cells = list(map(spelled.__getitem__, entries))
+    # A tail is the part of a cell from the decimal point on. A word ends where the digits end.
+    number_tails = {
+        entry: len(entry.text) - len(entry.integer_part)
+        for entry in distinct
+        if entry.integer_part is not None
+    }
+    shortest_tail = min(number_tails.values(), default=0)
+    marked_tails = {
+        entry: number_tails.get(entry, shortest_tail) + len(entry.mark) for entry in distinct
+    }
+    # A second line is centred on the point, so about half of it is tail.
+    second_line_tails = [len(entry.below) // 2 + 1 for entry in distinct if entry.below]
+    tail_width = max([*marked_tails.values(), *second_line_tails])
+
+    cell_of = {
+        entry: entry.text + entry.mark + " " * (tail_width - tail) if entry.text else ""
+        for entry, tail in marked_tails.items()
+    }
+    cells = [cell_of[entry] for entry in entries]
     if has_two_lines:
         cells = [line for cell, entry in zip(cells, entries) for line in (cell, entry.below)]
-    return TextColumn(head + " " * (room - usual) * (display_width(head) < 5), cells)
+    if display_width(header) <= _SHORT_HEADER_WIDTH:
+        header += " " * (tail_width - shortest_tail)
+    return TextColumn(header, cells)

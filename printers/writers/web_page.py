@@ -1,4 +1,7 @@
-"""Tables for a paper as one HTML page. Styles are inline, since pasting drops a style sheet."""
+"""Write tables for a paper as one HTML page.
+
+The styles are inline, because a style sheet is lost when a table is pasted into a word processor.
+"""
 
 from __future__ import annotations
 
@@ -7,104 +10,159 @@ from functools import partial
 from html import escape
 
 from printers.layout import Document
-from printers.markup import marked_up
+from printers.markup import render_markup
 from printers.typesetting import in_pieces
 from printers.writers import fitting
-from printers.writers.fitting import Fit, Measure, Part
+from printers.writers.fitting import FittedColumn, TableFitter, TablePart
 from printers.writers.paper_table import (
     BORDERLINE,
     CONTINUED,
     DASH,
-    NUMBER,
+    TABLE_NUMBER,
     Entry,
     PaperTable,
-    notes_under,
+    format_notes,
 )
 
 _FONT = "font-family:'Times New Roman',Times,serif"
-_RULE, _KEEP = "1px solid #000", "page-break-after:avoid;"
-# A table is pasted or printed on an upright page, which would cut off what is wider than this.
-_LINE, _SIZES = 450, (11, 10, 9)  # points
-_SPREAD = 1.2
+_RULE = "1px solid #000"
+_KEEP_WITH_NEXT = "page-break-after:avoid;"
+_LEFT_UNWRAPPED = "left;white-space:nowrap"
+
+# Lengths in points.
+_LINE_WIDTH = 450  # A table is pasted or printed on a portrait page, which cuts off the rest.
+_TABLE_FONT_SIZES = (11, 10, 9)
+_TEXT_FONT_SIZE = 11
+_NOTE_FONT_SIZE = 10
+_SPACE_ABOVE_TEXT = 22
+_SPACE_ABOVE_NOTES = 6
+
+# Lengths in ems.
+_MAX_SPREAD = 1.2  # keeps the columns of a small table close together
+_NAME_RIGHT_INDENT = 0.3
+_MINUS_LESS_HYPHEN = 0.23  # how much narrower a hyphen is than a minus sign, in Times
 
 
-def write(tables: Sequence[PaperTable]) -> Document:
-    return Document(list(in_pieces(_page(tables))))
+def write_html(tables: Sequence[PaperTable]) -> Document:
+    """Return a page with the tables, each with its title and notes."""
+    return Document(list(in_pieces(_format_page(tables))))
 
 
-def _page(tables: Sequence[PaperTable]) -> Iterator[str]:
+def _format_page(tables: Sequence[PaperTable]) -> Iterator[str]:
     yield '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
     yield f"<title>{escape(tables[0].title)}</title>\n</head>\n"
-    fits = list(map(Fit, tables))
-    sizes = [next((at for at in _SIZES if fit.fits(_LINE / at)), _SIZES[-1]) for fit in fits]
-    # LibreOffice sets a minus that opens a cell in the body's type, whatever the cell's is.
-    yield f'<body style="{_FONT};font-size:{sizes[0]}pt;color:#000;background:#fff;margin:2em">\n'
-    for table, fit, size in zip(tables, fits, sizes):
-        for number, part in enumerate(fit.parts(_LINE / size, _SPREAD)):
-            yield _caption(table, CONTINUED * bool(number))
-            yield from _table(table.corner, part, size)
-        if notes := notes_under(table, _prose, _mark):
-            yield _text("<br>".join(notes), 6, size=10)
+    fitters = [TableFitter(table) for table in tables]
+    font_sizes = [_choose_font_size(fitter) for fitter in fitters]
+    # LibreOffice sets a minus at the start of a cell in the body's font size, not the cell's.
+    body_style = f"{_FONT};font-size:{font_sizes[0]}pt;color:#000;background:#fff;margin:2em"
+    yield f'<body style="{body_style}">\n'
+    for table, fitter, font_size in zip(tables, fitters, font_sizes):
+        for index, part in enumerate(fitter.split(_LINE_WIDTH / font_size, _MAX_SPREAD)):
+            yield _format_caption(table, is_continued=index > 0)
+            yield from _format_part(table.corner, part, font_size)
+        notes = format_notes(table, _format_prose, _format_mark)
+        if notes:
+            yield _format_paragraph("<br>".join(notes), _SPACE_ABOVE_NOTES, _NOTE_FONT_SIZE)
         if table.paragraph:
-            yield _text(_prose(table.paragraph), 22)
+            yield _format_paragraph(_format_prose(table.paragraph), _SPACE_ABOVE_TEXT)
     yield "</body>\n</html>\n"
 
 
-def _caption(table: PaperTable, continued: str) -> str:
+def _choose_font_size(fitter: TableFitter) -> int:
+    """Return the largest size at which a table fits the line, or else the smallest size."""
+    for font_size in _TABLE_FONT_SIZES:
+        if fitter.fits(_LINE_WIDTH / font_size):
+            return font_size
+    return _TABLE_FONT_SIZES[-1]
+
+
+def _format_caption(table: PaperTable, *, is_continued: bool) -> str:
     title = f"<i>{escape(table.title)}</i>"
+    continued = CONTINUED if is_continued else ""
     if not table.is_apa:
-        return _text(title + continued, 22, _KEEP)
-    return _text(f"<strong>{NUMBER}</strong>{continued}", 22, _KEEP) + _text(title, 0, _KEEP)
+        return _format_paragraph(title + continued, _SPACE_ABOVE_TEXT, style=_KEEP_WITH_NEXT)
+    number = f"<strong>{TABLE_NUMBER}</strong>{continued}"
+    number_paragraph = _format_paragraph(number, _SPACE_ABOVE_TEXT, style=_KEEP_WITH_NEXT)
+    return number_paragraph + _format_paragraph(title, space_above=0, style=_KEEP_WITH_NEXT)
 
 
-def _text(content: str, above: int, look: str = "", size: int = 11) -> str:
-    look += f"max-width:{_LINE}pt;margin:{above}pt 0pt 7pt 0pt;font-size:{size}pt"
-    return f'<p style="{look}">{content}</p>\n'
+def _format_paragraph(
+    html: str, space_above: int, font_size: int = _TEXT_FONT_SIZE, style: str = ""
+) -> str:
+    """Return a paragraph that stands outside the table."""
+    style += f"max-width:{_LINE_WIDTH}pt;margin:{space_above}pt 0pt 7pt 0pt;font-size:{font_size}pt"
+    return f'<p style="{style}">{html}</p>\n'
 
 
-def _table(corner: str, part: Part, size: float) -> Iterator[str]:
-    widths = [round(ems * size) for ems in (part.stub, *(at.width for at in part.measures))]
-    look = "table-layout:fixed;border-collapse:collapse;overflow-wrap:anywhere;line-height:1.15"
-    yield f'<table cellpadding="0" style="{_FONT};width:{sum(widths)}pt;{look}">\n<colgroup>'
-    yield "".join(f'<col width="{round(points * 4 / 3)}">' for points in widths)
-    yield "</colgroup>\n<thead>\n<tr>"
-    head = f'valign="bottom" style="border-top:{_RULE};border-bottom:{_RULE};font-weight:normal"'
-    yield f"<th {head}>{_line(_prose(corner), size, 'left')}</th>"
-    for name, measure in zip(part.heads, part.measures):
-        left, right = fitting.indents(name, measure)
-        yield f"<th {head}>{_line(_prose(name), size, 'center', left, right)}</th>"
-    yield "</tr>\n</thead>\n<tbody>\n"
-    for at, row in enumerate(part.rows, 1):
-        rule = f' style="border-bottom:{_RULE}"' * (at == len(part.rows))
-        if row.entries:
-            cells = [_line(_prose(row.name), size, "left", 0, 0.3)]
-            cells += (_entry(entry, at, size) for entry, at in zip(row.entries, part.measures))
-            yield f'<tr valign="top">{"".join(f"<td{rule}>{cell}</td>" for cell in cells)}</tr>\n'
-        else:
-            heading = _line(_prose(row.name), size, "center")
-            yield f'<tr><td colspan="{len(widths)}">{heading}</td></tr>\n'
+def _format_part(corner: str, part: TablePart, font_size: float) -> Iterator[str]:
+    """Yield a <table> element with fixed column widths."""
+    widths = [round(ems * font_size) for ems in part.widths]
+    style = "table-layout:fixed;border-collapse:collapse;overflow-wrap:anywhere;line-height:1.15"
+    yield f'<table cellpadding="0" style="{_FONT};width:{sum(widths)}pt;{style}">\n<colgroup>'
+    for points in widths:
+        pixels = round(points * 4 / 3)
+        yield f'<col width="{pixels}">'
+    yield "</colgroup>\n<thead>\n"
+    yield _format_header_row(corner, part, font_size)
+    yield "</thead>\n<tbody>\n"
+    yield from _format_body_rows(part, font_size)
     yield "</tbody>\n</table>\n"
 
 
-def _entry(entry: Entry, measure: Measure, size: float) -> str:
-    """Each is moved in by as much as puts the points in line, with one cell for each value."""
-    content = (DASH if entry.text == "-" else escape(entry.text)) + _mark(entry.mark)
-    # Times has a hyphen narrower than the minus sign for which room was left.
-    start = fitting.start_of(entry, measure) + 0.23 * (entry.whole or "").count("-")
-    unbroken = "left;white-space:nowrap"
-    below = _line(entry.below, size, unbroken, fitting.centred(entry.below, measure))
-    return _line(content, size, unbroken, start) + below
+def _format_header_row(corner: str, part: TablePart, font_size: float) -> str:
+    contents = [_format_cell_line(_format_prose(corner), font_size, "left")]
+    for header, column in zip(part.headers, part.columns):
+        left, right = fitting.find_centring_indents(header, column)
+        contents.append(_format_cell_line(_format_prose(header), font_size, "center", left, right))
+    style = f"border-top:{_RULE};border-bottom:{_RULE};font-weight:normal"
+    cells = "".join(f'<th valign="bottom" style="{style}">{html}</th>' for html in contents)
+    return f"<tr>{cells}</tr>\n"
 
 
-def _line(content: str, size: float, align: str, left: float = 0, right: float = 0) -> str:
-    """Word processors heed a paragraph's margins and type, but not a cell's or a table's."""
-    margins = f"margin:2pt {right * size:.1f}pt 2pt {left * size:.1f}pt"
-    return content and f'<p style="{margins};font-size:{size}pt;text-align:{align}">{content}</p>'
+def _format_body_rows(part: TablePart, font_size: float) -> Iterator[str]:
+    for number, row in enumerate(part.rows, start=1):
+        name = _format_prose(row.name)
+        if row.is_heading:
+            heading = _format_cell_line(name, font_size, "center")
+            yield f'<tr><td colspan="{len(part.widths)}">{heading}</td></tr>\n'
+            continue
+        contents = [_format_cell_line(name, font_size, "left", right=_NAME_RIGHT_INDENT)]
+        for entry, column in zip(row.entries, part.columns):
+            contents.append(_format_entry(entry, column, font_size))
+        bottom_rule = f' style="border-bottom:{_RULE}"' if number == len(part.rows) else ""
+        cells = "".join(f"<td{bottom_rule}>{html}</td>" for html in contents)
+        yield f'<tr valign="top">{cells}</tr>\n'
 
 
-def _mark(mark: str) -> str:
+def _format_entry(entry: Entry, column: FittedColumn, font_size: float) -> str:
+    """Return the contents of a cell. An indent aligns the points, so a value needs one cell."""
+    text = DASH if entry.text == "-" else escape(entry.text)
+    # Room was left for a minus sign, but a hyphen is written as it is.
+    hyphens = (entry.integer_part or "").count("-")
+    start = fitting.find_entry_start(entry, column) + _MINUS_LESS_HYPHEN * hyphens
+    html = _format_cell_line(text + _format_mark(entry.mark), font_size, _LEFT_UNWRAPPED, start)
+    if entry.below:
+        start = fitting.find_centred_start(entry.below, column)
+        html += _format_cell_line(entry.below, font_size, _LEFT_UNWRAPPED, start)
+    return html
+
+
+def _format_cell_line(
+    html: str, font_size: float, alignment: str, left: float = 0, right: float = 0
+) -> str:
+    """Return a paragraph for a cell, with left and right indents that are given in ems.
+
+    Word processors respect the margins and font of a paragraph, but not of a cell or a table.
+    """
+    if not html:
+        return ""
+    margins = f"margin:2pt {right * font_size:.1f}pt 2pt {left * font_size:.1f}pt"
+    return f'<p style="{margins};font-size:{font_size}pt;text-align:{alignment}">{html}</p>'
+
+
+def _format_mark(mark: str) -> str:
     return f"<sup>{mark}</sup>" if mark == BORDERLINE else mark
 
 
-def _prose(text: str) -> str:
-    return marked_up(text, partial(escape, quote=False), "<i>%s</i>", "<sub>%s</sub>")
+def _format_prose(text: str) -> str:
+    return render_markup(text, partial(escape, quote=False), "<i>%s</i>", "<sub>%s</sub>")

@@ -1,4 +1,7 @@
-"""Tables for a paper as real Word tables, in styles of their own."""
+"""Write Word files: tables for a paper as real Word tables, or any report as fixed-width text.
+
+The body is built as XML text, which is much faster than calling python-docx for each cell.
+"""
 
 from __future__ import annotations
 
@@ -16,238 +19,330 @@ from docx.shared import Pt
 from printers import markup
 from printers.layout import Document
 from printers.writers import fitting
-from printers.writers.conversion import fit_for_xml, lines_of
+from printers.writers.conversion import fit_for_xml, split_lines
 from printers.writers.fitting import (
     LINE_HEIGHT,
-    LINES_TO_A_PAGE,
+    LINES_PER_PAGE,
     MARGIN,
-    Fit,
+    FittedColumn,
     FittedRow,
-    Measure,
-    Part,
+    PageSetup,
+    TableFitter,
+    TablePart,
 )
 from printers.writers.paper_table import (
     BORDERLINE,
     CONTINUED,
-    NUMBER,
+    TABLE_NUMBER,
     Entry,
     PaperTable,
-    notes_under,
+    format_notes,
     typeset,
 )
 
+_TWIPS_PER_POINT = 20  # Word measures most lengths in twips.
+_SINGLE_SPACING = 240  # Word measures line spacing in 240ths of a line.
+_MAX_TITLE_LENGTH = 255  # python-docx refuses a longer document property
+_ROWS_KEPT_WITH_NOTES = 2  # so that the notes never stand alone on a page
+
 _FONT = "Times New Roman"
-_LOOKS = {"": "", markup.ITALIC: "<w:i/>", markup.LOWERED: '<w:vertAlign w:val="subscript"/>'}
-_KEEP, _NEW_PAGE, _CENTRED = "<w:keepNext/>", "<w:pageBreakBefore/>", '<w:jc w:val="center"/>'
-_TOP, _BOTTOM = (
-    f'<w:{side} w:val="single" w:sz="6" w:space="0" w:color="000000"/>'
-    for side in ("top", "bottom")
-)
-_NO_MARGINS = (
-    '<w:tblCellMar><w:left w:w="0" w:type="dxa"/><w:right w:w="0" w:type="dxa"/></w:tblCellMar>'
-)
+_PRINTOUT_FONT = "Courier New"
+# Lengths in points.
+_TEXT_FONT_SIZE = 12
+_MIN_NOTE_FONT_SIZE = 10
+_PRINTOUT_LINE_WIDTH = 500  # 80 letters of Courier, and room for a wider font in its place
+_PRINTOUT_SLACK = 2  # above and below, so that rounding cannot push the last line off the page
+
+# Properties of a run of text.
+_BOLD = "<w:b/>"
+_ITALIC = "<w:i/>"
+_SUBSCRIPT = '<w:vertAlign w:val="subscript"/>'
+_SUPERSCRIPT = '<w:vertAlign w:val="superscript"/>'
+_NO_SPELL_CHECK = "<w:noProof/>"
+_RUN_PROPERTIES = {markup.ROMAN: "", markup.ITALIC: _ITALIC, markup.SUBSCRIPT: _SUBSCRIPT}
+
+# Properties of a paragraph.
+_KEEP_WITH_NEXT = "<w:keepNext/>"
+_KEEP_LINES_TOGETHER = "<w:keepLines/>"
+_NEW_PAGE = "<w:pageBreakBefore/>"
+_CENTRED = '<w:jc w:val="center"/>'
+_FIRST_LINE_INDENT = '<w:ind w:firstLine="720"/>'
+_SPACE_ABOVE_TITLE = '<w:spacing w:before="400"/>'
+_SPACE_ABOVE_HEADING = '<w:spacing w:before="120"/>'
+_NO_SPACE_ABOVE = '<w:spacing w:before="0"/>'
+
+# A table has rules only at its top, under its header and at its bottom.
+_TOP_RULE = '<w:top w:val="single" w:sz="6" w:space="0" w:color="000000"/>'
+_BOTTOM_RULE = '<w:bottom w:val="single" w:sz="6" w:space="0" w:color="000000"/>'
 _TABLE_STYLE = (
     '<w:style w:type="table" w:customStyle="1" w:styleId="CorrelationTable">'
     '<w:name w:val="Correlation Table"/><w:basedOn w:val="TableNormal"/>'
-    f"<w:tblPr><w:tblBorders>{_TOP}{_BOTTOM}</w:tblBorders>{_NO_MARGINS}</w:tblPr>"
-    f'<w:tblStylePr w:type="firstRow"><w:tcPr><w:tcBorders>{_BOTTOM}</w:tcBorders></w:tcPr>'
+    f"<w:tblPr><w:tblBorders>{_TOP_RULE}{_BOTTOM_RULE}</w:tblBorders>"
+    '<w:tblCellMar><w:left w:w="0" w:type="dxa"/><w:right w:w="0" w:type="dxa"/></w:tblCellMar>'
+    "</w:tblPr>"
+    f'<w:tblStylePr w:type="firstRow"><w:tcPr><w:tcBorders>{_BOTTOM_RULE}</w:tcBorders></w:tcPr>'
     "</w:tblStylePr></w:style>"
 )
 
 
-def write(tables: Sequence[PaperTable]) -> Document:
-    fits = list(map(Fit, tables))
-    page = fitting.page_for(fits, fitting.sheet())
-    body = (element for table, fit in zip(tables, fits) for element in _elements(table, fit, page))
-    return make_document(
-        tables[0].title, _styles(page.type_size), body, page.sheet, (MARGIN, MARGIN)
+def write_docx(tables: Sequence[PaperTable]) -> Document:
+    """Return a Word file with the tables, in named styles that the user can change."""
+    fitters = [TableFitter(table) for table in tables]
+    page = fitting.choose_page(fitters)
+    body = (
+        element
+        for table, fitter in zip(tables, fitters)
+        for element in _make_table_elements(table, fitter, page)
+    )
+    return _build_file(
+        tables[0].title,
+        _make_table_styles(page),
+        body,
+        page_size=(page.width, page.height),
+        side_margin=MARGIN,
+        top_margin=MARGIN,
     )
 
 
-def _styles(size: float) -> list[str]:
-    def spacing(before: float, after: float, lines: float = 1) -> str:
-        return (
-            f'<w:spacing w:before="{before * 20:.0f}" w:after="{after * 20:.0f}" '
-            f'w:line="{lines * 240:.0f}" w:lineRule="auto"/>'
-        )
+def convert_text(chunks: Iterable[str], title: str) -> Document:
+    """Return a Word file that shows the text of a report as a line printer would."""
+    lines = list(split_lines(chunks))
+    font_size = fitting.choose_printout_font_size(lines)
+    line_height = LINE_HEIGHT * _TWIPS_PER_POINT
+    spacing = f'<w:spacing w:before="0" w:after="0" w:line="{line_height}" w:lineRule="exact"/>'
+    style = _make_style("Printout", _PRINTOUT_FONT, font_size, spacing, _NO_SPELL_CHECK)
+    width, height = fitting.choose_paper_size()
+    return _build_file(
+        title,
+        [style],
+        (_make_paragraph("Printout", _make_run(line)) for line in lines),
+        page_size=(width, height),
+        side_margin=(width - _PRINTOUT_LINE_WIDTH) / 2,
+        top_margin=(height - LINES_PER_PAGE * LINE_HEIGHT) / 2 - _PRINTOUT_SLACK,
+    )
 
-    padding = fitting.padding(size)
+
+# Tables. In these functions, `em` is the font size in twips.
+
+
+def _make_table_styles(page: PageSetup) -> list[str]:
+    """Return the XML of the styles for a table and the text around it."""
+    number = _KEEP_WITH_NEXT + _make_spacing(before=0, after=0)
+    title = _KEEP_WITH_NEXT + _make_spacing(before=8, after=8)
+    cell = _make_spacing(before=page.row_padding, after=page.row_padding)
+    note = _KEEP_LINES_TOGETHER + _make_spacing(before=5, after=0)
+    results = _make_spacing(before=24, after=0, lines=2) + _FIRST_LINE_INDENT
     return [
         _TABLE_STYLE,
-        add_style("Table Number", _FONT, 12, _KEEP + spacing(0, 0)),
-        add_style("Table Title", _FONT, 12, _KEEP + spacing(8, 8)),
-        add_style("Table Text", _FONT, size, spacing(padding, padding)),
-        add_style("Table Note", _FONT, max(10, size), "<w:keepLines/>" + spacing(5, 0)),
-        add_style("Results", _FONT, 12, spacing(24, 0, 2) + '<w:ind w:firstLine="720"/>'),
+        _make_style("Table Number", _FONT, _TEXT_FONT_SIZE, number),
+        _make_style("Table Title", _FONT, _TEXT_FONT_SIZE, title),
+        _make_style("Table Text", _FONT, page.font_size, cell),
+        _make_style("Table Note", _FONT, max(_MIN_NOTE_FONT_SIZE, page.font_size), note),
+        _make_style("Results", _FONT, _TEXT_FONT_SIZE, results),
     ]
 
 
-def _elements(table: PaperTable, fit: Fit, page: fitting.Page) -> Iterator[str]:
-    for number, part in enumerate(fit.parts(page.room)):
-        title = run_xml(table.title, "<w:i/>")
-        continued = run_xml(CONTINUED * bool(number))
-        apart = '<w:spacing w:before="400"/>' * (bool(number) or not table.note)
-        if table.is_apa:
-            yield paragraph_xml(
-                "Table Number", run_xml(NUMBER, "<w:b/>") + continued, _NEW_PAGE * bool(number)
-            )
-            yield paragraph_xml("Table Title", title)
-        else:
-            yield paragraph_xml("Table Title", title + continued, _NEW_PAGE if number else apart)
-        yield "".join(_table(table.corner, part, page.type_size * 20))
-    # Word needs a paragraph after a table, if only an empty one.
-    for note in notes_under(table, _runs, _mark) or [""]:
-        yield paragraph_xml("Table Note", note)
+def _make_table_elements(table: PaperTable, fitter: TableFitter, page: PageSetup) -> Iterator[str]:
+    """Yield an XML element for each caption, part and note of a table, and for its text."""
+    em = page.font_size * _TWIPS_PER_POINT
+    for index, part in enumerate(fitter.split(page.line_width)):
+        yield from _make_caption(table, is_continued=index > 0)
+        yield _make_table(table.corner, part, em)
+    notes = format_notes(table, _make_prose_runs, _make_mark_run)
+    if not notes:
+        notes = [""]  # Word needs a paragraph after a table, even an empty one.
+    for note in notes:
+        yield _make_paragraph("Table Note", note)
     if table.paragraph:
-        yield paragraph_xml("Results", _runs(table.paragraph))
+        yield _make_paragraph("Results", _make_prose_runs(table.paragraph))
 
 
-def _table(corner: str, part: Part, em: float) -> Iterator[str]:
-    """Word's lengths are twentieths of a point, and `em` is one of them."""
-    widths = [int(ems * em) for ems in (part.stub, *(at.width for at in part.measures))]
-    yield (
-        f'<w:tbl><w:tblPr><w:tblStyle w:val="CorrelationTable"/>'
+def _make_caption(table: PaperTable, *, is_continued: bool) -> Iterator[str]:
+    """Yield the paragraphs above a part of a table. A continued part starts a new page."""
+    title = _make_run(table.title, _ITALIC)
+    continued = _make_run(CONTINUED) if is_continued else ""
+    properties = _NEW_PAGE if is_continued else ""
+    if table.is_apa:
+        number = _make_run(TABLE_NUMBER, _BOLD)
+        yield _make_paragraph("Table Number", number + continued, properties)
+        yield _make_paragraph("Table Title", title)
+    else:
+        if not is_continued and not table.note:  # A table without a note follows another table.
+            properties = _SPACE_ABOVE_TITLE
+        yield _make_paragraph("Table Title", title + continued, properties)
+
+
+def _make_table(corner: str, part: TablePart, em: float) -> str:
+    """Return the XML of a table with fixed column widths."""
+    widths = [int(ems * em) for ems in part.widths]
+    properties = (
+        '<w:tblStyle w:val="CorrelationTable"/>'
         f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
-        '<w:tblLook w:val="0620" w:firstRow="1" w:noHBand="1" w:noVBand="1"/></w:tblPr><w:tblGrid>'
+        '<w:tblLook w:val="0620" w:firstRow="1" w:noHBand="1" w:noVBand="1"/>'
     )
-    yield from (f'<w:gridCol w:w="{width}"/>' for width in widths)
-    yield "</w:tblGrid><w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>"
-    heads = [_text(_runs(corner), _KEEP)]
-    heads += (
-        _text(_runs(name), _KEEP + _over(name, at, em))
-        for name, at in zip(part.heads, part.measures)
-    )
-    yield from (
-        _cell(width, head, '<w:vAlign w:val="bottom"/>') for width, head in zip(widths, heads)
-    )
-    yield "</w:tr>"
-    for at, row in enumerate(part.rows):
-        yield "<w:tr><w:trPr><w:cantSplit/></w:trPr>"
-        if row.entries:
-            # The last rows stay with the note, so that it never stands alone.
-            keep = _KEEP * (at >= len(part.rows) - 2)
-            yield from map(_cell, widths, _contents(row, part, em, keep))
+    grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
+    rows = [_make_header_row(corner, part, widths, em)]
+    for index, row in enumerate(part.rows):
+        if row.is_heading:
+            cells = _make_heading_cell(row.name, widths)
         else:
-            span = f'<w:gridSpan w:val="{len(widths)}"/>'
-            yield _cell(
-                sum(widths),
-                _text(_runs(row.name), _KEEP + '<w:spacing w:before="120"/>' + _CENTRED),
-                span,
-            )
-        yield "</w:tr>"
-    yield "</w:tbl>"
+            is_near_end = index >= len(part.rows) - _ROWS_KEPT_WITH_NOTES
+            contents = _make_row_contents(row, part, em, _KEEP_WITH_NEXT if is_near_end else "")
+            cells = "".join(map(_make_cell, widths, contents))
+        rows.append(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>")
+    start = f"<w:tbl><w:tblPr>{properties}</w:tblPr><w:tblGrid>{grid}</w:tblGrid>"
+    return "".join([start, *rows, "</w:tbl>"])
 
 
-def _contents(row: FittedRow, part: Part, em: float, keep: str) -> Iterator[str]:
-    hanging = int(fitting.HANGING * em)
+def _make_header_row(corner: str, part: TablePart, widths: Sequence[int], em: float) -> str:
+    """Return the header row, which Word repeats on each page."""
+    contents = [_make_cell_paragraph(_make_prose_runs(corner), _KEEP_WITH_NEXT)]
+    for header, column in zip(part.headers, part.columns):
+        properties = _KEEP_WITH_NEXT + _centre_on_digits(header, column, em)
+        contents.append(_make_cell_paragraph(_make_prose_runs(header), properties))
+    cells = "".join(
+        _make_cell(width, content, '<w:vAlign w:val="bottom"/>')
+        for width, content in zip(widths, contents)
+    )
+    return f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>{cells}</w:tr>"
+
+
+def _make_heading_cell(heading: str, widths: Sequence[int]) -> str:
+    """Return a cell that spans the table and holds the heading of a panel."""
+    properties = _KEEP_WITH_NEXT + _SPACE_ABOVE_HEADING + _CENTRED
+    content = _make_cell_paragraph(_make_prose_runs(heading), properties)
+    return _make_cell(sum(widths), content, f'<w:gridSpan w:val="{len(widths)}"/>')
+
+
+def _make_row_contents(
+    row: FittedRow, part: TablePart, em: float, row_properties: str
+) -> Iterator[str]:
+    """Yield the paragraphs for each cell of a row. All of them get `row_properties`."""
+    hanging = int(fitting.HANGING_INDENT * em)
     indents = f'<w:ind w:left="{hanging}" w:right="{em / 4:.0f}" w:hanging="{hanging}"/>'
-    yield _text(_runs(row.name), keep + indents)
-    for entry, measure in zip(row.entries, part.measures):
-        yield _entry(entry, measure, em, keep)
+    yield _make_cell_paragraph(_make_prose_runs(row.name), row_properties + indents)
+    for entry, column in zip(row.entries, part.columns):
+        yield _make_entry(entry, column, em, row_properties)
 
 
-def _entry(entry: Entry, measure: Measure, em: float, keep: str) -> str:
-    """In a cell, a decimal tab stop aligns a number with no tab typed."""
-    text, below = typeset(entry.text), typeset(entry.below)
-    on_point = f'<w:tabs><w:tab w:val="decimal" w:pos="{measure.point * em:.0f}"/></w:tabs>'
-    place = _over(text, measure, em) if text and entry.whole is None else on_point
-    first = _text(run_xml(text) + _mark(entry.mark), keep + place)
-    under = keep + '<w:spacing w:before="0"/>' + _over(below, measure, em)
-    return first + (below and _text(run_xml(below), under))
+def _make_entry(entry: Entry, column: FittedColumn, em: float, row_properties: str) -> str:
+    """Return a paragraph for an entry, and another for its second line if it has one."""
+    text = typeset(entry.text)
+    if text and entry.integer_part is None:
+        alignment = _centre_on_digits(text, column, em)
+    else:
+        # In a cell, a decimal tab stop aligns a number without a tab character.
+        alignment = f'<w:tabs><w:tab w:val="decimal" w:pos="{column.point * em:.0f}"/></w:tabs>'
+    runs = _make_run(text) + _make_mark_run(entry.mark)
+    paragraphs = _make_cell_paragraph(runs, row_properties + alignment)
+    if entry.below:
+        below = typeset(entry.below)
+        properties = row_properties + _NO_SPACE_ABOVE + _centre_on_digits(below, column, em)
+        paragraphs += _make_cell_paragraph(_make_run(below), properties)
+    return paragraphs
 
 
-def _over(text: str, measure: Measure, em: float) -> str:
-    left, right = fitting.indents(text, measure)
+def _centre_on_digits(text: str, column: FittedColumn, em: float) -> str:
+    """Return the paragraph properties that centre a text on the digits of its column."""
+    left, right = fitting.find_centring_indents(text, column)
     return f'<w:ind w:left="{left * em:.0f}" w:right="{right * em:.0f}"/>{_CENTRED}'
 
 
-def _cell(width: int, content: str, properties: str = "") -> str:
+def _make_cell(width: int, content: str, properties: str = "") -> str:
     return f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{properties}</w:tcPr>{content}</w:tc>'
 
 
-def _text(runs: str, layout: str) -> str:
-    return paragraph_xml("Table Text", runs, layout)
+def _make_cell_paragraph(runs: str, properties: str) -> str:
+    return _make_paragraph("Table Text", runs, properties)
 
 
-def _runs(text: str) -> str:
-    return "".join(run_xml(words, _LOOKS[look]) for words, look in markup.runs(text))
+def _make_prose_runs(text: str) -> str:
+    return "".join(_make_run(run, _RUN_PROPERTIES[style]) for run, style in markup.split_runs(text))
 
 
-def _mark(mark: str) -> str:
-    return run_xml(mark, '<w:vertAlign w:val="superscript"/>' * (mark == BORDERLINE))
+def _make_mark_run(mark: str) -> str:
+    return _make_run(mark, _SUPERSCRIPT if mark == BORDERLINE else "")
 
 
-# A Word file to fill. Its body is written as XML, far faster than by a call for each cell.
+# The file, and the XML that tables and printouts share
 
 
-def make_document(
+def _build_file(
     title: str,
     styles: Iterable[str],
     body: Iterable[str],
-    sheet: tuple[float, float],
-    margins: tuple[float, float],
+    *,
+    page_size: tuple[float, float],
+    side_margin: float,
+    top_margin: float,
 ) -> Document:
-    """`margins` are those at the sides, and those at the top and foot."""
-    made = docx.Document()
-    about = made.core_properties
-    about.title, about.author, about.comments = fit_for_xml(title)[:255], "", ""
-    about.created = about.modified = datetime.now(timezone.utc)
-    section = made.sections[0]
-    section.orientation = WD_ORIENT.LANDSCAPE if sheet[0] > sheet[1] else WD_ORIENT.PORTRAIT
-    section.page_width, section.page_height = map(Pt, sheet)
-    section.left_margin = section.right_margin = Pt(margins[0])
-    section.top_margin = section.bottom_margin = Pt(margins[1])
-    for setting in made.settings.element.iter(qn("w:compatSetting")):
+    """Make a Word file from the XML of its styles and body elements. Lengths are in points."""
+    word_file = docx.Document()
+    properties = word_file.core_properties
+    properties.title = fit_for_xml(title)[:_MAX_TITLE_LENGTH]
+    properties.author = properties.comments = ""
+    properties.created = properties.modified = datetime.now(timezone.utc)
+
+    width, height = page_size
+    section = word_file.sections[0]
+    section.orientation = WD_ORIENT.LANDSCAPE if width > height else WD_ORIENT.PORTRAIT
+    section.page_width, section.page_height = Pt(width), Pt(height)
+    section.left_margin = section.right_margin = Pt(side_margin)
+    section.top_margin = section.bottom_margin = Pt(top_margin)
+
+    for setting in word_file.settings.element.iter(qn("w:compatSetting")):
         if setting.get(qn("w:name")) == "compatibilityMode":
-            setting.set(qn("w:val"), "15")  # or Word would open it as a file of 2010
-    made.styles.element.extend(map(parse_xml, map(_declared, styles)))
-    end = made.element.body[-1]
+            setting.set(qn("w:val"), "15")  # Otherwise Word opens it as a file from Word 2010.
+
+    for style in styles:
+        word_file.styles.element.append(parse_xml(_declare_namespace(style)))
+    section_properties = word_file.element.body[-1]  # must stay last in the body
     for element in body:
-        end.addprevious(parse_xml(_declared(element)))
-    file = io.BytesIO()
-    made.save(file)
-    return Document([file.getvalue()])
+        section_properties.addprevious(parse_xml(_declare_namespace(element)))
+
+    output = io.BytesIO()
+    word_file.save(output)
+    return Document([output.getvalue()])
 
 
-def add_style(name: str, font: str, size: float, layout: str, look: str = "") -> str:
-    """A paragraph style. `layout` and `look` are the properties of its paragraphs and its type."""
-    return (
-        f'<w:style w:type="paragraph" w:customStyle="1" w:styleId="{name.replace(" ", "")}">'
-        f'<w:name w:val="{name}"/><w:qFormat/><w:pPr>{layout}</w:pPr>'
-        f'<w:rPr><w:rFonts w:ascii="{font}" w:hAnsi="{font}" w:cs="{font}"/>{look}'
-        f'<w:sz w:val="{int(size * 2)}"/></w:rPr></w:style>'
-    )
-
-
-def paragraph_xml(style_name: str, runs: str, layout: str = "") -> str:
-    named = f'<w:pStyle w:val="{style_name.replace(" ", "")}"/>'
-    return f"<w:p><w:pPr>{named}{layout}</w:pPr>{runs}</w:p>"
-
-
-def run_xml(text: str, look: str = "") -> str:
-    words = f'<w:t xml:space="preserve">{escape(fit_for_xml(text), quote=False)}</w:t>'
-    return text and f"<w:r>{look and f'<w:rPr>{look}</w:rPr>'}{words}</w:r>"
-
-
-def _declared(element: str) -> str:
+def _declare_namespace(element: str) -> str:
+    """Declare the prefix "w" in the first tag of an element, so that it can be parsed alone."""
     tag = element.partition(">")[0].partition(" ")[0]
     return f"{tag} {nsdecls('w')}{element[len(tag) :]}"
 
 
-# Any report as fixed-width text in a Word file.
-
-
-_STYLE = "Printout"
-_LINE = 500  # points: 80 letters of Courier, and room for a wider font in its place
-
-
-def convert(text: Iterable[str], title: str) -> Document:
-    lines = list(lines_of(text))
-    spacing = (
-        f'<w:spacing w:before="0" w:after="0" w:line="{LINE_HEIGHT * 20}" w:lineRule="exact"/>'
+def _make_style(
+    name: str, font: str, font_size: float, paragraph_properties: str, run_properties: str = ""
+) -> str:
+    """Return the XML that defines a paragraph style."""
+    half_points = int(font_size * 2)
+    return (
+        f'<w:style w:type="paragraph" w:customStyle="1" w:styleId="{name.replace(" ", "")}">'
+        f'<w:name w:val="{name}"/><w:qFormat/><w:pPr>{paragraph_properties}</w:pPr>'
+        f'<w:rPr><w:rFonts w:ascii="{font}" w:hAnsi="{font}" w:cs="{font}"/>{run_properties}'
+        f'<w:sz w:val="{half_points}"/></w:rPr></w:style>'
     )
-    style = add_style(_STYLE, "Courier New", fitting.type_size(lines), spacing, "<w:noProof/>")
-    across, down = fitting.sheet()
-    margins = (across - _LINE) / 2, (down - LINES_TO_A_PAGE * LINE_HEIGHT) / 2 - 2
-    body = (paragraph_xml(_STYLE, run_xml(line)) for line in lines)
-    return make_document(title, [style], body, (across, down), margins)
+
+
+def _make_spacing(*, before: float, after: float, lines: float = 1) -> str:
+    """Return the property that sets the points around a paragraph, and its line spacing."""
+    return (
+        f'<w:spacing w:before="{before * _TWIPS_PER_POINT:.0f}" '
+        f'w:after="{after * _TWIPS_PER_POINT:.0f}" '
+        f'w:line="{lines * _SINGLE_SPACING:.0f}" w:lineRule="auto"/>'
+    )
+
+
+def _make_paragraph(style_name: str, runs: str, properties: str = "") -> str:
+    style_id = style_name.replace(" ", "")
+    return f'<w:p><w:pPr><w:pStyle w:val="{style_id}"/>{properties}</w:pPr>{runs}</w:p>'
+
+
+def _make_run(text: str, properties: str = "") -> str:
+    """Return the XML for text that is all in one format, or nothing for empty text."""
+    if not text:
+        return ""
+    if properties:
+        properties = f"<w:rPr>{properties}</w:rPr>"
+    escaped = escape(fit_for_xml(text), quote=False)
+    return f'<w:r>{properties}<w:t xml:space="preserve">{escaped}</w:t></w:r>'

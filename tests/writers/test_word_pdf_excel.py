@@ -24,11 +24,11 @@ from made import (
     entries_by_scipy,
     entries_in,
     in_one_line,
-    matrix,
+    make_constant_matrix,
     output_of,
     printed,
-    sheet_of,
-    text_of,
+    read_page_size,
+    read_pdf_text,
 )
 from markdown_it import MarkdownIt
 from support import COMMAND, SAMPLE_FLAGS, SAMPLE_REPORT, call, run
@@ -37,7 +37,7 @@ from printers.registry import FORMATS, REPORTS
 from printers.writers import excel
 
 A4, LETTER = (595, 842), (612, 792)
-BINARY = [name for name, form in FORMATS.items() if form.is_binary]
+BINARY = [name for name in FORMATS if FORMATS[name].is_binary]
 AS_SHOWN = [name.replace("\x1b", "?").replace("\a", "?") for name in HOSTILE]
 NO_FONT_HAS = "\U00018b01"  # a letter of the Khitan small script
 
@@ -47,30 +47,34 @@ def on_a4(monkeypatch):
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
 
 
-def lines_in(text):
+def split_into_words(text):
+    """Return the words of each line that is not blank."""
     return [line.split() for line in text.splitlines() if line.strip()]
 
 
-def words_in(pdf):
-    """Each word, and its left and right edges."""
+def read_word_boxes(pdf):
+    """Return each word of a PDF, with its left and right edges."""
     boxes = output_of("pdftotext", "-bbox", pdf, "-")
-    found = re.findall(r'xMin="(.*?)".*xMax="(.*?)".*>(.*)</word>', boxes)
-    return [(word, float(left), float(right)) for left, right, word in found]
+    matches = re.findall(r'xMin="(.*?)".*xMax="(.*?)".*>(.*)</word>', boxes)
+    return [(word, float(left), float(right)) for left, right, word in matches]
 
 
 def assert_whole(pdf, frame, margin):
-    assert entries_in(text_of(pdf)) == Counter(entries_by_scipy(frame).values()), pdf
-    assert max(right for _, _, right in words_in(pdf)) < sheet_of(pdf)[0] - margin + 2, pdf
+    assert entries_in(read_pdf_text(pdf)) == Counter(entries_by_scipy(frame).values()), pdf
+    assert (
+        max(right for _, _, right in read_word_boxes(pdf)) < read_page_size(pdf)[0] - margin + 2
+    ), pdf
 
 
 def assert_points_in_line(pdf):
     """In Times, a minus is .564 of the type's size, and two digits and a point are 1.25."""
-    entries = [at for at in words_in(pdf) if re.fullmatch(r"−?\.\d\d\**", at[0])][:6]
+    entries = [box for box in read_word_boxes(pdf) if re.fullmatch(r"−?\.\d\d\**", box[0])][:6]
     em = next((right - left) / 1.25 for word, left, right in entries if len(word) == 3)
-    points = [left + 0.564 * em * ("−" in word) for word, left, _ in entries]
+    points = [left + 0.564 * em if "−" in word else left for word, left, _ in entries]
     assert {"−" in word for word, _, _ in entries} == {True, False}
     for column in ([0, 1, 3], [2, 4]):
-        assert max(points[at] for at in column) - min(points[at] for at in column) < 1.5, pdf
+        positions = [points[index] for index in column]
+        assert max(positions) - min(positions) < 1.5, pdf
 
 
 def test_libreoffice_puts_every_cell_on_the_page(needs, tmp_path):
@@ -87,19 +91,22 @@ def test_libreoffice_puts_every_cell_on_the_page(needs, tmp_path):
     files = [*tmp_path.glob("*.docx"), *tmp_path.glob("*.html")]
     output_of("soffice", profile, "--headless", "--convert-to", "pdf", *files)
 
-    assert (sheet_of("small.pdf"), sheet_of("wide.pdf")) == (A4, A4[::-1])
+    assert (read_page_size("small.pdf"), read_page_size("wide.pdf")) == (A4, A4[::-1])
     assert_whole("small.pdf", small, 72)
     assert_points_in_line("small.pdf")
     assert_whole("wide.pdf", wide, 72)
-    assert re.findall(r"Table \d.*", text_of("wide.pdf")) == ["Table 1", "Table 1 (continued)"]
+    assert re.findall(r"Table \d.*", read_pdf_text("wide.pdf")) == [
+        "Table 1",
+        "Table 1 (continued)",
+    ]
     assert_whole("web.pdf", wide, 20)
-    assert entries_in(text_of("marked.pdf").replace("-", "−")) == Counter(
+    assert entries_in(read_pdf_text("marked.pdf").replace("-", "−")) == Counter(
         entries_by_scipy(cases(20)).values()
     )
-    names = text_of("names.pdf")
+    names = read_pdf_text("names.pdf")
     assert all(word in names for word in " ".join([LONG, *ALPHABETS[:4], *AS_SHOWN]).split())
-    assert UNBROKEN in names and not re.search(r"(?m)[=<]$|^ *[=<] ", text_of("small.pdf"))
-    assert lines_in(text_of("printout.pdf")) == lines_in(SAMPLE_REPORT)
+    assert UNBROKEN in names and not re.search(r"(?m)[=<]$|^ *[=<] ", read_pdf_text("small.pdf"))
+    assert split_into_words(read_pdf_text("printout.pdf")) == split_into_words(SAMPLE_REPORT)
 
 
 def test_a_word_file_holds_a_real_table_and_no_stages():
@@ -128,7 +135,8 @@ def test_names_stay_text_in_word():
 
 
 def test_a_markdown_parser_finds_the_names_and_stars():
-    text = printed(frame := cases(HOSTILE), "--report apa --format markdown").out
+    frame = cases(HOSTILE)
+    text = printed(frame, "--report apa --format markdown").out
     page = lxml.html.fromstring(MarkdownIt().enable("table").render(text))
     rows = [[cell.text_content().strip() for cell in row] for row in page.xpath("//tbody/tr")]
     assert [row[0].partition(" ")[2] for row in rows] == AS_SHOWN
@@ -139,15 +147,17 @@ def test_a_markdown_parser_finds_the_names_and_stars():
 def test_the_printout_as_pdf_has_the_lines_and_columns_of_the_text(needs):
     needs("pdftotext")
     call(f"{SAMPLE_FLAGS} -o p.pdf")
-    pages = text_of("p.pdf").split("\f")[:-1]
+    pages = read_pdf_text("p.pdf").split("\f")[:-1]
     lines = SAMPLE_REPORT.splitlines()
-    assert list(map(lines_in, pages)) == [
-        lines_in("\n".join(at)) for at in (lines[:60], lines[60:])
+    assert list(map(split_into_words, pages)) == [
+        split_into_words("\n".join(page)) for page in (lines[:60], lines[60:])
     ]
-    (_, margin, right), *_ = words = words_in("p.pdf")
+    words = read_word_boxes("p.pdf")
+    _, margin, right = words[0]
     pitch = (right - margin) / len("Multistage")
     columns = Counter((word, round((left - margin) / pitch)) for word, left, _ in words)
-    assert columns == Counter((at[0], at.start()) for on in lines for at in re.finditer(r"\S+", on))
+    matches = [match for line in lines for match in re.finditer(r"\S+", line)]
+    assert columns == Counter((match[0], match.start()) for match in matches)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +171,7 @@ def test_any_report_goes_into_pdf_and_word_as_its_text(flags, needs):
     needs("pdftotext")
     text = call(flags).out
     assert call(f"{flags} -o r.pdf").status == call(f"{flags} -o r.docx").status == 0
-    assert Counter(text_of("r.pdf").split()) == Counter(text.split())
+    assert Counter(read_pdf_text("r.pdf").split()) == Counter(text.split())
     assert [line.text for line in docx.Document("r.docx").paragraphs] == text.splitlines()
 
 
@@ -172,14 +182,15 @@ def test_the_paper_is_the_locales(locale, sheet, needs, monkeypatch):
     needs("pdfinfo")
     monkeypatch.setenv("LC_ALL", locale)
     call(f"{SAMPLE_FLAGS} -o p.pdf")
-    assert sheet_of("p.pdf") == sheet
+    assert read_page_size("p.pdf") == sheet
 
 
 @pytest.mark.parametrize(("count", "sheet"), [(4, A4), (12, A4[::-1]), (60, A4[::-1])])
 def test_a_pdf_table_is_whole(count, sheet, needs):
     needs("pdftotext")
-    printed(frame := cases(count), "--report apa -o t.pdf")
-    assert sheet_of("t.pdf") == sheet
+    frame = cases(count)
+    printed(frame, "--report apa -o t.pdf")
+    assert read_page_size("t.pdf") == sheet
     assert_whole("t.pdf", frame, 72)
     if count == 4:
         assert_points_in_line("t.pdf")
@@ -191,7 +202,7 @@ def test_a_pdf_embeds_fonts_for_its_names_and_says_which_it_lacks(report, needs)
     names = [*ALPHABETS, *HOSTILE, f"a{NO_FONT_HAS}"]
     notes = printed(cases(names), f"--report {report} -o t.pdf").err
     (lacking,) = re.findall("no font on this machine has (.*), so a", notes)
-    page = text_of("t.pdf")
+    page = read_pdf_text("t.pdf")
     assert NO_FONT_HAS in lacking and "a?" in page
     assert all(name in page or name[0] in lacking for name in ALPHABETS + AS_SHOWN)
     fonts = output_of("pdffonts", "t.pdf").splitlines()[2:]
@@ -202,16 +213,16 @@ def test_letters_that_a_pdf_cannot_join_get_a_note():
     assert "from right to left" in printed(cases(["גיל", "b"]), "--report apa -o t.pdf").err
 
 
-@pytest.mark.parametrize("form", ["pdf", "png"])
-def test_a_simulation_says_which_letters_it_lacks(form):
+@pytest.mark.parametrize("extension", ["pdf", "png"])
+def test_a_simulation_says_which_letters_it_lacks(extension):
     done = call(
-        f"simulate --variables 3 -n 20 --replications 100 --title {NO_FONT_HAS} -o s.{form}"
+        f"simulate --variables 3 -n 20 --replications 100 --title {NO_FONT_HAS} -o s.{extension}"
     )
     assert f"no font on this machine has {NO_FONT_HAS}" in done.err
 
 
-def compiled(after=""):
-    """The pages of t.tex in a plain article, with only the packages that its comments name."""
+def compile_latex(after=""):
+    """Compile t.tex in a plain article with only the packages that it names. Return the text."""
     comments = re.findall(r"(?m)^%.*", Path("t.tex").read_text("utf-8"))
     packages = "".join(re.findall(r"\\usepackage\{\w+\}", "".join(comments)))
     Path("paper.tex").write_text(
@@ -219,7 +230,7 @@ def compiled(after=""):
     )
     log = output_of("pdflatex", "-interaction=nonstopmode", "paper")
     assert not re.search("Overfull|too large", log), log
-    return text_of("paper.pdf")
+    return read_pdf_text("paper.pdf")
 
 
 @pytest.mark.parametrize("report", ["apa", "table"])
@@ -228,33 +239,36 @@ def test_latex_sets_long_and_foreign_names_and_says_which_it_cannot(report, need
     names = ["α", *ALPHABETS, LONG, UNBROKEN, "x" * 90, *HOSTILE, r"\input{none}"]
     notes = printed(cases(names), f"--report {report} --format latex -o t.tex").err
     assert "pdflatex cannot set о, р, с, т, 身, 長," in notes
-    pages = compiled()
+    pages = compile_latex()
     assert "α" in pages and "input{none}" in pages and pages.count("x") >= 90
 
 
 def test_latex_keeps_a_dozen_variables_on_one_page(needs):
     needs("pdflatex", "pdftotext")
-    printed(frame := cases(12), "--report apa --format latex -o t.tex")
-    pages = compiled()
+    frame = cases(12)
+    printed(frame, "--report apa --format latex -o t.tex")
+    pages = compile_latex()
     assert "continued" not in pages
     assert entries_in(pages) == Counter(entries_by_scipy(frame).values())
 
 
-def test_latex_wraps_the_long_heads_of_a_rectangle(needs):
+def test_latex_wraps_the_long_headers_of_a_rectangle(needs):
     needs("pdflatex", "pdftotext")
     flags = f"--against '{UNBROKEN},{LONG}' --report apa --intervals --format latex -o t.tex"
     printed(cases(["a", "b", UNBROKEN, LONG]), flags)
-    assert "beyond" in compiled()
+    assert "beyond" in compile_latex()
 
 
 @pytest.mark.parametrize(("report", "numbers"), [("apa", "12"), ("table", "123")])
 def test_the_parts_of_a_latex_table_share_one_number(report, numbers, needs):
     needs("pdflatex", "pdftotext")
-    names = [f"v{at}" for at in range(20)]
-    printed(matrix(names), f"-n 200 --report {report} --format latex -o t.tex")
-    pages = compiled(r"\clearpage\begin{table}\caption{Next}\end{table}")
-    found = re.findall(r"Table (\d)", pages)
-    assert found.count("1") > 1 and found == sorted(found) and set(found) == set(numbers)
+    names = [f"v{number}" for number in range(20)]
+    printed(make_constant_matrix(names), f"-n 200 --report {report} --format latex -o t.tex")
+    pages = compile_latex(r"\clearpage\begin{table}\caption{Next}\end{table}")
+    printed_numbers = re.findall(r"Table (\d)", pages)
+    assert printed_numbers.count("1") > 1
+    assert printed_numbers == sorted(printed_numbers)
+    assert set(printed_numbers) == set(numbers)
     assert f"Table {numbers[-1]}: Next" in in_one_line(pages) and pages.count(".50") == 190
 
 
@@ -276,9 +290,11 @@ def test_a_workbook_has_the_rows_of_the_csv(report):
 
 def test_labels_stay_text_in_a_workbook():
     labels = ["=1+1", "@SUM(A1)", "-x", "007", "<r>x</r>", "http://example.org", "Âge 身長"]
-    printed("label,r\n" + "".join(f"{at},.3\n" for at in labels), "-n 50 --shape long -o r.xlsx")
+    printed(
+        "label,r\n" + "".join(f"{label},.3\n" for label in labels), "-n 50 --shape long -o r.xlsx"
+    )
     cells = openpyxl.load_workbook("r.xlsx").active["B"][1:]
-    assert [(at.value, at.data_type, at.hyperlink) for at in cells] == [
+    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [
         (label, "s", None) for label in labels
     ]
     printed(HOSTILE_CASES, "-o h.xlsx")
@@ -286,15 +302,16 @@ def test_labels_stay_text_in_a_workbook():
 
 
 def test_rows_beyond_one_sheet_go_to_the_next(monkeypatch):
-    monkeypatch.setattr(excel, "ROWS_TO_A_SHEET", 6)
+    monkeypatch.setattr(excel, "ROWS_PER_SHEET", 6)
     assert "fill 3" in call("--sample larzelere -o r.xlsx").err
     sheets = openpyxl.load_workbook("r.xlsx").worksheets
-    assert [at.value for sheet in sheets for at in sheet["A"][1:]] == list(range(1, 16))
+    assert [cell.value for sheet in sheets for cell in sheet["A"][1:]] == list(range(1, 16))
 
 
-@pytest.mark.parametrize("form", BINARY)
-def test_a_document_replaces_a_file_only_with_force(form):
-    (path := Path(f"r.{form}")).write_text("mine")
+@pytest.mark.parametrize("extension", BINARY)
+def test_a_document_replaces_a_file_only_with_force(extension):
+    path = Path(f"r.{extension}")
+    path.write_text("mine")
     refused = call(f"--sample jessor-males -o {path}")
     assert (refused.status, path.read_text()) == (2, "mine") and "--force" in refused.err
     assert call(f"--sample jessor-males -o {path} --force").status == 0
@@ -319,6 +336,6 @@ def test_the_printout_imports_no_library_of_documents():
     imported = re.findall(
         r"(?m)\| +([\w.]+)$", subprocess.run(command, capture_output=True).stderr.decode()
     )
-    late = r"docx|lxml|reportlab|matplotlib|xlsxwriter|PIL|printers\.layouts\.(doc|fig|tab)"
+    lazy_modules = r"docx|lxml|reportlab|matplotlib|xlsxwriter|PIL|printers\.(writers|figures)"
     assert "printers.registry" in imported
-    assert not [name for name in imported if re.match(late, name)]
+    assert not [name for name in imported if re.match(lazy_modules, name)]
