@@ -13,7 +13,7 @@ from familywise.family import Family
 from printers import devices
 from printers.devices import DeviceError
 from printers.layout import Layout, Style
-from printers.registry import layout_for
+from printers.registry import load_layout
 from printers.reports.brophy import TITLE
 from printers.terminal import console, inputs, outputs, progress, questions, signals
 from printers.terminal.arguments import parse_arguments
@@ -96,7 +96,7 @@ def test_at_alpha(
     alpha: float, analysis: Analysis, report: Layout, monitor: outputs.Monitor
 ) -> None:
     """Lines 140-300: run the stages, and add them to the report."""
-    outcome = analysis.at(alpha)
+    outcome = analysis.run(alpha)
     monitor.show(report.add(outcome))
     console.note_once(*outcome.cautions)
 
@@ -113,7 +113,7 @@ def run_batch(options: Options) -> None:
     analysis, report = start_report(family, options)
     if options.is_testing:
         for alpha in options.alphas or options.report.alphas:
-            outcome = analysis.at(alpha)
+            outcome = analysis.run(alpha)
             report.add(outcome)
             console.note_once(*outcome.cautions)
     outputs.deliver_report(report, options)
@@ -126,7 +126,7 @@ def start_report(
     with progress.show_bar("Testing") as advance:
         analysis = Analysis(family, options.plan, advance)
     style = Style(options.format, options.title, on_monitor)
-    make_layout = layout_for(options.report, options.format)
+    make_layout = load_layout(options.report, options.format)
     return analysis, make_layout(family, options.plan, analysis.p_values, style)
 
 
@@ -137,11 +137,11 @@ def run_simulation(options: Options) -> None:
     console.note(*population.notes)
     with progress.show_bar("Simulating") as advance:
         rates = simulation.simulate(population, options.simulation_options, advance)
-    make_document = layout_for(options.report, options.format)
+    make_document = load_layout(options.report, options.format)
     style = Style(options.format, options.title)
     document = make_document(population, options.simulation_options, rates, style)
     console.note(*document.notes)
-    outputs.deliver(lambda: document.pieces, options)
+    outputs.deliver(lambda: document.chunks, options)
 
 
 def run(options: Options) -> None:

@@ -37,7 +37,7 @@ class Plan(NamedTuple):
     seed: int | None = None
     intervals: bool = False
     # Alphas that the user did not ask for. They only give a significant result more stars.
-    for_stars: Sequence[float] = ()
+    star_alphas: Sequence[float] = ()
 
     @property
     def libraries(self) -> tuple[str, ...]:
@@ -92,7 +92,7 @@ class Analysis:
             self.p_values = PValues()
         self._staged_test = _make_staged_test(family, plan, self.p_values.raw)
 
-    def at(self, alpha: float) -> Outcome:
+    def run(self, alpha: float) -> Outcome:
         """Test the family at one alpha, and collect the warnings about the verdicts."""
         staged_test, comparer = self._staged_test, self._comparer
         stages = staged_test.run(alpha) if staged_test else None
@@ -102,7 +102,7 @@ class Analysis:
         if stages and isinstance(staged_test, StagedTest):
             cautions.extend(self._cautions.check_printout(staged_test, stages))
         elif comparer and comparison:
-            is_for_stars = alpha in self._plan.for_stars
+            is_for_stars = alpha in self._plan.star_alphas
             cautions.extend(
                 self._cautions.check_comparison(comparer, comparison, is_for_stars=is_for_stars)
             )

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 from familywise import extras, sources, values
 from familywise.analysis import Analysis, Plan
 from familywise.errors import InputError
-from familywise.family import ALTERNATIVES, COEFFICIENTS, Family, FamilyOptions, with_n
-from familywise.messages import one_of
+from familywise.family import ALTERNATIVES, COEFFICIENTS, Family, FamilyOptions, set_sample_size
+from familywise.messages import make_choice_parser
 from familywise.parsed import SHAPES, TRIANGLES, LazyColumns, ReadOptions
 from familywise.results import (
     Adjustment,
@@ -127,31 +127,33 @@ def read_family(
     'sleep - mood'
     """
     read_options = ReadOptions(
-        shape=_parse_optional("shape", shape, one_of(SHAPES, "shape")),
+        shape=_parse_optional("shape", shape, make_choice_parser(SHAPES, "shape")),
         sheet=sheet,
-        table=_parse_optional("table", table, values.count),
-        triangle=_parse_optional("triangle", triangle, one_of(TRIANGLES, "triangle")),
-        header=_parse_optional("header", header, values.row),
+        table=_parse_optional("table", table, values.parse_count),
+        triangle=_parse_optional("triangle", triangle, make_choice_parser(TRIANGLES, "triangle")),
+        header=_parse_optional("header", header, values.parse_row_number),
         missing=_parse_list("missing", missing, str),
     )
     family_options = FamilyOptions(
         columns=_parse_list("columns", columns, str),
         against=_parse_list("against", against, str),
         listwise=listwise,
-        family_size=_parse_optional("family_size", family_size, values.count),
+        family_size=_parse_optional("family_size", family_size, values.parse_count),
         exclude=_parse_list("exclude", exclude, str),
         coefficient=_parse_optional(
-            "coefficient", coefficient, one_of(COEFFICIENTS, "coefficient")
+            "coefficient", coefficient, make_choice_parser(COEFFICIENTS, "coefficient")
         ),
         control=_parse_list("control", control, str),
-        controlled=_parse_optional("controlled", controlled, values.controls),
-        alternative=_parse("alternative", alternative, one_of(ALTERNATIVES, "alternative")),
+        controlled=_parse_optional("controlled", controlled, values.parse_control_count),
+        alternative=_parse(
+            "alternative", alternative, make_choice_parser(ALTERNATIVES, "alternative")
+        ),
         by=_parse_optional("by", by, str),
     )
     if isinstance(source, str | os.PathLike):
-        family = sources.from_file(os.fspath(source), read_options, family_options)
+        family = sources.load_file(os.fspath(source), read_options, family_options)
     else:
-        family = sources.from_object(source, read_options, family_options)
+        family = sources.load_object(source, read_options, family_options)
     return _wrap_family(_apply_n(family, n))
 
 
@@ -211,9 +213,9 @@ def multistage_test(
     >>> result.significant
     [1, 2]
     """
-    plan = Plan(stages=_parse("method", method, one_of(METHODS, "method")))
+    plan = Plan(stages=_parse("method", method, make_choice_parser(METHODS, "method")))
     analysis = Analysis(_load_family(family, n), plan)
-    outcome = analysis.at(_parse("alpha", alpha, values.alpha))
+    outcome = analysis.run(_parse("alpha", alpha, values.parse_alpha))
     result = outcome.stages
     stages = [
         StageResult(
@@ -287,13 +289,13 @@ def adjust_p(
     >>> result.rejected
     [2]
     """
-    procedure = _parse("procedure", procedure, one_of(PROCEDURES, "procedure"))
-    alpha = _parse("alpha", alpha, values.alpha)
+    procedure = _parse("procedure", procedure, make_choice_parser(PROCEDURES, "procedure"))
+    alpha = _parse("alpha", alpha, values.parse_alpha)
     p_values = list(p)
     for index, value in enumerate(p_values, 1):
         if not (isinstance(value, Real) and 0 <= float(value) <= 1):
             raise InputError(f"p value {index} is {value!r}; give a number from 0 to 1")
-    m = _parse_optional("family_size", family_size, values.count)
+    m = _parse_optional("family_size", family_size, values.parse_count)
     if m is None:
         m = len(p_values)
     if not 0 < len(p_values) <= m:
@@ -376,13 +378,15 @@ def compare(
     {'bonferroni': [1], 'holm': [1, 2]}
     """
     plan = Plan(
-        procedures=_parse_list("procedures", procedures, one_of(ALL_PROCEDURES, "procedure")),
-        resamples=_parse_optional("resamples", resamples, values.draws),
-        seed=_parse_optional("seed", seed, values.seed),
+        procedures=_parse_list(
+            "procedures", procedures, make_choice_parser(ALL_PROCEDURES, "procedure")
+        ),
+        resamples=_parse_optional("resamples", resamples, values.parse_draw_count),
+        seed=_parse_optional("seed", seed, values.parse_seed),
         intervals=intervals,
     )
     analysis = Analysis(_load_family(family, n), plan, progress)
-    outcome = analysis.at(_parse("alpha", alpha, values.alpha))
+    outcome = analysis.run(_parse("alpha", alpha, values.parse_alpha))
     return replace(outcome.comparison, cautions=outcome.cautions)
 
 
@@ -461,20 +465,22 @@ def simulate(
     from familywise.stats import simulation
 
     options = simulation.SimulationOptions(
-        n=_parse_list("n", n, values.sample_size),
-        alphas=_parse_list("alpha", alpha, values.alpha),
-        procedures=_parse_list("procedures", procedures, one_of(PROCEDURES, "procedure")),
-        replications=_parse_optional("replications", replications, values.draws),
-        seed=_parse_optional("seed", seed, values.seed),
+        n=_parse_list("n", n, values.parse_sample_size),
+        alphas=_parse_list("alpha", alpha, values.parse_alpha),
+        procedures=_parse_list(
+            "procedures", procedures, make_choice_parser(PROCEDURES, "procedure")
+        ),
+        replications=_parse_optional("replications", replications, values.parse_draw_count),
+        seed=_parse_optional("seed", seed, values.parse_seed),
         conditional=conditional,
-        power=_parse_optional("power", power, values.power),
-        power_of=_parse("power_of", power_of, one_of(values.POWERS, "kind of power")),
+        power=_parse_optional("power", power, values.parse_power),
+        power_of=_parse("power_of", power_of, make_choice_parser(values.POWERS, "kind of power")),
     )
     if not options.n and not options.power:
         raise InputError("give n, or the power for which to find one")
     if isinstance(population, Real):
-        variable_count = _parse("population", population, values.variables)
-        family = sources.uncorrelated(variable_count, FamilyOptions())
+        variable_count = _parse("population", population, values.parse_variable_count)
+        family = sources.make_uncorrelated_family(variable_count, FamilyOptions())
     else:
         family = _load_family(population, n=None)
     return simulation.simulate(family, options, progress)
@@ -512,7 +518,7 @@ def _apply_n(family: Family, n: int | None) -> Family:
     """Give the family the caller's sample size, if there is one."""
     if n is None:
         return family
-    return with_n(family, _parse("n", n, values.sample_size))
+    return set_sample_size(family, _parse("n", n, values.parse_sample_size))
 
 
 def _parse(name: str, value: object, parser: Callable[[str], Value]) -> Value:

@@ -5,4 +5,4 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Positions = NDArray[np.intp]  # indices into another array, counting from 0
-Verdicts = NDArray[np.bool_]
+Booleans = NDArray[np.bool_]

@@ -14,9 +14,9 @@ from familywise.family import (
     Family,
     Untestable,
     add_notes,
-    design_in_words,
-    kind_in_words,
-    n_in_words,
+    describe_coefficient,
+    describe_controls_and_groups,
+    describe_n,
 )
 from familywise.limits import MAX_N, MIN_N
 from familywise.messages import format_count, join_names
@@ -46,7 +46,7 @@ def assemble_family(
         r=pairs.r,
         m=len(pairs.r),
         n=n,
-        shape=pairs.about.shape,
+        shape=pairs.info.shape,
         pair_n=pair_n,
         label_of=_make_labeller(pairs, family),
         variables=pairs.variables,
@@ -55,8 +55,8 @@ def assemble_family(
     untestable_notes = [_describe_untestable(family.untestable)] if family.untestable else []
     if not family.r:
         raise InputError("; ".join(["no correlation can be tested", *untestable_notes]))
-    opening = [] if _is_plain_list(family, pairs.about) else [_describe_source(family, pairs.about)]
-    return family._replace(notes=(*opening, *untestable_notes, *pairs.about.notes, *template.notes))
+    opening = [] if _is_plain_list(family, pairs.info) else [_describe_source(family, pairs.info)]
+    return family._replace(notes=(*opening, *untestable_notes, *pairs.info.notes, *template.notes))
 
 
 def add_controls(family: Family, requested: Sequence[str], effective: Sequence[str]) -> Family:
@@ -161,11 +161,11 @@ def _resolve_sample_sizes(
 
     A pair without an n of its own takes the one that the source states for all.
     """
-    stated_n = pairs.about.n
+    stated_n = pairs.info.n
     pair_n = pairs.n or ()
     distinct = set(pair_n)
     if not any(distinct):
-        return stated_n, None, pairs.about.n_remark
+        return stated_n, None, pairs.info.n_remark
     if None in distinct and not stated_n:
         return None, None, "some pairs have no n"
 
@@ -173,8 +173,8 @@ def _resolve_sample_sizes(
     smallest, largest = min(sizes), max(sizes)
     if largest > MAX_N:
         raise InputError(f"a pair has n = {largest:,}; the limit is {MAX_N:,}")
-    if not origin and pairs.about.is_n_from_df:
-        origin = pairs.about.n_remark
+    if not origin and pairs.info.is_n_from_df:
+        origin = pairs.info.n_remark
     if smallest == largest:
         return smallest, None, origin
     if None in distinct:
@@ -197,11 +197,11 @@ def _is_plain_list(family: Family, info: SourceInfo) -> bool:
 
 def _describe_source(family: Family, info: SourceInfo) -> str:
     """Return a note such as `a.csv is a matrix of 3 variables: 3 correlations, n = 70`."""
-    noun = "correlation" if _is_plain_pearson(family) else kind_in_words(family)
+    noun = "correlation" if _is_plain_pearson(family) else describe_coefficient(family)
     count = format_count(len(family.r), noun)
-    note = f"{family.source} is {info.description}: {count}{design_in_words(family)}"
+    note = f"{family.source} is {info.description}: {count}{describe_controls_and_groups(family)}"
     if family.n:
-        note += f", n = {n_in_words(family)}"
+        note += f", n = {describe_n(family)}"
         if family.n_origin:
             note += f" ({family.n_origin})"
     elif family.n_origin:

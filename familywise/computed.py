@@ -11,12 +11,13 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from familywise import limits
-from familywise.arrays import Floats, Positions, Verdicts
+from familywise.arrays import Booleans, Floats, Positions
 from familywise.assembly import add_controls, assemble_family
 from familywise.errors import InputError
 from familywise.family import Column, Family, FamilyOptions, Variables, add_notes
 from familywise.messages import format_count, join_names, make_printable, quote
 from familywise.parsed import Cases, LazyColumns, LoadedColumn, Pairs, SourceInfo
+from familywise.results import Progress
 from familywise.selection import find_explicit_positions, find_positions, select_pairs
 from familywise.stats import correlations
 from familywise.stats.describe import Summaries, remove_rounding_noise
@@ -61,8 +62,8 @@ class _SelectedData(NamedTuple):
     columns: Sequence[Column]  # what became of every column of the source
 
 
-def family_of(
-    cases: Cases, family_options: FamilyOptions, source: str, progress: correlations.Progress
+def compute_family(
+    cases: Cases, family_options: FamilyOptions, source: str, progress: Progress
 ) -> Family:
     """Return the family of the selected pairs. With --by, it has every pair in every group."""
     _check_options(family_options)
@@ -108,11 +109,11 @@ def family_of(
 
     def explain_missing(index: int) -> str:
         group, pair = divmod(index, pair_count)
-        explained = results[group].explained.get(pair)
+        explained = results[group].explained_variables.get(pair)
         if explained is not None:
             return f"the controls explain all of {variables.names[explained]}"
         first, second = variables.pair(index)
-        return correlations.why_undefined(results[group].cases, variables.names, first, second)
+        return correlations.explain_undefined(results[group].cases, variables.names, first, second)
 
     return assemble_family(Pairs(data.info, r, n, variables), template, explain_missing)
 
@@ -130,7 +131,7 @@ def _check_options(family_options: FamilyOptions) -> None:
         )
 
 
-def _find_usable_cases(data: _SelectedData, is_listwise: bool) -> Verdicts:
+def _find_usable_cases(data: _SelectedData, is_listwise: bool) -> Booleans:
     """Return for each case whether it has every control, and with --listwise every variable."""
     is_usable = np.asarray(~np.isnan(data.control_values).any(axis=1))
     if is_listwise:
@@ -139,7 +140,7 @@ def _find_usable_cases(data: _SelectedData, is_listwise: bool) -> Verdicts:
 
 
 def _find_group_rows(
-    grouping: _Grouping, is_kept: Verdicts, pair_count: int
+    grouping: _Grouping, is_kept: Booleans, pair_count: int
 ) -> dict[str, Positions]:
     """Return each group's rows among the kept cases. Refuse no groups, or too many."""
     group_count, case_count = len(grouping.names), len(grouping.index_of_case)
@@ -167,7 +168,7 @@ def _correlate_groups(
     control_values: Floats,
     variables: Variables,
     group_rows: dict[str, Positions],
-    progress: correlations.Progress,
+    progress: Progress,
 ) -> list[correlations.PairStatistics]:
     """Compute the coefficients within each group, or once for all cases if there are no groups."""
     row_sets: list[Positions | slice] = list(group_rows.values()) or [slice(None)]
@@ -180,7 +181,7 @@ def _correlate_groups(
         group_values = remove_rounding_noise(values[rows])
         group_controls = remove_rounding_noise(control_values[rows])
         results.append(
-            correlations.measured(
+            correlations.compute_correlations(
                 coefficient, group_values, group_controls, variables, report_progress
             )
         )
@@ -193,7 +194,7 @@ def _concatenate(parts: Sequence[Sequence[Item]]) -> Sequence[Item]:
 
 
 def _describe_deletion(
-    results: list[correlations.PairStatistics], is_kept: Verdicts, is_listwise: bool
+    results: list[correlations.PairStatistics], is_kept: Booleans, is_listwise: bool
 ) -> str:
     """Return how cases with missing values were left out: "listwise", "pairwise" or not at all."""
     if is_listwise:
@@ -212,7 +213,7 @@ def _add_effective_controls(
 ) -> Family:
     """Record the controls that cost a degree of freedom, for each pair if the pairs differ."""
     # A row for each pair says which controls add something to those before them.
-    is_effective = np.concatenate([result.counts for result in results])
+    is_effective = np.concatenate([result.is_control_effective for result in results])
     effective = [name for name, column in zip(control_names, is_effective.T) if column.any()]
     family = add_controls(family, control_names, effective)
 
@@ -256,7 +257,7 @@ def _select_columns(cases: Cases, family_options: FamilyOptions) -> _SelectedDat
         if position not in reasons and (position != by or position in controls)
     ]
     if len(wanted) > limits.MAX_VARIABLES + _TEXT_COLUMN_ALLOWANCE and not family_options.against:
-        limits.check_count(limits.pairs(len(wanted)))
+        limits.check_count(limits.count_pairs(len(wanted)))
 
     loaded = cases.load(wanted or [0], named)
     columns = dict(zip(wanted, loaded.columns))
@@ -291,10 +292,10 @@ def _select_columns(cases: Cases, family_options: FamilyOptions) -> _SelectedDat
     values = _move_values_to_array(columns, used + controls, loaded.cases)
     size = f"{format_count(loaded.cases, 'case')} and {format_count(len(used), 'variable')}"
     return _SelectedData(
-        info=cases.about._replace(
+        info=cases.info._replace(
             description=f"raw data of {size}",
-            remarks=[*left_out_remarks, *cases.about.remarks, *loaded.remarks],
-            notes=[*cases.about.notes, *loaded.notes],
+            remarks=[*left_out_remarks, *cases.info.remarks, *loaded.remarks],
+            notes=[*cases.info.notes, *loaded.notes],
         ),
         variables=variables,
         values=values[:, : len(used)],
@@ -355,7 +356,9 @@ def _check_named_columns(
 
 def _check_for_bad_cells(columns: dict[int, LoadedColumn], names: Sequence[str]) -> None:
     """Refuse columns of numbers in which some cell is not a number, and say what can be done."""
-    bad_cells = {position: column.stray for position, column in columns.items() if column.stray}
+    bad_cells = {
+        position: column.bad_cell for position, column in columns.items() if column.bad_cell
+    }
     if not bad_cells:
         return
     problems = [message for message, _ in bad_cells.values()][:_MAX_BAD_CELLS_SHOWN]

@@ -129,25 +129,25 @@ class Family(NamedTuple):
         return self.label_of(index - 1) if self.label_of else None
 
 
-def known_n(family: Family) -> int:
+def require_n(family: Family) -> int:
     """Return the smallest sample size, or raise InputError if nothing has given one."""
     if family.n is None:
         raise InputError(f"{family.source} does not give the sample size; give it with -n")
     return family.n
 
 
-def tested_n(family: Family) -> int:
+def compute_effective_n(family: Family) -> int:
     """Return the n of a plain correlation that has the same test: each control costs a case."""
-    if known_n(family) - family.controls < MIN_N:
+    if require_n(family) - family.controls < MIN_N:
         controls = format_count(family.controls, "controlled variable")
         raise InputError(
             f"n = {family.n} is too few with {controls}; "
             f"a test needs at least {MIN_N + family.controls} cases"
         )
-    return known_n(family) - family.controls
+    return require_n(family) - family.controls
 
 
-def places_of(coefficients: Iterable[float]) -> int | None:
+def count_decimals(coefficients: Iterable[float]) -> int | None:
     """Return the decimals to which the coefficients seem rounded, or None if they are not."""
     places = _FEWEST_DECIMALS
     for r in coefficients:
@@ -158,23 +158,23 @@ def places_of(coefficients: Iterable[float]) -> int | None:
     return places
 
 
-def each_n(family: Family) -> Sequence[int]:
+def list_sample_sizes(family: Family) -> Sequence[int]:
     """Return the sample size of each correlation."""
-    return family.pair_n or [known_n(family)] * len(family.r)
+    return family.pair_n or [require_n(family)] * len(family.r)
 
 
-def n_in_words(family: Family) -> str:
+def describe_n(family: Family) -> str:
     """Return `85`, or `77 to 80` where it differs by pair."""
     return f"{family.n} to {max(family.pair_n)}" if family.pair_n else str(family.n)
 
 
-def kind_in_words(family: Family) -> str:
+def describe_coefficient(family: Family) -> str:
     """Return a phrase such as `Pearson correlation` or `partial Spearman correlation`."""
     kind = f"{family.coefficient.title()} correlation"
     return f"partial {kind}" if family.controls else kind
 
 
-def design_in_words(family: Family) -> str:
+def describe_controls_and_groups(family: Family) -> str:
     """Return what follows the kind: ` controlling for age, within each group of site`, or ""."""
     phrases = []
     if family.controls:
@@ -189,20 +189,23 @@ def add_notes(family: Family, *notes: str) -> Family:
     return family._replace(notes=family.notes + notes)
 
 
-def with_n(family: Family, n: int) -> Family:
+def set_sample_size(family: Family, n: int) -> Family:
     """Return the family with one sample size for all, noting any that this overrides."""
     if family.n == n and not family.pair_n:
         return family
     if family.n:
-        own_n = n_in_words(family)
+        own_n = describe_n(family)
         family = add_notes(family, f"n = {n} overrides the n = {own_n} of {family.source}")
     if family.tied_sd:  # As if the ties were as common among n cases.
-        scaled = [sd * math.sqrt(old_n / n) for sd, old_n in zip(family.tied_sd, each_n(family))]
+        scaled = [
+            sd * math.sqrt(old_n / n)
+            for sd, old_n in zip(family.tied_sd, list_sample_sizes(family))
+        ]
         family = family._replace(tied_sd=scaled)
     return family._replace(n=n, pair_n=None, n_origin="as given")
 
 
-def with_size(family: Family, m: int | None) -> Family:
+def set_family_size(family: Family, m: int | None) -> Family:
     """Return the family as the given part of m correlations that were tested in all."""
     given = len(family.r)
     if m is None or m == given:

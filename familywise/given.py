@@ -10,19 +10,21 @@ from itertools import combinations
 from familywise import limits
 from familywise.assembly import add_controls, assemble_family, keep_pairs
 from familywise.errors import InputError
-from familywise.family import Family, FamilyOptions, Variables, add_notes, places_of
+from familywise.family import Family, FamilyOptions, Variables, add_notes, count_decimals
 from familywise.messages import format_count
 from familywise.parsed import Matrix, Pairs, SourceInfo
 from familywise.selection import filter_listed_pairs, find_positions, select_pairs
 from familywise.stats import partials
 
 
-def family_of(parsed: Matrix | Pairs, family_options: FamilyOptions, source: str) -> Family:
+def build_given_family(
+    parsed: Matrix | Pairs, family_options: FamilyOptions, source: str
+) -> Family:
     """Return the family of the coefficients that the options select. `source` is for the notes."""
     if family_options.listwise or family_options.by:
         flag = "--listwise" if family_options.listwise else "--by"
-        raise InputError(f"{flag} applies only to raw data, and this is {parsed.about.description}")
-    template = _make_template(parsed.about, family_options, source)
+        raise InputError(f"{flag} applies only to raw data, and this is {parsed.info.description}")
+    template = _make_template(parsed.info, family_options, source)
     if family_options.control:
         matrix = parsed if isinstance(parsed, Matrix) else _convert_to_matrix(parsed)
         return _build_partial_family(matrix, family_options, template)
@@ -126,12 +128,12 @@ def _count_controls(info: SourceInfo, controlled: int | None, source: str) -> tu
 
 def _correct_n_from_df(pairs: Pairs, controls: int) -> Pairs:
     """Make each n that came from degrees of freedom df + 2 + controls, for the final `controls`."""
-    info = pairs.about
+    info = pairs.info
     change = controls - (info.controls or 0)
     if not info.is_n_from_df or change == 0:
         return pairs
     if info.n:
-        pairs = pairs._replace(about=info._replace(n=info.n + change))
+        pairs = pairs._replace(info=info._replace(n=info.n + change))
     if pairs.n:
         pairs = pairs._replace(n=[n + change if n else n for n in pairs.n])
     return pairs
@@ -153,11 +155,11 @@ def _select_from_matrix(
     if controls and sizes:
         sizes = _find_partial_sizes(sizes, variables, range(len(used), len(matrix)))
 
-    remarks = list(parsed.about.remarks)
+    remarks = list(parsed.info.remarks)
     if len(matrix) < len(parsed.names):
         remarks.append(f"{len(used):,} of the variables are used")
     return Pairs(
-        parsed.about._replace(remarks=remarks),
+        parsed.info._replace(remarks=remarks),
         r=[matrix[i][j] for i, j in zip(variables.first, variables.second)],
         n=list(map(sizes.get, zip(variables.first, variables.second))) if sizes else None,
         variables=variables._replace(matrix=matrix),
@@ -209,7 +211,7 @@ def _build_partial_family(
     plain_pairs = _select_from_matrix(parsed, family_options, controls[::-1])
     variables = plain_pairs.variables
     assert variables
-    matrix, effective_controls = partials.partials(variables.matrix, control_names)
+    matrix, effective_controls = partials.compute_partials(variables.matrix, control_names)
     partial_pairs = plain_pairs._replace(
         r=[matrix[i][j] for i, j in zip(variables.first, variables.second)],
         variables=variables._replace(matrix=matrix),
@@ -221,7 +223,7 @@ def _build_partial_family(
                 return f"the controls explain all of {variables.names[variable]}"
         return ""
 
-    template = template._replace(places=template.places or places_of(plain_pairs.r))
+    template = template._replace(places=template.places or count_decimals(plain_pairs.r))
     template = add_controls(template, control_names, effective_controls)
     return assemble_family(partial_pairs, template, explain_missing)
 
@@ -253,7 +255,7 @@ def _filter_by_label(pairs: Pairs, family_options: FamilyOptions) -> list[int]:
             flag = "--columns"
         else:
             flag = "--exclude"
-        raise InputError(f"{flag} needs named variables, and {pairs.about.description} has none")
+        raise InputError(f"{flag} needs named variables, and {pairs.info.description} has none")
     named = find_positions(family_options.columns, pairs.labels, "--columns")
     excluded = find_positions(family_options.exclude, pairs.labels, "--exclude")
     kept = sorted(set(named or range(len(pairs.r))) - set(excluded))
@@ -268,7 +270,7 @@ def _fill_matrix(pairs: Pairs) -> list[array[float]] | None:
     if not variables or variables.against or pairs.labels:
         return None
     size = len(variables.names)
-    if len(pairs.r) != limits.pairs(size):
+    if len(pairs.r) != limits.count_pairs(size):
         return None
     matrix = _make_empty_matrix(size)
     for i, j, r in zip(variables.first, variables.second, pairs.r):
@@ -282,7 +284,7 @@ def _convert_to_matrix(pairs: Pairs) -> Matrix:
     matrix = _fill_matrix(pairs)
     if not variables or not matrix:
         raise InputError(
-            f"--control needs raw data or a whole matrix, and this is {pairs.about.description}; "
+            f"--control needs raw data or a whole matrix, and this is {pairs.info.description}; "
             "if its correlations are partial already, give --controlled"
         )
     unordered_pairs = map(frozenset, zip(variables.first, variables.second))
@@ -291,4 +293,4 @@ def _convert_to_matrix(pairs: Pairs) -> Matrix:
     def get_r_and_n(i: int, j: int) -> tuple[float, int | None]:
         return matrix[i][j], sizes.get(frozenset((i, j)))
 
-    return Matrix(pairs.about, variables.names, get_r_and_n)
+    return Matrix(pairs.info, variables.names, get_r_and_n)

@@ -50,7 +50,7 @@ def check_width(columns: int, is_narrowed: bool) -> None:
         )
 
 
-def pairs(variables: int) -> int:
+def count_pairs(variables: int) -> int:
     return variables * (variables - 1) // 2
 
 

@@ -55,7 +55,7 @@ def suggest_names(name: str, known: Collection[str]) -> str:
     return f"choose from {join_names(list(known), _MOST_CHOICES_LISTED)}"
 
 
-def one_of(known: Collection[str], noun: str) -> Callable[[str], str]:
+def make_choice_parser(known: Collection[str], noun: str) -> Callable[[str], str]:
     """Return a parser that takes one of the known names, in any case, and refuses others."""
 
     def check(name: str) -> str:

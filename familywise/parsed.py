@@ -49,7 +49,7 @@ class SourceInfo(NamedTuple):
 class Matrix(NamedTuple):
     """Every variable with every other. A cell is read, and may be refused, when it is asked for."""
 
-    about: SourceInfo
+    info: SourceInfo
     names: Sequence[str]
     r_and_n: Callable[[int, int], tuple[float, int | None]]  # of variables i and j, for i > j
 
@@ -57,7 +57,7 @@ class Matrix(NamedTuple):
 class Pairs(NamedTuple):
     """Coefficients listed one by one. An r is NaN, and an n is None, where the source has none."""
 
-    about: SourceInfo
+    info: SourceInfo
     r: Sequence[float]
     n: Sequence[int | None] | None = None
     variables: Variables | None = None
@@ -73,7 +73,9 @@ class LoadedColumn(NamedTuple):
     values: Floats | None  # NaN is a missing value
     low: float | None = None
     high: float | None = None
-    stray: tuple[str, str] | None = None  # a message about its first bad cell, and that cell's text
+    bad_cell: tuple[str, str] | None = (
+        None  # a message about its first bad cell, and that cell's text
+    )
     is_two_valued: bool = False  # text with two values, which counts as 0 and 1 if it is named
 
 
@@ -89,7 +91,7 @@ class LoadedColumns(NamedTuple):
 class Cases(NamedTuple):
     """Raw data, whose columns are loaded only when they are asked for."""
 
-    about: SourceInfo
+    info: SourceInfo
     names: Sequence[str]
     unused: dict[int, str]  # the reason for each column that is left out unless the user names it
     # Takes the positions of the columns to load, and those of them that the user has named.

@@ -56,7 +56,7 @@ def select_pairs(
 
 def _list_all_pairs(count: int) -> tuple[array[int], array[int]]:
     """Return the first and the second variable of every pair, in the order 0-1, 0-2, ..., 1-2."""
-    limits.check_count(limits.pairs(count))
+    limits.check_count(limits.count_pairs(count))
     first, second = array("i"), array("i")
     variables = array("i", range(count))
     for variable in variables:
@@ -217,6 +217,8 @@ class _VariableFinder:
 
 def _make_key(name: str) -> str:
     """Return the name without case, spaces or punctuation."""
-    from familywise.grammar.names import name_key  # Its patterns would slow the start of every run.
+    from familywise.grammar.names import (
+        make_name_key,
+    )  # Its patterns would slow the start of every run.
 
-    return name_key(name)
+    return make_name_key(name)

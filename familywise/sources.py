@@ -9,6 +9,7 @@ Most readers are imported only when they are needed, so that a plain list is rea
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -16,11 +17,11 @@ from typing import BinaryIO
 
 from familywise import extras, given, limits
 from familywise.errors import CountError, InputError
-from familywise.family import SIGNS, Family, FamilyOptions, add_notes, with_size
+from familywise.family import SIGNS, Family, FamilyOptions, add_notes, set_family_size
 from familywise.formats import decoding, signatures
 from familywise.messages import format_count, make_printable
 from familywise.parsed import Cases, Matrix, ParsedInput, ReadOptions, SourceInfo
-from familywise.tables.lists import is_plainly_a_list, read_list
+from familywise.tables.lists import is_clearly_a_list, read_list
 
 # Each file in data/ carries its own citation and n.
 SAMPLES = {
@@ -44,35 +45,35 @@ _FAMILY_SIZES = {"brooks": 300}
 # The kinds of source
 
 
-def from_file(
+def load_file(
     path: str, read_options: ReadOptions, family_options: FamilyOptions, source: str | None = None
 ) -> Family:
     """Return the family in a file. Messages call the file `source`, or else use its path."""
     source = source or make_printable(path)
     with _open_file(path, source) as file:
-        return from_stream(file, read_options, family_options, source)
+        return load_stream(file, read_options, family_options, source)
 
 
-def from_stream(
+def load_stream(
     stream: BinaryIO, read_options: ReadOptions, family_options: FamilyOptions, source: str
 ) -> Family:
     """Return the family in a stream of bytes, which messages call `source`."""
     return _load(partial(_parse_stream, stream), read_options, family_options, source)
 
 
-def from_object(data: object, read_options: ReadOptions, family_options: FamilyOptions) -> Family:
+def load_object(data: object, read_options: ReadOptions, family_options: FamilyOptions) -> Family:
     """Return the family in a Python table, such as a DataFrame or a list of lists."""
     return _load(partial(_parse_object, data), read_options, family_options, "the data")
 
 
-def from_sample(
+def load_sample(
     name: str, read_options: ReadOptions, family_options: FamilyOptions, source: str | None = None
 ) -> Family:
     """Return the family of one of the SAMPLES or POPULATIONS that come with the program."""
     if not family_options.family_size:
         family_options = family_options._replace(family_size=_FAMILY_SIZES.get(name))
     path = os.path.join(_find_data_folder(), (SAMPLES | POPULATIONS)[name])
-    family = from_file(path, read_options, family_options, source or name)
+    family = load_file(path, read_options, family_options, source or name)
     if name == "larzelere":
         # The first note says what was read, which the 1988 listing's own data does not need.
         # Later notes stay, such as the one that says that the list was cut short.
@@ -80,11 +81,11 @@ def from_sample(
     return family
 
 
-def uncorrelated(count: int, family_options: FamilyOptions) -> Family:
+def make_uncorrelated_family(count: int, family_options: FamilyOptions) -> Family:
     """Return a population of `count` variables in which every null hypothesis is true."""
     names = [f"V{number}" for number in range(1, count + 1)]
     zeros = Matrix(SourceInfo("matrix", ""), names, lambda row, column: (0.0, None))
-    family = family_of(zeros, family_options, f"{count} uncorrelated variables")
+    family = build_family(zeros, family_options, f"{count} uncorrelated variables")
     return family._replace(notes=())
 
 
@@ -101,7 +102,7 @@ def _load(
         read_options = _apply_raw_data_flags(read_options)
         parsed = parse(read_options)
         _check_table_flags(parsed, read_options)
-        return family_of(parsed, family_options, source, read_options.progress)
+        return build_family(parsed, family_options, source, read_options.progress)
     except InputError as error:
         error.args = (f"{source}: {error}",)
         raise
@@ -145,13 +146,13 @@ def _find_data_folder() -> str:
 def _parse_stream(stream: BinaryIO, options: ReadOptions) -> ParsedInput:
     may_be_raw_data = partial(_may_be_raw_data, options=options)
     # No variable holds the bytes here, so that _parse_bytes can free them.
-    return _parse_bytes(decoding.bytes_of(stream, may_be_raw_data), options)
+    return _parse_bytes(decoding.read_all_bytes(stream, may_be_raw_data), options)
 
 
 def _parse_bytes(data: bytes, options: ReadOptions) -> ParsedInput:
     """Give the contents of a file to the reader that suits them."""
-    data_format = signatures.format_of(data)
-    is_container = not data_format and bool(decoding.container_of(data))
+    data_format = signatures.detect_data_format(data)
+    is_container = not data_format and bool(signatures.detect_container(data))
     if options.sheet and not is_container:
         raise InputError("--sheet applies only to a workbook")
 
@@ -163,19 +164,23 @@ def _parse_bytes(data: bytes, options: ReadOptions) -> ParsedInput:
 
         return reader.read_container(data, options)
 
-    start = decoding.start_of(data)
+    start = decoding.decode_start(data)
     is_list = _is_list(start, options)
     separator = None if is_list else _find_raw_separator(start, options, len(data))
     if separator:  # clearly raw data, which takes the fast path
         from familywise.rawdata import csv_reader
 
-        data = decoding.as_utf8(data)  # Rebinding frees the original, which may be very large.
+        _log_shortcut(f"raw data separated by {separator!r} (rawdata/detect.py)")
+        data = decoding.convert_to_utf8(
+            data
+        )  # Rebinding frees the original, which may be very large.
         return csv_reader.read_text(data, separator, options)
 
     limits.check_bytes(len(data))
-    text = start if len(data) <= decoding.START else decoding.decode(data)
+    text = start if len(data) <= decoding.START_BYTES else decoding.decode(data)
     del data, start  # They are no longer needed, and may be large.
     if is_list:
+        _log_shortcut("a plain list (tables/lists.py)")
         return read_list(text, options.first)
 
     from familywise.tables import reader
@@ -204,7 +209,7 @@ def _read_data_file(
     extras.require(f"reading {data_format.program} files", "numpy", *data_format.libraries)
     from familywise.rawdata import data_files
 
-    contents = data_files.read(data, data_format, options)
+    contents = data_files.read_data_file(data, data_format, options)
     if isinstance(contents, Cases):
         return contents
 
@@ -213,11 +218,19 @@ def _read_data_file(
     return reader.read_grid(contents, options)
 
 
+def _log_shortcut(kind: str) -> None:
+    """Tell the reader's trace why it will show no tables."""
+    if "logging" in sys.modules:  # Whoever listens has imported it, and the import is slow.
+        import logging
+
+        logging.getLogger("familywise").debug("Read as %s, with no search for tables.", kind)
+
+
 def _is_list(start: str, options: ReadOptions) -> bool:
     """Whether a text is a list of coefficients, by the user's word or else by its start."""
     if options.shape:
         return options.shape == "list"
-    return not (options.table or options.triangle) and is_plainly_a_list(start)
+    return not (options.table or options.triangle) and is_clearly_a_list(start)
 
 
 def _find_raw_separator(start: str, options: ReadOptions, size: int) -> str | None:
@@ -232,9 +245,9 @@ def _find_raw_separator(start: str, options: ReadOptions, size: int) -> str | No
 def _may_be_raw_data(start: bytes, options: ReadOptions) -> bool:
     """Whether a file starts like raw data, which alone may exceed the usual limit on size."""
     try:
-        if signatures.format_of(start):
+        if signatures.detect_data_format(start):
             return True
-        return bool(_find_raw_separator(decoding.start_of(start), options, limits.MAX_BYTES))
+        return bool(_find_raw_separator(decoding.decode_start(start), options, limits.MAX_BYTES))
     except InputError:
         return False
 
@@ -262,15 +275,14 @@ def _check_table_flags(parsed: ParsedInput, options: ReadOptions) -> None:
     if isinstance(parsed, Cases) or options.shape == "list":
         flag = "--table" if options.table else "--triangle"
         raise InputError(
-            f"{flag} applies only to a table of correlations, "
-            f"and this is {parsed.about.description}"
+            f"{flag} applies only to a table of correlations, and this is {parsed.info.description}"
         )
 
 
 # Step 2: build the family
 
 
-def family_of(
+def build_family(
     parsed: ParsedInput,
     family_options: FamilyOptions,
     source: str,
@@ -281,11 +293,13 @@ def family_of(
         extras.require("correlating raw data", "numpy")
         from familywise import computed
 
-        family = computed.family_of(parsed, family_options, source, progress or _ignore_progress)
+        family = computed.compute_family(
+            parsed, family_options, source, progress or _ignore_progress
+        )
     else:
-        family = given.family_of(parsed, family_options, source)
+        family = given.build_given_family(parsed, family_options, source)
     if family_options.m:
-        _check_count(family, family_options.m, parsed.about.description)
+        _check_count(family, family_options.m, parsed.info.description)
 
     family = family._replace(
         alternative=family_options.alternative,
@@ -296,7 +310,7 @@ def family_of(
         family = add_notes(
             family, f"the tests are one-tailed: only a {sign} correlation can be significant"
         )
-    return with_size(family, family_options.family_size)
+    return set_family_size(family, family_options.family_size)
 
 
 def _check_count(family: Family, expected: int, description: str) -> None:

@@ -29,7 +29,7 @@ _NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[de]([-+]?\d+))?[!#]?", 
 _GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,_ ]\d{3})+")
 
 
-def number_in(text: str) -> float | None:
+def find_number(text: str) -> float | None:
     """Return the finite number that the text spells, with a point or a decimal comma, or None."""
     try:
         value = float(text)
@@ -41,58 +41,58 @@ def number_in(text: str) -> float | None:
     return value if math.isfinite(value) and "_" not in text else None
 
 
-def number(text: str, wanted: str) -> float:
+def parse_number(text: str, wanted: str) -> float:
     """Return the number in the text. `wanted` tells the user what to give if there is none."""
-    value = number_in(text)
+    value = find_number(text)
     if value is None:
         raise NotANumberError(f"{quote(text)} is not a number; give {wanted}")
     return value
 
 
-def whole_number(text: str, least: int, most: int) -> int:
+def parse_whole_number(text: str, least: int, most: int) -> int:
     """Return a whole number within the bounds. It may be written as 1,000 or 1 000."""
     wanted = f"a whole number from {least} to {most:,}"
     digits = text
     if _GROUPED_THOUSANDS.fullmatch(text):
         digits = "".join(filter(str.isdigit, text))
-    value = number(digits, wanted)
+    value = parse_number(digits, wanted)
     if not (value.is_integer() and least <= value <= most):
         raise InputError(f"{quote(text)} is not allowed; give {wanted}")
     return int(value)
 
 
-def count(text: str) -> int:
-    return whole_number(text, 1, MAX_CORRELATIONS)
+def parse_count(text: str) -> int:
+    return parse_whole_number(text, 1, MAX_CORRELATIONS)
 
 
-def sample_size(text: str) -> int:
-    return whole_number(text, MIN_N, MAX_N)
+def parse_sample_size(text: str) -> int:
+    return parse_whole_number(text, MIN_N, MAX_N)
 
 
-def variables(text: str) -> int:
-    return whole_number(text, 2, MAX_VARIABLES)
+def parse_variable_count(text: str) -> int:
+    return parse_whole_number(text, 2, MAX_VARIABLES)
 
 
-def row(text: str) -> int:
-    return whole_number(text, 0, MAX_N)
+def parse_row_number(text: str) -> int:
+    return parse_whole_number(text, 0, MAX_N)
 
 
-def controls(text: str) -> int:
-    return whole_number(text, 0, MAX_VARIABLES)
+def parse_control_count(text: str) -> int:
+    return parse_whole_number(text, 0, MAX_VARIABLES)
 
 
-def draws(text: str) -> int:
+def parse_draw_count(text: str) -> int:
     """Return a number of resamples or replications."""
-    return whole_number(text, 1, _MAX_DRAWS)
+    return parse_whole_number(text, 1, _MAX_DRAWS)
 
 
-def seed(text: str) -> int:
-    return whole_number(text, 0, _MAX_SEED)
+def parse_seed(text: str) -> int:
+    return parse_whole_number(text, 0, _MAX_SEED)
 
 
-def level(text: str) -> float:
+def parse_level(text: str) -> float:
     """Return a level such as .05 or 5%, even one out of range: the printout has words for that."""
-    value = number(text.removesuffix("%"), "a level such as .05 or 5%")
+    value = parse_number(text.removesuffix("%"), "a level such as .05 or 5%")
     if abs(value) > _LARGEST_SINGLE:
         raise InputError(f"{quote(text)} is too large; give a level such as .05 or 5%")
     if text.endswith("%"):
@@ -104,8 +104,8 @@ def is_alpha(value: float) -> bool:
     return 0 < value <= 1
 
 
-def alpha(text: str) -> float:
-    value = level(text)
+def parse_alpha(text: str) -> float:
+    value = parse_level(text)
     if not is_alpha(value):
         raise InputError(
             f"{quote(text)} is an unacceptable alpha; give one above 0 and at most 1, as .05 or 5%"
@@ -113,8 +113,8 @@ def alpha(text: str) -> float:
     return value
 
 
-def power(text: str) -> float:
-    value = level(text)
+def parse_power(text: str) -> float:
+    value = parse_level(text)
     if not 0 < value < 1:
         raise InputError(
             f"{quote(text)} cannot be reached; give a power above 0 and below 1, as .8 or 80%"
@@ -122,8 +122,8 @@ def power(text: str) -> float:
     return value
 
 
-def coefficient(text: str) -> float:
-    value = number(text, "a correlation from -1 to 1")
+def parse_coefficient(text: str) -> float:
+    value = parse_number(text, "a correlation from -1 to 1")
     if abs(value) > 1:
         raise InputError(f"{quote(text)} is outside -1..1; give a correlation from -1 to 1")
     return value

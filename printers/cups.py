@@ -48,15 +48,15 @@ class Scheduler(NamedTuple):
 
     queues: Sequence[str] = ()
     default: str | None = None
-    trouble: str | None = None  # why nothing can be printed at all, if that is so
-    no_default: str = "there is no default printer"  # why `default` is None, if it is
+    problem: str | None = None  # why nothing can be printed at all, if that is so
+    no_default_reason: str = "there is no default printer"  # why `default` is None, if it is
 
-    def find(self, name: str) -> str | None:
+    def find_queue(self, name: str) -> str | None:
         """Return the queue with this name, if there is one. CUPS ignores the case of names."""
         return next((queue for queue in self.queues if queue.lower() == name.lower()), None)
 
     @property
-    def choice(self) -> str:
+    def queues_in_words(self) -> str:
         """A phrase that lists the queues, for an error message."""
         if not self.queues:
             return "CUPS has no queues"
@@ -66,45 +66,45 @@ class Scheduler(NamedTuple):
 def submit_job(queue: str, report: bytes, kind: str) -> None:
     """Send a job whose kind is "text", "pdf" or "raw". Success means queued, not yet printed."""
     # Ask first. If the scheduler is down, lpr blames the queue. If it does not answer, lpr hangs.
-    scheduler = survey()
-    if scheduler.trouble == NO_CUPS:
+    scheduler = query_scheduler()
+    if scheduler.problem == NO_CUPS:
         hint = "" if kind == "pdf" else "; for paper, use -o printout.pdf and print that file"
         raise DeviceError(f"cannot print to {queue}: {NO_CUPS}{hint}")
-    if scheduler.trouble == _NO_ANSWER:
+    if scheduler.problem == _NO_ANSWER:
         raise DeviceError(f"cannot print to {queue}: {_NO_ANSWER}")
 
     failure = _try_to_print(queue, report, kind)
     if failure is None:
         return
-    if scheduler.trouble:
-        failure = scheduler.trouble
-    elif not scheduler.find(queue):
-        failure += f" ({scheduler.choice})"
+    if scheduler.problem:
+        failure = scheduler.problem
+    elif not scheduler.find_queue(queue):
+        failure += f" ({scheduler.queues_in_words})"
     raise DeviceError(f"cannot print to {queue}: {failure}")
 
 
-def survey() -> Scheduler:
+def query_scheduler() -> Scheduler:
     """Ask the scheduler for its state, its queues and its default queue.
 
     This is one call, so that we wait only once for a scheduler that does not answer.
     """
     if not _find_print_program():
-        return Scheduler(trouble=NO_CUPS)
+        return Scheduler(problem=NO_CUPS)
     try:
         process = _run_in_english(["lpstat", "-r", "-d", "-e"], b"", _SECONDS_TO_ANSWER)
     except subprocess.TimeoutExpired:
-        return Scheduler(trouble=_NO_ANSWER)
+        return Scheduler(problem=_NO_ANSWER)
     except OSError:
         return Scheduler()
 
     output = os.fsdecode(process.stdout)
     if "scheduler is not running" in output:
-        return Scheduler(trouble="the CUPS scheduler is not running")
+        return Scheduler(problem="the CUPS scheduler is not running")
     queues = _QUEUE_LINE.findall(output)
     if match := _DEFAULT_QUEUE_LINE.search(output):
         return Scheduler(queues, default=match[1])
     if match := _BAD_PRINTER_VARIABLE.search(output):
-        return Scheduler(queues, no_default=f"the {match[1]}")
+        return Scheduler(queues, no_default_reason=f"the {match[1]}")
     return Scheduler(queues)
 
 

@@ -20,14 +20,14 @@ class Printer(NamedTuple):
 class Job(NamedTuple):
     """A report to deliver. It is made anew for each device, so a long one is never held whole."""
 
-    pieces: Callable[[], Iterable[str | bytes]]
+    make_chunks: Callable[[], Iterable[str | bytes]]
     extension: str
     is_binary: bool
     raw: bool  # lines end in CR LF, and CUPS passes the bytes to the printer unchanged
 
     def make_bytes(self) -> Iterator[bytes]:
         """Make the report, and yield it as chunks of bytes."""
-        return encoded(self.pieces(), raw=self.raw)
+        return encode_chunks(self.make_chunks(), raw=self.raw)
 
 
 def deliver(job: Job, printer: Printer, notify: Callable[[str], None]) -> None:
@@ -52,7 +52,7 @@ def deliver(job: Job, printer: Printer, notify: Callable[[str], None]) -> None:
         raise DeviceError("; ".join([*failures, _rescue(job, printer, saved_path)]))
 
 
-def encoded(chunks: Iterable[str | bytes], *, raw: bool) -> Iterator[bytes]:
+def encode_chunks(chunks: Iterable[str | bytes], *, raw: bool) -> Iterator[bytes]:
     """Encode chunks of text as UTF-8, with CR LF line ends if `raw`. Bytes pass unchanged."""
     for chunk in chunks:
         if not isinstance(chunk, str):

@@ -79,7 +79,7 @@ def is_same_file(path: str, other: str | int) -> bool:
     return os.path.samestat(status, other_status)
 
 
-def path_is_terminal(path: str) -> bool:
+def is_terminal_path(path: str) -> bool:
     """Return whether a path is a terminal, as /dev/tty is and /dev/stdout may be."""
     with contextlib.suppress(OSError):
         if stat.S_ISCHR(os.stat(path).st_mode):
@@ -148,10 +148,10 @@ def write_stdout(chunks: Iterable[bytes]) -> None:
 
 def stdout_is_terminal() -> bool:
     """Return whether standard output is shown on a screen."""
-    return stdout_is_screen(sys.stdout)
+    return is_screen(sys.stdout)
 
 
-def stdout_is_screen(stream: TextIO | None) -> bool:
+def is_screen(stream: TextIO | None) -> bool:
     """Return whether a stream is a real terminal. NUL on Windows claims to be, but has no size."""
     try:
         return bool(stream and stream.isatty() and os.get_terminal_size(stream.fileno()))

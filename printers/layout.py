@@ -34,7 +34,7 @@ class Style(NamedTuple):
 class Document(NamedTuple):
     """A finished report, and the notes about it that the user must see."""
 
-    pieces: Sequence[OutputChunk]
+    chunks: Sequence[OutputChunk]
     notes: Sequence[str] = ()
 
 
@@ -81,7 +81,7 @@ class Layout:
             self.outcomes.append(outcome)
         return section
 
-    def whole(self) -> Iterator[OutputChunk]:
+    def render(self) -> Iterator[OutputChunk]:
         """Yield the whole report, with a section for everything that has been added."""
         yield from self.opening()
         for outcome in self._added:
@@ -94,7 +94,7 @@ class Layout:
         return self.unacceptable(outcome)
 
 
-class Composed(Layout):
+class ComposedLayout(Layout):
     """A report that is made all at once from all the outcomes, such as a table or a figure."""
 
     _cached_document: Document | None = None
@@ -109,7 +109,7 @@ class Composed(Layout):
         return section
 
     def closing(self) -> Iterable[OutputChunk]:
-        return self._compose_once().pieces
+        return self._compose_once().chunks
 
     def notes(self) -> list[str]:
         return list(self._compose_once().notes)

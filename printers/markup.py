@@ -21,27 +21,27 @@ _POSSESSIVE_APOSTROPHE = re.compile(r"(?<=\w)'(?=s\b)")
 _RELATION_BEFORE_NUMBER = re.compile(r" ([=<>]) (?=[−.\d])")
 
 
-def italic(text: str) -> str:
+def mark_italic(text: str) -> str:
     """Mark text as italic."""
     return ITALIC + text + _END
 
 
-def lowered(text: str) -> str:
+def mark_subscript(text: str) -> str:
     """Mark text as a subscript."""
     return SUBSCRIPT + text + _END
 
 
-def with_symbols(text: str) -> str:
+def italicize_symbols(text: str) -> str:
     """Mark the statistical symbols in a plain sentence, such as N, m and p, as italic."""
-    return _STATISTICAL_SYMBOL.sub(lambda match: italic(match[0]), text)
+    return _STATISTICAL_SYMBOL.sub(lambda match: mark_italic(match[0]), text)
 
 
-def with_apostrophes(text: str) -> str:
+def curl_apostrophes(text: str) -> str:
     """Replace the straight apostrophe in a word such as "Holm's" with a curly one."""
     return _POSSESSIVE_APOSTROPHE.sub("’", text)
 
 
-def unbroken(text: str) -> str:
+def add_no_break_spaces(text: str) -> str:
     """Use no-break spaces, so that no line ends inside "p < .05" or "N = 85"."""
     return _RELATION_BEFORE_NUMBER.sub("\xa0\\1\xa0", text)
 
@@ -51,7 +51,7 @@ def split_runs(text: str) -> Iterator[tuple[str, str]]:
     return ((match["text"], match["style"]) for match in _RUN.finditer(text))
 
 
-def plain(text: str) -> str:
+def remove_marks(text: str) -> str:
     """Return text without its marks."""
     if text.isprintable():  # a quick way to see that there are none
         return text

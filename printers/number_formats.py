@@ -16,7 +16,7 @@ _SMALLEST_APA_P = 0.001  # APA style reports anything less as "< .001"
 _P_THAT_ROUNDS_TO_ONE = 0.9995  # at the three places of APA style
 
 
-def bare(digits: str) -> str:
+def strip_leading_zero(digits: str) -> str:
     """Remove the zero before the point, and the sign of a value that was rounded to zero.
 
     "-0.25" becomes "-.25", and "-0.00" becomes ".00".
@@ -28,28 +28,28 @@ def bare(digits: str) -> str:
     return digits
 
 
-def fixed(value: float, places: int) -> str:
+def format_fixed(value: float, places: int) -> str:
     """Format a number with a fixed number of decimal places and no leading zero."""
-    return bare(f"{value:.{places}f}")
+    return strip_leading_zero(f"{value:.{places}f}")
 
 
-def coefficient(r: float, places: int) -> str:
+def format_coefficient(r: float, places: int) -> str:
     """Format a correlation, adding places if needed so that only a perfect r reads as 1."""
     while abs(r) < 1 and abs(round(r, places)) == 1:
         if places >= _MAX_PLACES_NEAR_ONE:
-            return fixed(math.copysign(1 - 10.0**-places, r), places)
+            return format_fixed(math.copysign(1 - 10.0**-places, r), places)
         places += 1
-    return fixed(r, places)
+    return format_fixed(r, places)
 
 
-def limit(end: float, places: int = 4) -> str:
+def format_interval_limit(end: float, places: int = 4) -> str:
     """Format one end of an interval, with enough places to show on which side of 0 it lies."""
     while end != 0 and round(end, places) == 0 and places < _MAX_PLACES:
         places += 1
-    return coefficient(end, places)
+    return format_coefficient(end, places)
 
 
-def places_for(r: float, least: int) -> int:
+def count_places_needed(r: float, least: int) -> int:
     """Return enough places to show three digits of the distance from a positive r to 0 or 1."""
     distance = min(r, 1 - r)
     if distance > 0:
@@ -57,7 +57,7 @@ def places_for(r: float, least: int) -> int:
     return least
 
 
-def places_given(coefficients: Iterable[float], most: int, otherwise: int) -> int:
+def count_places_given(coefficients: Iterable[float], most: int, otherwise: int) -> int:
     """Return the number of decimal places that the coefficients were given with.
 
     If they have more than `most`, as computed coefficients do, return `otherwise`.
@@ -69,41 +69,41 @@ def places_given(coefficients: Iterable[float], most: int, otherwise: int) -> in
     return otherwise
 
 
-def alpha_level(alpha: float) -> str:
+def format_alpha(alpha: float) -> str:
     """Format an alpha that the user chose, such as .10 or .001."""
     if alpha == round(alpha, _MIN_PLACES):
-        return fixed(alpha, _MIN_PLACES)
-    return bare(f"{alpha:.7g}")
+        return format_fixed(alpha, _MIN_PLACES)
+    return strip_leading_zero(f"{alpha:.7g}")
 
 
-def per_test_level(level: float, places: int = 4) -> str:
+def format_per_test_alpha(level: float, places: int = 4) -> str:
     """Format the alpha for a single test, with at least two significant digits."""
     if level >= _SMALLEST_FIXED_ALPHA:
-        return fixed(level, max(places, _count_places_for_digits(level, 2)))
+        return format_fixed(level, max(places, _count_places_for_digits(level, 2)))
     return f"{level:.1e}"
 
 
-def p_value(p: float, alphas: Iterable[float] = ()) -> str:
+def format_p_value(p: float, alphas: Iterable[float] = ()) -> str:
     """Format a p value for a table. It never reads as 0, or on the wrong side of an alpha."""
     if p < _SMALLEST_P:
         return "< 1e-300"
     if p < _SMALLEST_FIXED_P:
         return _round_clear_of_alphas(p, alphas, places=1, notation="e")
     places = 4 if p >= _SMALLEST_APA_P else 5  # at least two significant digits
-    return bare(_round_clear_of_alphas(p, alphas, places))
+    return strip_leading_zero(_round_clear_of_alphas(p, alphas, places))
 
 
-def p_in_prose(p: float, alphas: Iterable[float] = ()) -> str:
+def format_p_for_prose(p: float, alphas: Iterable[float] = ()) -> str:
     """Return what follows the letter p in APA style, such as "= .023" or "< .001"."""
     alphas = tuple(alphas)
     smallest_shown = min((_SMALLEST_APA_P, *alphas))
     if p < smallest_shown:
-        return f"< {alpha_level(smallest_shown)}"
+        return f"< {format_alpha(smallest_shown)}"
     if p >= _P_THAT_ROUNDS_TO_ONE:
         return "> .999"
     if p >= _SMALLEST_APA_P:
-        return f"= {bare(_round_clear_of_alphas(p, alphas, places=3))}"
-    return f"= {p_value(p, alphas)}"
+        return f"= {strip_leading_zero(_round_clear_of_alphas(p, alphas, places=3))}"
+    return f"= {format_p_value(p, alphas)}"
 
 
 def _count_places_for_digits(value: float, significant_digits: int) -> int:

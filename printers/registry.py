@@ -46,7 +46,7 @@ class Report(NamedTuple):
     takes_one_procedure: bool = False  # --procedure may name any procedure, but only one
 
 
-def layout_for(report: Report, format_name: str) -> EitherLayout:
+def load_layout(report: Report, format_name: str) -> EitherLayout:
     """Import and return the layout that writes a report in a format.
 
     The result is a `SimulationLayout` for `SIMULATION`, and otherwise a `LayoutFactory`.
@@ -58,7 +58,7 @@ def layout_for(report: Report, format_name: str) -> EitherLayout:
     from printers.writers import conversion
 
     convert = entry.load_converter()
-    source = layout_for(report, entry.format)
+    source = load_layout(report, entry.format)
     if report is SIMULATION:
         return cast("EitherLayout", conversion.convert_simulation(source, entry.format, convert))
     return cast("EitherLayout", conversion.convert_report(source, entry.format, convert))
@@ -86,9 +86,9 @@ def _load_larzelere_report() -> LayoutFactory:
 
 
 def _load_larzelere_records() -> LayoutFactory:
-    from printers.reports.larzelere import records
+    from printers.reports.larzelere import make_records_layout
 
-    return records
+    return make_records_layout
 
 
 def _load_apa_report() -> LayoutFactory:
@@ -122,15 +122,15 @@ def _load_heat_map() -> LayoutFactory:
 
 
 def _load_intervals_figure() -> LayoutFactory:
-    from printers.figures.intervals import Intervals
+    from printers.figures.intervals import IntervalsFigure
 
-    return Intervals
+    return IntervalsFigure
 
 
 def _load_stages_figure() -> LayoutFactory:
-    from printers.figures.stages import FallingThreshold
+    from printers.figures.stages import StagesFigure
 
-    return FallingThreshold
+    return StagesFigure
 
 
 def _load_stages_json() -> LayoutFactory:
@@ -170,9 +170,9 @@ def _load_input_csv() -> LayoutFactory:
 
 
 def _load_simulation_text() -> SimulationLayout:
-    from printers.reports.error_rates import report
+    from printers.reports.error_rates import write_simulation_report
 
-    return report
+    return write_simulation_report
 
 
 def _load_simulation_json() -> SimulationLayout:
@@ -188,9 +188,9 @@ def _load_simulation_csv() -> SimulationLayout:
 
 
 def _load_simulation_figure() -> SimulationLayout:
-    from printers.figures.rates import report
+    from printers.figures.rates import draw_simulation_figure
 
-    return report
+    return draw_simulation_figure
 
 
 def _load_pdf_converter() -> Converter:

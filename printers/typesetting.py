@@ -25,14 +25,14 @@ _SUFFIX_SEARCH_LENGTH = 8  # more than the longest suffix and its separator
 class TextColumn(NamedTuple):
     """A column of a text table."""
 
-    head: str  # the header, which may have several lines
+    header: str  # the header, which may have several lines
     cells: Sequence[str]
     is_left: bool = False  # aligned to the left, and not to the right
 
     @property
-    def columns(self) -> int:
+    def width(self) -> int:
         """The display width of the widest cell or header line."""
-        return max(map(display_width, {*self.head.split("\n"), *self.cells}))
+        return max(map(display_width, {*self.header.split("\n"), *self.cells}))
 
 
 def format_table(
@@ -43,8 +43,8 @@ def format_table(
     The `stub` columns identify the rows and are repeated in every block. `gap` is the number of
     spaces between columns. If `is_sparse`, a block omits the rows that are empty in it.
     """
-    stub_widths = [column.columns for column in stub]
-    body_widths = [column.columns for column in body]
+    stub_widths = [column.width for column in stub]
+    body_widths = [column.width for column in body]
     room = WIDTH - sum(stub_widths) - gap * (len(stub) - 1)
     for block_index, block in enumerate(_split_into_blocks(body_widths, room, gap)):
         if block_index > 0:
@@ -54,7 +54,7 @@ def format_table(
         rows: Iterable[Sequence[str]] = zip(*(column.cells for column in columns))
         if is_sparse:
             rows = (row for row in rows if any(row[len(stub) :]))
-        yield from in_pieces(_format_block(columns, widths, rows, " " * gap))
+        yield from join_into_chunks(_format_block(columns, widths, rows, " " * gap))
 
 
 def _split_into_blocks(widths: Sequence[int], room: int, gap: int) -> Iterator[slice]:
@@ -75,7 +75,7 @@ def _format_block(
     separator: str,
 ) -> Iterator[str]:
     """Yield the lines of one block: the headers, a rule under each header, and the rows."""
-    headers = [column.head.split("\n") for column in columns]
+    headers = [column.header.split("\n") for column in columns]
     depth = max(map(len, headers))
     bottom_aligned_headers = [[""] * (depth - len(header)) + header for header in headers]
     rule = ["-" * width if any(header) else "" for width, header in zip(widths, headers)]
@@ -168,7 +168,7 @@ def _truncate(text: str, width: int) -> str:
     return text
 
 
-def shortened(
+def shorten_names(
     names: Sequence[str], numbers: Sequence[object], room: int
 ) -> tuple[list[str], list[str]]:
     """Return the names cut to a width, and the lines of a key that gives the cut ones in full.
@@ -190,14 +190,14 @@ def format_key_line(number: object, name: str) -> str:
     return wrap(name, prefix, " " * (_KEY_NUMBER_WIDTH + 2))
 
 
-def in_pieces(lines: Iterable[str]) -> Iterator[str]:
+def join_into_chunks(lines: Iterable[str]) -> Iterator[str]:
     """Join many short lines into a few long chunks, which devices write much faster."""
     lines = iter(lines)
     while chunk := "".join(islice(lines, _LINES_PER_CHUNK)):
         yield chunk
 
 
-class Spellings(dict[float, str]):
+class FormattedNumbers(dict[float, str]):
     """A mapping from numbers to their text, which formats each distinct number only once."""
 
     def __init__(self, format_number: Callable[[float], str]) -> None:

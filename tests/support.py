@@ -94,7 +94,7 @@ def read(data, **flags):
     read_options = ReadOptions(
         **{name: flags.pop(name) for name in ReadOptions._fields if name in flags}
     )
-    return sources.from_stream(io.BytesIO(data), read_options, FamilyOptions(**flags), "f")
+    return sources.load_stream(io.BytesIO(data), read_options, FamilyOptions(**flags), "f")
 
 
 def _not_json(constant):

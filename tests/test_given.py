@@ -10,7 +10,7 @@ from familywise import InputError, compare, multistage_test, read_family
 from familywise.analysis import OWN_N, Analysis, Plan
 from familywise.family import FamilyOptions, Summary
 from familywise.parsed import Pairs, SourceInfo
-from familywise.sources import family_of
+from familywise.sources import build_family
 
 MATRIX = ",a,b,c\na,1\nb,.6,1\nc,.5,.4,1"
 LONG = "x,y,r\na,b,.6\na,c,.5\nb,c,.4"
@@ -19,7 +19,7 @@ LONG = "x,y,r\na,b,.6\na,c,.5\nb,c,.4"
 def make_family(family_options=None, sizes=None, **stated):
     """Return the family of r = .5 and r = .3, from a table that states these things about them."""
     pairs = Pairs(SourceInfo("long", "a table", **stated), [0.5, 0.3], sizes, labels=["a", "b"])
-    return family_of(pairs, family_options or FamilyOptions(), "f")
+    return build_family(pairs, family_options or FamilyOptions(), "f")
 
 
 def compute_p(family):

@@ -1,6 +1,7 @@
 """Data moves one way, so the imports do too."""
 
 import ast
+import graphlib
 
 import pytest
 from support import ROOT
@@ -101,4 +102,24 @@ def test_no_layer_imports_a_later_one(folder, later):
 def test_the_printers_run_no_analysis():
     for path in sources("printers"):
         calls = {ast.unparse(node.func) for node in nodes(path) if isinstance(node, ast.Call)}
-        assert not calls & {"Analysis", "Comparer", "StagedTest", "multistage", "simulate"}, path
+        assert not calls & {"Analysis", "Comparer", "StagedTest", "run_stages", "simulate"}, path
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts)
+
+
+def test_no_imports_form_a_cycle():
+    paths = [*sources("familywise"), *sources("printers")]
+    ours = {module_name(path): path for path in paths if path.name != "__init__.py"}
+    graph = {}
+    for name, path in ours.items():
+        imported = set(modules(path))
+        graph[name] = (imported | {member.rpartition(".")[0] for member in imported}) & set(ours)
+    graphlib.TopologicalSorter(graph).prepare()  # raises CycleError, which names the cycle
+
+
+def test_packages_hold_no_logic():
+    for path in (*ROOT.glob("familywise/**/__init__.py"), *ROOT.glob("printers/**/__init__.py")):
+        kinds = (ast.FunctionDef, ast.ClassDef, ast.Lambda)
+        assert not [node for node in nodes(path) if isinstance(node, kinds)], path

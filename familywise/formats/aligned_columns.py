@@ -212,7 +212,7 @@ def _by_count(header: list[Phrase], rows: Cells) -> Cells | None:
     heads = [phrase.text for phrase in header]
     labels = _label_count(rows)
     values = max(map(len, rows)) - labels
-    is_numbered = names_module.bare_number(heads[-1]) is not None
+    is_numbered = names_module.parse_bare_number(heads[-1]) is not None
     if is_numbered:
         has_corner = parse_cell(heads[0]).kind is TEXT and not names_module.is_summary(heads[0])
     else:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from familywise.formats.delimited import is_rule
 from familywise.grammar import names
 from familywise.grammar.cells import (
-    GAP,
+    MISSING_VALUE,
     NUMBER,
     REMARK,
     TEXT,
@@ -57,7 +57,7 @@ class Line:
     def values(self) -> list[Phrase]:
         """Those after its name, which may have whole numbers in it."""
         start = next((at for at, word in enumerate(self.words) if is_decimal(word.text)), None)
-        while start and parse_cell(self.words[start - 1].text).kind is GAP:
+        while start and parse_cell(self.words[start - 1].text).kind is MISSING_VALUE:
             start -= 1
         return self.words[-1:] if start is None else self.words[start:]
 
@@ -71,21 +71,21 @@ class Line:
             return any(map(str.isdigit, self.words[0].text))
         last = _runs(self.words)[-1]
         if self.has_wide_gap and len(last) < len(self.words):
-            if kinds[-1] is GAP:
+            if kinds[-1] is MISSING_VALUE:
                 return True
             if len(last) > 1 and _may_be_numbered(_joined(last[:-1]).text) and kinds[-2] is TEXT:
                 return False
         has_names_between = (NUMBER, TEXT) in pairwise(kinds[1:])
-        return kinds[-1] in (NUMBER, GAP) and not has_names_between
+        return kinds[-1] in (NUMBER, MISSING_VALUE) and not has_names_between
 
     @property
     def whole_numbers(self) -> list[int]:
-        numbers = [] if self.has_decimal else [names.bare_number(w.text) for w in self.words]
+        numbers = [] if self.has_decimal else [names.parse_bare_number(w.text) for w in self.words]
         return [number for number in numbers if number is not None]
 
     @cached_property
     def has_wide_gap(self) -> bool:
-        words = self.words[1:] if names.bare_number(self.words[0].text) else self.words
+        words = self.words[1:] if names.parse_bare_number(self.words[0].text) else self.words
         return any(b.start - a.end > 1 for a, b in pairwise(words))
 
     @property
@@ -130,7 +130,7 @@ def runs_of(words: list[Phrase]) -> list[Phrase]:
 def data_phrases(lines: list[Line], above: list[Line]) -> list[list[Phrase]]:
     """A value is a phrase by itself; a name runs to its last word that is not a value."""
     phrased = [list(_names_and_values(line.words)) for line in lines]
-    uses = Counter(names.numbered(phrases[0].text)[1] for phrases in phrased)
+    uses = Counter(names.split_numbering(phrases[0].text)[1] for phrases in phrased)
     heading = f" {' '.join(line.text for line in above)} "
     # Where the other rows' values start, but for a diagonal, which may stand anywhere.
     firsts = [
@@ -172,13 +172,13 @@ def _ends_name(
         and (int(number.text) > 1 or any(_overlap(value, at) for at in firsts))
         for value in phrases[2:3]
     )
-    is_one_of_several = uses[names.numbered(name.text)[1]] > 1
+    is_one_of_several = uses[names.split_numbering(name.text)[1]] > 1
     return is_one_of_several or stands_apart or f" {name.text} {number.text} " in heading
 
 
 def _may_be_numbered(name: str) -> bool:
     """After `N` or `Pearson Correlation`, a whole number is a value."""
-    return not (names.role_of(name) or names.is_summary(name))
+    return not (names.find_role(name) or names.is_summary(name))
 
 
 def _overlap(a: Phrase, b: Phrase) -> bool:
@@ -192,8 +192,10 @@ def header_phrasings(
     if by_rows := _as_row_names(words, row_names):
         yield by_rows
     yield runs_of(words)
-    if names.bare_number(words[-1].text) is not None:
-        is_head = [names.bare_number(w.text) is not None or names.is_summary(w.text) for w in words]
+    if names.parse_bare_number(words[-1].text) is not None:
+        is_head = [
+            names.parse_bare_number(w.text) is not None or names.is_summary(w.text) for w in words
+        ]
         if (corner := is_head.index(True)) > 1:
             yield [_joined(words[:corner]), *words[corner:]]
     yield words
@@ -208,7 +210,7 @@ def header_phrasings(
 def _as_row_names(words: list[Phrase], row_names: list[str]) -> list[Phrase] | None:
     known = {
         name
-        for name in (*row_names, *(names.numbered(name)[1] for name in row_names))
+        for name in (*row_names, *(names.split_numbering(name)[1] for name in row_names))
         if " " in name
     }
     longest = min(20, max((name.count(" ") + 1 for name in known), default=0))
@@ -302,7 +304,7 @@ def _undecorated(line: str) -> str:
 
 def _is_no_row(text: str) -> bool:
     statistic = re.fullmatch(r" *([^:]{1,20}): *\S+", text[:300])  # such as `p-value: .028`
-    is_statement = bool(statistic and names.role_of(statistic[1]))
+    is_statement = bool(statistic and names.find_role(statistic[1]))
     is_output = bool(_NO_ROW.search(_VALUE_LABEL.sub("", text[:300])))
     return is_statement or is_output or is_prose(text) or is_code(text)
 
@@ -355,9 +357,9 @@ def _is_head(other: Line, table: Segment, below: Line, is_after_gap: bool) -> bo
 def _numbers_columns(line: Line, last_number: int, *, is_first: bool) -> bool:
     """Whether the line is a header of 1 2 3, or goes on from the last such header."""
     numbers = line.whole_numbers
-    if not names.is_run(numbers) or any(is_fraction(word.text) for word in line.words):
+    if not names.are_consecutive(numbers) or any(is_fraction(word.text) for word in line.words):
         return False
-    if len(numbers) == 1 and (is_first or names.bare_number(line.words[-1].text) is None):
+    if len(numbers) == 1 and (is_first or names.parse_bare_number(line.words[-1].text) is None):
         return False
     starts = len(numbers) > 1 and numbers[0] <= (2 if is_first else 1)
     return starts or (

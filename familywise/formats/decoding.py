@@ -14,10 +14,9 @@ from typing import BinaryIO, cast
 from familywise import limits
 from familywise.errors import InputError
 from familywise.formats import signatures
-from familywise.formats.signatures import container_of as container_of
 from familywise.messages import join_names, quote
 
-START = 4_000_000  # bytes at the start of a file, from which we judge what it holds
+START_BYTES = 4_000_000  # bytes at the start of a file, from which we judge what it holds
 _CHUNK_BYTES = 8 * 1024 * 1024  # read or converted at a time, so that no whole copy is needed
 _DATA_FILE_NAME = (
     r"(?i)\.(?:[ct]sv|txt|dat|z?sav|por|dta|sas7bdat|xpt|rds|rdata|parquet|xlsx?|ods)$"
@@ -26,7 +25,7 @@ _PROGRAM_PART_NAME = r"\.(?:xml|bin|json)$"  # what documents and workbooks are 
 _MAX_FILES_NAMED = 4  # in the message about a zip of several files
 
 
-def bytes_of(stream: BinaryIO, may_be_large: Callable[[bytes], bool]) -> bytes:
+def read_all_bytes(stream: BinaryIO, may_be_large: Callable[[bytes], bool]) -> bytes:
     """Return all the bytes of a stream, decompressed if they are one compressed file.
 
     `may_be_large` is given the start of a file that exceeds the usual size limit. It says whether
@@ -61,8 +60,8 @@ def _read_within_limits(
     stream: BinaryIO, size: int, may_be_large: Callable[[bytes], bool]
 ) -> bytes:
     """Read a stream of `size` bytes (0 if unknown), and refuse it as soon as it is too large."""
-    start = stream.read(START)
-    if len(start) < START:
+    start = stream.read(START_BYTES)
+    if len(start) < START_BYTES:
         return start
     limit = limits.MAX_BYTES
     buffer = io.BytesIO()
@@ -74,7 +73,7 @@ def _read_within_limits(
             limit = limits.MAX_RAW_BYTES
         limits.check_bytes(known_size, limit)
         if size:  # A file of known size is read in one piece, which saves a copy.
-            stream.seek(-START, io.SEEK_CUR)
+            stream.seek(-START_BYTES, io.SEEK_CUR)
             return stream.read(size)
         chunk = stream.read(_CHUNK_BYTES)
         if not chunk:
@@ -158,23 +157,23 @@ def decode(data: bytes) -> str:
     return text
 
 
-def start_of(data: bytes) -> str:
+def decode_start(data: bytes) -> str:
     """Decode only the start of a large file, or the whole of a small one."""
-    if len(data) <= START:
+    if len(data) <= START_BYTES:
         return decode(data)
     try:
-        return decode(data[:START])
+        return decode(data[:START_BYTES])
     except InputError:  # The cut may fall inside a four-byte character of UTF-16.
-        return decode(data[: START - 2])
+        return decode(data[: START_BYTES - 2])
 
 
-def as_utf8(data: bytes) -> bytes:
+def convert_to_utf8(data: bytes) -> bytes:
     """Return the text that `decode` gives, in UTF-8, using as little memory as possible."""
     if data.isascii() and not any(byte in data for byte in _ASCII_BYTES_TO_CLEAN):
         return data
     is_small = len(data) <= limits.MAX_BYTES // 10  # a few copies of it do no harm
     # Chunks end at a newline byte, which does not work in UTF-16 or UTF-32 (they have zero bytes).
-    if is_small or b"\0" in data[:START] or b"\n" not in data[:START]:
+    if is_small or b"\0" in data[:START_BYTES] or b"\n" not in data[:START_BYTES]:
         limits.check_bytes(len(data), limits.MAX_RAW_BYTES // 2)  # there will be two copies
         return decode(data).encode()
     return _convert_to_utf8_in_chunks(data)

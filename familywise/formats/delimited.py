@@ -22,21 +22,21 @@ _LONE_DECIMAL_COMMA = re.compile(rf"[-+{MINUS_SIGNS}]?0?,\d+\**")
 _DECIMAL_COMMA = re.compile(rf"\(?[-+{MINUS_SIGNS}]?\d*,\d+[*†)]*")
 
 
-def sample_of(text: str) -> list[str]:
+def take_sample_lines(text: str) -> list[str]:
     """Whole lines from both ends, since a triangle is wide at one of them only."""
     head, tail = text[:300_000].split("\n", 60), text[300_000:][-300_000:].rsplit("\n", 20)
     lines = (head[:-1] or head if len(head) > 60 or len(text) > 300_000 else head) + tail[1:]
     return [line for line in lines if line.strip() and not is_prose(line)]
 
 
-def separator_of(sample: list[str], usual: str | None = None) -> str:
+def detect_separator(sample: list[str], usual: str | None = None) -> str:
     """The one that leaves the most digits in cells that are numbers; on a near tie, the usual."""
     sample = [line[:_JUDGED] for line in sample]
     is_barred = sum("|" in line for line in sample) > len(sample) / 2
     if is_barred and any(map(_MARKDOWN_RULE.fullmatch, sample[:5])):
         return "|"
     found = {mark: _digits(sample, mark) for mark in _DELIMITERS if any(mark in s for s in sample)}
-    if "," in found and commas_are_decimal(sample):
+    if "," in found and has_decimal_commas(sample):
         del found[","]
     best = max(found, key=found.__getitem__, default=SPACES)
     if usual and _digits(sample, usual) >= 0.6 * max(_digits(sample, SPACES), found.get(best, 0)):
@@ -50,7 +50,7 @@ def separator_of(sample: list[str], usual: str | None = None) -> str:
     return best if found and found[best] >= 0.6 * _digits(sample, SPACES) else SPACES
 
 
-def split(line: str, separator: str) -> list[str]:
+def split_line(line: str, separator: str) -> list[str]:
     if separator == SPACES:
         return line.split()
     if '"' not in line:
@@ -67,7 +67,7 @@ def delimited_rows(lines: list[str], separator: str, first: int) -> list[Row]:
     if separator == "|":
         return [Row(at, _between_bars(line)) for at, line in numbered if not is_rule(line)]
     rows = _quoted_rows(lines, separator, first) if any('"' in line for line in lines) else None
-    rows = rows or [Row(at, split(line, separator)) for at, line in numbered]
+    rows = rows or [Row(at, split_line(line, separator)) for at, line in numbered]
     rows = [row for row in rows if not is_rule(lines[row.line - first])]
     return _without_padding_tabs(rows) if separator == "\t" else rows
 
@@ -78,12 +78,15 @@ def is_rule(line: str) -> bool:
 
 def _digits(lines: list[str], separator: str) -> int:
     numbers = [
-        text for line in lines for text in split(line, separator) if parse_cell(text).kind is NUMBER
+        text
+        for line in lines
+        for text in split_line(line, separator)
+        if parse_cell(text).kind is NUMBER
     ]
     return sum(map(str.isdigit, "".join(numbers)))
 
 
-def commas_are_decimal(sample: list[str]) -> bool:
+def has_decimal_commas(sample: list[str]) -> bool:
     """In a column of values like -0,35, or in words like that with spaces between them."""
     starts = (line[:_JUDGED] for line in sample)
     lines = [line.split() for line in starts if re.search(r",\d", line)]
@@ -118,7 +121,7 @@ def _quoted_rows(lines: list[str], separator: str, first: int) -> list[Row] | No
 
 def _between_bars(line: str) -> list[str]:
     if "\\|" not in line:
-        return split(line, "|")
+        return split_line(line, "|")
     return [text.strip().replace("\\|", "|") for text in re.split(r"(?<!\\)\|", line)]
 
 
@@ -145,11 +148,11 @@ class Place(NamedTuple):
     line: int = 1
 
 
-def end_of_line(utf8: bytes, offset: int) -> int:
+def find_end_of_line(utf8: bytes, offset: int) -> int:
     return utf8.find(b"\n", offset) + 1 or len(utf8)
 
 
-def records(utf8: bytes, separator: str, start: Place, end: int) -> tuple[list[Row], Place]:
+def read_rows(utf8: bytes, separator: str, start: Place, end: int) -> tuple[list[Row], Place]:
     """The rows that start before `end`, which ends a line; and where the next one starts."""
     count = utf8.count(b"\n", start.offset, end - 1) + 1
     if utf8.find(b'"', start.offset, end) < 0:
@@ -159,7 +162,9 @@ def records(utf8: bytes, separator: str, start: Place, end: int) -> tuple[list[R
             Row(line, list(map(str.strip, each))) for line, each in enumerate(cells, start.line)
         ]
         return rows, Place(end, start.line + count)
-    lines = utf8[start.offset : end_of_line(utf8, end + _LONGEST_CELL)].splitlines(keepends=True)
+    lines = utf8[start.offset : find_end_of_line(utf8, end + _LONGEST_CELL)].splitlines(
+        keepends=True
+    )
     rows, done = [], 0
     while done < count:
         rest, first = (lines[at].decode() for at in range(done, len(lines))), done
@@ -174,10 +179,12 @@ def records(utf8: bytes, separator: str, start: Place, end: int) -> tuple[list[R
     return rows, Place(start.offset + sum(map(len, lines[:done])), start.line + done)
 
 
-def all_records(utf8: bytes, separator: str) -> Iterator[Row]:
+def iterate_rows(utf8: bytes, separator: str) -> Iterator[Row]:
     place = Place()
     while place.offset < len(utf8):
-        rows, place = records(utf8, separator, place, end_of_line(utf8, place.offset + 20_000))
+        rows, place = read_rows(
+            utf8, separator, place, find_end_of_line(utf8, place.offset + 20_000)
+        )
         yield from rows
 
 

@@ -27,7 +27,7 @@ _LATEX_BEGIN_LINE = (
 )
 
 
-def parts(content: bytes | str, kind: str) -> list[Part]:
+def read_document_parts(content: bytes | str, kind: str) -> list[Part]:
     """Return a document's parts in order: a grid for each table, and text between the tables.
 
     In the text, each paragraph is one line. `kind` comes from `detect_document_kind` (for bytes)
@@ -43,19 +43,19 @@ def parts(content: bytes | str, kind: str) -> list[Part]:
         ) from None
 
 
-def kind_of(data: bytes) -> str | None:
+def detect_document_kind(data: bytes) -> str | None:
     """Return "docx" or "odt" for such a file, and None for a workbook or for text.
 
     Other containers, such as a PDF or a presentation, raise an InputError.
     """
-    if not signatures.container_of(data):
+    if not signatures.detect_container(data):
         return None
     from familywise.formats.containers import identify_document
 
     return identify_document(data)
 
 
-def markup_of(text: str) -> str | None:
+def detect_markup(text: str) -> str | None:
     """Return "rtf", "ipynb", "html", "docx", "odt" or "latex", or None for plain text.
 
     "docx" and "odt" stand here for the flat XML forms of those formats.

@@ -200,7 +200,7 @@ def _join_cell_text(parts: list[Part]) -> str:
         if isinstance(part, str):
             texts.append(part)
         else:
-            texts.append("\n".join(part.text_of(row) for row in part.rows))
+            texts.append("\n".join(part.get_row_text(row) for row in part.rows))
     lines = "\n".join(texts).split("\n")
     return "\n".join(" ".join(line.split()) for line in lines).strip()
 

@@ -27,17 +27,16 @@ class Grid(NamedTuple):
     is_sheet: bool = False  # it is a sheet of a workbook
     is_spaced: bool = False  # only spaces separate the cells
     is_packed: bool = False  # spaced but not aligned, so an empty cell leaves no trace
-    holds_cases: bool = False  # the format is made for raw data
     remarks: tuple[str, ...] = ()
     name: str = ""  # of the sheet
 
-    def text_of(self, row: Row) -> str:
+    def get_row_text(self, row: Row) -> str:
         """Return a row as one text: its line in a text file, or else its cells joined by spaces."""
         if self.lines:
             return self.lines[row.line - 1]
         return " ".join(row.cells)
 
-    def place(self, line: int, column: int, name: str = "") -> str:
+    def describe_location(self, line: int, column: int, name: str = "") -> str:
         """Describe where a cell is, for a message: "cell B3", "line 3, column 2" or the like.
 
         `column` counts from 0. `name` is the name of that column, if it has one.
@@ -66,7 +65,7 @@ def _format_column_letters(column: int) -> str:
 # Grids from Python objects
 
 
-def object_grid(data: Any) -> Grid:
+def convert_to_grid(data: Any) -> Grid:
     """Convert nested sequences, a mapping, a NumPy array or a pandas object to a grid.
 
     A flat sequence becomes one column. pandas is recognised by its methods, and is never imported.

@@ -58,7 +58,7 @@ _ARFF_HEADER = rb"(?i)(?:%.*\n|\r?\n)*@relation\s"
 _TEXT_SAMPLE_BYTES = 20_000  # room for one long JSON record, or for the comments of an ARFF file
 
 
-def format_of(data: bytes) -> DataFormat | None:
+def detect_data_format(data: bytes) -> DataFormat | None:
     """Return the format of a binary data file, or None for any other kind of file.
 
     A data file that we recognise but cannot read raises an InputError that says how to convert it.
@@ -119,7 +119,7 @@ def _detect_zipped_data_format(data: bytes) -> DataFormat | None:
 _BZIP2_SIGNATURES = tuple(b"BZh%d1AY&SY" % level for level in range(1, 10))
 
 
-def container_of(data: bytes) -> Literal["zip", "OLE", "PDF"] | None:
+def detect_container(data: bytes) -> Literal["zip", "OLE", "PDF"] | None:
     """Return the kind of container that a workbook or a binary document comes in, or None."""
     if is_zip(data):
         return "zip"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from familywise.formats.aligned_columns import spaced_parts
-from familywise.formats.delimited import SPACES, delimited_rows, sample_of, separator_of
+from familywise.formats.delimited import SPACES, delimited_rows, detect_separator, take_sample_lines
 from familywise.formats.grid import Grid, Part
 
 # knitr's and reprex's marks before what R printed.
@@ -19,7 +19,7 @@ _COMMENTS = re.compile(r"(?:^[ \t]{0,8}#.*\n?){3,}", re.M)
 _FRACTION = re.compile(r"[.,]\d")
 
 
-def undecorated(text: str) -> str:
+def remove_decoration(text: str) -> str:
     """Without what programs print around their tables. Columns stay where they are."""
     if text.startswith("{smcl}"):  # Stata's own format for logs
         text = re.sub(
@@ -39,7 +39,7 @@ def undecorated(text: str) -> str:
     return text.replace("│", "|").replace("┃", "|").replace("┆", "|").replace("\u00a0", " ")
 
 
-def text_parts(lines: list[str], usual: str) -> Iterator[Part]:
+def split_text_into_parts(lines: list[str], usual: str) -> Iterator[Part]:
     """`usual` is the separator of the file as a whole."""
     for separator, run in groupby(_paragraphs(lines, usual), lambda paragraph: paragraph[0]):
         spans = [span for _, span in run]
@@ -74,7 +74,7 @@ def _paragraphs(lines: list[str], usual: str) -> Iterator[tuple[str, range]]:
     for end in [*breaks, len(lines)]:
         own = lines[first : min(end, first + 60)]
         if sum(bool(_FRACTION.search(line)) for line in own) > 1:
-            found = separator_of(sample_of("\n".join(own)), usual)
+            found = detect_separator(take_sample_lines("\n".join(own)), usual)
             if found != separator and start < first:
                 yield separator, range(start, first)
                 start = first

@@ -27,7 +27,7 @@ _WORKER_SCRIPT = (
 )
 
 
-def sheets(data: bytes, sheet: str | None) -> list[Grid]:
+def read_sheets(data: bytes, sheet: str | None) -> list[Grid]:
     """Return the sheet with this name or number, or else every visible sheet. Omit empty ones."""
     extras.require("reading a workbook", "python_calamine")
     # With -I and -S, Python starts quickly and imports only from the folders that we give it.

@@ -161,7 +161,7 @@ def _count_excess_cells(rows: list[list[Any]], width: int) -> int:
 
 
 def _describe_extent(name: str, height: int, width: int) -> str:
-    last_cell = Grid([], is_sheet=True).place(height, width - 1)
+    last_cell = Grid([], is_sheet=True).describe_location(height, width - 1)
     return f"the sheet {quote(name)} reaches to {last_cell}"
 
 

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from familywise.values import MINUS_SIGNS, MISSING, number_in
+from familywise.values import MINUS_SIGNS, MISSING, find_number
 
 # A computed r of 1 is often stored a rounding error away from it.
 ROUNDING_ERROR = 1e-6
@@ -23,7 +23,7 @@ class CellKind(Enum):
     TEXT = auto()
 
 
-BLANK, GAP, NUMBER, REMARK, TEXT = CellKind
+BLANK, MISSING_VALUE, NUMBER, REMARK, TEXT = CellKind
 
 
 class Cell(NamedTuple):
@@ -91,14 +91,14 @@ def parse_cell(text: str) -> Cell:
         return Cell(BLANK)
     if len(text) > _LONGEST:
         return Cell(TEXT)
-    if (value := number_in(text)) is not None:
+    if (value := find_number(text)) is not None:
         return Cell(NUMBER, value)
     bare = re.sub(r"np\.float\d\d\(([^()]*)\)", r"\1", re.sub(r"<br ?/?>", "\n", text))
     bare = _MARKUP.sub("", _RAISED.sub("^", bare)).lstrip("'=").strip(' "\n')
     if bold := _BOLD.fullmatch(bare):
         bare = bold[2] + bold[3]
     if bare.lower() in MISSING or _GAP.fullmatch(bare):
-        return Cell(GAP)
+        return Cell(MISSING_VALUE)
     if number := _tuple(bare) or _decorated(bare):
         return number._replace(is_marked=True) if bold else number
     return Cell(REMARK if _REMARK.fullmatch(bare) else TEXT)
@@ -107,9 +107,9 @@ def parse_cell(text: str) -> Cell:
 def _tuple(text: str) -> Cell | None:
     if not (found := _TUPLE.fullmatch(text)):
         return None
-    r, p = number_in(found[2]), number_in(found[3])
+    r, p = find_number(found[2]), find_number(found[3])
     if r is None:
-        return Cell(GAP)
+        return Cell(MISSING_VALUE)
     is_no_interval = found[1] or len(found[2]) > 12 or (text[0] == "(" and r > (p or 0))
     return Cell(NUMBER, r, p=p) if is_no_interval and text[0] != "[" else None
 
@@ -120,7 +120,7 @@ def _decorated(text: str) -> Cell | None:
     if not found or re.search(r"[^\W\d]{3}", aside) or (found["minus"] and found["sign"]):
         return None
     digits = found["plain"] or found["grouped"].replace(found["group"], "")
-    value = number_in((found["sign"] or found["minus"]) + digits)
+    value = find_number((found["sign"] or found["minus"]) + digits)
     if value is None:
         return None
     # One bare value on a line below is p. More, or a sign or a star, show another group's r.
@@ -128,11 +128,13 @@ def _decorated(text: str) -> Cell | None:
     if len(below) > 1 or any(sign or stars for sign, stars in below):
         return Cell(REMARK)
     size, p = _SIZE_ASIDE.search(aside), _P_ASIDE.search(aside)
-    n = int(found["df"]) + 2 if found["df"] else size_in(size[1]) if size else None
+    n = int(found["df"]) + 2 if found["df"] else parse_size_cell(size[1]) if size else None
     is_marked = bool(found["inner"] or found["marks"] or aside.endswith(tuple(_STARS)))
     # A p of 0 or 1 in brackets is no sample size.
     n = n if n and n > 1 else None
-    return Cell(NUMBER, value, n, is_marked, bool(found["bracket"]), number_in(p[1]) if p else None)
+    return Cell(
+        NUMBER, value, n, is_marked, bool(found["bracket"]), find_number(p[1]) if p else None
+    )
 
 
 def is_fraction(text: str) -> bool:
@@ -142,15 +144,15 @@ def is_fraction(text: str) -> bool:
 def is_diagonal_entry(text: str) -> bool:
     """A 1, or a dash."""
     return parse_cell(text).is_one or (
-        parse_cell(text).kind is GAP and not any(map(str.isalpha, text))
+        parse_cell(text).kind is MISSING_VALUE and not any(map(str.isalpha, text))
     )
 
 
-def filled(texts: Iterable[str]) -> list[str]:
+def drop_blanks(texts: Iterable[str]) -> list[str]:
     return list(filter(None, texts))
 
 
-def numbers_in(texts: Iterable[str]) -> list[Cell]:
+def parse_number_cells(texts: Iterable[str]) -> list[Cell]:
     return [found for found in map(parse_cell, texts) if found.kind is NUMBER]
 
 
@@ -170,7 +172,7 @@ def is_integer(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 16
 
 
-def size_in(text: str) -> int | None:
+def parse_size_cell(text: str) -> int | None:
     """A count of cases, in which 1,205 and 1.205 are thousands but 205.000 is not."""
     if re.fullmatch(r"[1-9]\d{0,2}(?:[,. ]\d{3}){1,4}", text) and not re.fullmatch(
         r"\d\d+\.000", text
@@ -180,6 +182,6 @@ def size_in(text: str) -> int | None:
     return int(value) if value.is_integer() and value >= 0 else None
 
 
-def decimals(text: str) -> int:
+def count_decimal_places(text: str) -> int:
     found = re.search(r"[.,·](\d+)", text)
     return len(found[1]) if found else 0

@@ -94,8 +94,8 @@ class Role(Enum):
 
 
 @lru_cache(maxsize=1 << 14)
-def role_of(name: str) -> Role | None:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"['’]s\b", "", plain(name[:200])))
+def find_role(name: str) -> Role | None:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"['’]s\b", "", strip_markup(name[:200])))
     words = re.findall(r"[^\W_]+", spaced.casefold())
 
     def has(vocabulary: re.Pattern[str]) -> bool:
@@ -116,12 +116,12 @@ def role_of(name: str) -> Role | None:
     return Role.R if is_named(name, COEFFICIENT) or (has(_R_WORD) and len(words) < 7) else None
 
 
-def variety(head: str) -> tuple[str, bool]:
+def infer_coefficient_kind(head: str) -> tuple[str, bool]:
     """The kind of coefficient under a head, and whether it is partial."""
-    return prose.stated_kind([head]) or "pearson", "part" in head.lower()
+    return prose.find_stated_kind([head]) or "pearson", "part" in head.lower()
 
 
-def plain(name: str) -> str:
+def strip_markup(name: str) -> str:
     """Without the markup of Markdown, HTML or a spreadsheet's formula, and on one line."""
     name = re.sub(r"<sup>[^<>]{0,9}</sup>|</?(?:b|i|em|strong|br) ?/?>|\\(?=[_*\[\]])", "", name)
     wrapped = re.fullmatch(r'(\*\*?|`)(.+)\1|="(.*)"', name := " ".join(name.split()))
@@ -129,15 +129,17 @@ def plain(name: str) -> str:
 
 
 @lru_cache(maxsize=1 << 14)
-def name_key(name: str) -> str:
+def make_name_key(name: str) -> str:
     """The name without case, spaces or punctuation, or the X that R puts before a digit."""
-    letters = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", plain(name[:200]))).casefold()
+    letters = re.sub(
+        r"[\W_]", "", unicodedata.normalize("NFKC", strip_markup(name[:200]))
+    ).casefold()
     return re.sub(r"^x(?=\d+\D)", "", letters) or name
 
 
 def is_short_for(head: str, name: str) -> bool:
     """As `SLD` is for `Sleep debt`, and Stata's `satisf~n` for `satisfaction`."""
-    short, long = sorted((key_without_number(head), key_without_number(name)), key=len)
+    short, long = sorted((make_key_without_number(head), make_key_without_number(name)), key=len)
     letters = iter(long)
     return bool(short) and (
         f"({head})" in name or (short[0] == long[0] and all(c in letters for c in short))
@@ -145,7 +147,7 @@ def is_short_for(head: str, name: str) -> bool:
 
 
 def is_named(name: str, *vocabularies: re.Pattern[str]) -> bool:
-    return any(words.fullmatch(name_key(name)) for words in vocabularies)
+    return any(words.fullmatch(make_name_key(name)) for words in vocabularies)
 
 
 def is_summary(name: str) -> bool:
@@ -156,7 +158,7 @@ def is_identifier(name: str) -> bool:
     return bool(_IDENTIFIER.fullmatch(name))
 
 
-def numbered(name: str) -> tuple[int | None, str]:
+def split_numbering(name: str) -> tuple[int | None, str]:
     """The number and the rest of `3. stress`, `(3)` or R's `[,3]`."""
     if name and name[0] in _CIRCLED:
         name = f"{unicodedata.numeric(name[0]):.0f} {name[1:]}"
@@ -164,34 +166,38 @@ def numbered(name: str) -> tuple[int | None, str]:
     return (int(found[1]), found[2]) if found else (None, name)
 
 
-def key_without_number(name: str) -> str:
-    return name_key(numbered(name)[1] or name)
+def make_key_without_number(name: str) -> str:
+    return make_name_key(split_numbering(name)[1] or name)
 
 
-def bare_number(name: str) -> int | None:
-    number, rest = numbered(name)
+def parse_bare_number(name: str) -> int | None:
+    number, rest = split_numbering(name)
     return None if rest else number
 
 
-def is_run(numbers: Sequence[int | None]) -> bool:
+def are_consecutive(numbers: Sequence[int | None]) -> bool:
     start = numbers[0] if numbers else None
     return start is not None and all(number == start + at for at, number in enumerate(numbers))
 
 
-def without_numbering(names: Sequence[str]) -> list[str]:
+def remove_numbering(names: Sequence[str]) -> list[str]:
     """Numbers go only if they count the names: `5 km run` keeps its own."""
-    parts = list(map(numbered, names))
-    if len(names) > 1 and is_run([number for number, _ in parts]) and (parts[0][0] or 0) <= 2:
+    parts = list(map(split_numbering, names))
+    if (
+        len(names) > 1
+        and are_consecutive([number for number, _ in parts])
+        and (parts[0][0] or 0) <= 2
+    ):
         return [rest or name for name, (_, rest) in zip(names, parts)]
     return list(names)
 
 
-def as_labels(names: Sequence[str]) -> list[str]:
+def make_labels(names: Sequence[str]) -> list[str]:
     """Safe to show, and distinct: a repeated name is another variable."""
     seen: Counter[str] = Counter()
     labels = []
     for position, name in enumerate(names, 1):
-        label = make_printable(plain(name)) or f"V{position}"
+        label = make_printable(strip_markup(name)) or f"V{position}"
         seen[label] += 1
         labels.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
     return labels

@@ -55,11 +55,11 @@ def is_code(line: str) -> bool:
     return bool(re.match(_CODE, line[:300]))
 
 
-def speaks_of_correlations(line: str) -> bool:
+def has_word_for_correlation(line: str) -> bool:
     return bool(re.search(_CORRELATION, line))
 
 
-def stated_kind(lines: Iterable[str]) -> str | None:
+def find_stated_kind(lines: Iterable[str]) -> str | None:
     """The first kind of coefficient that is named."""
     found = (match for line in lines for match in re.finditer(_KINDS, line))
     return next((match.lastgroup for match in found), None)
@@ -70,11 +70,11 @@ def kinds_named(lines: Iterable[str]) -> set[str]:
     return {kind for kind, author in _AUTHORS.items() if re.search(author, text)}
 
 
-def stated_controls(lines: Sequence[str]) -> int | None:
+def count_stated_controls(lines: Sequence[str]) -> int | None:
     """How many variables are controlled; None if it says only that they are partial."""
     for line in lines:
         listed = re.search(_CONTROLS, line)
-        if listed and (speaks_of_correlations(line) or re.match(r"\W*Note", line)):
+        if listed and (has_word_for_correlation(line) or re.match(r"\W*Note", line)):
             is_counted = not re.search(
                 r"(?i)\b(?:all|other|covariates|variables|demographics)\b", listed[1]
             )
@@ -84,7 +84,7 @@ def stated_controls(lines: Sequence[str]) -> int | None:
     return None if any(re.search(_PARTIAL, line) for line in lines) else 0
 
 
-def about_one_triangle(lines: Sequence[str], side: str) -> list[str]:
+def select_triangle_notes(lines: Sequence[str], side: str) -> list[str]:
     """The lines without their clauses on the other triangle, and those on this one first."""
     other = _SIDES["upper" if side == "lower" else "lower"]
     clauses: list[str] = []
@@ -95,7 +95,7 @@ def about_one_triangle(lines: Sequence[str], side: str) -> list[str]:
     return sorted(own, key=lambda clause: not re.search(_SIDES[side], clause))
 
 
-def stated_n(lines: Iterable[str]) -> tuple[int | None, str]:
+def find_stated_n(lines: Iterable[str]) -> tuple[int | None, str]:
     """The sample size in these notes, and a remark on where it came from or why there is none."""
     found = [
         match

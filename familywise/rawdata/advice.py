@@ -12,7 +12,14 @@ import numpy as np
 
 from familywise.arrays import Floats
 from familywise.messages import format_count, join_names, make_printable, quote
-from familywise.rawdata.chunks import Chunk, Texts, ValueLabels, drop_missing, format_cell, length
+from familywise.rawdata.chunks import (
+    Chunk,
+    TextChunk,
+    ValueLabels,
+    count_cells,
+    drop_missing,
+    format_cell,
+)
 from familywise.rawdata.column_values import ColumnContent
 
 _MAX_LISTED = 5  # A note names this many columns or codes, and counts the rest.
@@ -233,13 +240,13 @@ def find_labelled_totals(columns: list[list[Chunk]]) -> list[int]:
     for chunks in columns:
         start = 0
         for chunk in chunks:
-            if isinstance(chunk, Texts):
+            if isinstance(chunk, TextChunk):
                 cases += [start + case for case in _find_total_labels(chunk)]
-            start += length(chunk)
+            start += count_cells(chunk)
     return cases
 
 
-def _find_total_labels(chunk: Texts) -> list[int]:
+def _find_total_labels(chunk: TextChunk) -> list[int]:
     labels = {match.lstrip("\0") for match in _TOTAL_LABEL.findall(f"\0{chunk.joined}\0")}
     if not labels:
         return []

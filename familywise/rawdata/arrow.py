@@ -15,10 +15,10 @@ from familywise.formats.delimited import Place
 from familywise.rawdata.chunks import (
     Chunk,
     Declarations,
-    Stored,
-    Texts,
+    StoredColumns,
+    TextChunk,
     convert_texts,
-    length,
+    count_cells,
     make_text_chunk,
 )
 from familywise.rawdata.dates import DATES, TIMES
@@ -83,7 +83,7 @@ class BlockParser:
 
         size = int(boundaries[-1])
         chunks = self._read_columns(pa.py_buffer(block[:size]), has_quotes)
-        if not chunks or length(chunks[0]) != len(case_lines):
+        if not chunks or count_cells(chunks[0]) != len(case_lines):
             return None
         return chunks, case_lines, Place(start.offset + size, start.line + int(last_lines[-1]) + 1)
 
@@ -103,7 +103,7 @@ class BlockParser:
             return None
         chunks = [self._convert_if_numbers(chunk) for chunk in chunks]
         self._text_columns = {
-            column for column, chunk in zip(self._columns, chunks) if isinstance(chunk, Texts)
+            column for column, chunk in zip(self._columns, chunks) if isinstance(chunk, TextChunk)
         }
         return chunks
 
@@ -137,20 +137,20 @@ class BlockParser:
         if any(column.num_chunks != 1 for column in table.columns):
             return None
         chunks = [_make_chunk(column.chunk(0)) for column in table.columns]
-        if any(np.isinf(chunk).any() for chunk in chunks if not isinstance(chunk, Texts)):
+        if any(np.isinf(chunk).any() for chunk in chunks if not isinstance(chunk, TextChunk)):
             return None  # As in Python's reading, "inf" must stay text.
         return chunks
 
     def _convert_if_numbers(self, chunk: Chunk) -> Chunk:
-        assert isinstance(chunk, Texts)
+        assert isinstance(chunk, TextChunk)
         distinct = convert_texts(chunk.distinct, self._decimal)
-        return chunk if isinstance(distinct, Texts) else distinct[chunk.codes]
+        return chunk if isinstance(distinct, TextChunk) else distinct[chunk.codes]
 
 
 # Parquet files
 
 
-def frame_of(data: bytes) -> Frame:
+def read_parquet(data: bytes) -> Frame:
     """Return the frame of a Parquet file, which is then read a column at a time."""
     file = parquet.ParquetFile(pa.BufferReader(data))
     metadata, schema = file.metadata, file.schema_arrow
@@ -170,9 +170,9 @@ def frame_of(data: bytes) -> Frame:
         batches = file.iter_batches(_PARQUET_BATCH_ROWS, columns=[name], use_threads=False)
         return [_convert_parquet_array(batch.column(occurrence), as_spelled) for batch in batches]
 
-    def read_columns(columns: Sequence[int], as_spelled: bool) -> Stored:
+    def read_columns(columns: Sequence[int], as_spelled: bool) -> StoredColumns:
         limits.check_values(metadata.num_rows, len(columns))
-        return Stored([read_column(column, as_spelled) for column in columns])
+        return StoredColumns([read_column(column, as_spelled) for column in columns])
 
     unused, declared_types = {}, {}
     for column, field in enumerate(fields):

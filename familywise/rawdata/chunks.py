@@ -13,7 +13,7 @@ from familywise.arrays import Floats
 from familywise.rawdata.spelling import PLAIN_MISSING
 
 
-class Texts(NamedTuple):
+class TextChunk(NamedTuple):
     """A chunk of text cells, stored as the distinct texts and a code for each case.
 
     The texts are joined into one string, since a million separate strings take much memory.
@@ -28,7 +28,7 @@ class Texts(NamedTuple):
 
 
 # Consecutive cells of one column. Among numbers, NaN is a missing value.
-Chunk = Floats | Texts
+Chunk = Floats | TextChunk
 # The label of each code of one variable, such as {1: "Woman", 2: "Man"}.
 ValueLabels = Mapping[float | str, str]
 
@@ -37,7 +37,7 @@ def _describe_cell_by_case(case: int, column: int, name: str) -> str:
     return f"case {case + 1}, column '{name}'"
 
 
-class Stored(NamedTuple):
+class StoredColumns(NamedTuple):
     """Some columns of a frame, read but not yet interpreted."""
 
     columns: list[list[Chunk]]
@@ -114,23 +114,23 @@ def convert_array(values: NDArray[Any], as_spelled: bool, is_missing: Any = Fals
     return convert_texts(texts, "" if as_spelled else ".")
 
 
-def make_text_chunk(distinct: Iterable[str], codes: Any) -> Texts:
+def make_text_chunk(distinct: Iterable[str], codes: Any) -> TextChunk:
     """Return a chunk from its distinct texts and each case's index into them."""
     joined = "\0".join(text.strip().replace("\0", " ") for text in distinct)
-    return Texts(joined, np.asarray(codes, np.int32))
+    return TextChunk(joined, np.asarray(codes, np.int32))
 
 
-def length(chunk: Chunk) -> int:
+def count_cells(chunk: Chunk) -> int:
     """Return the number of cells in a chunk, including the missing ones."""
-    return len(chunk.codes if isinstance(chunk, Texts) else chunk)
+    return len(chunk.codes if isinstance(chunk, TextChunk) else chunk)
 
 
-def first_cells(chunks: list[Chunk], count: int) -> list[str]:
+def format_first_cells(chunks: list[Chunk], count: int) -> list[str]:
     """Return the first `count` cells of a column as text."""
     cells: list[str] = []
     for chunk in chunks:
         needed = count - len(cells)
-        if isinstance(chunk, Texts):
+        if isinstance(chunk, TextChunk):
             distinct = chunk.distinct
             cells += [distinct[code] for code in chunk.codes[:needed].tolist()]
         else:

@@ -132,7 +132,7 @@ def find_unused_columns(headers: Sequence[str]) -> dict[int, str]:
 
 def find_bookkeeping(headers: Sequence[str]) -> dict[int, str]:
     """Return the columns that a survey tool added, if the names show that one made the file."""
-    keys = list(map(names.name_key, headers))
+    keys = list(map(names.make_name_key, headers))
     for tool in _SURVEY_TOOLS:
         distinctive = set(filter(tool.distinctive.fullmatch, keys))
         signs = len(distinctive)

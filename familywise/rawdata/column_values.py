@@ -17,7 +17,14 @@ import numpy as np
 from familywise.arrays import Floats
 from familywise.messages import quote
 from familywise.rawdata import dates, spelling
-from familywise.rawdata.chunks import Chunk, Texts, count_present, drop_missing, format_cell, length
+from familywise.rawdata.chunks import (
+    Chunk,
+    TextChunk,
+    count_cells,
+    count_present,
+    drop_missing,
+    format_cell,
+)
 from familywise.rawdata.spelling import SpelledNumber
 
 # The types of column, besides dates.DATES and dates.TIMES.
@@ -69,8 +76,8 @@ def interpret_column(
     """Return a column's type and values. `decimal` is the mark that the file shows, if any."""
     if len(missing.numbers):
         chunks = [_blank_out(chunk, missing.numbers) for chunk in chunks]
-    number_chunks = [chunk for chunk in chunks if not isinstance(chunk, Texts)]
-    text_chunks = [chunk for chunk in chunks if isinstance(chunk, Texts)]
+    number_chunks = [chunk for chunk in chunks if not isinstance(chunk, TextChunk)]
+    text_chunks = [chunk for chunk in chunks if isinstance(chunk, TextChunk)]
     plain_count = sum(map(count_present, number_chunks))
     if not plain_count and not is_named:
         content = _interpret_from_sample(text_chunks, missing)
@@ -103,7 +110,9 @@ def interpret_column(
 
 def find_text_levels(chunks: list[Chunk], missing: MissingCodes) -> tuple[list[str], Floats]:
     """Return a column's distinct texts in alphabetical order, and each case's index among them."""
-    text_chunks = [chunk if isinstance(chunk, Texts) else _format_chunk(chunk) for chunk in chunks]
+    text_chunks = [
+        chunk if isinstance(chunk, TextChunk) else _format_chunk(chunk) for chunk in chunks
+    ]
     levels = sorted(_count_texts(text_chunks, missing), key=lambda text: (text.casefold(), text))
     return levels, _join_values(text_chunks, {text: index for index, text in enumerate(levels)})
 
@@ -126,15 +135,15 @@ def needs_spelling(values: Floats, low: float, high: float, decimal: str) -> boo
 
 def _blank_out(chunk: Chunk, codes: Floats) -> Chunk:
     """Return a chunk of numbers with NaN in place of these codes. Text is returned as it is."""
-    return chunk if isinstance(chunk, Texts) else np.where(np.isin(chunk, codes), np.nan, chunk)
+    return chunk if isinstance(chunk, TextChunk) else np.where(np.isin(chunk, codes), np.nan, chunk)
 
 
-def _format_chunk(values: Floats) -> Texts:
+def _format_chunk(values: Floats) -> TextChunk:
     distinct, codes = np.unique(values, return_inverse=True)
-    return Texts("\0".join(map(format_cell, distinct.tolist())), codes.astype(np.int32))
+    return TextChunk("\0".join(map(format_cell, distinct.tolist())), codes.astype(np.int32))
 
 
-def _count_texts(chunks: list[Texts], missing: MissingCodes) -> Counter[str]:
+def _count_texts(chunks: list[TextChunk], missing: MissingCodes) -> Counter[str]:
     """Count how often each text occurs, leaving out those that are certainly missing values."""
     counts: Counter[str] = Counter()
     for chunk in chunks:
@@ -163,7 +172,7 @@ def _join_values(chunks: Sequence[Chunk], value_of: Mapping[str, float]) -> Floa
     """Return a column as one array. A text that is not in `value_of` becomes NaN."""
     parts = []
     for chunk in chunks:
-        if isinstance(chunk, Texts):
+        if isinstance(chunk, TextChunk):
             distinct = np.array([value_of.get(text, math.nan) for text in chunk.distinct], float)
             parts.append(distinct[chunk.codes])
         else:
@@ -174,7 +183,7 @@ def _join_values(chunks: Sequence[Chunk], value_of: Mapping[str, float]) -> Floa
 def _find_first_cell(chunks: list[Chunk], texts: list[str]) -> tuple[int, str]:
     """Return the first case that has one of these texts, and that text."""
     without_numbers = [
-        chunk if isinstance(chunk, Texts) else np.full(len(chunk), np.nan) for chunk in chunks
+        chunk if isinstance(chunk, TextChunk) else np.full(len(chunk), np.nan) for chunk in chunks
     ]
     indexes = _join_values(without_numbers, {text: index for index, text in enumerate(texts)})
     case = int(np.isfinite(indexes).argmax())
@@ -184,12 +193,12 @@ def _find_first_cell(chunks: list[Chunk], texts: list[str]) -> tuple[int, str]:
 # Columns of words
 
 
-def _interpret_from_sample(chunks: list[Texts], missing: MissingCodes) -> ColumnContent | None:
+def _interpret_from_sample(chunks: list[TextChunk], missing: MissingCodes) -> ColumnContent | None:
     """Recognise a long column of names or dates from a sample, or return None.
 
     Such texts hardly repeat, so parsing every one of them would be slow.
     """
-    step = sum(map(length, chunks)) // _SAMPLE_CELLS
+    step = sum(map(count_cells, chunks)) // _SAMPLE_CELLS
     if step < _MIN_SAMPLE_STEP:
         return None
     sample = _count_texts([chunk._replace(codes=chunk.codes[::step]) for chunk in chunks], missing)

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from familywise import extras, limits
 from familywise.errors import InputError
-from familywise.formats.delimited import Place, end_of_line, records
+from familywise.formats.delimited import Place, find_end_of_line, read_rows
 from familywise.formats.grid import Grid, Row
-from familywise.rawdata.chunks import Chunk, Stored, convert_texts
+from familywise.rawdata.chunks import Chunk, StoredColumns, convert_texts
 from familywise.rawdata.header import (
     FOOTER_ROWS,
     Preview,
@@ -52,7 +52,7 @@ class ColumnCollector:
 
     def collect_text(
         self, utf8: bytes, separator: str, progress: Callable[[float], object] | None
-    ) -> Stored:
+    ) -> StoredColumns:
         """Return the columns of a delimited text.
 
         In a large text, pyarrow parses the regular blocks. Python parses the other blocks, and
@@ -66,13 +66,13 @@ class ColumnCollector:
         place = _find_line(utf8, self._first_line)
         footer_offset = _find_footer(utf8)
         while place.offset < footer_offset:
-            end = min(footer_offset, end_of_line(utf8, place.offset + BLOCK_BYTES))
+            end = min(footer_offset, find_end_of_line(utf8, place.offset + BLOCK_BYTES))
             block = parser.parse(utf8, place, end) if parser else None
             if block:
                 chunks, lines, place = block
                 self._add_chunks(chunks, lines)
             elif end < footer_offset:
-                rows, place = records(utf8, separator, place, end)
+                rows, place = read_rows(utf8, separator, place, end)
                 self._add_rows(_drop_empty_rows_and_comments(rows))
             else:
                 break  # The last block is parsed together with the footer.
@@ -81,10 +81,10 @@ class ColumnCollector:
 
         last_rows: list[Row] = []
         if place.offset < len(utf8):
-            last_rows, _ = records(utf8, separator, place, len(utf8))
+            last_rows, _ = read_rows(utf8, separator, place, len(utf8))
         return self._finish(last_rows)
 
-    def collect_grid(self) -> Stored:
+    def collect_grid(self) -> StoredColumns:
         """Return the columns of the grid's own rows."""
         return self._finish([row for row in self._grid.rows if row.line >= self._first_line])
 
@@ -109,7 +109,7 @@ class ColumnCollector:
 
         return BlockParser(self._preview, separator, self._columns, self._decimal)
 
-    def _finish(self, last_rows: list[Row]) -> Stored:
+    def _finish(self, last_rows: list[Row]) -> StoredColumns:
         """Add the last rows, without their totals and notes, and return all the columns."""
         last_rows = _drop_empty_rows_and_comments(last_rows)
         end = find_end_of_cases(last_rows, self._preview)
@@ -122,9 +122,9 @@ class ColumnCollector:
         lines, grid = self._lines, self._grid
 
         def describe_cell(case: int, column: int, name: str) -> str:
-            return grid.place(int(np.concatenate(lines)[case]), column, name)
+            return grid.describe_location(int(np.concatenate(lines)[case]), column, name)
 
-        return Stored(self._chunks, describe_cell, remarks, _count_rows_set_apart(cases))
+        return StoredColumns(self._chunks, describe_cell, remarks, _count_rows_set_apart(cases))
 
     def _add_rows(self, rows: list[Row]) -> None:
         """Add a chunk to each column from these cases."""
@@ -170,7 +170,7 @@ def _find_line(utf8: bytes, line: int) -> Place:
     """Return the place where a line starts. Lines are counted from 1."""
     offset = 0
     for _ in range(line - 1):
-        offset = end_of_line(utf8, offset)
+        offset = find_end_of_line(utf8, offset)
     return Place(offset, line)
 
 

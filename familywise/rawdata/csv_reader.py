@@ -10,43 +10,40 @@ from typing import TYPE_CHECKING
 
 from familywise import limits
 from familywise.errors import InputError
-from familywise.formats.delimited import all_records
+from familywise.formats.delimited import iterate_rows
 from familywise.formats.grid import Grid
 from familywise.parsed import NO_NUMBERS, Cases, ReadOptions
 from familywise.rawdata import spelling
-from familywise.rawdata.frame import Frame, cases_of
+from familywise.rawdata.frame import Frame, make_cases
 from familywise.rawdata.header import Preview, describe_skipped_rows, make_preview, take_first_rows
 
 if TYPE_CHECKING:  # It needs NumPy.
-    from familywise.rawdata.chunks import Stored
+    from familywise.rawdata.chunks import StoredColumns
 
 
 def read_text(utf8: bytes, separator: str, options: ReadOptions) -> Cases:
     """Return the cases in a delimited text, which must be UTF-8 with LF line ends."""
     # This grid has no rows. It tells what kind of source this is, and names places in messages.
     grid = Grid([], lines=[""], is_packed=separator == " ")
-    return cases_of(_make_frame(grid, options, utf8, separator), options)
+    return make_cases(_make_frame(grid, options, utf8, separator), options)
 
 
-def from_grid(grid: Grid, options: ReadOptions) -> Cases:
+def read_grid(grid: Grid, options: ReadOptions) -> Cases:
     """Return the cases in a grid, which still has its titles, header, units and totals."""
-    return cases_of(_make_frame(grid, options), options)
+    return make_cases(_make_frame(grid, options), options)
 
 
 def _make_frame(grid: Grid, options: ReadOptions, utf8: bytes = b"", separator: str = "") -> Frame:
     """Return the frame of the text `utf8` if that is given, and otherwise of the grid's rows."""
-    rows = take_first_rows(grid.rows or all_records(utf8, separator), options.header)
+    rows = take_first_rows(grid.rows or iterate_rows(utf8, separator), options.header)
     if not (rows or options.header):
         raise InputError(NO_NUMBERS)
     limits.check_width(max((len(row.cells) for row in rows), default=0), options.is_narrowed)
 
-    header_line = options.header
-    if grid.holds_cases and header_line != 0:
-        header_line = grid.rows[0].line  # A format made for raw data starts with the names.
-    preview = make_preview(rows, header_line)
+    preview = make_preview(rows, options.header)
     decimal = spelling.find_decimal_mark(text for row in preview.sample for text in row.cells)
 
-    def read_columns(columns: Sequence[int], as_spelled: bool) -> Stored:
+    def read_columns(columns: Sequence[int], as_spelled: bool) -> StoredColumns:
         from familywise.rawdata.csv_columns import ColumnCollector
 
         plain_decimal = "" if as_spelled else (decimal or ".")

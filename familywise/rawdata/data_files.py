@@ -19,13 +19,19 @@ from familywise.formats.grid import Grid, Row
 from familywise.formats.signatures import DataFormat
 from familywise.grammar import names
 from familywise.parsed import Cases, ReadOptions
-from familywise.rawdata.chunks import Chunk, Stored, Texts, first_cells, length
-from familywise.rawdata.frame import Frame, cases_of
+from familywise.rawdata.chunks import (
+    Chunk,
+    StoredColumns,
+    TextChunk,
+    count_cells,
+    format_first_cells,
+)
+from familywise.rawdata.frame import Frame, make_cases
 
 _MAX_CAUSE_LENGTH = 80  # characters of a library's own message that we repeat
 
 
-def read(data: bytes, data_format: DataFormat, options: ReadOptions) -> Cases | Grid:
+def read_data_file(data: bytes, data_format: DataFormat, options: ReadOptions) -> Cases | Grid:
     """Return the cases in a data file, or a grid if the file holds correlations."""
     if options.header is not None:
         raise InputError(
@@ -34,12 +40,12 @@ def read(data: bytes, data_format: DataFormat, options: ReadOptions) -> Cases | 
     with _report_damage(data_format):
         read_frame = _import_reader(data_format)
         frame = read_frame(data)
-    if not frame.heads:
+    if not frame.headers:
         raise InputError("it has no variables; give a file that holds data")
-    limits.check_width(len(frame.heads), options.is_narrowed)
+    limits.check_width(len(frame.headers), options.is_narrowed)
 
     # Columns are read only when they are needed, so damage may also come to light later.
-    def read_columns(columns: Sequence[int], as_spelled: bool) -> Stored:
+    def read_columns(columns: Sequence[int], as_spelled: bool) -> StoredColumns:
         with _report_damage(data_format):
             return frame.read(columns, as_spelled)
 
@@ -48,7 +54,7 @@ def read(data: bytes, data_format: DataFormat, options: ReadOptions) -> Cases | 
         grid = _read_coefficient_grid(guarded_frame, options)
         if grid is not None:
             return grid
-    return cases_of(guarded_frame, options)
+    return make_cases(guarded_frame, options)
 
 
 def _import_reader(data_format: DataFormat) -> Callable[[bytes], Frame]:
@@ -56,24 +62,24 @@ def _import_reader(data_format: DataFormat) -> Callable[[bytes], Frame]:
     if data_format == signatures.R_DATA:
         from familywise.rawdata import rfile
 
-        return rfile.frame_of
+        return rfile.read_r_file
     if data_format == signatures.JAMOVI:
         from familywise.rawdata import jamovi
 
-        return jamovi.frame_of
+        return jamovi.read_omv
     if data_format == signatures.PARQUET:
         from familywise.rawdata import arrow
 
-        return arrow.frame_of
+        return arrow.read_parquet
 
     from familywise.rawdata import statfile
 
     readers: dict[DataFormat, Callable[[bytes], Frame]] = {
-        signatures.SPSS_SAV: statfile.sav,
-        signatures.SPSS_PORTABLE: statfile.por,
-        signatures.STATA: statfile.dta,
-        signatures.SAS_DATASET: statfile.sas7bdat,
-        signatures.SAS_TRANSPORT: statfile.xport,
+        signatures.SPSS_SAV: statfile.read_sav,
+        signatures.SPSS_PORTABLE: statfile.read_por,
+        signatures.STATA: statfile.read_dta,
+        signatures.SAS_DATASET: statfile.read_sas7bdat,
+        signatures.SAS_TRANSPORT: statfile.read_xport,
     }
     return readers[data_format]
 
@@ -115,11 +121,11 @@ def _read_coefficient_grid(frame: Frame, options: ReadOptions) -> Grid | None:
     """Return the frame as a grid of text if it holds correlations, or if the user named a shape."""
     if not options.shape and not _has_coefficients(frame):
         return None
-    columns = frame.read(range(len(frame.heads)), False).columns
+    columns = frame.read(range(len(frame.headers)), False).columns
     row_count = _count_rows(columns[0])
     limits.check_cells(row_count, len(columns), _MAX_MATRIX_CELLS)
-    column_texts = [first_cells(column, row_count) for column in columns]
-    rows = [list(frame.heads)]
+    column_texts = [format_first_cells(column, row_count) for column in columns]
+    rows = [list(frame.headers)]
     rows += [list(cells) for cells in zip(*column_texts)]
     row_type_column = _find_row_type_column(frame)
     if row_type_column is not None:
@@ -128,7 +134,7 @@ def _read_coefficient_grid(frame: Frame, options: ReadOptions) -> Grid | None:
 
 
 def _find_row_type_column(frame: Frame) -> int | None:
-    for index, header in enumerate(frame.heads):
+    for index, header in enumerate(frame.headers):
         if header.upper() in _ROW_TYPE_HEADERS:
             return index
     return None
@@ -165,7 +171,7 @@ def _convert_saved_matrix(rows: list[list[str]], row_type_column: int) -> list[l
 
 def _has_coefficients(frame: Frame) -> bool:
     """Whether the frame is a table of correlations and not of cases, judged from a few columns."""
-    headers = frame.heads
+    headers = frame.headers
     first_indices = range(min(_SAMPLED_COLUMNS, len(headers)))
     coefficient_indices = [
         index for index, header in enumerate(headers) if names.is_named(header, names.COEFFICIENT)
@@ -176,7 +182,7 @@ def _has_coefficients(frame: Frame) -> bool:
 
     # A matrix that SAS or SPSS saved.
     if row_type_column is not None:
-        row_types = first_cells(columns[row_type_column], _SAMPLED_ROW_TYPES)
+        row_types = format_first_cells(columns[row_type_column], _SAMPLED_ROW_TYPES)
         if any(row_type.upper() in _MATRIX_ROW_TYPES for row_type in row_types):
             return True
 
@@ -200,15 +206,15 @@ def _has_coefficients(frame: Frame) -> bool:
 
 def _has_header_names(column: list[Chunk], headers: Sequence[str]) -> bool:
     """Whether a column names at least half of the other columns, as the rows of a matrix do."""
-    header_keys = {names.name_key(header) for header in headers if header}
-    labels = first_cells(column, _SAMPLED_LABELS_PER_COLUMN * len(headers))
-    shared = header_keys & {names.name_key(label) for label in labels}
+    header_keys = {names.make_name_key(header) for header in headers if header}
+    labels = format_first_cells(column, _SAMPLED_LABELS_PER_COLUMN * len(headers))
+    shared = header_keys & {names.make_name_key(label) for label in labels}
     return len(shared) >= max(_MIN_SHARED_NAMES, (len(headers) - 1) / 2)
 
 
 def _is_start_of_matrix(columns: list[list[Chunk]]) -> bool:
     """Whether these first columns hold possible r's, symmetric about a diagonal of ones."""
-    corner = [first_cells(column, len(columns)) for column in columns]
+    corner = [format_first_cells(column, len(columns)) for column in columns]
     for i, column in enumerate(columns):
         is_symmetric = all(corner[i][j] == corner[j][i] for j in range(i))
         if not (is_symmetric and corner[i][i] == "1" and _is_in_range_of_r(column)):
@@ -219,14 +225,14 @@ def _is_start_of_matrix(columns: list[list[Chunk]]) -> bool:
 def _is_in_range_of_r(column: list[Chunk]) -> bool:
     """Whether a column holds only numbers from -1 to 1, and missing values."""
     for chunk in column:
-        if isinstance(chunk, Texts) or (np.abs(chunk) > _MAX_COEFFICIENT).any():
+        if isinstance(chunk, TextChunk) or (np.abs(chunk) > _MAX_COEFFICIENT).any():
             return False
     return True
 
 
 def _is_text_column(column: list[Chunk]) -> bool:
-    return bool(column) and isinstance(column[0], Texts)
+    return bool(column) and isinstance(column[0], TextChunk)
 
 
 def _count_rows(column: list[Chunk]) -> int:
-    return sum(length(chunk) for chunk in column)
+    return sum(count_cells(chunk) for chunk in column)

@@ -14,9 +14,15 @@ from familywise import limits
 from familywise.errors import InputError
 from familywise.parsed import Cases, ReadOptions
 from familywise.rawdata import column_names, detect
-from familywise.rawdata.chunks import Chunk, Declarations, Stored, convert_array, first_cells
+from familywise.rawdata.chunks import (
+    Chunk,
+    Declarations,
+    StoredColumns,
+    convert_array,
+    format_first_cells,
+)
 from familywise.rawdata.dates import DATES, TIMES
-from familywise.rawdata.frame import Frame, cases_of
+from familywise.rawdata.frame import Frame, make_cases
 from familywise.rawdata.header import MAX_SAMPLE_CELLS, MAX_SAMPLE_ROWS, MIN_SAMPLE_ROWS
 
 _TYPE_OF_DTYPE_KIND = {"M": DATES, "m": TIMES}
@@ -41,15 +47,15 @@ def read_cases(data: Any, options: ReadOptions) -> Cases | None:
         return None
     limits.check_width(len(headers), options.is_narrowed)
 
-    def read_columns(columns: Sequence[int], as_spelled: bool) -> Stored:
-        return Stored([[_convert_column(arrays[column], as_spelled)] for column in columns])
+    def read_columns(columns: Sequence[int], as_spelled: bool) -> StoredColumns:
+        return StoredColumns([[_convert_column(arrays[column], as_spelled)] for column in columns])
 
     types = {}
     for column, array in enumerate(arrays):
         kind = getattr(array.dtype, "kind", "O")
         if kind in _TYPE_OF_DTYPE_KIND:
             types[column] = _TYPE_OF_DTYPE_KIND[kind]
-    return cases_of(Frame(headers, read_columns, declared=Declarations(types)), options)
+    return make_cases(Frame(headers, read_columns, declared=Declarations(types)), options)
 
 
 def _split_named_columns(table: Any) -> tuple[list[str], list[Any]]:
@@ -71,7 +77,7 @@ def _is_clearly_raw(headers: list[str], arrays: list[Any]) -> bool:
     sample = []
     for array in arrays:
         start = array.iloc[:count] if hasattr(array, "iloc") else array[:count]
-        sample.append(first_cells([_convert_column(start, as_spelled=False)], count))
+        sample.append(format_first_cells([_convert_column(start, as_spelled=False)], count))
     return bool(column_names.find_bookkeeping(headers)) or detect.looks_like_cases(headers, sample)
 
 

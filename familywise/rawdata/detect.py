@@ -71,13 +71,13 @@ def find_raw_separator(start: str, options: ReadOptions, size: int) -> str | Non
         _check_header_width(start, options)
 
     utf8 = start.encode()
-    lines = delimited.sample_of(start[:_SEPARATOR_SAMPLE_CHARS])
-    likeliest = delimited.separator_of(lines)
+    lines = delimited.take_sample_lines(start[:_SEPARATOR_SAMPLE_CHARS])
+    likeliest = delimited.detect_separator(lines)
     for separator in _list_separators(likeliest, lines, is_large):
         if separator not in start:
             continue
         try:
-            rows = take_first_rows(delimited.all_records(utf8, separator), options.header)
+            rows = take_first_rows(delimited.iterate_rows(utf8, separator), options.header)
             preview = make_preview(rows, options.header)
         except InputError:
             continue
@@ -107,7 +107,7 @@ def _check_header_width(start: str, options: ReadOptions) -> None:
 def _list_separators(likeliest: str, lines: list[str], is_large: bool) -> list[str]:
     """Return the separators that are worth trying, with the likeliest first."""
     allowed = _COMMON_SEPARATORS + _RARE_SEPARATORS if is_large else _COMMON_SEPARATORS
-    others = ";\t" if delimited.commas_are_decimal(lines) else _COMMON_SEPARATORS
+    others = ";\t" if delimited.has_decimal_commas(lines) else _COMMON_SEPARATORS
     return [separator for separator in dict.fromkeys([likeliest, *others]) if separator in allowed]
 
 
@@ -146,7 +146,7 @@ def _check_tall_table(preview: Preview) -> None:
     if any(is_word(text) for cells in rows for text in cells):
         return
     place = f"line {preview.sample[0].line}"
-    if all(map(is_word, headers)) and not any(map(names.role_of, headers)):
+    if all(map(is_word, headers)) and not any(map(names.find_role, headers)):
         if not _has_statistic_header(headers):
             raise InputError(
                 f"{place}: this could be a rectangle, or raw data; "
@@ -197,7 +197,7 @@ def _has_values_of_cases(
         return True  # In the short sample of a wide file, some columns are small by chance.
     if _has_statistic_header(headers):
         return False
-    if any(names.bare_number(headers[column]) is not None for column in lookalikes):
+    if any(names.parse_bare_number(headers[column]) is not None for column in lookalikes):
         return False  # A journal numbers the columns of a matrix.
     return len(lookalikes) < width / _COLUMNS_PER_LOOKALIKE
 
@@ -220,13 +220,13 @@ def _has_statistic_header(headers: Sequence[str]) -> bool:
 
 def _has_labels_of_a_table(headers: Sequence[str], label_columns: list[Sequence[str]]) -> bool:
     """Whether the rows are named or numbered as the columns are, or are called r or Sig."""
-    header_keys = {names.key_without_number(header) for header in headers if is_word(header)}
-    header_numbers = {names.bare_number(header) for header in headers} - {None}
+    header_keys = {names.make_key_without_number(header) for header in headers if is_word(header)}
+    header_numbers = {names.parse_bare_number(header) for header in headers} - {None}
     for texts in label_columns[:_MAX_LABEL_COLUMNS]:
         words = set(filter(is_word, texts))
-        if len(header_keys.intersection(map(names.key_without_number, words))) > 1:
+        if len(header_keys.intersection(map(names.make_key_without_number, words))) > 1:
             return True
-        if len(header_numbers.intersection(names.numbered(word)[0] for word in words)) > 1:
+        if len(header_numbers.intersection(names.split_numbering(word)[0] for word in words)) > 1:
             return True
         if any(names.is_named(word, names.COEFFICIENT, names.P_VALUE) for word in words):
             return True

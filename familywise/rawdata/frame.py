@@ -12,7 +12,7 @@ from familywise.parsed import Cases, ReadOptions, SourceInfo
 from familywise.rawdata import column_names
 
 if TYPE_CHECKING:  # These need NumPy.
-    from familywise.rawdata.chunks import Declarations, Stored
+    from familywise.rawdata.chunks import Declarations, StoredColumns
     from familywise.rawdata.loader import Loader
 
 
@@ -23,8 +23,8 @@ class Frame(NamedTuple):
     stay text wherever a conversion to floats could lose digits or misread a decimal mark.
     """
 
-    heads: Sequence[str]  # as in the file, where some may be empty or alike
-    read: Callable[[Sequence[int], bool], Stored]
+    headers: Sequence[str]  # as in the file, where some may be empty or alike
+    read: Callable[[Sequence[int], bool], StoredColumns]
     unused: Mapping[int, str] = {}  # columns that the file itself rules out, with the reason
     remarks: Sequence[str] = ()
     decimal: str = ""  # the decimal mark, if the first rows of a text show it
@@ -32,17 +32,17 @@ class Frame(NamedTuple):
     declared: Declarations | None = None
 
 
-def cases_of(frame: Frame, options: ReadOptions) -> Cases:
+def make_cases(frame: Frame, options: ReadOptions) -> Cases:
     """Return the frame as `Cases`, which load a column only when it is asked for."""
-    labels = _make_labels(frame.heads)
-    unused = {**column_names.find_unused_columns(frame.heads), **frame.unused}
+    labels = _make_labels(frame.headers)
+    unused = {**column_names.find_unused_columns(frame.headers), **frame.unused}
 
     @cache
     def get_loader() -> Loader:
         from familywise.rawdata.loader import Loader
 
         return Loader(
-            frame.read, frame.heads, labels, frame.decimal, frame.declared, options.missing
+            frame.read, frame.headers, labels, frame.decimal, frame.declared, options.missing
         )
 
     return Cases(
@@ -58,7 +58,7 @@ def cases_of(frame: Frame, options: ReadOptions) -> Cases:
 def _make_labels(headers: Sequence[str]) -> Sequence[str]:
     """Return a label for each column. Among named columns, an unnamed third one is "column 3"."""
     if not any(headers):
-        return names.as_labels(headers)
-    return names.as_labels(
+        return names.make_labels(headers)
+    return names.make_labels(
         [header or f"column {number}" for number, header in enumerate(headers, 1)]
     )

@@ -198,13 +198,19 @@ def _is_header_of_numbers(row: Row, numeric: list[int]) -> bool:
     _, words = _count_numbers_and_words(row, numeric)
     if words or names.is_identifier(row.cells[0]):
         return True
-    parsed = [names.bare_number(text) for text in row.cells if is_number(text)]
+    parsed = [names.parse_bare_number(text) for text in row.cells if is_number(text)]
     numbers = [number for number in parsed if number is not None]
     if len(numbers) < 2 or None in parsed or numbers != sorted(set(numbers)):
         return False
     if is_number(row.cells[0]):  # pandas numbers its columns from 0.
-        return names.is_run(numbers) and numbers[0] == 0 and len(numbers) >= _MIN_COLUMN_NUMBERS
-    return names.is_run(numbers) or _EARLIEST_YEAR < numbers[0] < numbers[-1] < _LATEST_YEAR
+        return (
+            names.are_consecutive(numbers)
+            and numbers[0] == 0
+            and len(numbers) >= _MIN_COLUMN_NUMBERS
+        )
+    return (
+        names.are_consecutive(numbers) or _EARLIEST_YEAR < numbers[0] < numbers[-1] < _LATEST_YEAR
+    )
 
 
 # Naming the columns

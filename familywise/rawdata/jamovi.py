@@ -17,7 +17,7 @@ from familywise import limits
 from familywise.rawdata.chunks import (
     Chunk,
     Declarations,
-    Stored,
+    StoredColumns,
     ValueLabels,
     convert_array,
     make_text_chunk,
@@ -42,7 +42,7 @@ _COMPARISONS = {
 _QUOTES = "'\""
 
 
-def frame_of(data: bytes) -> Frame:
+def read_omv(data: bytes) -> Frame:
     """Return the frame of a jamovi file."""
     parts = _unzip(data)
     data_set = json.loads(parts["metadata.json"])["dataSet"]
@@ -60,8 +60,8 @@ def frame_of(data: bytes) -> Frame:
             return _convert_text_column(values, fields[column], labels[column], parts)
         return _convert_number_column(values, fields[column], labels[column])
 
-    def read_columns(columns: Sequence[int], as_spelled: bool) -> Stored:
-        return Stored([[read_column(column)] for column in columns])
+    def read_columns(columns: Sequence[int], as_spelled: bool) -> StoredColumns:
+        return StoredColumns([[read_column(column)] for column in columns])
 
     filters = [column for column, field in enumerate(fields) if field.get("columnType") == "Filter"]
     unused = dict.fromkeys(_find_measure_types(fields, "ID"), IDENTIFIER)

@@ -15,12 +15,12 @@ from familywise.rawdata import advice, column_names, column_values, dates, spell
 from familywise.rawdata.chunks import (
     Chunk,
     Declarations,
-    Stored,
-    Texts,
+    StoredColumns,
+    TextChunk,
+    count_cells,
     count_present,
     drop_missing,
     format_cell,
-    length,
 )
 from familywise.rawdata.column_values import EMPTY, NUMBERS, ColumnContent, MissingCodes
 
@@ -39,7 +39,7 @@ class Loader:
 
     def __init__(
         self,
-        read: Callable[[Sequence[int], bool], Stored],
+        read: Callable[[Sequence[int], bool], StoredColumns],
         headers: Sequence[str],
         labels: Sequence[str],
         decimal: str,
@@ -64,7 +64,7 @@ class Loader:
         stored = self._read(to_read, False)
 
         # These need the chunks, which _interpret_columns frees.
-        row_count = sum(map(length, stored.columns[0]))
+        row_count = sum(map(count_cells, stored.columns[0]))
         labelled_totals = advice.find_labelled_totals(stored.columns[:_LABEL_COLUMNS])
         subject_ids = None
         if subject is not None:
@@ -108,7 +108,9 @@ class Loader:
         values = values[: self._case_count]
         levels = np.unique(drop_missing(values))
         labels = [value_labels.get(level) or format_cell(level) for level in levels.tolist()]
-        return names.as_labels(labels), np.where(np.isnan(values), -1, levels.searchsorted(values))
+        return names.make_labels(labels), np.where(
+            np.isnan(values), -1, levels.searchsorted(values)
+        )
 
     def _read_column(self, column: int, as_spelled: bool) -> list[Chunk]:
         return self._read([column], as_spelled).columns[0]
@@ -117,7 +119,7 @@ class Loader:
         return column_values.interpret_column(chunks, self._missing, self._decimal, is_named)
 
     def _interpret_columns(
-        self, stored: Stored, columns: Sequence[int], named: Collection[int]
+        self, stored: StoredColumns, columns: Sequence[int], named: Collection[int]
     ) -> dict[int, ColumnContent]:
         """Return the content of each column, and free its chunks to save memory.
 
@@ -136,7 +138,7 @@ class Loader:
 
     def _needs_second_reading(self, chunks: list[Chunk], content: ColumnContent) -> bool:
         """Whether the cells that were parsed as plain floats may have been misread."""
-        has_plain_numbers = any(not isinstance(chunk, Texts) for chunk in chunks)
+        has_plain_numbers = any(not isinstance(chunk, TextChunk) for chunk in chunks)
         if content.values is None or not content.n or not has_plain_numbers:
             return False
         if _has_marks_or_units(chunks):
@@ -159,11 +161,11 @@ class Loader:
 
     def _number_subjects(self, column: int, chunks: list[Chunk]) -> Floats:
         """Return a number for each case, which is the same for cases of the same subject."""
-        if any(_has_lost_digits(chunk) for chunk in chunks if not isinstance(chunk, Texts)):
+        if any(_has_lost_digits(chunk) for chunk in chunks if not isinstance(chunk, TextChunk)):
             chunks = self._read_column(column, as_spelled=True)
         parts = []
         for chunk in chunks:
-            if isinstance(chunk, Texts):
+            if isinstance(chunk, TextChunk):
                 parts.append(np.array(list(map(_number_subject, chunk.distinct)))[chunk.codes])
             else:
                 parts.append(chunk)
@@ -173,7 +175,7 @@ class Loader:
         self,
         column: int,
         content: ColumnContent,
-        stored: Stored,
+        stored: StoredColumns,
         is_named: bool,
         advisor: advice.Advisor,
     ) -> LoadedColumn:
@@ -199,7 +201,7 @@ class Loader:
         if content.bad_cell:
             case, text = content.bad_cell
             return loaded._replace(
-                stray=(self._describe_bad_cell(stored, column, case, text), text)
+                bad_cell=(self._describe_bad_cell(stored, column, case, text), text)
             )
 
         name = self._labels[column]
@@ -229,7 +231,7 @@ class Loader:
             return column_names.IDENTIFIER
         return ""
 
-    def _describe_bad_cell(self, stored: Stored, column: int, case: int, text: str) -> str:
+    def _describe_bad_cell(self, stored: StoredColumns, column: int, case: int, text: str) -> str:
         """Return the complaint about a bad cell. A repeated header is refused at once."""
         place = stored.describe_cell(case, column, self._labels[column])
         if text == self._headers[column]:
@@ -239,7 +241,7 @@ class Loader:
 
 
 def _note_totals(
-    loaded: list[LoadedColumn], labelled_totals: list[int], case_count: int, stored: Stored
+    loaded: list[LoadedColumn], labelled_totals: list[int], case_count: int, stored: StoredColumns
 ) -> list[str]:
     """Return a note if some of the rows that are used as cases seem to be totals."""
     used = [column.values for column in loaded if column.values is not None and not column.left_out]
@@ -260,7 +262,7 @@ def _has_lost_digits(values: Floats) -> bool:
 
 def _has_marks_or_units(chunks: list[Chunk]) -> bool:
     """Whether a number in the text chunks may change what the plain numbers beside it mean."""
-    texts = (text for chunk in chunks if isinstance(chunk, Texts) for text in chunk.distinct)
+    texts = (text for chunk in chunks if isinstance(chunk, TextChunk) for text in chunk.distinct)
     return any(
         number.is_ambiguous or number.thousands or number.unit or number.mark == ","
         for number in map(spelling.parse_number, texts)

@@ -19,7 +19,7 @@ from familywise.messages import join_names, quote
 from familywise.rawdata.chunks import (
     Chunk,
     Declarations,
-    Stored,
+    StoredColumns,
     ValueLabels,
     convert_array,
     convert_texts,
@@ -48,15 +48,15 @@ class _RColumn(NamedTuple):
     attributes: dict[str, Any]
 
 
-def frame_of(data: bytes) -> Frame:
+def read_r_file(data: bytes) -> Frame:
     """Return the frame of an R file, which must hold exactly one data frame or matrix."""
     limits.check_bytes(len(data), limits.MAX_R_BYTES)
     name, table = _choose_table(_parse_objects(data))
     r_columns, row_count = _split_table(table)
 
-    def read_columns(columns: Sequence[int], as_spelled: bool) -> Stored:
+    def read_columns(columns: Sequence[int], as_spelled: bool) -> StoredColumns:
         limits.check_values(row_count, len(columns))
-        return Stored(
+        return StoredColumns(
             [[_convert_column(r_columns[column], row_count, as_spelled)] for column in columns]
         )
 

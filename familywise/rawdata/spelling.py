@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from familywise.grammar.cells import NUMBER, parse_cell
-from familywise.values import MINUS_SIGNS, MISSING, number_in
+from familywise.values import MINUS_SIGNS, MISSING, find_number
 
 # In a column of text only these are missing values, since `None` or `?` may be an answer.
 PLAIN_MISSING = frozenset(
@@ -76,7 +76,7 @@ def parse_number(text: str) -> SpelledNumber | None:
     digits = digits.replace(",", ".") + exponent
     if signs not in ("", "+"):
         digits = "-" + digits
-    if exponent and number_in(digits) is None:
+    if exponent and find_number(digits) is None:
         return None
     return SpelledNumber(digits, mark, is_ambiguous, thousands, match["prefix"] + match["suffix"])
 

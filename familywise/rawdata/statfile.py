@@ -11,7 +11,7 @@ import numpy as np
 import pyreadstat
 
 from familywise import limits
-from familywise.rawdata.chunks import Chunk, Declarations, Stored, convert_texts
+from familywise.rawdata.chunks import Chunk, Declarations, StoredColumns, convert_texts
 from familywise.rawdata.dates import DATES, TIMES
 from familywise.rawdata.frame import Frame
 
@@ -34,27 +34,27 @@ _MAX_VALUES_AT_ONCE = 10_000_000
 _ROWS_RESERVED = 100_000  # by pyreadstat, for each column of a file that does not state its length
 
 
-def sav(data: bytes) -> Frame:
+def read_sav(data: bytes) -> Frame:
     """Return the frame of an SPSS file."""
     return _StatFile(pyreadstat.read_sav, data).make_frame()
 
 
-def por(data: bytes) -> Frame:
+def read_por(data: bytes) -> Frame:
     """Return the frame of an SPSS portable file."""
     return _StatFile(pyreadstat.read_por, data).make_frame()
 
 
-def dta(data: bytes) -> Frame:
+def read_dta(data: bytes) -> Frame:
     """Return the frame of a Stata file."""
     return _StatFile(pyreadstat.read_dta, data).make_frame()
 
 
-def sas7bdat(data: bytes) -> Frame:
+def read_sas7bdat(data: bytes) -> Frame:
     """Return the frame of a SAS data set."""
     return _StatFile(pyreadstat.read_sas7bdat, data).make_frame()
 
 
-def xport(data: bytes) -> Frame:
+def read_xport(data: bytes) -> Frame:
     """Return the frame of a SAS transport file."""
     return _StatFile(pyreadstat.read_xport, data).make_frame()
 
@@ -101,7 +101,7 @@ class _StatFile:
                 ordered.add(column)
         return Declarations(types, value_labels, ordered, self._text_columns)
 
-    def _read_columns(self, columns: Sequence[int], as_spelled: bool) -> Stored:
+    def _read_columns(self, columns: Sequence[int], as_spelled: bool) -> StoredColumns:
         """Read these columns, in batches that keep the use of memory bounded."""
         row_count = self._metadata.number_rows or 0
         limits.check_values(row_count, len(columns))
@@ -119,7 +119,7 @@ class _StatFile:
             limits.check_values(row_count, len(columns))
             for column, name in zip(batch, names):
                 chunks.append([self._convert_column(column, values[name], as_spelled)])
-        return Stored(chunks)
+        return StoredColumns(chunks)
 
     def _convert_column(self, column: int, values: Any, as_spelled: bool) -> Chunk:
         if column in self._text_columns:

@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from familywise.arrays import Floats, Verdicts
+from familywise.arrays import Booleans, Floats
 
 # Later terms of Rom's sum are negligible, and their binomial coefficients would overflow.
 _ROM_TERMS = 60
@@ -35,7 +35,7 @@ class Decision:
         self._m = _count_given(p) if m is None else m
         self.adjusted = None if procedure == "rom" else ADJUSTMENTS[procedure](p, self._m)
 
-    def reject(self, alpha: float) -> Verdicts:
+    def reject(self, alpha: float) -> Booleans:
         """Return an array that is True where a hypothesis is rejected at this alpha."""
         if self.adjusted is None:
             return reject_by_rom(self._p, self._m, alpha)
@@ -132,7 +132,7 @@ ADJUSTMENTS: dict[str, Callable[[Floats, int], Floats]] = {
 }
 
 
-def reject_by_rom(p: Floats, m: int, alpha: float) -> Verdicts:
+def reject_by_rom(p: Floats, m: int, alpha: float) -> Booleans:
     """Reject the largest p that is within Rom's (1990) level for it, and every smaller p.
 
     The levels depend on alpha in a way that gives no adjusted p values.

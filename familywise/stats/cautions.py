@@ -11,10 +11,10 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from familywise.family import FEW_RANKS, Family, known_n, places_of, tested_n
+from familywise.family import FEW_RANKS, Family, compute_effective_n, count_decimals, require_n
 from familywise.messages import format_count, join_names
 from familywise.stats.multistage import Stages
-from familywise.stats.procedures import RESAMPLING, flags_to_resample, relied_on
+from familywise.stats.procedures import RESAMPLING, select_main_procedures, suggest_resampling_flags
 from familywise.stats.staged_test import StagedTest
 
 if TYPE_CHECKING:
@@ -51,7 +51,8 @@ class Cautions:
         yield from test.check_approximation(stages)
         if family.controls:
             yield (
-                f"the sample size is given as {tested_n(family)}, which is {family.n} cases less "
+                f"the sample size is given as {compute_effective_n(family)}, "
+                f"which is {family.n} cases less "
                 f"{format_count(family.controls, 'controlled variable')}: a partial correlation is "
                 "tested like a plain one with that many fewer cases"
             )
@@ -81,7 +82,7 @@ class Cautions:
         if is_for_stars:  # One star more or less changes no finding, and shows no interval.
             return
 
-        procedures = relied_on(comparison.rejected)
+        procedures = select_main_procedures(comparison.rejected)
         by_p_value = [name for name in procedures if name not in RESAMPLING]
         if self._is_raw:
             significant = [index for name in by_p_value for index in comparison.rejected[name]]
@@ -96,7 +97,7 @@ class Cautions:
 
     def _check_few_ranks(self, hint: str | None) -> Iterator[str]:
         """Warn if there are too few cases for the t test of Spearman's rho."""
-        if self._family.coefficient == "spearman" and known_n(self._family) < FEW_RANKS:
+        if self._family.coefficient == "spearman" and require_n(self._family) < FEW_RANKS:
             warning = f"with fewer than {FEW_RANKS} cases the test of Spearman's rho is approximate"
             yield f"{warning}; {hint}" if hint else warning
 
@@ -144,7 +145,7 @@ class Cautions:
             return f"for {pairs} go by westfall-young, which allows for that"
 
         checks = []
-        resampling_flags = flags_to_resample(self._family, "westfall-young")
+        resampling_flags = suggest_resampling_flags(self._family, "westfall-young")
         if resampling_flags and self._has_stages:
             checks.append(f"--report compare {resampling_flags}")
         elif resampling_flags:
@@ -160,7 +161,7 @@ class Cautions:
         """The number of decimals to which the coefficients were rounded, if they were."""
         if self._family.places:
             return self._family.places
-        return places_of(self._family.r)
+        return count_decimals(self._family.r)
 
     def _check_rounding(self, alpha: float, reject_with_shift: _RejectWithShift) -> Iterator[str]:
         """Warn if a verdict depends on the digits that were rounded off the given coefficients."""

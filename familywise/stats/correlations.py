@@ -18,9 +18,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from familywise.arrays import Floats, Positions, Verdicts
+from familywise.arrays import Booleans, Floats, Positions
 from familywise.family import Variables
 from familywise.limits import MIN_N
+from familywise.results import Progress
 from familywise.stats.ranks import Ranks, compute_tau_b, take_from_rows
 
 # An r beyond this differs from 1 or -1 only by rounding error.
@@ -44,10 +45,9 @@ _MIN_SINGLE_THREAD_CASES = 256  # In smaller blocks, Python's loop costs more th
 # With more variables than this, a test against a few of them does not compute the whole matrix.
 _MAX_VARIABLES_FOR_SPARE_MATRIX = 1000
 
-Progress = Callable[[float], object]
 # Takes some variables, and a row for each that marks the cases to use. Returns the deviations from
 # the mean of those cases, with 0 for the other cases.
-_Centre = Callable[[Positions, Verdicts], Floats]
+_Centre = Callable[[Positions, Booleans], Floats]
 
 
 class PairStatistics(NamedTuple):
@@ -60,12 +60,12 @@ class PairStatistics(NamedTuple):
     tied_sd: Sequence[float] = ()  # of Kendall's tau under the null, or NaN without ties
     # A row for each pair and a column for each control. True if the control adds something to
     # those before it, and so costs a degree of freedom.
-    counts: Verdicts = np.empty((0, 0), dtype=bool)
+    is_control_effective: Booleans = np.empty((0, 0), dtype=bool)
     # The pairs in which the controls explain all of a variable, each with that variable.
-    explained: Mapping[int, int] = {}
+    explained_variables: Mapping[int, int] = {}
 
 
-def measured(
+def compute_correlations(
     coefficient: str, cases: Floats, controls: Floats, variables: Variables, progress: Progress
 ) -> PairStatistics:
     """Compute the coefficient of each pair in `variables`, holding any controls constant.
@@ -84,7 +84,7 @@ def measured(
     return _correlate_by_residuals(coefficient, cases, values, variables, progress)
 
 
-def why_undefined(cases: Floats, names: Sequence[str], i: int, j: int) -> str:
+def explain_undefined(cases: Floats, names: Sequence[str], i: int, j: int) -> str:
     """Say which of the variables i and j is constant, for a pair with enough cases but no r."""
     pair = cases[:, [i, j]]
     complete = pair[~np.isnan(pair).any(axis=1)]
@@ -213,20 +213,20 @@ def _correlate_about_pair_means(column: Floats, others: Floats) -> Floats:
     return np.where(_is_varying(x) & _is_varying(y), r, np.nan)
 
 
-def _average_columns(cases: Floats, is_present: Verdicts) -> Floats:
+def _average_columns(cases: Floats, is_present: Booleans) -> Floats:
     """Return the mean of each column's present values, or 0 if it has none."""
     total = np.where(is_present, cases, 0).sum(axis=0)
     return np.asarray(total / np.maximum(is_present.sum(axis=0), 1))
 
 
-def _centre_columns(cases: Floats, is_present: Verdicts) -> Floats:
+def _centre_columns(cases: Floats, is_present: Booleans) -> Floats:
     """Return the deviations from each column's mean, with 0 for a missing value."""
     for _ in range(2):  # The second pass removes the rounding error of the first.
         cases = np.where(is_present, cases - _average_columns(cases, is_present), 0)
     return cases
 
 
-def _is_varying(cases: Floats) -> Verdicts:
+def _is_varying(cases: Floats) -> Booleans:
     """Return for each column whether it has at least two different values."""
     highest = np.fmax.reduce(cases, axis=0, initial=-np.inf)
     lowest = np.fmin.reduce(cases, axis=0, initial=np.inf)
@@ -241,8 +241,8 @@ class _ResidualCorrelations(NamedTuple):
 
     r: Floats
     n: Positions
-    is_control_effective: Verdicts  # a column for each control
-    is_explained: Verdicts  # two columns: whether the controls explain all of x, and all of y
+    is_control_effective: Booleans  # a column for each control
+    is_explained: Booleans  # two columns: whether the controls explain all of x, and all of y
 
 
 def _correlate_by_residuals(
@@ -274,13 +274,13 @@ def _correlate_by_residuals(
         result.r.tolist(),
         result.n.tolist(),
         _build_matrix(result.r, pairs, variables),
-        counts=result.is_control_effective,
-        explained=dict(zip(pair_indices.tolist(), explained_variables.tolist())),
+        is_control_effective=result.is_control_effective,
+        explained_variables=dict(zip(pair_indices.tolist(), explained_variables.tolist())),
     )
 
 
 def _correlate_pairwise_residuals(
-    centre: _Centre, is_present: Verdicts, pairs: Positions, controls: Positions, progress: Progress
+    centre: _Centre, is_present: Booleans, pairs: Positions, controls: Positions, progress: Progress
 ) -> _ResidualCorrelations:
     """Correlate data with missing values, where each pair needs a regression on its own cases."""
     batches = []
@@ -300,7 +300,7 @@ def _correlate_pairwise_residuals(
 
 
 def _correlate_complete_residuals(
-    centre: _Centre, is_present: Verdicts, pairs: Positions, controls: Positions
+    centre: _Centre, is_present: Booleans, pairs: Positions, controls: Positions
 ) -> _ResidualCorrelations:
     """Correlate complete data, where a variable has the same residuals in every pair."""
     variable_count = len(is_present) - len(controls)
@@ -331,7 +331,7 @@ def _scale_rows(values: Floats) -> Floats:
     return np.asarray(np.ldexp(values, -exponents))
 
 
-def _centre_rows(values: Floats, variables: Positions, is_used: Verdicts) -> Floats:
+def _centre_rows(values: Floats, variables: Positions, is_used: Booleans) -> Floats:
     """Return some rows' deviations from the mean of their used cases, with 0 for other cases."""
     rows = values[variables]
     # Subtracting one of its own values first makes a constant row exactly 0.
@@ -343,8 +343,8 @@ def _centre_rows(values: Floats, variables: Positions, is_used: Verdicts) -> Flo
 
 
 def _orthonormalise_controls(
-    centre: _Centre, controls: Positions, is_used: Verdicts
-) -> tuple[list[Floats], Verdicts]:
+    centre: _Centre, controls: Positions, is_used: Booleans
+) -> tuple[list[Floats], Booleans]:
     """Make the controls orthonormal by the Gram-Schmidt process, once for each row of `is_used`.
 
     Returns the basis, which has an array for each control, and which controls are effective. One
@@ -361,7 +361,7 @@ def _orthonormalise_controls(
     return basis, is_effective
 
 
-def _compute_unit_residuals(rows: Floats, basis: Sequence[Floats]) -> tuple[Floats, Verdicts]:
+def _compute_unit_residuals(rows: Floats, basis: Sequence[Floats]) -> tuple[Floats, Booleans]:
     """Regress the basis out of each row and scale the rest to length 1, overwriting `rows`.
 
     A row with nothing left becomes NaN. The second result says whether the basis is the cause of
@@ -411,8 +411,8 @@ def _stack_pairs(variables: Variables) -> Positions:
 
 
 def _batch_pairs(
-    is_present: Verdicts, pairs: Positions, progress: Progress
-) -> Iterator[tuple[Positions, Positions, Verdicts]]:
+    is_present: Booleans, pairs: Positions, progress: Progress
+) -> Iterator[tuple[Positions, Positions, Booleans]]:
     """Yield batches of pairs: the first variables, the second, and the cases that have both."""
     pair_count, case_count = pairs.shape[1], is_present.shape[1]
     batch_size = max(1, _VALUES_PER_BATCH // case_count)

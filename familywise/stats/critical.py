@@ -64,7 +64,7 @@ def compute_brophy_unrounded(alpha: float, tested: int, n: int) -> tuple[Single,
     return z, t, r
 
 
-def brophy_per_test_alpha(alpha: float, tested: int) -> float:
+def compute_brophy_per_test_alpha(alpha: float, tested: int) -> float:
     """Return line 280's P+P, whose last digit can differ from that of alpha / tested."""
     p = _compute_one_tail(alpha, tested)
     return (p + p).value

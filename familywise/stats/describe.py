@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from familywise.arrays import Floats, Positions, Verdicts
+from familywise.arrays import Booleans, Floats, Positions
 from familywise.family import Family, Summary
 from familywise.stats import matrices
 from familywise.stats.ranks import Ranks
@@ -134,7 +134,7 @@ class NormalityScreen:
             do_ranks_help=do_ranks_help,
         )
 
-    def _list_variables(self, pairs: slice, is_significant: Verdicts) -> list[int]:
+    def _list_variables(self, pairs: slice, is_significant: Booleans) -> list[int]:
         """Return the variables that are in a significant pair of one group."""
         significant_pairs = self._pairs[:, pairs][:, is_significant[pairs]]
         return list(np.flatnonzero(np.bincount(significant_pairs.ravel())).tolist())
@@ -201,7 +201,7 @@ def remove_rounding_noise(cases: Floats) -> Floats:
     return cases
 
 
-def _is_real_difference(low: Floats, high: Floats) -> Verdicts:
+def _is_real_difference(low: Floats, high: Floats) -> Booleans:
     """Return whether `high` exceeds `low` by more than rounding error."""
     largest = np.maximum(abs(low), abs(high))
     # Both sides are halved, so that the subtraction cannot overflow.

@@ -212,13 +212,13 @@ def _compute_sine(turns: float) -> Single:
 # Printing
 
 
-def printed(number: float) -> str:
+def format_number(number: float) -> str:
     """Return the text that PRINT gives a number, such as `-.29` or `9.000001E-02`."""
     digits, point = _find_seven_digits(number)
     return _place_decimal_point(str(digits).rstrip("0"), point, is_negative=number < 0)
 
 
-def printed_in_a_row(numbers: Sequence[float], item: Callable[[str], str]) -> str:
+def format_numbers(numbers: Sequence[float], item: Callable[[str], str]) -> str:
     """Format many numbers quickly with NumPy, each as `item(format_number(number))`, and join them.
 
     `item` puts text around a number, such as spaces. It may add only ASCII characters, and none of

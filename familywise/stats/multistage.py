@@ -74,7 +74,7 @@ def run_stages(
     )
 
 
-def stage_of_each(result: Stages) -> dict[int, int]:
+def map_indices_to_stages(result: Stages) -> dict[int, int]:
     """Map each significant index to the number of the stage that first found it significant."""
     stage_numbers: dict[int, int] = {}
     for number, stage in enumerate(result.stages, 1):

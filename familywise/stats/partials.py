@@ -27,7 +27,9 @@ _IMPOSSIBLE_PARTIAL = (
 )
 
 
-def partials(matrix: _Matrix, controls: Sequence[str]) -> tuple[list[list[float]], list[str]]:
+def compute_partials(
+    matrix: _Matrix, controls: Sequence[str]
+) -> tuple[list[list[float]], list[str]]:
     """Return the partial correlations of the other variables, and the effective controls.
 
     The controls are the last variables of the matrix, in reverse: the first control is the very

@@ -52,7 +52,7 @@ RESAMPLING = {
 ALL_PROCEDURES = PROCEDURES | RESAMPLING
 
 
-def relied_on(procedures: Collection[str]) -> list[str]:
+def select_main_procedures(procedures: Collection[str]) -> list[str]:
     """Return those of the procedures whose verdicts the user is likely to act on.
 
     If all the default ones are shown, that is Holm's and any resampling procedure. Otherwise it is
@@ -66,7 +66,7 @@ def relied_on(procedures: Collection[str]) -> list[str]:
     return list(procedures)
 
 
-def flags_to_resample(family: Family, procedure: str) -> str:
+def suggest_resampling_flags(family: Family, procedure: str) -> str:
     """Return the flags that run a resampling procedure on this family, or "" if it cannot run."""
     is_raw = family.variables is not None and family.variables.cases is not None
     is_incomplete = family.m > len(family.r)

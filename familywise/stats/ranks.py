@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from familywise.arrays import Floats, Positions, Verdicts
+from familywise.arrays import Booleans, Floats, Positions
 
 _Integers = NDArray[np.int32]
 _Scalar = TypeVar("_Scalar", bound=np.generic)
@@ -54,7 +54,7 @@ class Ranks:
         case_count = self.below.shape[1]
         return np.asarray(self.below + self._at_or_below - case_count, dtype=float)
 
-    def centre_among(self, variables: Positions, is_used: Verdicts) -> Floats:
+    def centre_among(self, variables: Positions, is_used: Booleans) -> Floats:
         """Like `centre`, but rank each of these variables among its used cases. Others get 0."""
         # used_before[row, k] is the number of used cases among the k smallest values of the row.
         used_before = np.zeros((len(is_used), is_used.shape[1] + 1), dtype=np.int32)
@@ -71,7 +71,7 @@ def take_from_rows(values: NDArray[_Scalar], columns: NDArray[np.integer]) -> ND
     return np.asarray(values.take(columns + row_starts, mode="clip"))
 
 
-def _find_run_starts(starts_run: Verdicts) -> _Integers:
+def _find_run_starts(starts_run: Booleans) -> _Integers:
     """Return for each position in a row where its run starts: T F F T F gives 0 0 0 3 3."""
     positions = np.arange(starts_run.shape[1], dtype=np.int32)
     return np.maximum.accumulate(positions * starts_run, axis=1)

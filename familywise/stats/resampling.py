@@ -17,7 +17,7 @@ from numpy.random import Generator, SeedSequence
 
 from familywise.arrays import Floats, Positions
 from familywise.errors import InputError
-from familywise.family import Family, each_n, known_n
+from familywise.family import Family, list_sample_sizes, require_n
 from familywise.results import Progress, Resampling
 from familywise.stats import matrices
 from familywise.stats.matrices import WholeMatrix, split_into_batches
@@ -77,7 +77,7 @@ def adjust_by_resampling(
     if seed is None:
         seed = matrices.choose_seed()
     # An r varies more in a small group, which without weights would always have the largest.
-    df = np.asarray(each_n(family)) - 1
+    df = np.asarray(list_sample_sizes(family)) - 1
     weights = np.sqrt(df / df.max())
     resamples_done = 0
 
@@ -174,7 +174,7 @@ def _prepare_source(family: Family, procedure: str) -> _ResamplingSource:
 
 def _prepare_groups(family: Family, procedure: str) -> list[_ScoredGroup]:
     """Check that the raw data is complete, and convert each group to standard scores."""
-    pair_n = each_n(family)
+    pair_n = list_sample_sizes(family)
     groups = []
     for pairs, cases in matrices.split_by_group(family):
         tested, first, second = matrices.find_tested_variables(family, pairs)
@@ -217,7 +217,7 @@ def _prepare_matrix(family: Family, procedure: str) -> WholeMatrix:
             f"{procedure} needs one n for the whole matrix; give it with -n, or give raw data"
         )
     needs_ranks = family.coefficient != "pearson"
-    if needs_ranks and known_n(family) * len(whole.matrix) > _MAX_VALUES_TO_RANK:
+    if needs_ranks and require_n(family) * len(whole.matrix) > _MAX_VALUES_TO_RANK:
         raise InputError(f"{procedure} needs too long to rank so many cases; use --procedure holm")
     return whole
 
@@ -334,7 +334,7 @@ def _draw_normal(
     family: Family, population: WholeMatrix, count: int, seed: SeedSequence
 ) -> Iterator[Floats]:
     """Yield batches of coefficients from normal samples of the family's n."""
-    n = known_n(family)
+    n = require_n(family)
     if family.coefficient == "pearson":
         yield from matrices.sample_correlations(population, n, count, seed)
         return

@@ -14,7 +14,7 @@ from scipy import special
 
 from familywise.arrays import Floats
 from familywise.errors import TinyAlphaError
-from familywise.family import Family, known_n, tested_n
+from familywise.family import Family, compute_effective_n, require_n
 from familywise.results import OverallTest
 from familywise.stats import matrices
 from familywise.stats.critical import LARGEST_CUTOFF, Critical
@@ -131,7 +131,7 @@ def run_bartlett_test(family: Family) -> OverallTest | None:
     if whole is None or family.coefficient != "pearson" or family.controls or family.pair_n:
         return None
     k = len(whole.matrix)
-    n = known_n(family)
+    n = require_n(family)
     df = k * (k - 1) // 2
     is_every_pair_tested = len(family.r) == family.m == df
     if not is_every_pair_tested or n <= k or not matrices.has_same_cases_for_all_pairs(family):
@@ -172,12 +172,12 @@ def _get_sample_sizes(family: Family) -> Floats:
     """Return each pair's n, or a single n if they are all the same."""
     if family.pair_n:
         return np.asarray(family.pair_n, dtype=float)
-    return np.asarray(known_n(family), dtype=float)
+    return np.asarray(require_n(family), dtype=float)
 
 
 def _get_control_counts(family: Family) -> Floats:
     """Return each pair's number of effective controls, or a single number if all are the same."""
-    tested_n(family)  # This raises an error if the controls leave no degree of freedom.
+    compute_effective_n(family)  # This raises an error if the controls leave no degree of freedom.
     if family.pair_controls:
         return np.asarray(family.pair_controls, dtype=float)
     return np.asarray(family.controls, dtype=float)

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from familywise.arrays import Positions, Verdicts
+from familywise.arrays import Booleans, Positions
 from familywise.errors import InputError
-from familywise.family import Family, design_in_words, kind_in_words
+from familywise.family import Family, describe_coefficient, describe_controls_and_groups
 from familywise.limits import MAX_N, MIN_N
 from familywise.results import ConditionalError, Progress, Rates, SampleSize, Simulation
 from familywise.stats import matrices
@@ -189,7 +189,7 @@ class _RejectionTally:
     Conditional errors are counted only if `null_labels` is not empty.
     """
 
-    def __init__(self, is_null: Verdicts, null_labels: list[str]) -> None:
+    def __init__(self, is_null: Booleans, null_labels: list[str]) -> None:
         self._is_null = is_null
         self._null_labels = null_labels
         # Item k is the number of samples with exactly k errors, or with exactly k detections.
@@ -198,7 +198,7 @@ class _RejectionTally:
         # Item (i, j) is the number of samples in which the nulls i and j were both rejected.
         self._joint_errors = np.zeros((len(null_labels), len(null_labels)))
 
-    def add(self, is_rejected: Verdicts, is_null: Verdicts, order: Positions) -> None:
+    def add(self, is_rejected: Booleans, is_null: Booleans, order: Positions) -> None:
         """Count a batch of samples, with a row for each.
 
         The columns are sorted by p, and `order` gives the position of each in the family.
@@ -278,7 +278,8 @@ def _extract_population_matrix(population: Family) -> WholeMatrix:
     """Return the population's matrix, after checking that normal samples can be drawn from it."""
     if population.coefficient != "pearson" or population.controls or population.groups:
         raise InputError(
-            f"{population.source} has {kind_in_words(population)}s{design_in_words(population)}; "
+            f"{population.source} has {describe_coefficient(population)}s"
+            f"{describe_controls_and_groups(population)}; "
             "a population is one matrix of plain Pearson correlations"
         )
     if population.alternative != "two-sided":
@@ -299,7 +300,7 @@ def _extract_population_matrix(population: Family) -> WholeMatrix:
     return whole
 
 
-def _label_nulls(population: Family, is_null: Verdicts) -> list[str]:
+def _label_nulls(population: Family, is_null: Booleans) -> list[str]:
     """Return the labels of the nulls, after checking that their number suits --conditional."""
     nulls = np.flatnonzero(is_null).tolist()
     if not 2 <= len(nulls) <= _MAX_CONDITIONAL_NULLS:

@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from familywise.errors import InputError
-from familywise.family import Family, tested_n
+from familywise.family import Family, compute_effective_n
 from familywise.limits import MAX_N
 from familywise.stats.critical import (
     LARGEST_SAFE_N,
@@ -63,7 +63,7 @@ class StagedTest:
                 f"the printouts of 1988 and 1986 cannot test {unsupported}; use --report compare"
             )
         self._family = family
-        self._n = tested_n(family)
+        self._n = compute_effective_n(family)
         self._method = method
         self._ranking = Ranking(family.r)
 
@@ -164,7 +164,9 @@ class OwnNTest:
         """
         family = self._family
         level = alpha / tested
-        n = tested_n(family) if family.has_critical_r else MAX_N  # Any n gives the same z.
+        n = (
+            compute_effective_n(family) if family.has_critical_r else MAX_N
+        )  # Any n gives the same z.
         if family.alternative == "two-sided":
             z, t, r, _ = _compute_exact_critical(alpha, tested, n)
         elif level <= 0.5:

@@ -14,12 +14,12 @@ from familywise.grammar.cells import (
     NUMBER,
     TEXT,
     CellKind,
-    filled,
+    drop_blanks,
     has_number,
     is_integer,
     kind_of,
-    numbers_in,
     parse_cell,
+    parse_number_cells,
 )
 from familywise.grammar.names import Role
 
@@ -41,7 +41,9 @@ class Block:
     wraps: dict[int, dict[int, int]] = field(default_factory=dict)
     sizes: Block | None = None  # a table of n with the same rows and columns
     n_above: int | None = None  # of every variable, in a table of descriptives just before
-    touches: bool = False  # no prose, nor a gap and new heads, part it from the block before
+    touches_previous: bool = (
+        False  # no prose, nor a gap and new heads, part it from the block before
+    )
 
     @property
     def width(self) -> int:
@@ -66,23 +68,25 @@ class Block:
     @cached_property
     def kinds(self) -> list[CellKind]:
         """Of each column: TEXT, NUMBER, or BLANK if it has neither."""
-        return [kind_of(self.texts(column)) for column in range(self.width)]
+        return [kind_of(self.get_column_texts(column)) for column in range(self.width)]
 
-    def texts(self, column: int) -> list[str]:
+    def get_column_texts(self, column: int) -> list[str]:
         """The column's cells in the sample."""
         return [row.cells[column] for row in self.sample]
 
-    def columns(self, kind: CellKind) -> list[int]:
+    def find_columns(self, kind: CellKind) -> list[int]:
         return [at for at, its_kind in enumerate(self.kinds) if its_kind is kind]
 
-    def counts_rows(self, column: int) -> bool:
+    def is_row_counter(self, column: int) -> bool:
         """Whether the column numbers the rows: 1, 2, 3..."""
-        texts = filled([row.cells[column] for row in self.rows[:300]])
-        numbers = [names.bare_number(text) for text in texts if parse_cell(text).kind is not TEXT]
-        return len(numbers) > 1 and names.is_run(numbers) and numbers[0] in (0, 1, 2)
+        texts = drop_blanks([row.cells[column] for row in self.rows[:300]])
+        numbers = [
+            names.parse_bare_number(text) for text in texts if parse_cell(text).kind is not TEXT
+        ]
+        return len(numbers) > 1 and names.are_consecutive(numbers) and numbers[0] in (0, 1, 2)
 
     @cached_property
-    def numbers_pairs(self) -> bool:
+    def has_numbered_pairs(self) -> bool:
         """Whether its first two columns are codes of variables: many pairs of few, none twice."""
         pairs = [frozenset(row.cells[:2]) for row in self.rows[:5000]]
         codes = {code for pair in pairs for code in pair}
@@ -90,13 +94,15 @@ class Block:
         is_dense = len(pairs) >= 1.5 * len(codes)
         return self.width > 2 and is_dense and are_distinct and all(map(is_integer, codes))
 
-    def place(self, line: int, column: int) -> str:
+    def describe_cell_place(self, line: int, column: int) -> str:
         parts = {0: line} | self.wraps.get(line, {})
         start = max(start for start in parts if start <= column)
-        return self.grid.place(parts[start], column - start + self.margin, self.header[column])
+        return self.grid.describe_location(
+            parts[start], column - start + self.margin, self.header[column]
+        )
 
     @property
-    def where(self) -> str:
+    def location(self) -> str:
         if self.grid.is_sheet:
             return f"sheet '{self.grid.name}', row {self.rows[0].line}"
         return f"line {self.rows[0].line}" if self.grid.lines else f"table row {self.rows[0].line}"
@@ -132,7 +138,9 @@ def with_p_in_brackets(rows: list[Row]) -> list[Row]:
     """Under a head such as `r, p`, two values are no interval. They become `r (p)` under `r`."""
     for at, (line, heads) in enumerate(rows[:4]):
         found = {place: _THEN_P.fullmatch(head[:100]) for place, head in enumerate(heads[:200])}
-        own = {place: it[1] for place, it in found.items() if it and names.role_of(it[1]) is Role.R}
+        own = {
+            place: it[1] for place, it in found.items() if it and names.find_role(it[1]) is Role.R
+        }
         if own:
             header = Row(line, [own.get(place, head) for place, head in enumerate(heads)])
             return [*rows[:at], header, *(_bracketed(row, own) for row in rows[at + 1 :])]
@@ -147,7 +155,7 @@ def _bracketed(row: Row, places: Collection[int]) -> Row:
 def _first_with_values(rows: list[Row]) -> int:
     has_names = False
     for at, row in enumerate(rows):
-        texts, below = filled(row.cells), rows[at + 1 : at + 13]
+        texts, below = drop_blanks(row.cells), rows[at + 1 : at + 13]
         if not has_number(texts):
             has_names |= len(texts) > 1
         elif _is_numbered_header(row.cells, below, has_names):
@@ -176,17 +184,21 @@ def _is_numbered_header(cells: list[str], below: list[Row], has_names: bool) -> 
     has_corner = parse_cell(cells[0]).kind is not NUMBER
     if has_corner and _name_the_rows_too(texts, below):
         return True
-    numbers = [number for text in texts if (number := names.bare_number(text)) is not None]
+    numbers = [number for text in texts if (number := names.parse_bare_number(text)) is not None]
     if len(set(numbers)) < len(texts):
         return False
     start = cells.index(texts[0])
     is_over_coefficients = _are_coefficients([text for row in below for text in row.cells[start:]])
-    if is_over_coefficients and names.is_run(numbers) and (len(numbers) > 1 or not cells[0]):
+    if (
+        is_over_coefficients
+        and names.are_consecutive(numbers)
+        and (len(numbers) > 1 or not cells[0])
+    ):
         return has_corner or (not has_names and numbers[-1] > 1)
     if has_names or not has_corner or max(numbers) <= 1:
         return False
     are_years = numbers == sorted(numbers) and numbers[0] > 1000
-    if is_over_coefficients or (len(numbers) > 1 and (names.is_run(numbers) or are_years)):
+    if is_over_coefficients or (len(numbers) > 1 and (names.are_consecutive(numbers) or are_years)):
         return True
     worded = [at for at, text in enumerate(cells) if parse_cell(text).kind is TEXT]
     return any(has_number(row.cells[at : at + 1]) for at in worded for row in below)
@@ -201,7 +213,7 @@ def _name_the_rows_too(texts: list[str], below: list[Row]) -> bool:
 
 def _are_coefficients(texts: list[str]) -> bool:
     """At least half, since rows of N may be among them."""
-    numbers = numbers_in(texts)
+    numbers = parse_number_cells(texts)
     has_fraction = any(0 < abs(number.value) < 1 for number in numbers)
     return has_fraction and sum(number.is_coefficient for number in numbers) >= len(numbers) / 2
 
@@ -226,13 +238,13 @@ def _header_among(above: list[Row], body: list[Row]) -> int | None:
 
 
 def _are_statistics(cells: list[str]) -> bool:
-    return all(map(names.role_of, filled(cells[1:])))
+    return all(map(names.find_role, drop_blanks(cells[1:])))
 
 
 def _opens_a_triangle(rows: list[Row]) -> bool:
     """A lower triangle may start with a name or a dash alone, which is no title."""
-    counts = [len(filled(row.cells)) for row in rows]
-    kinds = {parse_cell(filled(row.cells)[0]).kind is TEXT for row in rows}
+    counts = [len(drop_blanks(row.cells)) for row in rows]
+    kinds = {parse_cell(drop_blanks(row.cells)[0]).kind is TEXT for row in rows}
     return counts == [1, 2, 3] and len(kinds) == 1
 
 
@@ -259,12 +271,12 @@ def header_over(cells: list[str], body: list[Row]) -> list[str]:
 
 def _starts_with_a_column(cells: list[str], body: list[Row]) -> bool:
     heads, row_names = (
-        list(map(names.name_key, cells[:2])),
-        [names.name_key(r.cells[0]) for r in body[:3]],
+        list(map(names.make_name_key, cells[:2])),
+        [names.make_name_key(r.cells[0]) for r in body[:3]],
     )
     return len(heads) > 1 and (
         heads in (row_names[:2], row_names[1:])
-        or names.bare_number(cells[0]) == 1
+        or names.parse_bare_number(cells[0]) == 1
         or (names.is_named(cells[0], names.MEAN) and names.is_named(cells[1], names.SPREAD))
     )
 

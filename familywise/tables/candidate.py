@@ -11,11 +11,7 @@ from typing import NamedTuple
 
 from familywise.parsed import ParsedInput
 from familywise.tables.blocks import Block
-from familywise.tables.coefficient_cells import CUT_SHORT, ELLIPSES
-from familywise.tables.coefficient_cells import is_same_coefficient as agree
 from familywise.tables.square import Square
-
-__all__ = ["CUT_SHORT", "ELLIPSES", "Candidate", "agree"]
 
 
 class Candidate(NamedTuple):
@@ -25,7 +21,7 @@ class Candidate(NamedTuple):
     block: Block
     read: Callable[[], ParsedInput]  # reads the whole block, and may still refuse a cell
     columns: Sequence[Sequence[str]]  # the cells that it takes for coefficients, or for cases
-    heads: Sequence[str] = ()  # the headers of those columns
+    headers: Sequence[str] = ()  # the headers of those columns
     labels: Sequence[Sequence[str]] = ()  # each column of text that names the rows
     p: Sequence[str] = ()  # the file's own p values for the first of `columns`
     explained: Sequence[str] = ()  # the headers of other numbers with a known role: M, SD, n, t

@@ -7,13 +7,13 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from familywise.errors import InputError
-from familywise.grammar.cells import NUMBER, filled, is_fraction, numbers_in
+from familywise.grammar.cells import NUMBER, drop_blanks, is_fraction, parse_number_cells
 from familywise.grammar.prose import is_caption, is_prose
 from familywise.messages import format_count, join_alternatives
 from familywise.parsed import ReadOptions
 from familywise.tables import long_table, refusals, trace
 from familywise.tables.blocks import Block
-from familywise.tables.cutting import stated_block
+from familywise.tables.cutting import collect_stated_correlations
 from familywise.tables.description import MAX_DECIMALS, find_coefficient_kind
 from familywise.tables.proposals import find_tables
 from familywise.tables.scoring import ScoredCandidate, score_candidate
@@ -144,12 +144,12 @@ def _explain_why_unproven(table: ScoredCandidate) -> str:
 def _is_detached_from(block: Block, above: Block) -> bool:
     """Whether a block may be the rest of the table above, cut off by a damaged or empty row."""
     distance = block.rows[0].line - above.rows[-1].line
-    if not (block.touches and 0 < distance <= _MAX_LINES_TO_DETACHED_ROWS):
+    if not (block.touches_previous and 0 < distance <= _MAX_LINES_TO_DETACHED_ROWS):
         return False
     if block.grid.is_spaced and any(block.header):
         return False
     fractions = max(sum(map(is_fraction, row.cells)) for row in block.sample)
-    expected = len(above.columns(NUMBER)) - _MAX_COLUMNS_WITHOUT_FRACTIONS
+    expected = len(above.find_columns(NUMBER)) - _MAX_COLUMNS_WITHOUT_FRACTIONS
     return fractions >= max(_MIN_FRACTIONS_IN_DETACHED_ROW, expected)
 
 
@@ -284,8 +284,8 @@ def _drop_cover_sheets(tables: list[ScoredCandidate]) -> list[ScoredCandidate]:
 
 def _has_enough_numbers(block: Block) -> bool:
     rows = block.grid.rows[:_SAMPLE_SIDE]
-    texts = filled(text for row in rows for text in row.cells[:_SAMPLE_SIDE])
-    return len(numbers_in(texts)) >= max(_MIN_NUMBERS, len(texts) / _MAX_CELLS_PER_NUMBER)
+    texts = drop_blanks(text for row in rows for text in row.cells[:_SAMPLE_SIDE])
+    return len(parse_number_cells(texts)) >= max(_MIN_NUMBERS, len(texts) / _MAX_CELLS_PER_NUMBER)
 
 
 # Step 3: sentences such as "r(48) = .31".
@@ -298,7 +298,7 @@ def _find_stated_correlations(
 
     They must not take the place of a larger table of correlations that could not be read.
     """
-    block = stated_block(lines) if options.shape in (None, "long") else None
+    block = collect_stated_correlations(lines) if options.shape in (None, "long") else None
     if block is None:
         trace.log_note("There are none, or --shape rules them out.")
         return []
@@ -308,7 +308,8 @@ def _find_stated_correlations(
             trace.log_decision(table, "Preferred", "sentences must not replace this larger table")
             return []
     stated = [
-        score_candidate(candidate, options) for candidate in long_table.candidates(block, options)
+        score_candidate(candidate, options)
+        for candidate in long_table.propose_long_tables(block, options)
     ]
     trace.log_candidates(stated)
     return stated

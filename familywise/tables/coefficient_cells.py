@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from familywise.errors import InputError
-from familywise.grammar.cells import NUMBER, REMARK, TEXT, Cell, decimals, parse_cell
+from familywise.grammar.cells import NUMBER, REMARK, TEXT, Cell, count_decimal_places, parse_cell
 from familywise.messages import quote
 
 # What pandas and other programs print in place of the rows or columns that they skip.
@@ -53,7 +53,7 @@ def is_same_coefficient(first: str, second: str) -> bool:
     """Return whether two cells differ only by rounding, as `.31` and `.314` do."""
     if first == second:
         return True
-    shared_decimals = min(decimals(first), decimals(second))
+    shared_decimals = min(count_decimal_places(first), count_decimal_places(second))
     places = min(_MAX_DECIMALS, max(_MIN_DECIMALS, shared_decimals))
     difference = abs(parse_cell(first).value - parse_cell(second).value)
     return difference <= _LAST_DIGIT_TOLERANCE * 10.0**-places

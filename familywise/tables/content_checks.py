@@ -8,12 +8,21 @@ from functools import lru_cache
 from itertools import pairwise
 
 from familywise.grammar import names, prose
-from familywise.grammar.cells import BLANK, NUMBER, TEXT, Cell, filled, numbers_in, parse_cell
+from familywise.grammar.cells import (
+    BLANK,
+    NUMBER,
+    TEXT,
+    Cell,
+    drop_blanks,
+    parse_cell,
+    parse_number_cells,
+)
 from familywise.grammar.names import Role
 from familywise.messages import quote
 from familywise.parsed import ReadOptions
 from familywise.tables import infer_n, weights
-from familywise.tables.candidate import CUT_SHORT, ELLIPSES, Candidate
+from familywise.tables.candidate import Candidate
+from familywise.tables.coefficient_cells import CUT_SHORT, ELLIPSES
 from familywise.tables.weights import Finding
 
 # What R prints under a table that it has shortened.
@@ -108,7 +117,7 @@ def check_truncated_print(candidate: Candidate, options: ReadOptions) -> Finding
     is_one_odd_cell = len(signs) == 1 and signs[0] in ELLIPSES
     if not signs or is_one_odd_cell:
         return None
-    return Finding(weights.DAMAGE, f"{block.where}: {quote(signs[0])} {CUT_SHORT}")
+    return Finding(weights.DAMAGE, f"{block.location}: {quote(signs[0])} {CUT_SHORT}")
 
 
 def check_caption_for_correlations(candidate: Candidate, options: ReadOptions) -> Finding | None:
@@ -117,7 +126,7 @@ def check_caption_for_correlations(candidate: Candidate, options: ReadOptions) -
         return None
     block = candidate.block
     lines = [*block.caption[:_CAPTION_LINES], *block.spanners, block.header[0], block.grid.name]
-    if not any(map(prose.speaks_of_correlations, lines)):
+    if not any(map(prose.has_word_for_correlation, lines)):
         return None
     # A caption may be about the whole section, so the table must be mostly of such values.
     other_columns = len(candidate.explained) + len(candidate.unexplained)
@@ -129,13 +138,13 @@ def check_caption_for_other_statistics(
     candidate: Candidate, options: ReadOptions
 ) -> Finding | None:
     """Find a fault in a table whose caption says that it holds p values, residuals or the like."""
-    if candidate.shape == "raw" or options.shape or _has_r_header(candidate.heads):
+    if candidate.shape == "raw" or options.shape or _has_r_header(candidate.headers):
         return None
     subject = _find_other_subject(candidate)
     if not subject:
         return None
     fault = (
-        f"{candidate.block.where}: by its caption this table holds {subject}; "
+        f"{candidate.block.location}: by its caption this table holds {subject}; "
         f"give the correlations, or if these are they, add --shape {candidate.shape}"
     )
     return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
@@ -154,7 +163,7 @@ def _find_other_subject(candidate: Candidate) -> str:
             if not (subject == _SQUARED_CORRELATIONS and has_negatives):
                 return subject
 
-    if has_negatives or any(map(names.role_of, candidate.explained)):
+    if has_negatives or any(map(names.find_role, candidate.explained)):
         return ""
     square = candidate.square
     has_ones = square is not None and all(parse_cell(text).is_one for text in square.diagonal)
@@ -176,15 +185,15 @@ def _match_other_captions(title: str) -> list[str]:
 def check_headers_for_r(candidate: Candidate, options: ReadOptions) -> Finding | None:
     """Support a rectangle or a long table whose headers say that it holds correlations."""
     if candidate.shape == "rectangle":
-        if _are_all_the_same_coefficient(candidate.heads) or _has_r_header(candidate.explained):
+        if _are_all_the_same_coefficient(candidate.headers) or _has_r_header(candidate.explained):
             return Finding(weights.RECTANGLE_HEADED_R, is_proof=True)
         return None
     if candidate.shape != "long":
         return None
 
-    header = candidate.heads[0]
-    if names.role_of(header) is Role.R:
-        if names.is_named(header, names.COEFFICIENT) or prose.stated_kind([header]):
+    header = candidate.headers[0]
+    if names.find_role(header) is Role.R:
+        if names.is_named(header, names.COEFFICIENT) or prose.find_stated_kind([header]):
             return Finding(weights.COLUMN_HEADED_R, is_proof=True)
         return Finding(weights.COLUMN_HEADER_MENTIONS_R, is_proof=True)
     if not _is_empty_or_named(header, _VALUE_HEADER):
@@ -199,23 +208,23 @@ def _are_all_the_same_coefficient(headers: Sequence[str]) -> bool:
 
     Different kinds side by side are the same pairs again, and no second set of variables.
     """
-    are_all_r = len(headers) > 1 and all(names.role_of(header) is Role.R for header in headers)
-    return are_all_r and len(set(map(names.variety, headers))) == 1
+    are_all_r = len(headers) > 1 and all(names.find_role(header) is Role.R for header in headers)
+    return are_all_r and len(set(map(names.infer_coefficient_kind, headers))) == 1
 
 
 def check_names_for_other_statistics(candidate: Candidate, options: ReadOptions) -> Finding | None:
     """Find a fault in a table labelled like a regression, a factor analysis or descriptives."""
     if not candidate.is_table or options.shape:
         return None
-    row_names = filled(candidate.labels[-1]) if candidate.labels else []
-    if candidate.square or _has_r_header(candidate.heads):
+    row_names = drop_blanks(candidate.labels[-1]) if candidate.labels else []
+    if candidate.square or _has_r_header(candidate.headers):
         signs = _find_clear_signs_of_a_model(candidate, row_names)
     else:
         signs = _find_any_signs_of_a_model(candidate, row_names)
     if not signs:
         return None
     fault = (
-        f"{candidate.block.where}: {quote(signs[0])} shows a table of something other than "
+        f"{candidate.block.location}: {quote(signs[0])} shows a table of something other than "
         f"correlations; if it does hold them, add --shape {candidate.shape}"
     )
     return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
@@ -230,10 +239,10 @@ def _find_clear_signs_of_a_model(candidate: Candidate, row_names: list[str]) -> 
         for name in _find_model_terms(row_names)
         if name.startswith("(") or (is_by_position and name == "Constant")
     ]
-    signs += [header for header in candidate.heads if header in _ITEM_ANALYSIS_HEADERS]
+    signs += [header for header in candidate.headers if header in _ITEM_ANALYSIS_HEADERS]
     if square and is_by_position:
         for header in square.table.columns.values():
-            is_statistic = names.role_of(header) not in (None, Role.R)
+            is_statistic = names.find_role(header) not in (None, Role.R)
             if is_statistic and len(header) > _MAX_HEADER_ABBREVIATION:
                 signs.append(header)
     return signs
@@ -244,14 +253,14 @@ def _find_any_signs_of_a_model(candidate: Candidate, row_names: list[str]) -> li
     block = candidate.block
     signs = _find_model_terms(row_names)
 
-    is_captioned = any(map(prose.speaks_of_correlations, block.caption[:1]))
+    is_captioned = any(map(prose.has_word_for_correlation, block.caption[:1]))
     for header in block.header:
         if len(header) > 1 and names.is_named(header, _MODEL_HEADER):
             is_correlated_score = is_captioned and header[-1].isdigit()  # such as PC1
             if not is_correlated_score:
                 signs.append(header)
 
-    statistics = [name for name in row_names if names.role_of(name) or names.is_summary(name)]
+    statistics = [name for name in row_names if names.find_role(name) or names.is_summary(name)]
     may_be_variables = all(names.is_named(name, names.OFTEN_A_VARIABLE) for name in statistics)
     if len(statistics) > len(row_names) / 2 and not may_be_variables:
         signs += statistics
@@ -280,7 +289,7 @@ def check_row_names(candidate: Candidate, options: ReadOptions) -> Finding | Non
 
 def _has_variables_on_both_sides(rectangle: Candidate) -> bool:
     """Whether the rows and columns are variables, and not cases, counts or one column of values."""
-    block, headers = rectangle.block, rectangle.heads
+    block, headers = rectangle.block, rectangle.headers
     if not any(block.header) or names.is_identifier(block.header[0]):
         return False
     if len(headers) == 1 and _is_empty_or_named(headers[0], _VALUE_HEADER):
@@ -298,20 +307,20 @@ def check_shared_labels(candidate: Candidate, options: ReadOptions) -> Finding |
     for left, right in pairwise(candidate.labels):
         shared_names = (set(left) & set(right)) - {""}
         if shared_names and left != right:
-            is_melted_matrix = _is_empty_or_named(candidate.heads[0], _MELTED_HEADER)
+            is_melted_matrix = _is_empty_or_named(candidate.headers[0], _MELTED_HEADER)
             return Finding(weights.LABEL_COLUMNS_SHARE_NAMES, is_proof=is_melted_matrix)
     return None
 
 
 def check_labelled_statistic(candidate: Candidate, options: ReadOptions) -> Finding | None:
     """Support a long table with named rows whose header names a statistic, such as r."""
-    if candidate.shape == "long" and candidate.labels and names.role_of(candidate.heads[0]):
+    if candidate.shape == "long" and candidate.labels and names.find_role(candidate.headers[0]):
         return Finding(weights.LABELLED_STATISTIC)
     return None
 
 
 def _has_r_header(headers: Iterable[str]) -> bool:
-    return any(names.role_of(header) is Role.R for header in headers)
+    return any(names.find_role(header) is Role.R for header in headers)
 
 
 def _is_empty_or_named(header: str, pattern: re.Pattern[str]) -> bool:
@@ -326,7 +335,7 @@ def check_running_text(candidate: Candidate, options: ReadOptions) -> Finding | 
     block = candidate.block
     if options.shape or block.grid.is_spaced or not (block.grid.lines and block.short_lines):
         return None
-    lines = [block.grid.text_of(row) for row in block.rows[:_PROSE_SAMPLE]]
+    lines = [block.grid.get_row_text(row) for row in block.rows[:_PROSE_SAMPLE]]
     text = "\n".join(lines)
     is_punctuated = ", " in text and not _CELL_SEPARATOR.search(text)
     if is_punctuated and len(_WORD.findall(text)) > _MAX_WORDS_PER_ROW * len(lines):
@@ -365,7 +374,7 @@ def check_coefficient_range(candidate: Candidate, options: ReadOptions) -> Findi
     """Count values outside -1..1 against a table. A few are typing errors, and cost little."""
     if not candidate.is_table or _is_matrix_whatever_its_range(candidate):
         return None
-    columns = [numbers_in(column) for column in candidate.columns]
+    columns = [parse_number_cells(column) for column in candidate.columns]
     has_none_in_range = candidate.shape == "long" and not any(
         number.is_coefficient for number in columns[0]
     )
@@ -392,7 +401,7 @@ def check_raw_data_range(candidate: Candidate, options: ReadOptions) -> Finding 
     """Support raw data with more values outside -1..1 than typing errors would explain."""
     if candidate.shape != "raw":
         return None
-    columns = [numbers_in(column) for column in candidate.columns]
+    columns = [parse_number_cells(column) for column in candidate.columns]
     is_tall = len(candidate.block.sample) > _TALL_ROWS_PER_COLUMN * len(columns)
     if is_tall and not candidate.labels:
         share_of_errors = _MAX_SHARE_OF_ERRORS_IF_TALL
@@ -423,7 +432,7 @@ def check_p_values(candidate: Candidate, options: ReadOptions) -> Finding | None
     if not p_values:  # They may be in the same cells, as in ".31 (.002)".
         cells = map(parse_cell, texts[:_P_VALUE_SAMPLE])
         p_values = ["" if cell.p is None else repr(cell.p) for cell in cells]
-    if any(p_values) and infer_n.fall_with(texts, p_values):
+    if any(p_values) and infer_n.could_be_p_values(texts, p_values):
         return Finding(weights.P_VALUES_FIT)
     return None
 
@@ -432,12 +441,12 @@ def check_unexplained_columns(candidate: Candidate, options: ReadOptions) -> Fin
     """Count columns that are no known statistic against a long table: it may be raw data."""
     if candidate.shape != "long" or not candidate.unexplained:
         return None
-    header = candidate.heads[0]
-    variables = [other for other in candidate.unexplained if names.role_of(other) is not Role.R]
+    header = candidate.headers[0]
+    variables = [other for other in candidate.unexplained if names.find_role(other) is not Role.R]
     if len(variables) > _MAX_OTHER_COLUMNS and not names.is_named(header, names.COEFFICIENT):
         return Finding(weights.AMONG_OTHER_VARIABLES)  # such as the reversed item q3_R
 
-    is_headed_r = names.role_of(header) is Role.R
+    is_headed_r = names.find_role(header) is Role.R
     if is_headed_r and len(candidate.labels) > 1:
         return None
     has_names_and_statistics = bool(candidate.labels and candidate.explained)
@@ -449,7 +458,7 @@ def check_unexplained_columns(candidate: Candidate, options: ReadOptions) -> Fin
 
 
 def _collect_numbers(candidate: Candidate) -> list[Cell]:
-    return numbers_in(text for column in candidate.columns for text in column)
+    return parse_number_cells(text for column in candidate.columns for text in column)
 
 
 def _are_measurements(columns: list[list[Cell]], share_of_errors: float) -> bool:

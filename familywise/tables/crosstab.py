@@ -22,17 +22,17 @@ from familywise.family import Summary
 from familywise.grammar import names
 from familywise.grammar.cells import (
     BLANK,
-    GAP,
+    MISSING_VALUE,
     NUMBER,
     TEXT,
     Cell,
-    filled,
+    drop_blanks,
     has_number,
-    numbers_in,
     parse_cell,
-    size_in,
+    parse_number_cells,
+    parse_size_cell,
 )
-from familywise.grammar.names import Role, key_without_number
+from familywise.grammar.names import Role, make_key_without_number
 from familywise.tables import stacked
 from familywise.tables.blocks import Block
 from familywise.tables.coefficient_cells import BadCellError, parse_coefficient
@@ -75,7 +75,7 @@ class Crosstab(NamedTuple):
 
     def place(self, row: NamedRow, column: int) -> str:
         """Return where a cell is in the file, for a message."""
-        return self.block.place(row.line, min(column, self.block.width - 1))
+        return self.block.describe_cell_place(row.line, min(column, self.block.width - 1))
 
     @property
     def is_n_from_df(self) -> bool:
@@ -99,7 +99,9 @@ def build_crosstab(block: Block) -> Crosstab:
     label_columns = _find_label_columns(block)
     start = max(label_columns, default=-1) + 1  # the first column of values
     word_columns = [
-        column for column in block.columns(TEXT) if column >= start and _holds_words(block, column)
+        column
+        for column in block.find_columns(TEXT)
+        if column >= start and _holds_words(block, column)
     ]
     if not label_columns and word_columns:  # The names may stand on the right.
         label_columns = [word_columns.pop()]
@@ -117,9 +119,9 @@ def build_crosstab(block: Block) -> Crosstab:
     columns = _name_columns(block, rows_with_numbers, value_columns)
     rows = _drop_footnotes(rows, rows_with_numbers, columns)
     if label_columns and not roles:
-        rows = stacked.unstack_unlabelled_rows(rows, list(columns), filled(columns.values()))
+        rows = stacked.unstack_unlabelled_rows(rows, list(columns), drop_blanks(columns.values()))
 
-    left_out = tuple(filled(block.header[column] for column in word_columns))
+    left_out = tuple(drop_blanks(block.header[column] for column in word_columns))
     table = _name_columns_by_spanners(Crosstab(rows, columns, block, left_out, roles=roles))
     if block.sizes:
         _copy_sizes(build_crosstab(block.sizes), table)
@@ -131,16 +133,16 @@ def is_bare(block: Block) -> bool:
 
     A single word among the numbers is a typing error, not a name.
     """
-    if block.numbers_pairs:
+    if block.has_numbered_pairs:
         return False
-    first_number_column = min(block.columns(NUMBER), default=block.width)
-    for column in block.columns(TEXT):
+    first_number_column = min(block.find_columns(NUMBER), default=block.width)
+    for column in block.find_columns(TEXT):
         if column < first_number_column:
             return False
-        if all(block.texts(column)) and _holds_words(block, column):
+        if all(block.get_column_texts(column)) and _holds_words(block, column):
             return False
-    headers = filled(block.header)
-    return not headers or (len(headers) == 1 and not block.counts_rows(0))
+    headers = drop_blanks(block.header)
+    return not headers or (len(headers) == 1 and not block.is_row_counter(0))
 
 
 def split_by_kind(table: Crosstab) -> Iterator[Crosstab]:
@@ -177,12 +179,14 @@ def _find_label_columns(block: Block) -> list[int]:
 
 def _holds_numbers_as_names(block: Block, column: int) -> bool:
     """Return whether a column's numbers are labels, such as row numbers, years or group codes."""
-    if block.counts_rows(column):
+    if block.is_row_counter(column):
         return True
     if column > 0 or not any(block.header):
         return False
-    texts = set(filled(block.texts(0)))
-    if not block.header[0] and not all(number.is_coefficient for number in numbers_in(texts)):
+    texts = set(drop_blanks(block.get_column_texts(0)))
+    if not block.header[0] and not all(
+        number.is_coefficient for number in parse_number_cells(texts)
+    ):
         return True
     if all(map(str.isdigit, texts)):
         # pandas stacks the matrices of groups, with the group's code before every row.
@@ -195,7 +199,7 @@ def _holds_numbers_as_names(block: Block, column: int) -> bool:
 
 def _holds_words(block: Block, column: int) -> bool:
     """Return whether a column holds remarks, and not a few correlations with a typing error."""
-    texts = filled(block.texts(column))
+    texts = drop_blanks(block.get_column_texts(column))
     header = block.header[column]
     is_variable = header != "" and any(row.cells[0] == header for row in block.sample)
     return len(texts) > 1 and not is_variable and all(_WORD.search(text) for text in texts)
@@ -203,15 +207,17 @@ def _holds_words(block: Block, column: int) -> bool:
 
 def _name_rows(block: Block, label_columns: list[int]) -> list[NamedRow]:
     """Give each row its name, and its group: a label further left, or the title above it."""
-    header_keys = set(map(names.name_key, filled(block.header)))
+    header_keys = set(map(names.make_name_key, drop_blanks(block.header)))
     name_columns, group_columns = _divide_label_columns(block, label_columns, header_keys)
     rows = []
     group = ""
     for line, cells in block.rows:
-        name = names.plain(" ".join(filled(cells[column] for column in name_columns)))
-        group_label = " ".join(filled(cells[column] for column in group_columns))
-        is_title = name and len(filled(cells)) == 1 and names.name_key(name) not in header_keys
-        if is_title and not names.numbered(name)[0]:
+        name = names.strip_markup(" ".join(drop_blanks(cells[column] for column in name_columns)))
+        group_label = " ".join(drop_blanks(cells[column] for column in group_columns))
+        is_title = (
+            name and len(drop_blanks(cells)) == 1 and names.make_name_key(name) not in header_keys
+        )
+        if is_title and not names.split_numbering(name)[0]:
             group = name
         elif group_label:
             group = group_label
@@ -234,8 +240,8 @@ def _divide_label_columns(
     like_headers = []
     distinct = []
     for column in text_columns:
-        texts = filled(block.texts(column))
-        if len(header_keys.intersection(map(names.name_key, texts))) > 1:
+        texts = drop_blanks(block.get_column_texts(column))
+        if len(header_keys.intersection(map(names.make_name_key, texts))) > 1:
             like_headers.append(column)
         if len(set(texts)) == len(block.sample):
             distinct.append(column)
@@ -284,7 +290,9 @@ def _name_columns(block: Block, rows: list[NamedRow], value_columns: list[int]) 
         header, previous = block.header[column], column - 1
         if header:
             columns[column] = header
-        elif any(parse_cell(row.cells[column]).kind in (NUMBER, GAP, TEXT) for row in rows):
+        elif any(
+            parse_cell(row.cells[column]).kind in (NUMBER, MISSING_VALUE, TEXT) for row in rows
+        ):
             # A merged header stands in its first column, and the values may be in its second.
             is_merged = previous in columns and not any(row.cells[previous] for row in rows)
             columns[column] = columns.pop(previous) if is_merged else ""
@@ -300,7 +308,7 @@ def _name_columns_by_spanners(table: Crosstab) -> Crosstab:
 
     The n is kept with its r. Any other table is returned as it is.
     """
-    role_of = {column: names.role_of(header) for column, header in table.columns.items()}
+    role_of = {column: names.find_role(header) for column, header in table.columns.items()}
     spanners = table.block.spanners
     if not spanners or list(role_of.values()).count(Role.R) < 2:
         return table
@@ -313,12 +321,12 @@ def _name_columns_by_spanners(table: Crosstab) -> Crosstab:
             columns[column] = header
         elif role is Role.R:
             nearest_spanner = next(filter(None, reversed(spanners[1 : column + 1])), "")
-            columns[column] = names.plain(nearest_spanner) or header
-            kinds[column] = names.variety(header)[0]
+            columns[column] = names.strip_markup(nearest_spanner) or header
+            kinds[column] = names.infer_coefficient_kind(header)[0]
         elif role is Role.N and columns:
             r_column = max(columns)
             for row in rows:
-                if n := size_in(row.cells[column]):
+                if n := parse_size_cell(row.cells[column]):
                     row.sizes[r_column] = n
     roles = {table.columns[column]: role for column, role in role_of.items() if role}
     has_several_kinds = len(set(kinds.values())) > 1
@@ -388,7 +396,7 @@ def _find_summaries_on_both_sides(table: Crosstab) -> set[str]:
     rows = [row for row in table.rows if row.name in columns.values()]
     if len(rows) < 2 or any(row.cells[column] for row in rows for column in columns):
         return set()
-    return {key_without_number(row.name) for row in rows}
+    return {make_key_without_number(row.name) for row in rows}
 
 
 def _find_possible_summaries(
@@ -398,13 +406,13 @@ def _find_possible_summaries(
 
     `side` has the names of the rows or of the columns, by index. `other_side` has the others.
     """
-    variable_keys = set(map(key_without_number, other_side.values())) - on_both_sides
-    has_r = Role.R in map(names.role_of, side.values())
+    variable_keys = set(map(make_key_without_number, other_side.values())) - on_both_sides
+    has_r = Role.R in map(names.find_role, side.values())
     possible = []
     for index, name in side.items():
-        if key_without_number(name) in variable_keys:
+        if make_key_without_number(name) in variable_keys:
             continue
-        is_statistic_beside_r = has_r and names.role_of(name) not in (None, Role.R)
+        is_statistic_beside_r = has_r and names.find_role(name) not in (None, Role.R)
         if names.is_summary(name) or is_statistic_beside_r:
             possible.append(index)
     return possible
@@ -412,10 +420,10 @@ def _find_possible_summaries(
 
 def _are_names_of_matrix(row_names: list[str], headers: list[str]) -> bool:
     """Return whether rows and columns with these names are clearly a matrix."""
-    row_keys = set(map(key_without_number, row_names))
+    row_keys = set(map(make_key_without_number, row_names))
     return (
-        row_keys == set(map(key_without_number, headers))
-        or (len(headers) > 1 and all(map(names.bare_number, headers)))
+        row_keys == set(map(make_key_without_number, headers))
+        or (len(headers) > 1 and all(map(names.parse_bare_number, headers)))
         or row_keys == {"corr"}  # SAS's TYPE=CORR, without its column of names
     )
 
@@ -434,8 +442,8 @@ def _confirm_summaries(
 
 def _is_summary(name: str, texts: list[str], possible_names: Collection[str]) -> bool:
     """Return whether a row or column is a summary, by its name, its neighbours or its values."""
-    numbers = numbers_in(texts)
-    role = names.role_of(name)
+    numbers = parse_number_cells(texts)
+    role = names.find_role(name)
     if role is Role.P:
         return name != "P" and all(number.value >= 0 for number in numbers)  # P is phosphorus.
     if role is Role.OTHER and len(name) > 1:  # A single letter, such as z, may be a variable.
@@ -464,7 +472,7 @@ def find_summary(table: Crosstab, *variable_names: str) -> Summary:
         mean, sd = combined.groups()
     else:
         mean, sd = find_cell(names.MEAN), find_cell(names.SPREAD)
-    return Summary(_parse_number(mean), _parse_number(sd), size_in(find_cell(names.SIZE)))
+    return Summary(_parse_number(mean), _parse_number(sd), parse_size_cell(find_cell(names.SIZE)))
 
 
 def _parse_number(text: str) -> float | None:
@@ -476,7 +484,7 @@ def find_common_n(table: Crosstab) -> int | None:
     """Return the n of the table's row or column of sample sizes, if they are all the same."""
     sizes: set[int | None] = set()
     for summary_name, text_of in table.summaries:
-        if names.role_of(summary_name) is Role.N:
-            sizes.update(map(size_in, filled(text_of.values())))
+        if names.find_role(summary_name) is Role.N:
+            sizes.update(map(parse_size_cell, drop_blanks(text_of.values())))
     sizes.discard(None)
     return sizes.pop() if len(sizes) == 1 else None

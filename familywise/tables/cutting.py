@@ -10,11 +10,11 @@ from familywise import limits
 from familywise.formats.grid import Grid, Part, Row
 from familywise.grammar import names, prose
 from familywise.grammar.cells import (
-    GAP,
+    MISSING_VALUE,
     NUMBER,
     TEXT,
-    decimals,
-    filled,
+    count_decimal_places,
+    drop_blanks,
     has_number,
     is_diagonal_entry,
     is_fraction,
@@ -27,7 +27,7 @@ _MAY_BE_A_NAME = re.compile(r"#\s?\S*(?: \S+)?|# of .*|tab\w+ \w+|(?:not|sourc)\
 _LINES_OF_CAPTION = 6
 
 
-def blocks_in(parts: Iterable[Part]) -> list[Block]:
+def cut_into_blocks(parts: Iterable[Part]) -> list[Block]:
     blocks: list[Block] = []
     between: list[str] = []
     kinds: frozenset[str] = frozenset()
@@ -36,7 +36,7 @@ def blocks_in(parts: Iterable[Part]) -> list[Block]:
             if isinstance(piece, str):
                 between.append(piece.strip()[:2000])
                 continue
-            piece.touches = (
+            piece.touches_previous = (
                 bool(blocks) and not any(between) and not (between and any(piece.header))
             )
             _share(between, blocks[-1] if blocks else None, piece)
@@ -49,7 +49,7 @@ def blocks_in(parts: Iterable[Part]) -> list[Block]:
 
 def _share(lines: list[str], before: Block | None, after: Block | None) -> None:
     """Notes follow a table closely. What ends at a table, and is no note, is its caption."""
-    texts = filled(lines)
+    texts = drop_blanks(lines)
     own = 0
     if before:
         near = list(takewhile(lambda line: not _starts_anew(line), texts[:12]))
@@ -124,10 +124,13 @@ def _one_below_another(rows: list[Row], grid: Grid) -> Iterator[list[Row]]:
     start, last, heads = 0, None, list[str]()
     for at, row in enumerate(rows):
         if not has_number(row.cells) or _is_prose_row(row, grid):
-            is_named = sum(parse_cell(text).kind is not GAP for text in filled(row.cells)) > 1
-            heads = filled(row.cells) if last is None and is_named else heads
+            is_named = (
+                sum(parse_cell(text).kind is not MISSING_VALUE for text in drop_blanks(row.cells))
+                > 1
+            )
+            heads = drop_blanks(row.cells) if last is None and is_named else heads
         elif has_fractions and _numbers_columns(row.cells, heads, is_first=last is None):
-            heads = filled(row.cells) if last is None else heads
+            heads = drop_blanks(row.cells) if last is None else heads
         else:
             if last is not None and last + 1 < at:
                 between = rows[last + 1 : at]
@@ -136,7 +139,7 @@ def _one_below_another(rows: list[Row], grid: Grid) -> Iterator[list[Row]]:
                 ) is not None:
                     yield rows[start : last + 1 + cut]
                     start = last + 1 + cut
-                    heads = max((filled(row.cells) for row in between), key=len)
+                    heads = max((drop_blanks(row.cells) for row in between), key=len)
             last = at
     yield rows[start:]
 
@@ -149,7 +152,7 @@ def _cut(table: list[Row], between: list[Row], below: list[Row], heads: list[str
     dashed = {at for row in below for at, text in enumerate(row.cells) if is_diagonal_entry(text)}
     gap = next((at for at, row in enumerate(between) if not any(row.cells)), None)
     for at, row in enumerate(between):
-        texts = filled(row.cells)
+        texts = drop_blanks(row.cells)
         over = sum(
             parse_cell(text).kind in (TEXT, NUMBER)
             for column, text in enumerate(row.cells)
@@ -161,9 +164,9 @@ def _cut(table: list[Row], between: list[Row], below: list[Row], heads: list[str
             or (over and is_set_off and (gap is not None or len(texts) == 1 or texts == heads))
         )
         if is_header or (texts and prose.is_caption(texts[0])):
-            is_titled = at and len(filled(between[at - 1].cells)) == 1 and is_header
+            is_titled = at and len(drop_blanks(between[at - 1].cells)) == 1 and is_header
             return min(at - is_titled, at if gap is None else gap)
-    if gap is None or not heads or names.is_summary("".join(filled(below[0].cells)[:1])):
+    if gap is None or not heads or names.is_summary("".join(drop_blanks(below[0].cells)[:1])):
         return None
     is_complete = len(table) < 9000 and set(heads[1:]) <= {
         text for row in table for text in row.cells[:4] if has_number(row.cells)
@@ -175,13 +178,13 @@ def _numbers_columns(cells: list[str], heads: list[str], *, is_first: bool) -> b
     """Whether the row is a header of 1 2 3, the one before again, or goes on from that."""
     if any(map(is_fraction, cells)):
         return False
-    texts = filled(cells)
-    numbers = [names.bare_number(text) for text in texts if parse_cell(text).kind is NUMBER]
-    last = names.bare_number(heads[-1]) if heads else None
+    texts = drop_blanks(cells)
+    numbers = [names.parse_bare_number(text) for text in texts if parse_cell(text).kind is NUMBER]
+    last = names.parse_bare_number(heads[-1]) if heads else None
     goes_on = last and numbers[0] == last + 1 and (not cells[0] or cells[0] == heads[0])
     is_start = numbers[0] == 1 or (is_first and not heads)  # of the table, or of a later part
     starts = len(numbers) > 1 and is_start and parse_cell(cells[0]).kind is not NUMBER
-    return texts == heads or (names.is_run(numbers) and bool(starts or goes_on))
+    return texts == heads or (names.are_consecutive(numbers) and bool(starts or goes_on))
 
 
 def _is_prose_row(row: Row, grid: Grid) -> bool:
@@ -189,13 +192,13 @@ def _is_prose_row(row: Row, grid: Grid) -> bool:
     if not prose.is_prose(first):
         return False
     # `# of children`, `Table 1` or `note` can start a row; `Note.` and `N = 85` cannot.
-    may_be_name = _MAY_BE_A_NAME.fullmatch(first) and f"{first}, " not in grid.text_of(row)
-    return not (may_be_name and len(filled(row.cells)) > 1)
+    may_be_name = _MAY_BE_A_NAME.fullmatch(first) and f"{first}, " not in grid.get_row_text(row)
+    return not (may_be_name and len(drop_blanks(row.cells)) > 1)
 
 
 def _block_and_prose(rows: list[Row], grid: Grid) -> Iterator[Block | str]:
     def text(row: Row) -> str:
-        return grid.text_of(row).strip(",;\t |") if any(row.cells) else ""
+        return grid.get_row_text(row).strip(",;\t |") if any(row.cells) else ""
 
     table = [row for row in rows if any(row.cells) and not _is_prose_row(row, grid)]
     valued = [row for row in table[:300] if has_number(row.cells)]
@@ -214,7 +217,7 @@ def _block_and_prose(rows: list[Row], grid: Grid) -> Iterator[Block | str]:
     width = max(len(header or ()), *(len(row.cells) for row in body))
     limits.check_cells(len(body), width)
     over = table[start - 2].cells if header and start > 1 else []
-    is_spanning = bool(over) and (len(filled(over)) > 1 or not over[0])
+    is_spanning = bool(over) and (len(drop_blanks(over)) > 1 or not over[0])
     head_lines = {row.line for row in table[start - 1 : start]} if header else set()
     yield from (text(row) for row in rows if row.line < body[0].line and row.line not in head_lines)
     short = frozenset(row.line for row in body if len(row.cells) < width)
@@ -224,7 +227,12 @@ def _block_and_prose(rows: list[Row], grid: Grid) -> Iterator[Block | str]:
     for at, above in enumerate(spanners):  # M and SD may stand a row higher than the other heads.
         header[at] = header[at] or above * names.is_summary(above)
     block = Block(
-        grid, list(map(names.plain, header)), body, spanners, margin=margin, short_lines=short
+        grid,
+        list(map(names.strip_markup, header)),
+        body,
+        spanners,
+        margin=margin,
+        short_lines=short,
     )
     last_line = body[end - 1].line
     # A caption in the corner, or a note among the rows, still speaks of this table.
@@ -241,8 +249,10 @@ def _block_and_prose(rows: list[Row], grid: Grid) -> Iterator[Block | str]:
 
 def _margin(table: list[Row]) -> int:
     """The empty columns on its left. A title may stand in them."""
-    some = [row.cells for row in table[:300] if len(filled(row.cells)) > 1 or has_number(row.cells)]
-    margin = min(cells.index(filled(cells)[0]) for cells in some)
+    some = [
+        row.cells for row in table[:300] if len(drop_blanks(row.cells)) > 1 or has_number(row.cells)
+    ]
+    margin = min(cells.index(drop_blanks(cells)[0]) for cells in some)
     return 0 if margin and any(any(row.cells[:margin]) for row in table[300:]) else margin
 
 
@@ -269,13 +279,13 @@ _KINDS = {"rs": "spearman", "r_s": "spearman"}
 _HEADS = ["pair", "method", "r", "n", "p"]
 
 
-def stated_block(lines: Sequence[str]) -> Block | None:
+def collect_stated_correlations(lines: Sequence[str]) -> Block | None:
     """What a test printed is often told again in words, so its output alone counts."""
     rows = list(_tests(lines)) or list(_sentences(lines))
 
     def identity(row: Row) -> tuple[str, ...]:
         """Running text tells of the same value again in other words."""
-        is_retold = len(lines[row.line - 1].split()) > 15 and decimals(row.cells[2]) > 2
+        is_retold = len(lines[row.line - 1].split()) > 15 and count_decimal_places(row.cells[2]) > 2
         return tuple(row.cells[1:3] if is_retold else row.cells)
 
     distinct = sorted({identity(row): row for row in reversed(rows)}.values())
@@ -297,7 +307,7 @@ def _tests(lines: Sequence[str]) -> Iterator[Row]:
             pair = re.sub(r"[\w.]+\$", "", output.strip().partition("\n")[0]).replace(
                 " and ", " - "
             )
-            kind = prose.stated_kind([estimate[1]]) or "pearson"
+            kind = prose.find_stated_kind([estimate[1]]) or "pearson"
             yield Row(at + 1, [pair, kind, estimate[2], str(int(df[1]) + 2) if df else "", ""])
 
 
@@ -319,7 +329,7 @@ def _sentences(lines: Sequence[str]) -> Iterator[Row]:
         for match, after in zip(found, [*found[1:], None]):
             own = match["symbol"] or match["words"] or match["result"]
             said = [own, line[: match.start()], heading, *(named if len(named) == 1 else ())]
-            kind = _KINDS.get(own) or prose.stated_kind(said) or "pearson"
+            kind = _KINDS.get(own) or prose.find_stated_kind(said) or "pearson"
             if not label or kind in kinds:  # else it is the same pair by another coefficient
                 label = _label(line[start : match.start()], match["words"]) or _label(heading, None)
             kinds.add(kind)

@@ -15,7 +15,7 @@ from familywise.parsed import ReadOptions
 from familywise.tables import weights
 from familywise.tables.candidate import Candidate
 from familywise.tables.matrix_checks import mentions_reliabilities
-from familywise.tables.square import ENOUGH, Square
+from familywise.tables.square import SAMPLE_VARIABLES, Square
 from familywise.tables.weights import Finding
 
 _DAMAGE_HINT = "look for a lost or extra cell, row or head"
@@ -38,7 +38,7 @@ def check_repeated_row(candidate: Candidate, options: ReadOptions) -> Finding | 
     for above, row in pairwise(block.rows[:_MAX_ROWS_COMPARED]):
         name = row.cells[0]
         if row.cells == above.cells and name and parse_cell(name).kind is not NUMBER:
-            fault = f"{block.place(row.line, 0)} repeats the row above; delete it"
+            fault = f"{block.describe_cell_place(row.line, 0)} repeats the row above; delete it"
             return Finding(weights.DAMAGE, fault)
     return None
 
@@ -71,14 +71,16 @@ def check_name_positions(candidate: Candidate, options: ReadOptions) -> Finding 
         return None
     if all(map(is_diagonal_entry, square.diagonal)):  # Then only the headers have slipped.
         return None
-    row_names, headers = zip(*map(square.called, range(square.size)))
-    header_keys = [names.bare_number(header) or names.name_key(header) for header in headers]
-    for index, name in enumerate(row_names[:ENOUGH]):
-        row_number = names.numbered(name)[0]
-        for key in (row_number, names.name_key(name)):
+    row_names, headers = zip(*map(square.get_names, range(square.size)))
+    header_keys = [
+        names.parse_bare_number(header) or names.make_name_key(header) for header in headers
+    ]
+    for index, name in enumerate(row_names[:SAMPLE_VARIABLES]):
+        row_number = names.split_numbering(name)[0]
+        for key in (row_number, names.make_name_key(name)):
             if key and header_keys.count(key) == 1 and header_keys[index] != key:
                 fault = (
-                    f"{candidate.block.where}: {quote(name)} is variable {index + 1} down the "
+                    f"{candidate.block.location}: {quote(name)} is variable {index + 1} down the "
                     f"side, but {header_keys.index(key) + 1} along the top; {_DAMAGE_HINT}"
                 )
                 return Finding(weights.NAME_OUT_OF_PLACE, fault)
@@ -102,7 +104,8 @@ def check_short_row(candidate: Candidate, options: ReadOptions) -> Finding | Non
     if rows_with_empty_pair != short_rows:
         return None
     fault = (
-        f"{block.place(short_rows[0].line, 0)}: this row has fewer cells than the others; "
+        f"{block.describe_cell_place(short_rows[0].line, 0)}: "
+        "this row has fewer cells than the others; "
         "put back what is lost, or write NA for a missing correlation"
     )
     return Finding(weights.DAMAGE, fault)
@@ -158,9 +161,9 @@ def check_variable_without_pairs(candidate: Candidate, options: ReadOptions) -> 
             continue
         others = (j for j in range(square.size) if j != i)
         if all(_is_empty_pair(square, max(i, j), min(i, j)) for j in others):
-            name = "".join(square.called(i))  # It is named on one side only.
+            name = "".join(square.get_names(i))  # It is named on one side only.
             fault = (
-                f"{square.table.block.where}: the variable {quote(name)} has no correlations; "
+                f"{square.table.block.location}: the variable {quote(name)} has no correlations; "
                 "add its row and column, or delete its name"
             )
             return Finding(weights.VARIABLE_WITHOUT_PAIRS, fault)
@@ -182,7 +185,7 @@ def check_empty_pairs(candidate: Candidate, options: ReadOptions) -> Finding | N
     i, j = empty_pairs[0]
     pair = quote(f"{square.names[j]} - {square.names[i]}")
     fault = (
-        f"{square.table.block.where}: the cell of {pair} is empty; {_DAMAGE_HINT}, "
+        f"{square.table.block.location}: the cell of {pair} is empty; {_DAMAGE_HINT}, "
         "or write NA there"
     )
     return Finding(weights.DAMAGE, fault)
@@ -193,12 +196,16 @@ def check_cases_named_like_columns(candidate: Candidate, options: ReadOptions) -
     if candidate.shape != "raw" or options.shape:
         return None
     block = candidate.block
-    row_names, headers = set(block.texts(0)), set(block.header)
+    row_names, headers = set(block.get_column_texts(0)), set(block.header)
     if len(row_names) != len(block.sample):
         return None
-    header_numbers = set(map(names.bare_number, headers)) - {None}  # `2` names the row `2. mood`
+    header_numbers = set(map(names.parse_bare_number, headers)) - {
+        None
+    }  # `2` names the row `2. mood`
     words = [name for name in row_names if parse_cell(name).kind is TEXT]
-    shared = sum(name in headers or names.numbered(name)[0] in header_numbers for name in words)
+    shared = sum(
+        name in headers or names.split_numbering(name)[0] in header_numbers for name in words
+    )
     if shared >= _MIN_SIZE_FOR_A_PATTERN and shared > len(row_names) / 2:
         return Finding(weights.CASES_NAMED_LIKE_COLUMNS)
     return None
@@ -246,7 +253,7 @@ def _is_bare_fraction(text: str) -> bool:
 
 
 def _find_empty_pairs(square: Square) -> list[tuple[int, int]]:
-    return [(i, j) for i, j in square.corner if _is_empty_pair(square, i, j)]
+    return [(i, j) for i, j in square.sample_pairs if _is_empty_pair(square, i, j)]
 
 
 def _is_empty_pair(square: Square, i: int, j: int) -> bool:

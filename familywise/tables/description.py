@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from familywise.errors import InputError
 from familywise.grammar import prose
-from familywise.grammar.cells import NUMBER, decimals, parse_cell
+from familywise.grammar.cells import NUMBER, count_decimal_places, parse_cell
 from familywise.limits import MIN_N
 from familywise.parsed import Cases, Matrix, ParsedInput, ReadOptions, SourceInfo
 from familywise.tables.blocks import Block
@@ -43,18 +43,18 @@ def read_chosen_table(
         raise InputError("--triangle applies only to a square table; leave it out")
 
     parsed = candidate.read()
-    info = parsed.about._replace(remarks=[*remarks, *table.remarks, *parsed.about.remarks])
+    info = parsed.info._replace(remarks=[*remarks, *table.remarks, *parsed.info.remarks])
     if isinstance(parsed, Cases):
-        return parsed._replace(about=info)
+        return parsed._replace(info=info)
 
     info = _describe_coefficients(info, candidate, options)
     # An n that comes from degrees of freedom is df + 2 so far. Each control adds one.
     extra_n = (info.controls or 0) if candidate.is_n_from_df else 0
     if isinstance(parsed, Matrix):
-        return _increase_matrix_n(parsed._replace(about=info), extra_n)
+        return _increase_matrix_n(parsed._replace(info=info), extra_n)
     if parsed.n:
         parsed = parsed._replace(n=[n + extra_n if n else n for n in parsed.n])
-    return parsed._replace(about=info)
+    return parsed._replace(info=info)
 
 
 def find_coefficient_kind(candidate: Candidate) -> str | None:
@@ -67,7 +67,7 @@ def find_coefficient_kind(candidate: Candidate) -> str | None:
     first_cells = candidate.columns[0][:_CELLS_NAMING_THE_KIND] if candidate.columns else []
     equations = [text for text in first_cells if "=" in text]  # such as "rho = .31"
     nearest_first = [*equations, *block.spanners, *caption[:2], *sentences, *caption[2:4]]
-    return prose.stated_kind([*nearest_first, block.grid.name])
+    return prose.find_stated_kind([*nearest_first, block.grid.name])
 
 
 def _describe_coefficients(
@@ -108,7 +108,7 @@ def _select_notes_and_caption(candidate: Candidate) -> tuple[list[str], list[str
     notes, caption = candidate.block.notes, candidate.block.caption
     if candidate.square and candidate.square.half:
         half = candidate.square.half
-        return prose.about_one_triangle(notes, half), prose.about_one_triangle(caption, half)
+        return prose.select_triangle_notes(notes, half), prose.select_triangle_notes(caption, half)
     return notes, caption
 
 
@@ -117,9 +117,9 @@ def _find_stated_n(block: Block, own_lines: list[str]) -> tuple[int | None, str]
 
     The table's own lines come first, then the program's output around it, then the table before.
     """
-    n, remark = prose.stated_n(own_lines)
+    n, remark = prose.find_stated_n(own_lines)
     if not (n or remark):
-        n, remark = prose.stated_n(_find_program_statements(block))
+        n, remark = prose.find_stated_n(_find_program_statements(block))
     if not (n or remark) and (block.n_above or 0) >= MIN_N:
         return block.n_above, "from the table before it"
     return n, remark
@@ -140,12 +140,12 @@ def _count_controls(candidate: Candidate, notes: list[str], caption: list[str]) 
     block = candidate.block
     if block.header[0].startswith("Control Var"):
         return 0  # SPSS names the controls beside the rows, where they were already counted.
-    headers = candidate.heads if candidate.shape == "long" else ()
+    headers = candidate.headers if candidate.shape == "long" else ()
     if headers and any(map(_CONTROLS_HEADER.fullmatch, block.header)):
         return None
     # A list of controls may run on in the next line, so the whole note comes before its lines.
     sentences = sorted(filter(prose.is_prose, notes), key=len, reverse=True)
-    return prose.stated_controls(
+    return prose.count_stated_controls(
         [*_find_program_statements(block), *headers, *caption[:2], *sentences]
     )
 
@@ -153,7 +153,9 @@ def _count_controls(candidate: Candidate, notes: list[str], caption: list[str]) 
 def _count_printed_decimals(candidate: Candidate) -> int | None:
     """Return the decimals to which the coefficients were rounded, or None if that cannot matter."""
     texts = [text for column in candidate.columns for text in column]
-    most = max((decimals(text) for text in texts if parse_cell(text).kind is NUMBER), default=0)
+    most = max(
+        (count_decimal_places(text) for text in texts if parse_cell(text).kind is NUMBER), default=0
+    )
     return most if 0 < most <= MAX_DECIMALS else None
 
 
@@ -180,7 +182,7 @@ def _increase_matrix_n(matrix: Matrix, extra_n: int) -> Matrix:
         r, n = matrix.r_and_n(i, j)
         return r, (n + extra_n if n else n)
 
-    return Matrix(matrix.about, matrix.names, r_and_n)
+    return Matrix(matrix.info, matrix.names, r_and_n)
 
 
 def _find_program_statements(block: Block) -> list[str]:

@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import combinations
 
-from familywise.grammar.cells import NUMBER, REMARK, decimals, parse_cell
+from familywise.grammar.cells import NUMBER, REMARK, count_decimal_places, parse_cell
 from familywise.limits import MIN_N
 
 _LARGEST_N = 1_000_000  # where the search for n ends
@@ -38,8 +38,8 @@ def infer_n(r_and_p_texts: Sequence[tuple[str, str]]) -> int | None:
         r, p = abs(parse_cell(r_text).value), parse_cell(p_text).value
         if not (_MIN_USEFUL_R < r < _MAX_USEFUL_R and _MIN_USEFUL_P < p < _MAX_USEFUL_P):
             continue
-        r_error = 0.5 * 10.0 ** -min(decimals(r_text), _MAX_R_DECIMALS)
-        p_error = 0.5 * 10.0 ** -min(decimals(p_text), _MAX_P_DECIMALS)
+        r_error = 0.5 * 10.0 ** -min(count_decimal_places(r_text), _MAX_R_DECIMALS)
+        p_error = 0.5 * 10.0 ** -min(count_decimal_places(p_text), _MAX_P_DECIMALS)
         if "e" in p_text.lower():  # In 1.2e-05, the decimals are relative to the size of p.
             p_error *= 10 * p
         possible = _narrow_sizes(possible, r, r_error, p, p_error)
@@ -84,7 +84,7 @@ def _compute_p(r: float, n: int) -> float:
     return 1 - tail if is_flipped else tail
 
 
-def fall_with(coefficients: Sequence[str], p_values: Sequence[str]) -> bool:
+def could_be_p_values(coefficients: Sequence[str], p_values: Sequence[str]) -> bool:
     """Return whether the cells of `p_values` could be the p values of these coefficients.
 
     They may be adjusted or one-tailed, so they need only fall as r grows in size.

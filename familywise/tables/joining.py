@@ -13,11 +13,11 @@ from familywise.grammar.cells import (
     BLANK,
     NUMBER,
     TEXT,
-    filled,
+    drop_blanks,
     has_number,
     is_integer,
     parse_cell,
-    size_in,
+    parse_size_cell,
 )
 from familywise.tables.blocks import Block
 
@@ -26,7 +26,7 @@ _OF_SIZES = re.compile(r"(?i)^\W*n\W*$|\$n\b|sample|observations|number of|pairw
 _CONTINUED = re.compile(r"(?i)continued|cont\.|cont'd")
 
 
-def joined(blocks: list[Block]) -> list[Block]:
+def join_blocks(blocks: list[Block]) -> list[Block]:
     runs: list[_Run] = []
     for block in blocks:
         if not (runs and runs[-1].takes(block)):
@@ -36,7 +36,10 @@ def joined(blocks: list[Block]) -> list[Block]:
         if _holds_sizes(block):
             near = [*reversed(wholes[max(0, at - 3) : at]), *wholes[at + 1 : at + 2]]
             for other in near:
-                if filled(other.header[1:]) == filled(block.header[1:]) and not other.sizes:
+                if (
+                    drop_blanks(other.header[1:]) == drop_blanks(block.header[1:])
+                    and not other.sizes
+                ):
                     other.sizes = block
     for above, block in pairwise(wholes):
         block.n_above = _common_size(above, block)
@@ -65,15 +68,20 @@ class _Run:
         )
 
     def takes(self, block: Block) -> bool:
-        heads, own = filled(self._header[self._stub :]), filled(block.header[_stub_width(block) :])
+        heads, own = (
+            drop_blanks(self._header[self._stub :]),
+            drop_blanks(block.header[_stub_width(block) :]),
+        )
         if not (heads and own) or len(self._rows) > 20_000:
             return False
-        named = {names.name_key(name) for name, _ in _keys(self._rows, self._stub)}
-        numbers = {names.numbered(name)[0] for name, _ in _keys(self._rows, self._stub)} - {None}
+        named = {names.make_name_key(name) for name, _ in _keys(self._rows, self._stub)}
+        numbers = {names.split_numbering(name)[0] for name, _ in _keys(self._rows, self._stub)} - {
+            None
+        }
 
         def are_rows(heads: list[str]) -> list[bool]:
             return [
-                names.name_key(head) in named or names.bare_number(head) in numbers
+                names.make_name_key(head) in named or names.parse_bare_number(head) in numbers
                 for head in heads
             ]
 
@@ -114,9 +122,11 @@ class _Run:
                 block, start=len(self._header) - block.width + _stub_width(block)
             )
         valued = [row for row in block.rows if has_number(row.cells)]
-        known = {names.numbered(name)[0] for name, _ in _keys(self._rows, self._stub)} - {None}
+        known = {names.split_numbering(name)[0] for name, _ in _keys(self._rows, self._stub)} - {
+            None
+        }
         for name, _ in _keys(valued, self._stub):
-            if names.name_key(name) in named or names.numbered(name)[0] in known:
+            if names.make_name_key(name) in named or names.split_numbering(name)[0] in known:
                 return False
         self._rows += block.rows
         return True
@@ -159,7 +169,7 @@ class _Run:
 
 def _stub_width(block: Block) -> int:
     """The columns on the left that name the rows."""
-    if not block.header[0] and all(map(is_integer, block.texts(0))):
+    if not block.header[0] and all(map(is_integer, block.get_column_texts(0))):
         is_named = block.kinds[1:2] == [TEXT] and not block.header[1]
         return 1 + is_named
     return next(
@@ -175,14 +185,14 @@ def _stub_width(block: Block) -> int:
 def _keys(rows: list[Row], stub: int) -> Iterator[_Key]:
     name = ""
     for row in rows:
-        labels = filled(row.cells[:stub])
-        is_statistic = bool(labels) and stub > 1 and names.role_of(labels[-1]) is not None
+        labels = drop_blanks(row.cells[:stub])
+        is_statistic = bool(labels) and stub > 1 and names.find_role(labels[-1]) is not None
         own = labels[:-1] if is_statistic else labels
         name = " ".join(own) or name
         if is_statistic or own:
             yield name, labels[-1] if is_statistic else ""
         else:
-            yield name, "n" if all(map(is_integer, filled(row.cells[stub:]))) else "p"
+            yield name, "n" if all(map(is_integer, drop_blanks(row.cells[stub:]))) else "p"
 
 
 def _holds_sizes(block: Block) -> bool:
@@ -192,17 +202,17 @@ def _holds_sizes(block: Block) -> bool:
     is_titled = any(map(_OF_SIZES.search, [*block.caption[:1], block.header[0]]))
     return (
         is_titled
-        and all(size_in(text) is not None for text in texts)
-        and any((size_in(text) or 0) > 2 for text in texts)
+        and all(parse_size_cell(text) is not None for text in texts)
+        and any((parse_size_cell(text) or 0) > 2 for text in texts)
     )
 
 
 def _common_size(descriptives: Block, block: Block) -> int | None:
     """SPSS and SAS give each variable's N in a table of its own, before the matrix."""
-    heads = list(map(names.name_key, descriptives.header))
+    heads = list(map(names.make_name_key, descriptives.header))
     column = next((at for at, head in enumerate(heads) if head in ("n", "analysisn")), None)
-    variables = set(descriptives.texts(0)) if column else set()
+    variables = set(descriptives.get_column_texts(0)) if column else set()
     if not column or len(variables) < 2 or not variables <= set(block.header):
         return None
-    sizes = set(map(size_in, descriptives.texts(column)))
+    sizes = set(map(parse_size_cell, descriptives.get_column_texts(column)))
     return sizes.pop() if len(sizes) == 1 and variables >= set(block.header[2:]) - {""} else None

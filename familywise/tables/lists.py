@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 from familywise import limits, values
 from familywise.errors import InputError
-from familywise.grammar.prose import is_prose, stated_n
+from familywise.grammar.prose import find_stated_n, is_prose
 from familywise.messages import quote
 from familywise.parsed import NO_NUMBERS, Pairs, SourceInfo
 
@@ -30,7 +30,7 @@ _MOST_REMEMBERED = 250_000
 _CHUNK = 1 << 18
 
 
-def is_plainly_a_list(text: str) -> bool:
+def is_clearly_a_list(text: str) -> bool:
     """Whether a look at the start rules out a table. If not, the table readers decide."""
     if _is_basic(text):
         return True
@@ -74,7 +74,7 @@ def read_list(text: str, m: int | None) -> Pairs:
             r += latest
     except InputError as error:
         line = first_line + _line_of(known.last, body)
-        is_beyond = sum(abs(values.number_in(word) or 0) > 1 for word in body[:2000].split()) > 2
+        is_beyond = sum(abs(values.find_number(word) or 0) > 1 for word in body[:2000].split()) > 2
         way_out = ", or for raw data add --shape raw" if is_beyond else ""
         raise InputError(f"line {line}: {error}{way_out}") from None
     if not r:
@@ -83,10 +83,10 @@ def read_list(text: str, m: int | None) -> Pairs:
     skipped = [f"skipped {quote(line)}" for line in prose if len(line) > 1 and not is_prose(line)]
     unread = sum(1 for _ in words)
     notes = [f"the list has {len(r) + unread:,} values; using the first {m:,}"] if unread else []
-    return Pairs(SourceInfo("list", "a list", skipped[:3], *stated_n(prose), notes), r)
+    return Pairs(SourceInfo("list", "a list", skipped[:3], *find_stated_n(prose), notes), r)
 
 
-def typed_coefficients(text: str) -> list[float]:
+def parse_typed_coefficients(text: str) -> list[float]:
     """One answer from the keyboard: a coefficient, several, or a pasted column."""
     return list(map(_coefficient, _spaced(text).split()))
 
@@ -132,7 +132,7 @@ def _is_heading(line: str) -> bool:
     if is_prose(line):
         return True
     words = line.translate(_TO_SPACES).split()
-    if words and (words[0].lower() in values.MISSING or values.number_in(words[0]) is not None):
+    if words and (words[0].lower() in values.MISSING or values.find_number(words[0]) is not None):
         return False
     return not re.search(r"(?<![1-9])[.,]\d|^\W*(?:\d|inf|infinity)\W*$", line, re.I)
 
@@ -176,7 +176,7 @@ def _words_in_chunks(text: str) -> Iterator[list[str]]:
 
 
 def _coefficient(word: str) -> float:
-    return values.coefficient(word.rstrip("*†") or word)
+    return values.parse_coefficient(word.rstrip("*†") or word)
 
 
 class _Coefficients(dict[str, float]):

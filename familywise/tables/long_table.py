@@ -27,12 +27,12 @@ from familywise.grammar.cells import (
     NUMBER,
     TEXT,
     Cell,
-    filled,
+    drop_blanks,
     is_fraction,
     is_integer,
-    numbers_in,
     parse_cell,
-    size_in,
+    parse_number_cells,
+    parse_size_cell,
 )
 from familywise.grammar.names import Role
 from familywise.messages import make_printable, quote
@@ -86,7 +86,7 @@ class _PairColumns(NamedTuple):
     df: int | None
 
 
-def candidates(block: Block, options: ReadOptions) -> Iterator[Candidate]:
+def propose_long_tables(block: Block, options: ReadOptions) -> Iterator[Candidate]:
     """Yield a candidate for each column that may hold r, and each kind of coefficient in it."""
     if is_bare(block) and not options.shape:
         return
@@ -114,7 +114,7 @@ def _make_candidate(
     """Return the candidate that reads these columns of these rows."""
     r_header = block.header[columns.r]
     if kind is None:
-        kind = prose.stated_kind([r_header, *block.spanners[columns.r : columns.r + 1]])
+        kind = prose.find_stated_kind([r_header, *block.spanners[columns.r : columns.r + 1]])
     if len(types.headed_r) > 1:
         part = r_header
     elif kind and len(rows) < len(block.rows):
@@ -129,7 +129,7 @@ def _make_candidate(
         block,
         partial(_read_pairs, block, rows, columns),
         [[row.cells[columns.r] for row in sample]],
-        heads=[r_header],
+        headers=[r_header],
         labels=[[row.cells[column] for row in sample] for column in columns.labels],
         p=() if columns.p is None else [row.cells[columns.p] for row in sample],
         explained=statistic_headers,
@@ -146,10 +146,10 @@ def _make_candidate(
 def _classify_columns(block: Block) -> _ColumnTypes:
     """Sort the columns into possible labels and possible coefficients."""
     headers = block.header
-    roles = [names.role_of(header) for header in headers]
+    roles = [names.find_role(header) for header in headers]
     not_statistics = {column for column, role in enumerate(roles) if role in (None, Role.R)}
 
-    numeric = block.columns(NUMBER)
+    numeric = block.find_columns(NUMBER)
     if 0 in numeric and _starts_with_row_numbers(block):
         numeric = numeric[1:]
     codes = [
@@ -157,12 +157,12 @@ def _classify_columns(block: Block) -> _ColumnTypes:
         for column in numeric
         if names.is_named(headers[column], _CODE_HEADER) and _holds_integers(block, column)
     ]
-    if not codes and not any(headers) and block.numbers_pairs:
+    if not codes and not any(headers) and block.has_numbered_pairs:
         codes = [0, 1]
     values = [column for column in numeric if column in not_statistics and column not in codes]
     headed_r = [column for column in values if roles[column] is Role.R]
 
-    text_columns = block.columns(TEXT)
+    text_columns = block.find_columns(TEXT)
     method = next((column for column in text_columns if _holds_methods(block, column)), None)
     words = [
         column
@@ -183,21 +183,23 @@ def _starts_with_row_numbers(block: Block) -> bool:
     return (
         block.width > 1
         and is_index_header
-        and all(names.bare_number(text) is not None for text in block.texts(0))
+        and all(names.parse_bare_number(text) is not None for text in block.get_column_texts(0))
     )
 
 
 def _holds_integers(block: Block, column: int) -> bool:
-    return len(block.sample) > 1 and all(map(is_integer, filled(block.texts(column))))
+    return len(block.sample) > 1 and all(
+        map(is_integer, drop_blanks(block.get_column_texts(column)))
+    )
 
 
 def _holds_methods(block: Block, column: int) -> bool:
     """Return whether every cell of the column names a kind of coefficient, such as `Spearman`."""
-    return all(map(_parse_kind, filled(block.texts(column))))
+    return all(map(_parse_kind, drop_blanks(block.get_column_texts(column))))
 
 
 def _parse_kind(text: str) -> str | None:
-    return prose.stated_kind([text[:_MAX_METHOD_LENGTH]])
+    return prose.find_stated_kind([text[:_MAX_METHOD_LENGTH]])
 
 
 def _find_r_columns(block: Block, types: _ColumnTypes, options: ReadOptions) -> list[int]:
@@ -220,7 +222,7 @@ def _find_label_columns(block: Block, types: _ColumnTypes, r_column: int) -> lis
         group_codes = [
             column
             for column in types.values
-            if column < r_column and not any(map(is_fraction, block.texts(column)))
+            if column < r_column and not any(map(is_fraction, block.get_column_texts(column)))
         ]
         labels = sorted({*labels, *group_codes, *headed_words})
     return labels
@@ -257,7 +259,9 @@ def _find_unexplained_headers(
         if column == columns.r or column in columns.labels:
             continue
         header = block.header[column]
-        if column not in types.headed_r or names.variety(header) == names.variety(r_header):
+        if column not in types.headed_r or names.infer_coefficient_kind(
+            header
+        ) == names.infer_coefficient_kind(r_header):
             unexplained.append(header)
     return unexplained
 
@@ -293,7 +297,7 @@ def _read_pairs(block: Block, rows: list[Row], columns: _PairColumns) -> Pairs:
     sizes = [cell.n or _read_n(row, columns) for cell, row in zip(cells, rows)]
 
     remarks = []
-    if any(block.header) and len(block.columns(NUMBER)) > 1:
+    if any(block.header) and len(block.find_columns(NUMBER)) > 1:
         remarks.append(f"r is its column {quote(block.header[columns.r])}")
     if len(rows) < len(all_pairs):
         remarks.append("mirrored pairs count once, and self-pairs not at all")
@@ -314,7 +318,7 @@ def _is_pair_row(row: Row, columns: _PairColumns, last_number_line: int) -> bool
     if r_text:
         return True
     # In a table of only a label and r, a label alone is a pair whose r is missing.
-    is_title = not has_two_labels and len(row.cells) > 2 and filled(row.cells) == row.cells[:1]
+    is_title = not has_two_labels and len(row.cells) > 2 and drop_blanks(row.cells) == row.cells[:1]
     return is_labelled and not is_title
 
 
@@ -332,14 +336,14 @@ def _label_pairs(
     rows = _drop_self_pair(rows, columns.r)
     labels = [row.cells[label_columns[0]].rstrip(":") or f"line {row.line}" for row in rows]
     if block.grid.is_spaced:
-        labels = names.without_numbering(labels)
-    return rows, None, names.as_labels(labels)
+        labels = names.remove_numbering(labels)
+    return rows, None, names.make_labels(labels)
 
 
 def _is_copy_of_later(block: Block, column: int, label_columns: list[int]) -> bool:
     """Return whether a later label column has the same cells, as with the row names of R."""
-    texts = block.texts(column)
-    return any(texts == block.texts(other) for other in label_columns if other > column)
+    texts = block.get_column_texts(column)
+    return any(texts == block.get_column_texts(other) for other in label_columns if other > column)
 
 
 def _drop_self_pair(rows: list[Row], r_column: int) -> list[Row]:
@@ -369,7 +373,7 @@ def _find_distinct_pairs(
         current = {column: row.cells[column] or above for column, above in current.items()}
         left, right = current[left_column], row.cells[right_column]
         if not left or not right:
-            place = block.place(row.line, right_column if left else left_column)
+            place = block.describe_cell_place(row.line, right_column if left else left_column)
             raise InputError(f"{place}: the variable is not named; name it, or delete the line")
         if left == right and not is_two_sets:
             continue
@@ -386,7 +390,7 @@ def _find_distinct_pairs(
         if group_columns:
             groups.append(group)
 
-    variable_names = names.as_labels(list(index_of))
+    variable_names = names.make_labels(list(index_of))
     labels = [
         make_printable(f"{group}: {variable_names[i]} - {variable_names[j]}")
         for group, i, j in zip(groups, first, second)
@@ -422,7 +426,7 @@ def _has_two_sets(rows: list[Row], left_column: int, right_column: int, r_column
     It does if a name meets itself with an r other than 1 or 0, as measures before and after do.
     """
     self_pairs = [row for row in rows if row.cells[left_column] == row.cells[right_column]]
-    numbers = numbers_in(row.cells[r_column] for row in self_pairs)
+    numbers = parse_number_cells(row.cells[r_column] for row in self_pairs)
     return any(number.value != 0 and not number.is_one for number in numbers)
 
 
@@ -433,8 +437,9 @@ def _choose_between_repeats(block: Block, earlier: Row, later: Row, r_column: in
         return later
     if parse_cell(later_text).kind is NUMBER and not is_same_coefficient(earlier_text, later_text):
         raise InputError(
-            f"{block.place(later.line, r_column)}: {quote(later_text)}, but line {earlier.line} "
-            f"gives the same pair {quote(earlier_text)}; give each pair one value, "
+            f"{block.describe_cell_place(later.line, r_column)}: {quote(later_text)}, "
+            f"but line {earlier.line} gives the same pair {quote(earlier_text)}; "
+            "give each pair one value, "
             "or add a column that names the group"
         )
     return earlier
@@ -444,16 +449,16 @@ def _read_coefficient(block: Block, row: Row, column: int) -> Cell:
     try:
         return parse_coefficient(row.cells[column])
     except BadCellError as error:
-        raise error.with_place(block.place(row.line, column)) from None
+        raise error.with_place(block.describe_cell_place(row.line, column)) from None
 
 
 def _read_n(row: Row, columns: _PairColumns) -> int | None:
     """Return the row's n from the column of n, or else from the column of degrees of freedom."""
     if columns.n is not None:
-        return size_in(row.cells[columns.n])
+        return parse_size_cell(row.cells[columns.n])
     if columns.df is None:
         return None
-    df = size_in(row.cells[columns.df])
+    df = parse_size_cell(row.cells[columns.df])
     return None if df is None else df + 2
 
 

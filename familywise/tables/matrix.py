@@ -24,12 +24,12 @@ from familywise.grammar import names, prose
 from familywise.grammar.cells import (
     NUMBER,
     Cell,
-    decimals,
-    filled,
+    count_decimal_places,
+    drop_blanks,
     has_number,
     is_diagonal_entry,
     parse_cell,
-    size_in,
+    parse_size_cell,
 )
 from familywise.limits import MIN_N
 from familywise.messages import format_count, join_names, quote
@@ -57,7 +57,7 @@ _MAX_DAMAGED_LINES = 2  # and the most that may have lost it
 _SUMMARY_ROWS = {0: (), 1: ("its row of SDs",), 2: ("its rows of means and SDs",)}
 
 
-def candidates(block: Block, options: ReadOptions) -> Iterator[Candidate]:
+def propose_matrices(block: Block, options: ReadOptions) -> Iterator[Candidate]:
     """Yield every way to read the block as a matrix, or as several matrices."""
     tables: list[Crosstab] = []
     for table in split_by_kind(build_crosstab(block)):
@@ -120,7 +120,7 @@ def _make_candidate(square: Square, part: str = "", fault: str = "") -> Candidat
         explained=table.left_out,
         square=square,
         part=part,
-        kind=table.rows[0].kind or prose.stated_kind(table.block.header[:1]),
+        kind=table.rows[0].kind or prose.find_stated_kind(table.block.header[:1]),
         controls=table.controls,
         is_n_from_df=table.is_n_from_df,
         fault=fault,
@@ -147,7 +147,9 @@ def _split_into_matrices(table: Crosstab) -> Iterator[Crosstab]:
 
     column_cuts = []
     if len(table.rows) <= width:
-        column_cuts = _find_restarts([names.name_key(header) for header in table.columns.values()])
+        column_cuts = _find_restarts(
+            [names.make_name_key(header) for header in table.columns.values()]
+        )
 
     columns = list(table.columns.items())
     for top, bottom in pairwise([0, *row_cuts, len(table.rows)]):
@@ -159,8 +161,8 @@ def _split_into_matrices(table: Crosstab) -> Iterator[Crosstab]:
 
 def _make_variable_key(name: str) -> int | str:
     """Return what identifies a variable: its number, as in `3. stress`, or else its name."""
-    number, _ = names.numbered(name)
-    return number or names.name_key(name)
+    number, _ = names.split_numbering(name)
+    return number or names.make_name_key(name)
 
 
 def _is_named_by_group_only(table: Crosstab, row_keys: list[int | str]) -> bool:
@@ -202,7 +204,7 @@ def _find_restarts(keys: list[int | str]) -> list[int]:
 def _read_matrix(square: Square) -> Matrix:
     """Return the square as a Matrix, whose cells are parsed only when they are asked for."""
     table = square.table
-    summaries = [find_summary(table, *square.called(i)) for i in range(square.size)]
+    summaries = [find_summary(table, *square.get_names(i)) for i in range(square.size)]
     common_n = find_common_n(table)
     variable_n = [summary.n or 0 for summary in summaries]
 
@@ -236,7 +238,7 @@ def _read_pair(square: Square, i: int, j: int) -> Cell:
     cell = square.read_coefficient(i, j)
     text, mirror_text = square.text(i, j), square.text(j, i)
     if square.half:  # The other half may hold each pair's n.
-        n = size_in(mirror_text) or 0
+        n = parse_size_cell(mirror_text) or 0
         return cell._replace(n=n) if n >= MIN_N else cell
     if square.triangle:  # It was judged by a sample, so the other half may yet hold a number.
         mirror = parse_cell(mirror_text)
@@ -255,8 +257,10 @@ def _merge_with_mirror(square: Square, i: int, j: int, cell: Cell) -> Cell:
     mirror = square.read_coefficient(j, i)
     if mirror.kind is NUMBER:
         if cell.kind is NUMBER and not is_same_coefficient(text, mirror_text):
-            raise InputError(disagreement(square, i, j))
-        is_more_precise = text != mirror_text and decimals(mirror_text) > decimals(text)
+            raise InputError(describe_disagreement(square, i, j))
+        is_more_precise = text != mirror_text and count_decimal_places(
+            mirror_text
+        ) > count_decimal_places(text)
         if cell.kind is not NUMBER or is_more_precise:
             cell, mirror = mirror, cell
     if cell.n is None and mirror.n is not None:
@@ -264,7 +268,7 @@ def _merge_with_mirror(square: Square, i: int, j: int, cell: Cell) -> Cell:
     return cell
 
 
-def disagreement(square: Square, i: int, j: int) -> str:
+def describe_disagreement(square: Square, i: int, j: int) -> str:
     """Return the message for a pair whose two cells hold different correlations."""
     return (
         f"the triangles disagree: {quote(square.text(j, i))} at {square.place(j, i)}, but "
@@ -276,11 +280,11 @@ def disagreement(square: Square, i: int, j: int) -> str:
 # Numbers without names
 
 
-def bare_candidates(block: Block, options: ReadOptions) -> Iterator[Candidate]:
+def propose_bare_readings(block: Block, options: ReadOptions) -> Iterator[Candidate]:
     """Yield the ways to read numbers without names: as a list, and as any matrix that they fill."""
     if not is_bare(block):
         return
-    rows = [Row(row.line, filled(row.cells)) for row in block.rows[: block.end]]
+    rows = [Row(row.line, drop_blanks(row.cells)) for row in block.rows[: block.end]]
     count = sum(len(row.cells) for row in rows)
     sample = [text for row in block.sample for text in row.cells]
     yield Candidate("list", block, _never_read, [sample], fault=_describe_broken_matrix(rows))

@@ -13,21 +13,22 @@ from itertools import combinations
 from familywise.grammar import names
 from familywise.grammar.cells import (
     BLANK,
-    GAP,
+    MISSING_VALUE,
     NUMBER,
     REMARK,
     Cell,
-    filled,
+    drop_blanks,
     is_integer,
-    numbers_in,
     parse_cell,
+    parse_number_cells,
 )
 from familywise.messages import quote
 from familywise.parsed import ReadOptions
 from familywise.tables import infer_n, weights
-from familywise.tables.candidate import Candidate, agree
-from familywise.tables.matrix import disagreement
-from familywise.tables.square import ENOUGH, Square
+from familywise.tables.candidate import Candidate
+from familywise.tables.coefficient_cells import is_same_coefficient
+from familywise.tables.matrix import describe_disagreement
+from familywise.tables.square import SAMPLE_VARIABLES, Square
 from familywise.tables.weights import Finding, Weight
 
 _RELIABILITY_WORDS = re.compile(
@@ -62,8 +63,8 @@ def check_names_match(candidate: Candidate, options: ReadOptions) -> Finding | N
     if square.matched_by in ("names", "numbers"):
         return Finding(weights.SAME_NAMES, is_proof=True)
 
-    name_pairs = [square.called(index) for index in range(square.size)]
-    complete = [(name, header) for name, header in name_pairs[:ENOUGH] if name and header]
+    name_pairs = [square.get_names(index) for index in range(square.size)]
+    complete = [(name, header) for name, header in name_pairs[:SAMPLE_VARIABLES] if name and header]
     abbreviated = sum(names.is_short_for(header, name) for name, header in complete)
     if len(complete) > 1 and abbreviated > len(complete) / 2:
         return Finding(weights.ABBREVIATED_NAMES, is_proof=len(complete) > 2)
@@ -76,9 +77,9 @@ def check_names_match(candidate: Candidate, options: ReadOptions) -> Finding | N
 
 def _has_matrix_pattern(candidate: Candidate, square: Square) -> bool:
     """Whether the numbers alone show a matrix. A triangle without a diagonal is only a list."""
-    if all(abs(number.value) == 1 for number in numbers_in(candidate.columns[0])):
+    if all(abs(number.value) == 1 for number in parse_number_cells(candidate.columns[0])):
         return False
-    diagonal = [number.value for number in numbers_in(square.diagonal)]
+    diagonal = [number.value for number in parse_number_cells(square.diagonal)]
     if square.has_plain_diagonal and len(diagonal) in (0, square.size):
         return True
     has_variances = sum(value > 1 for value in diagonal) > 1
@@ -104,7 +105,7 @@ def check_diagonal(candidate: Candidate, options: ReadOptions) -> Finding | None
         is_proof = _has_written_diagonal(square) and (square.size > 2 or square.is_mirrored)
         return Finding(_classify_plain_diagonal(square), is_proof=is_proof)
 
-    diagonal = numbers_in(square.diagonal)
+    diagonal = parse_number_cells(square.diagonal)
     if all(number.value == 0 or number.is_one for number in diagonal):
         return Finding(weights.DIAGONAL_OF_ZEROS)
 
@@ -136,7 +137,7 @@ def check_ones_off_diagonal(candidate: Candidate, options: ReadOptions) -> Findi
     square = candidate.square
     if not square or _is_complete(square):
         return None
-    rows = [row for row in square.rows[:ENOUGH] if row]
+    rows = [row for row in square.rows[:SAMPLE_VARIABLES] if row]
     for row in rows:
         if not any(parse_cell(text).is_one for text in square.table.texts(row)):
             return None
@@ -153,7 +154,7 @@ def mentions_reliabilities(square: Square) -> bool:
 
 def _classify_plain_diagonal(square: Square) -> Weight:
     """Say which kind of plain diagonal the square has: ones, dashes or an empty one."""
-    if len(numbers_in(square.diagonal)) > 1:
+    if len(parse_number_cells(square.diagonal)) > 1:
         return weights.DIAGONAL_OF_ONES
     if _has_written_diagonal(square):
         return weights.DIAGONAL_OF_DASHES
@@ -167,13 +168,15 @@ def _classify_plain_diagonal(square: Square) -> Weight:
 def _has_written_diagonal(square: Square) -> bool:
     """Whether the diagonal is written out, though perhaps without its first or last entry."""
     entries = [parse_cell(text) for text in square.diagonal if text]
-    are_plain = all(cell.kind is GAP or cell.is_one or cell.is_bracketed for cell in entries)
+    are_plain = all(
+        cell.kind is MISSING_VALUE or cell.is_one or cell.is_bracketed for cell in entries
+    )
     return are_plain and len(entries) >= max(2, square.size - 1)
 
 
 def _has_high_diagonal(square: Square) -> bool:
     """Whether three or more variables all have a value on the diagonal as high as a reliability."""
-    diagonal = numbers_in(square.diagonal)
+    diagonal = parse_number_cells(square.diagonal)
     is_full = len(diagonal) == square.size
     return is_full and square.size > 2 and all(map(_is_like_a_reliability, diagonal))
 
@@ -186,7 +189,7 @@ def _is_like_a_reliability(number: Cell) -> bool:
 
 def _has_reliabilities(candidate: Candidate, square: Square) -> bool:
     """Whether a diagonal within -1..1 looks like reliabilities, and the table suggests them too."""
-    signs = {number.value < 0 for number in numbers_in(square.diagonal)}
+    signs = {number.value < 0 for number in parse_number_cells(square.diagonal)}
     is_likely = _has_high_diagonal(square) or (square.matched_by != "position" and len(signs) <= 1)
     return is_likely and (
         _has_signs_of_reliabilities(square) or _has_summaries_on_diagonal(candidate, square)
@@ -199,7 +202,7 @@ def _has_signs_of_reliabilities(square: Square) -> bool:
         return False
     has_stars = any(parse_cell(text).is_marked for pair in square.mirror_cells for text in pair)
     # A spreadsheet reads (.85) as -.85, which no variance is.
-    were_bracketed = all(number.value < 0 for number in numbers_in(square.diagonal))
+    were_bracketed = all(number.value < 0 for number in parse_number_cells(square.diagonal))
     has_summaries = bool(square.table.left_out)
     return has_stars or has_summaries or were_bracketed or mentions_reliabilities(square)
 
@@ -209,7 +212,7 @@ def _has_summaries_on_diagonal(candidate: Candidate, square: Square) -> bool:
     text = _join_caption_and_notes(square).lower()
     if "diagonal" not in text or "correlation" not in text:
         return False
-    sizes = [abs(number.value) for number in numbers_in(candidate.columns[0])]
+    sizes = [abs(number.value) for number in parse_number_cells(candidate.columns[0])]
     return bool(sizes) and max(sizes) <= 1
 
 
@@ -245,10 +248,10 @@ def check_triangles(candidate: Candidate, options: ReadOptions) -> Finding | Non
     if square.triangle or square.is_mirrored:
         return Finding(_classify_triangles(square))
 
-    for (i, j), (lower, upper) in zip(square.corner, square.mirror_cells):
+    for (i, j), (lower, upper) in zip(square.sample_pairs, square.mirror_cells):
         are_numbers = parse_cell(lower).kind is NUMBER and parse_cell(upper).kind is NUMBER
-        if are_numbers and not agree(lower, upper):
-            fault = disagreement(square, i, j)
+        if are_numbers and not is_same_coefficient(lower, upper):
+            fault = describe_disagreement(square, i, j)
             # Squares of two sets of variables are rectangles, unless they have a diagonal.
             if square.has_plain_diagonal and _is_complete(square):
                 return Finding(weights.MATRIX_TRIANGLES_DISAGREE, fault)
@@ -283,7 +286,7 @@ def _is_too_small_to_tell(square: Square) -> bool:
 def _check_one_half(candidate: Candidate, square: Square, options: ReadOptions) -> Finding:
     """Judge a reading of one triangle. The user must ask for it, or the other must be explained."""
     coefficients = candidate.columns[0]
-    if not numbers_in(coefficients):
+    if not parse_number_cells(coefficients):
         if options.triangle:
             fault = f"its {square.half} triangle is empty; leave out --triangle"
             return Finding(weights.REQUESTED_TRIANGLE, fault)
@@ -304,11 +307,11 @@ def _identify_other_triangle(square: Square, coefficients: Sequence[str]) -> str
         texts = [upper for _, upper in square.mirror_cells]
     else:
         texts = [lower for lower, _ in square.mirror_cells]
-    numbers = numbers_in(texts)
+    numbers = parse_number_cells(texts)
 
     if _are_p_values_of(texts, coefficients):
         return "p values"
-    are_whole = bool(numbers) and all(map(is_integer, filled(texts)))
+    are_whole = bool(numbers) and all(map(is_integer, drop_blanks(texts)))
     if are_whole and min(number.value for number in numbers) > _MAX_TOO_SMALL_N:
         return "n"
     are_remarks = all(parse_cell(text).kind in (REMARK, BLANK) for text in texts)
@@ -324,11 +327,11 @@ def _identify_other_triangle(square: Square, coefficients: Sequence[str]) -> str
 
 def _are_p_values_of(texts: Sequence[str], coefficients: Sequence[str]) -> bool:
     """Whether the texts are the p values of the coefficients, and not the other way round."""
-    if any(number.is_marked or number.value < 0 for number in numbers_in(texts)):
+    if any(number.is_marked or number.value < 0 for number in parse_number_cells(texts)):
         return False
-    if not infer_n.fall_with(coefficients, texts):
+    if not infer_n.could_be_p_values(coefficients, texts):
         return False
-    if not infer_n.fall_with(texts, coefficients):
+    if not infer_n.could_be_p_values(texts, coefficients):
         return True
     # Two sets of positive values fall with each other either way round. p values come nearer to 0.
     has_bound = any("<" in text for text in texts)
@@ -336,7 +339,7 @@ def _are_p_values_of(texts: Sequence[str], coefficients: Sequence[str]) -> bool:
 
 
 def _find_smallest(texts: Sequence[str]) -> float:
-    return min((number.value for number in numbers_in(texts)), default=1)
+    return min((number.value for number in parse_number_cells(texts)), default=1)
 
 
 # A matrix of p values.
@@ -357,7 +360,7 @@ def check_matrix_of_p_values(candidate: Candidate, options: ReadOptions) -> Find
     if not (has_bound or has_zero or _has_impossible_triple(square)):
         return None
     fault = (
-        f"{square.table.block.where}: these look like p values or distances; "
+        f"{square.table.block.location}: these look like p values or distances; "
         "give the correlations, or if these are they, add --shape matrix"
     )
     return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
@@ -367,12 +370,12 @@ def _has_signs_of_correlations(candidate: Candidate, square: Square) -> bool:
     """Whether anything speaks against p values, or the values are too few to tell."""
     if candidate.explained or any(parse_cell(text).is_one for text in square.diagonal):
         return True
-    numbers = numbers_in(candidate.columns[0])
+    numbers = parse_number_cells(candidate.columns[0])
     if len(numbers) < _MIN_CELLS_TO_EXPECT_A_SIGN:
         return True
     if any(number.value < 0 or number.is_marked for number in numbers):
         return True
-    has_dashes = any(square.diagonal) and not numbers_in(square.diagonal)
+    has_dashes = any(square.diagonal) and not parse_number_cells(square.diagonal)
     return bool(square.triangle) and has_dashes
 
 
@@ -413,7 +416,7 @@ def check_where_names_meet(candidate: Candidate, options: ReadOptions) -> Findin
         return None  # The same variables may have been measured twice.
     name = wrong_names[0]
     fault = (
-        f"{candidate.block.where}: {quote(name)} meets itself in {quote(cell_by_name[name])}, "
+        f"{candidate.block.location}: {quote(name)} meets itself in {quote(cell_by_name[name])}, "
         f"not 1; look for a lost or extra cell or head, {_RECTANGLE_HINT}"
     )
     return Finding(weights.DAMAGE, fault)
@@ -423,13 +426,13 @@ def check_numbered_rectangle(candidate: Candidate, options: ReadOptions) -> Find
     """Find a fault in a rectangle with columns numbered after its rows, as only a matrix has."""
     if candidate.shape != "rectangle" or options.shape:
         return None
-    column_numbers = {names.bare_number(header) for header in candidate.heads} - {None}
-    row_numbers = {names.numbered(name)[0] for name in candidate.labels[0]}
-    unnumbered_headers = len(candidate.heads) - len(column_numbers)
+    column_numbers = {names.parse_bare_number(header) for header in candidate.headers} - {None}
+    row_numbers = {names.split_numbering(name)[0] for name in candidate.labels[0]}
+    unnumbered_headers = len(candidate.headers) - len(column_numbers)
     if len(column_numbers & row_numbers) < 2 or unnumbered_headers > _MAX_UNNUMBERED_HEADERS:
         return None
     fault = (
-        f"{candidate.block.where}: its rows and columns are numbered alike but do not form a "
+        f"{candidate.block.location}: its rows and columns are numbered alike but do not form a "
         f"matrix; look for a lost or extra row, head or cell, {_RECTANGLE_HINT}"
     )
     return Finding(weights.DAMAGE, fault)
@@ -442,7 +445,7 @@ def check_columns_left_behind(candidate: Candidate, options: ReadOptions) -> Fin
     """
     if candidate.shape != "rectangle" or options.shape:
         return None
-    headers, row_names = list(candidate.heads), list(candidate.labels[0])
+    headers, row_names = list(candidate.headers), list(candidate.labels[0])
     remaining = row_names[len(headers) :]
     if headers != row_names[: len(headers)] or not remaining:
         return None
@@ -462,11 +465,13 @@ def check_columns_left_behind(candidate: Candidate, options: ReadOptions) -> Fin
 
 def _find_cells_where_names_meet(candidate: Candidate) -> dict[str, str]:
     """Map each header that also names a row to the cell where that row and column cross."""
-    row_by_key = {names.name_key(name): row for row, name in enumerate(candidate.labels[0]) if name}
+    row_by_key = {
+        names.make_name_key(name): row for row, name in enumerate(candidate.labels[0]) if name
+    }
     return {
-        header: column[row_by_key[names.name_key(header)]]
-        for header, column in zip(candidate.heads, candidate.columns)
-        if header and names.name_key(header) in row_by_key
+        header: column[row_by_key[names.make_name_key(header)]]
+        for header, column in zip(candidate.headers, candidate.columns)
+        if header and names.make_name_key(header) in row_by_key
     }
 
 

@@ -120,12 +120,12 @@ def _propose_raw_data(block: Block, options: ReadOptions) -> Iterator[Candidate]
     labels = []
     if block.kinds[0] is TEXT:
         rows = [row for row in rows if not names.is_summary(row.cells[0])]
-        labels = [block.texts(0)]
+        labels = [block.get_column_texts(0)]
     variables = _find_variable_columns(block)
     yield Candidate(
         "raw",
         block,
-        partial(csv_reader.from_grid, block.grid, options),
+        partial(csv_reader.read_grid, block.grid, options),
         [[row.cells[column] for row in rows] for column in variables],
         [headers[column] for column in variables],
         labels,
@@ -136,7 +136,7 @@ def _find_variable_columns(block: Block) -> list[int]:
     """Return the columns of numbers, without row numbers, identifiers and totals."""
     headers = block.header
     numeric = [
-        column for column in block.columns(NUMBER) if not names.is_identifier(headers[column])
+        column for column in block.find_columns(NUMBER) if not names.is_identifier(headers[column])
     ]
     if _starts_with_index_column(block):
         numeric = [column for column in numeric if column != 0]
@@ -149,16 +149,16 @@ def _starts_with_index_column(block: Block) -> bool:
     if not block.header[0]:
         return True
     is_before_names = block.kinds[1:2] == [TEXT]
-    return block.counts_rows(0) and (
+    return block.is_row_counter(0) and (
         is_before_names or names.is_named(block.header[0], names.COUNTER)
     )
 
 
 # Of readings that tie and agree, the one whose shape comes first here wins.
 _PROPOSERS: dict[str, _Proposer] = {
-    "matrix": matrix.candidates,
-    "long": long_table.candidates,
-    "rectangle": rectangle.candidates,
-    "list": matrix.bare_candidates,
+    "matrix": matrix.propose_matrices,
+    "long": long_table.propose_long_tables,
+    "rectangle": rectangle.propose_rectangles,
+    "list": matrix.propose_bare_readings,
     "raw": _propose_raw_data,
 }

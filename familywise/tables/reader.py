@@ -25,17 +25,17 @@ from typing import Any, NamedTuple
 from familywise import limits
 from familywise.errors import InputError
 from familywise.formats import documents
-from familywise.formats.delimited import SPACES, sample_of, separator_of, split
-from familywise.formats.grid import Grid, Part, object_grid
-from familywise.formats.text import text_parts, undecorated
+from familywise.formats.delimited import SPACES, detect_separator, split_line, take_sample_lines
+from familywise.formats.grid import Grid, Part, convert_to_grid
+from familywise.formats.text import remove_decoration, split_text_into_parts
 from familywise.grammar import names
-from familywise.grammar.cells import TEXT, has_number, numbers_in, parse_cell
+from familywise.grammar.cells import TEXT, has_number, parse_cell, parse_number_cells
 from familywise.messages import quote
 from familywise.parsed import NO_NUMBERS, ParsedInput, ReadOptions
 from familywise.rawdata import csv_reader
 from familywise.tables import choice, description, refusals, trace
-from familywise.tables.cutting import blocks_in
-from familywise.tables.joining import joined
+from familywise.tables.cutting import cut_into_blocks
+from familywise.tables.joining import join_blocks
 from familywise.tables.lists import read_list
 
 # Telling a text from a list with a bad entry.
@@ -62,15 +62,17 @@ class _PageOfParts(NamedTuple):
 @trace.log_refusal()
 def read_text_table(text: str, options: ReadOptions) -> ParsedInput:
     """Read delimited or aligned text, a program's log, or markup such as HTML and LaTeX."""
-    markup = documents.markup_of(text)
+    markup = documents.detect_markup(text)
     if markup:
         return _read_document(text, markup, options)
-    plain = undecorated(text)
-    sample = sample_of(plain)
-    separator = separator_of(sample)
+    plain = remove_decoration(text)
+    sample = take_sample_lines(plain)
+    separator = detect_separator(sample)
     _refuse_if_too_large(plain, sample, separator, options)
     lines = plain.split("\n")
-    parsed = _read_pages([_PageOfParts(list(text_parts(lines, separator)), lines)], options)
+    parsed = _read_pages(
+        [_PageOfParts(list(split_text_into_parts(lines, separator)), lines)], options
+    )
     if parsed is None:
         return _read_as_list(text, options)
     return parsed
@@ -79,15 +81,15 @@ def read_text_table(text: str, options: ReadOptions) -> ParsedInput:
 @trace.log_refusal()
 def read_container(data: bytes, options: ReadOptions) -> ParsedInput:
     """Read a binary document or a workbook."""
-    document_kind = documents.kind_of(data)
+    document_kind = documents.detect_document_kind(data)
     if document_kind:
         if options.sheet:
             raise InputError("--sheet applies only to a workbook; for a document, use --table")
         return _read_document(data, document_kind, options)
 
-    from familywise.formats.workbook import sheets
+    from familywise.formats.workbook import read_sheets
 
-    grids = sheets(data, options.sheet)
+    grids = read_sheets(data, options.sheet)
     if not grids:
         raise InputError("the workbook is empty; give one that holds correlations or data")
     return _read_sheets(grids, options)
@@ -102,7 +104,7 @@ def read_grid(grid: Grid, options: ReadOptions) -> ParsedInput:
 @trace.log_refusal()
 def read_python_table(data: Any, options: ReadOptions) -> ParsedInput:
     """Read a sequence, a mapping, a NumPy array or a pandas object."""
-    grid = object_grid(data)
+    grid = convert_to_grid(data)
     is_one_column = all(len(row.cells) == 1 for row in grid.rows)
     if options.shape == "list" or (is_one_column and not options.shape):
         return _read_as_list(_grid_to_text(grid, missing="NA"), options)
@@ -118,10 +120,12 @@ def _read_document(content: bytes | str, kind: str, options: ReadOptions) -> Par
     """Read a document. Its paragraphs may hold aligned tables, besides its real tables."""
     parts: list[Part] = []
     lines: list[str] = []
-    for is_text, run in groupby(documents.parts(content, kind), lambda part: isinstance(part, str)):
+    for is_text, run in groupby(
+        documents.read_document_parts(content, kind), lambda part: isinstance(part, str)
+    ):
         if is_text:
-            run_lines = undecorated("\n".join(map(str, run))).split("\n")
-            parts += text_parts(run_lines, SPACES)
+            run_lines = remove_decoration("\n".join(map(str, run))).split("\n")
+            parts += split_text_into_parts(run_lines, SPACES)
             lines += run_lines
         else:
             parts += run
@@ -144,11 +148,11 @@ def _sheet_to_page(sheet: Grid) -> _PageOfParts:
     has_columns = any(len(row.cells) - row.cells.count("") > 1 for row in sheet.rows)
     if has_columns:
         return _PageOfParts([sheet])
-    text = undecorated(_grid_to_text(sheet))
+    text = remove_decoration(_grid_to_text(sheet))
     lines = text.split("\n")
     parts = [
         part if isinstance(part, str) else part._replace(name=sheet.name)
-        for part in text_parts(lines, separator_of(sample_of(text)))
+        for part in split_text_into_parts(lines, detect_separator(take_sample_lines(text)))
     ]
     return _PageOfParts(parts, lines)
 
@@ -162,7 +166,9 @@ def _read_pages(
     if options.shape == "raw" and len(pages) == 1:
         return _read_as_raw_data(pages[0], options)
 
-    block_pages = [choice.PageOfBlocks(joined(blocks_in(page.parts)), page.lines) for page in pages]
+    block_pages = [
+        choice.PageOfBlocks(join_blocks(cut_into_blocks(page.parts)), page.lines) for page in pages
+    ]
     table, remarks = choice.choose_table(block_pages, options)
     if table is None:
         return None
@@ -176,7 +182,7 @@ def _read_pages(
 
     sheet = next(sheet for sheet in sheets if sheet.name == sheet_name)
     parsed = _read_as_list(_grid_to_text(sheet), options)
-    return parsed._replace(about=parsed.about._replace(remarks=[*remarks, *parsed.about.remarks]))
+    return parsed._replace(info=parsed.info._replace(remarks=[*remarks, *parsed.info.remarks]))
 
 
 def _read_as_raw_data(page: _PageOfParts, options: ReadOptions) -> ParsedInput:
@@ -185,7 +191,7 @@ def _read_as_raw_data(page: _PageOfParts, options: ReadOptions) -> ParsedInput:
     grids = [part for part in page.parts if isinstance(part, Grid)]
     if not grids:
         raise InputError(NO_NUMBERS)
-    return csv_reader.from_grid(max(grids, key=lambda grid: len(grid.rows)), options)
+    return csv_reader.read_grid(max(grids, key=lambda grid: len(grid.rows)), options)
 
 
 def _read_as_list(text: str, options: ReadOptions) -> ParsedInput:
@@ -218,7 +224,7 @@ def _refuse_if_too_large(
     """Refuse a table with too many correlations by a few of its lines, before all are split."""
     if len(text) < limits.MAX_CORRELATIONS or options.is_narrowed or not sample:
         return
-    rows = [split(line, separator) for line in sample[:_FIRST_LINES] + sample[-_LAST_LINES:]]
+    rows = [split_line(line, separator) for line in sample[:_FIRST_LINES] + sample[-_LAST_LINES:]]
     height = text.count("\n") - text.count("\n\n")
     if not has_number(rows[0]):
         height -= 1  # the header
@@ -227,7 +233,7 @@ def _refuse_if_too_large(
 
 def _estimate_correlations(rows: list[list[str]], height: int, shape: str | None) -> int:
     """Estimate the number of correlations in a table of `height` rows from a sample of them."""
-    numbers_by_row = [numbers_in(row) for row in rows[1:] or rows]
+    numbers_by_row = [parse_number_cells(row) for row in rows[1:] or rows]
     width = max(len(numbers) for numbers in numbers_by_row)
     width_in_range = max(
         sum(number.is_coefficient for number in numbers) for numbers in numbers_by_row
@@ -242,9 +248,9 @@ def _estimate_correlations(rows: list[list[str]], height: int, shape: str | None
     if shape == "long" or width == 1 or (has_r_column and fits_a_page):
         return height
     if shape == "raw" or width_in_range < _MIN_SHARE_IN_RANGE * width:
-        return limits.pairs(width - 1)  # One column may be an identifier.
+        return limits.count_pairs(width - 1)  # One column may be an identifier.
     if _MIN_ROWS_PER_COLUMN * width < height < _MAX_ROWS_PER_COLUMN * width:
-        return limits.pairs(width_in_range)
+        return limits.count_pairs(width_in_range)
     cells = width_in_range * height
     if fits_a_page and any(parse_cell(row[0]).kind is TEXT for row in rows):
         return cells // 2  # It may be a wrapped matrix, which has each correlation twice.

@@ -19,7 +19,7 @@ from familywise import limits
 from familywise.errors import InputError
 from familywise.family import Variables
 from familywise.grammar import names
-from familywise.grammar.cells import NUMBER, filled, numbers_in, parse_cell
+from familywise.grammar.cells import NUMBER, drop_blanks, parse_cell, parse_number_cells
 from familywise.messages import join_names, quote
 from familywise.parsed import Pairs, ReadOptions, SourceInfo
 from familywise.tables.blocks import Block
@@ -40,7 +40,7 @@ _SAMPLE_SIDE = 200  # enough rows and columns for the checks
 _CellIndex = tuple[int, int]
 
 
-def candidates(block: Block, options: ReadOptions) -> Iterator[Candidate]:
+def propose_rectangles(block: Block, options: ReadOptions) -> Iterator[Candidate]:
     """Yield the block as a rectangle, or as one for each kind of coefficient that it holds."""
     tables = [separate_summaries(table) for table in split_by_kind(build_crosstab(block))]
     for table in map(_drop_empty_rows_and_columns, tables):
@@ -54,7 +54,7 @@ def candidates(block: Block, options: ReadOptions) -> Iterator[Candidate]:
             block,
             partial(_read_rectangle, table, options),
             [[row.cells[column] for row in sample_rows] for column in sample_columns],
-            heads=list(table.columns.values()),
+            headers=list(table.columns.values()),
             labels=[[row.name for row in sample_rows]],
             explained=[*table.roles, *table.left_out],
             part=kind if kind and len(tables) > 1 else "",
@@ -66,7 +66,7 @@ def candidates(block: Block, options: ReadOptions) -> Iterator[Candidate]:
 
 def _drop_empty_rows_and_columns(table: Crosstab) -> Crosstab:
     """Drop the empty rows and columns, except those that a header names."""
-    headers = set(filled(table.columns.values()))
+    headers = set(drop_blanks(table.columns.values()))
     rows = [row for row in table.rows if any(table.texts(row)) or row.name in headers]
     columns = {
         column: header
@@ -97,7 +97,7 @@ def _read_rectangle(table: Crosstab, options: ReadOptions) -> Pairs:
     row_n = [common_n or find_summary(table, row.name).n for row in rows]
     sizes = [cell.n or row_n[i] for cell, (i, _) in zip(cells, indexes)]
     variables = Variables(
-        names.as_labels(row_names) + names.as_labels(column_names),
+        names.make_labels(row_names) + names.make_labels(column_names),
         first=[i for i, _ in indexes],
         second=[height + j for _, j in indexes],
         against=range(height, height + width),
@@ -114,7 +114,7 @@ def _name_row_variables(table: Crosstab) -> list[str]:
     row_names = [row.name for row in table.rows]
     if len(set(row_names)) < len({(row.group, row.name) for row in table.rows}):
         row_names = [f"{row.group}: {row.name}" for row in table.rows]
-    return names.without_numbering([name or f"row {i}" for i, name in enumerate(row_names, 1)])
+    return names.remove_numbering([name or f"row {i}" for i, name in enumerate(row_names, 1)])
 
 
 def _check_names(table: Crosstab) -> None:
@@ -171,10 +171,10 @@ def _find_redundant_cells(
     sides meets itself in a 1.
     """
     columns = list(table.columns)
-    column_of = {names.name_key(name): j for j, name in enumerate(column_names)}
-    row_keys = map(names.name_key, row_names)
+    column_of = {names.make_name_key(name): j for j, name in enumerate(column_names)}
+    row_keys = map(names.make_name_key, row_names)
     diagonal = [(i, column_of[key]) for i, key in enumerate(row_keys) if key in column_of]
-    diagonal_numbers = numbers_in(table.rows[i].cells[columns[j]] for i, j in diagonal)
+    diagonal_numbers = parse_number_cells(table.rows[i].cells[columns[j]] for i, j in diagonal)
     if not all(number.is_one for number in diagonal_numbers):
         return set()
 

@@ -57,14 +57,14 @@ def explain_tie(best: Candidate, rival: Candidate) -> str:
     else:
         hint = "give its rows and columns the same names, or add --triangle"
     readings = f"{describe_reading(best)}, or {describe_reading(rival)}"
-    return make_printable(f"{best.block.where}: this could be {readings}; {hint}")
+    return make_printable(f"{best.block.location}: this could be {readings}; {hint}")
 
 
 def explain_lack_of_proof(nearest: Candidate) -> str:
     """Say that no table is known to hold correlations, and name the one that came nearest."""
     return (
         "nothing shows any of its tables to hold correlations; the nearest, at "
-        f"{nearest.block.where}, could be {_SHAPE_NAMES[nearest.shape]}; "
+        f"{nearest.block.location}, could be {_SHAPE_NAMES[nearest.shape]}; "
         f"copy it to a file of its own, or add --shape {nearest.shape}"
     )
 
@@ -72,7 +72,7 @@ def explain_lack_of_proof(nearest: Candidate) -> str:
 def explain_detached_rows(block: Block) -> str:
     """Say that this block may have been cut off from the table above it."""
     return (
-        f"{block.where}: these numbers may be the rest of the table above, but do not fit it; "
+        f"{block.location}: these numbers may be the rest of the table above, but do not fit it; "
         "correct the line before, or move them away"
     )
 
@@ -84,7 +84,7 @@ def describe_reading(candidate: Candidate) -> str:
         return shape_name
     description = f"{shape_name} of {_describe_size(candidate)}"
     if candidate.shape == "long":
-        description += f" in the column '{candidate.heads[0]}'"
+        description += f" in the column '{candidate.headers[0]}'"
     return description
 
 
@@ -99,7 +99,7 @@ def _describe_table(candidate: Candidate) -> str:
     details.append(_describe_size(candidate))
     block = candidate.block
     if block.grid.lines and not block.grid.name:
-        details.append(f"at {block.where}")
+        details.append(f"at {block.location}")
     return ", ".join(details)
 
 
@@ -118,6 +118,6 @@ def _describe_size(candidate: Candidate) -> str:
     if candidate.square:
         return format_count(candidate.square.size, "variable")
     if candidate.shape == "rectangle":
-        return f"{len(candidate.labels[0])} by {len(candidate.heads)} variables"
+        return f"{len(candidate.labels[0])} by {len(candidate.headers)} variables"
     rows = format_count(candidate.block.end, "row")
     return f"{rows} of raw data" if candidate.shape == "raw" else rows

@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from familywise.grammar.cells import numbers_in
+from familywise.grammar.cells import parse_number_cells
 from familywise.parsed import ReadOptions
 from familywise.tables import content_checks, damage_checks, matrix_checks, weights
 from familywise.tables.blocks import Block
 from familywise.tables.candidate import Candidate
-from familywise.tables.square import ENOUGH
+from familywise.tables.square import SAMPLE_VARIABLES
 from familywise.tables.weights import Finding, Weight
 
 Check = Callable[[Candidate, ReadOptions], Finding | None]
@@ -123,9 +123,11 @@ class ScoredCandidate(NamedTuple):
     def values(self) -> list[float]:
         """The numbers other than 1, by which to tell it from another table or another reading."""
         square, columns = self.candidate.square, self.candidate.columns
-        if square and square.size > ENOUGH:  # The candidate holds only a corner of a large square.
+        if (
+            square and square.size > SAMPLE_VARIABLES
+        ):  # The candidate holds only a corner of a large square.
             columns = [square.table.texts(row) for row in square.rows if row]
-        numbers = numbers_in(text for column in columns for text in column)
+        numbers = parse_number_cells(text for column in columns for text in column)
         return [number.value for number in numbers if not number.is_one]
 
     def with_fault(self, fault: str) -> ScoredCandidate:

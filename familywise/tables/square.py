@@ -25,17 +25,17 @@ from familywise.grammar.cells import (
     NUMBER,
     TEXT,
     Cell,
-    filled,
+    drop_blanks,
     has_number,
     is_integer,
-    numbers_in,
     parse_cell,
+    parse_number_cells,
 )
 from familywise.tables.coefficient_cells import is_same_coefficient
 from familywise.tables.crosstab import Crosstab
 from familywise.tables.stacked import NamedRow
 
-ENOUGH = 30  # the first variables of a square are enough to judge its layout
+SAMPLE_VARIABLES = 30  # the first variables of a square are enough to judge its layout
 
 _MIN_MIRRORED_SHARE = 0.66  # a matrix with a few typing errors is still a mirrored matrix
 _MIN_DISTINCT_MIRRORED = 3  # one or two values that fill a table mirror each other by chance
@@ -84,7 +84,7 @@ class Square:
         """Return the same square, with only its "lower" or "upper" half taken for coefficients."""
         return Square(self.table, self.rows, self.columns, self.matched_by, half)
 
-    def called(self, i: int) -> tuple[str, str]:
+    def get_names(self, i: int) -> tuple[str, str]:
         """Return the row name and the column header of variable i. A missing one is empty."""
         row, column = self.rows[i], self.columns[i]
         row_name = "" if row is None else row.name
@@ -114,29 +114,29 @@ class Square:
     @cached_property
     def names(self) -> list[str]:
         """The label of each variable: its row's name, or its header if that says more."""
-        name_pairs = [self.called(i) for i in range(self.size)]
+        name_pairs = [self.get_names(i) for i in range(self.size)]
         rows_share_one_name = len({row_name for row_name, _ in name_pairs}) == 1
         chosen = []
         for row_name, header in name_pairs:
             is_useless = (
-                rows_share_one_name or not row_name or names.bare_number(row_name) is not None
+                rows_share_one_name or not row_name or names.parse_bare_number(row_name) is not None
             )
             chosen.append(header if header and is_useless else row_name)
         labels = [
             f"V{name}" if is_integer(name) and int(name) < _SMALLEST_YEAR else name
-            for name in names.without_numbering(chosen)
+            for name in names.remove_numbering(chosen)
         ]
-        return names.as_labels(labels)
+        return names.make_labels(labels)
 
     @cached_property
-    def corner(self) -> list[tuple[int, int]]:
+    def sample_pairs(self) -> list[tuple[int, int]]:
         """The positions (i, j) below the diagonal, among the first variables only."""
-        return [(i, j) for i in range(min(self.size, ENOUGH)) for j in range(i)]
+        return [(i, j) for i in range(min(self.size, SAMPLE_VARIABLES)) for j in range(i)]
 
     @cached_property
     def mirror_cells(self) -> list[tuple[str, str]]:
         """For each of the sample pairs, its cell below the diagonal and its cell above."""
-        return [(self.text(i, j), self.text(j, i)) for i, j in self.corner]
+        return [(self.text(i, j), self.text(j, i)) for i, j in self.sample_pairs]
 
     @cached_property
     def triangle(self) -> str | None:
@@ -170,7 +170,7 @@ class Square:
     @property
     def has_plain_diagonal(self) -> bool:
         """Whether every number on the diagonal is 1, or a reliability in brackets."""
-        return all(cell.is_one or cell.is_bracketed for cell in numbers_in(self.diagonal))
+        return all(cell.is_one or cell.is_bracketed for cell in parse_number_cells(self.diagonal))
 
 
 def _is_only_filled_half(half: list[Cell], other_half: list[Cell]) -> bool:
@@ -239,7 +239,7 @@ def _match_by_name(table: Crosstab) -> Square | None:
         return None
     rows_with_values = set(_find_rows_with_values(table))
     # Names are compared exactly, then without case and punctuation, then without numbering too.
-    for key in (str, names.name_key, names.key_without_number):
+    for key in (str, names.make_name_key, names.make_key_without_number):
         column_of = {key(header): column for column, header in table.columns.items()}
         rows = [row for row in table.rows if row in rows_with_values or key(row.name) in column_of]
         while _has_trailing_line(table, rows, column_of, key):
@@ -277,7 +277,7 @@ def _has_trailing_line(
     return (
         len(rows) > width
         and key(rows[-1].name) not in column_keys
-        and len(filled(table.texts(rows[-1]))) < width / 2
+        and len(drop_blanks(table.texts(rows[-1]))) < width / 2
         and key(rows[width - 1].name) in column_keys
     )
 
@@ -316,21 +316,21 @@ def _match_by_number(table: Crosstab) -> Square | None:
     column_of = {}
     other_headers = []
     for column, header in table.columns.items():
-        number = names.bare_number(_PREFIX_OF_NUMBER.sub("", header))
+        number = names.parse_bare_number(_PREFIX_OF_NUMBER.sub("", header))
         if number is None:
             other_headers.append(header)
         else:
             column_numbers.append(number)
             column_of[number] = column
-    if not names.is_run(column_numbers):
+    if not names.are_consecutive(column_numbers):
         return None
 
     row_of = {}
     for row in table.rows:
-        number, _ = names.numbered(row.name)
+        number, _ = names.split_numbering(row.name)
         if number is not None:
             row_of[number] = row
-    if not names.is_run(list(row_of)):
+    if not names.are_consecutive(list(row_of)):
         return None
     numbered_rows = set(row_of.values())
     for row in table.rows:
@@ -389,10 +389,12 @@ def _guess_variable_columns(table: Crosstab, rows: list[NamedRow]) -> list[tuple
     in_range = [
         column
         for column in headers
-        if not _is_mostly_out_of_range([row.cells[column] for row in rows[:ENOUGH]])
+        if not _is_mostly_out_of_range([row.cells[column] for row in rows[:SAMPLE_VARIABLES]])
     ]
     not_summaries = [column for column in headers if not names.is_summary(headers[column])]
-    numbered = [column for column in headers if names.bare_number(headers[column]) is not None]
+    numbered = [
+        column for column in headers if names.parse_bare_number(headers[column]) is not None
+    ]
     guesses = [tuple(headers), tuple(in_range), tuple(not_summaries), tuple(numbered)]
     return list(dict.fromkeys(guesses))
 
@@ -409,5 +411,5 @@ def _find_neighbouring_rows(
 
 def _is_mostly_out_of_range(texts: list[str]) -> bool:
     """Return whether most of the numbers, and more than one, lie outside -1..1."""
-    numbers = numbers_in(texts)
+    numbers = parse_number_cells(texts)
     return sum(not number.is_coefficient for number in numbers) > max(1, len(numbers) / 2)

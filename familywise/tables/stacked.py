@@ -23,7 +23,15 @@ from itertools import pairwise
 
 from familywise.formats.grid import Row
 from familywise.grammar import names, prose
-from familywise.grammar.cells import BLANK, NUMBER, TEXT, filled, numbers_in, parse_cell, size_in
+from familywise.grammar.cells import (
+    BLANK,
+    NUMBER,
+    TEXT,
+    drop_blanks,
+    parse_cell,
+    parse_number_cells,
+    parse_size_cell,
+)
 from familywise.grammar.names import Role
 
 _MAX_LABEL_COLUMNS = 5  # room for groups, controls, the variable and the statistic
@@ -89,7 +97,7 @@ def find_label_roles(rows: list[Row], header: list[str]) -> dict[str, Role]:
     uses = Counter(label for labels in row_labels for label in labels)
     roles = {}
     for label in uses:
-        if label not in header[1:] and (role := names.role_of(label)):
+        if label not in header[1:] and (role := names.find_role(label)):
             roles[label] = role
 
     beside_a_name = {label for labels in row_labels if len(labels) > 1 for label in labels}
@@ -114,7 +122,7 @@ def read_sizes(cells: list[str], role: Role = Role.N) -> dict[int, int]:
     offset = 2 if role is Role.DF else 0  # n = df + 2
     sizes = {}
     for column, text in enumerate(cells):
-        count = size_in(text)
+        count = parse_size_cell(text)
         if count is not None:
             sizes[column] = count + offset
     return sizes
@@ -129,7 +137,7 @@ def _read_labels(row: Row) -> tuple[list[str], int]:
             end = column + 1
         elif kind is not BLANK and column > 0:  # The first cell may be the row's number.
             break
-    labels = [names.plain(text) for text in filled(row.cells[:end])]
+    labels = [names.strip_markup(text) for text in drop_blanks(row.cells[:end])]
     if labels:
         run_together = _NAME_THEN_STATISTIC.fullmatch(labels[-1][:_MAX_LABEL_LENGTH])
         if run_together:
@@ -174,7 +182,7 @@ def _unstack_by_statistic(
         role = roles.get(statistic, Role.R)
         row.name = labels[-1] if labels else ""
         if role is Role.R or row.name == statistic:
-            row.kind = prose.stated_kind([statistic])
+            row.kind = prose.find_stated_kind([statistic])
             r_rows.append(row)
         elif role in (Role.N, Role.DF):
             for r_row in r_rows:
@@ -237,7 +245,7 @@ def _group_by_variable(
             variables[-1].name_parts.append(name_labels[-1])
         title = ""
 
-        kind = prose.stated_kind(reversed(statistic_labels or labels[:-1])) or kind
+        kind = prose.find_stated_kind(reversed(statistic_labels or labels[:-1])) or kind
         row.kind = kind
         if labels:
             variables[-1].statistics.append((statistic, row))
@@ -254,7 +262,9 @@ def unstack_unlabelled_rows(
     statistic_rows = _find_unlabelled_statistics(rows, columns, headers)
     if not statistic_rows:
         return rows
-    numbers = numbers_in([row.cells[column] for row in statistic_rows for column in columns])
+    numbers = parse_number_cells(
+        [row.cells[column] for row in statistic_rows for column in columns]
+    )
     if any(number.value < 0 and not number.is_bracketed for number in numbers):
         return rows  # Neither p nor N is ever negative.
 
@@ -264,9 +274,9 @@ def unstack_unlabelled_rows(
             r_rows.append(row)
         elif r_rows:
             cells = [_N_EQUALS.sub("", text) for text in row.cells]
-            values = filled(cells[column] for column in columns)
+            values = drop_blanks(cells[column] for column in columns)
             # A 0 or a 1 may be a p value.
-            if values and all((size_in(text) or 0) > 1 for text in values):
+            if values and all((parse_size_cell(text) or 0) > 1 for text in values):
                 r_rows[-1].sizes = read_sizes(cells)
     _discard_shifted_sizes(r_rows)
     return r_rows
@@ -280,10 +290,12 @@ def _find_unlabelled_statistics(
     Stata leaves them unnamed. SAS may write the variable's longer label beside them.
     """
     rows = [row for row in rows if any(row.cells[column] for column in columns)]
-    header_keys = set(map(names.name_key, headers))
+    header_keys = set(map(names.make_name_key, headers))
     nearly_all = len(header_keys) - 1
 
-    like_headers = {row for row in rows if row.name and names.name_key(row.name) in header_keys}
+    like_headers = {
+        row for row in rows if row.name and names.make_name_key(row.name) in header_keys
+    }
     summaries = {row for row in rows if row.name and names.is_summary(row.name)}
     known = like_headers | summaries
     after_known = [row for above, row in pairwise(rows) if above in known and row not in known]

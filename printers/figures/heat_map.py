@@ -31,8 +31,8 @@ from printers.figures.sheet import (
     make_tick_formatter,
     measure_text,
 )
-from printers.layout import Composed, Document
-from printers.markup import plain
+from printers.layout import ComposedLayout, Document
+from printers.markup import remove_marks
 from printers.reports.apa import format_r
 from printers.reports.arrangement import (
     BLANK,
@@ -88,7 +88,7 @@ class _CellValues(NamedTuple):
     raw_p: Floats
 
 
-class HeatMap(Composed):
+class HeatMap(ComposedLayout):
     """A panel of cells for each group, with one colour bar, key and caption for all."""
 
     def compose(self) -> Document:
@@ -106,7 +106,7 @@ class HeatMap(Composed):
     def _draw(self, sheet: Sheet) -> None:
         """Draw the panels in centred rows, with the colour bar to their right."""
         blocks = self._arrangement.blocks
-        headings = [plain(format_group_heading(self.family, block)) for block in blocks]
+        headings = [remove_marks(format_group_heading(self.family, block)) for block in blocks]
         row_names = [self._fit_names(block.row_names) for block in blocks]
         names_width = 0.1 + max(map(self._measure_widest, row_names))
         heading_width = BOLD_WIDENING * max(map(measure_text, headings))
@@ -232,7 +232,7 @@ class HeatMap(Composed):
         return "Correlations, without correction for multiple tests"
 
     def _make_key(self) -> list[KeyEntry]:
-        alpha = number_formats.alpha_level(self._verdicts.alpha)
+        alpha = number_formats.format_alpha(self._verdicts.alpha)
         significant = f"significant at {alpha} ({self._verdicts.procedure}, m = {self.family.m:,})"
         if self._scale.is_pixels:
             entries = [KeyEntry(f"full colour: {significant}", _KEY_SQUARE | {"color": GREY})]
@@ -252,7 +252,7 @@ class HeatMap(Composed):
         if self._scale.has_numbers:
             if len(outcomes) > 1:
                 levels = [
-                    f"{'*' * star_count}\xa0{number_formats.alpha_level(outcome.alpha)}"
+                    f"{'*' * star_count}\xa0{number_formats.format_alpha(outcome.alpha)}"
                     for star_count, outcome in enumerate(outcomes, 1)
                 ]
                 caption += f" Significant at: {', '.join(levels)}."

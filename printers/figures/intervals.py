@@ -25,8 +25,8 @@ from printers.figures.sheet import (
     make_tick_formatter,
     measure_text,
 )
-from printers.layout import Composed, Document
-from printers.markup import plain
+from printers.layout import ComposedLayout, Document
+from printers.markup import remove_marks
 from printers.reports import wording
 from printers.reports.arrangement import GroupBlock, arrange_family, format_group_heading
 
@@ -56,7 +56,7 @@ _SIGNIFICANT: Properties = _NO_LINE | {"color": BLACK, "marker": "s", "markersiz
 _NOT_SIGNIFICANT: Properties = _NO_LINE | {"color": GREY, "marker": ".", "markersize": 2}
 
 
-class Intervals(Composed):
+class IntervalsFigure(ComposedLayout):
     """A row for each correlation, in order of r. Rows too many to name merge into bands."""
 
     def compose(self) -> Document:
@@ -89,7 +89,7 @@ class Intervals(Composed):
         """Write alpha above the intervals, and each procedure's name and total above its column."""
         headers = [f"{name} ({len(rejected):,})" for name, rejected in comparison.rejected.items()]
         sheet.y += max(measure_text(header, _FONT_SIZE) for header in headers)
-        heading = f"Alpha {number_formats.alpha_level(comparison.alpha)}, m = {self.family.m:,}"
+        heading = f"Alpha {number_formats.format_alpha(comparison.alpha)}, m = {self.family.m:,}"
         sheet.add_text(self._plot_left + _PLOT_WIDTH / 2, sheet.y - 0.1, heading, ha="center")
         for column, header in enumerate(headers):
             x = self._verdicts_left + (column + 0.5) * _VERDICT_WIDTH
@@ -99,7 +99,7 @@ class Intervals(Composed):
     def _draw_group(self, sheet: Sheet, comparison: Comparison, block: GroupBlock) -> None:
         """Draw one group's heading, names, intervals and verdicts."""
         if block.group is not None:
-            heading = plain(format_group_heading(self.family, block))
+            heading = remove_marks(format_group_heading(self.family, block))
             sheet.add_text(MARGIN, sheet.y + 0.1, heading, weight="bold")
             sheet.y += 0.24
 
@@ -217,7 +217,7 @@ class Intervals(Composed):
         for outcome in self.outcomes:
             sentences.append(wording.describe_intervals(family, outcome.comparison.alpha))
         if self.p_values.resampling:
-            sentences.append(f"With {wording.about_resampling(self.p_values.resampling)}.")
+            sentences.append(f"With {wording.describe_resampling(self.p_values.resampling)}.")
         if family.untestable:
             sentences.append(wording.describe_untestable(family))
         return " ".join(sentences)

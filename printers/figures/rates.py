@@ -54,7 +54,7 @@ _POWER_TITLES = {
 }
 
 
-def report(
+def draw_simulation_figure(
     population: Family, options: SimulationOptions, simulation: Simulation, style: Style
 ) -> Document:
     """Return the figure as an SVG or PNG file."""
@@ -109,7 +109,7 @@ class _RatesFigure:
         results = [rates for rates in self._simulation.results if rates.alpha == alpha]
         height = _PLOT_HEIGHT if self._has_lines else _BAR_SPACING * len(results) + 0.2
         m = self._population.m
-        sheet.add_paragraph(f"Alpha {number_formats.alpha_level(alpha)}, m = {m:,}")
+        sheet.add_paragraph(f"Alpha {number_formats.format_alpha(alpha)}, m = {m:,}")
         for column, (kind, title) in enumerate(self._plots):
             left = self._left + column * (self._plot_width + _PLOT_GAP)
             target = alpha if kind is FAMILYWISE_ERROR else self._options.power
@@ -173,7 +173,7 @@ def _draw_bars(axes: Axes, results: Sequence[Rates], kind: RateKind, target: flo
     labels = [_label_bar(rates) for rates in results]
     values = kind.get_values(results)
     bars = axes.barh(labels, values, height=0.55, color=BLUE)
-    texts = [number_formats.fixed(value, 3) for value in values]
+    texts = [number_formats.format_fixed(value, 3) for value in values]
     axes.bar_label(bars, texts, padding=3, size=8, bbox={"color": "white", "pad": 0})
     axes.set(xlim=(0, _choose_axis_end(results, kind, target)), ylim=(len(values) - 0.4, -0.6))
     axes.xaxis.set_major_formatter(make_tick_formatter())
@@ -210,6 +210,6 @@ def _write_caption(population: Family, simulation: Simulation) -> str:
     for size in simulation.sample_sizes:
         name = size.procedure
         if has_several_alphas:
-            name += f" at {number_formats.alpha_level(size.alpha)}"
+            name += f" at {number_formats.format_alpha(size.alpha)}"
         sizes.append(f"{name} ({size.n:,})")
     return f"{caption} Smallest n for the power sought: {', '.join(sizes)}."

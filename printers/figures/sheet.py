@@ -27,8 +27,8 @@ from printers.layout import Document
 from printers.reports.arrangement import choose_display_names
 from printers.typesetting import display_width
 from printers.writers import fonts
-from printers.writers.conversion import fit_for_xml
-from printers.writers.paper_table import typeset
+from printers.writers.conversion import sanitize_for_xml
+from printers.writers.paper_table import typeset_hyphens
 
 BLACK, GREY, PALE_GREY = "#1a1a1a", "#707070", "#d9d9d9"
 # Okabe and Ito's colours, which the colour-blind can tell apart.
@@ -45,7 +45,7 @@ _DOTS_PER_INCH = 300
 _MAX_PIXELS = 6e6
 _MAX_PIXEL_HEIGHT = 30_000
 
-_FONT = FT2Font(fonts.bundled("DejaVuSans"))
+_FONT = FT2Font(fonts.find_bundled_font("DejaVuSans"))
 _FALLBACK_EMS = 0.55  # a guess at the width, per terminal column, of a letter from another font
 _MAX_LETTERS_PER_EM = 4  # even the narrowest letters take a quarter of an em
 _WIDTH_TOLERANCE = 1e-6  # so that rounding does not wrap a text that fits exactly
@@ -123,7 +123,7 @@ class Sheet:
         """Add text at a given point, without moving `y`."""
         properties.setdefault("va", "center_baseline")
         properties.setdefault("color", BLACK)
-        text = fit_for_xml(text)
+        text = sanitize_for_xml(text)
         self._texts.append(
             self.figure.text(x, y, text, size=size, transform=self._transform, **properties)
         )
@@ -184,7 +184,7 @@ class Sheet:
         """Use other fonts for the letters that ours lacks, and return notes on what still fails."""
         letters = set("".join(text.get_text() for text in self._texts))
         lacking = {letter for letter in letters if letter.isprintable() and not _has_glyph(letter)}
-        fallbacks = fonts.borrowed(lacking)
+        fallbacks = fonts.choose_fallback_fonts(lacking)
         missing: set[str] = set()
         if self._file_format == "png":  # In SVG the viewer finds the fonts.
             missing = lacking.difference(*(fallback.letters for fallback in fallbacks))
@@ -197,7 +197,7 @@ class Sheet:
                 text.set_text("".join("?" if letter in missing else letter for letter in words))
         can_join_letters = self._file_format == "svg" or matplotlib.__version_info__ >= (3, 11)
         unjoined = () if can_join_letters else letters
-        return fonts.about_missing(missing) + fonts.about_unjoined(unjoined)
+        return fonts.describe_missing_letters(missing) + fonts.describe_complex_scripts(unjoined)
 
 
 def make_tick_formatter() -> FuncFormatter:
@@ -207,7 +207,7 @@ def make_tick_formatter() -> FuncFormatter:
         value = round(value, 10)  # Computed ticks carry rounding noise.
         if value == 0:
             return "0"
-        return typeset(number_formats.bare(f"{value:g}"))
+        return typeset_hyphens(number_formats.strip_leading_zero(f"{value:g}"))
 
     return FuncFormatter(format_tick)
 

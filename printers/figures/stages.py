@@ -30,7 +30,7 @@ from printers.figures.sheet import (
     make_tick_formatter,
     measure_text,
 )
-from printers.layout import Composed, Document
+from printers.layout import ComposedLayout, Document
 from printers.reports.chart import SMALLEST_P, TITLE
 from printers.reports.verdicts import ProcedureVerdicts
 
@@ -74,7 +74,7 @@ class _ThresholdLabel(NamedTuple):
     colour: str
 
 
-class FallingThreshold(Composed):
+class StagesFigure(ComposedLayout):
     """A plot for each alpha. Heights are sizes of r, or -log10 p if no one r is critical."""
 
     def compose(self) -> Document:
@@ -96,7 +96,7 @@ class FallingThreshold(Composed):
         verdicts = ProcedureVerdicts(family, self.outcomes)
         sheet.add_title(self.style.title or TITLE, _PLOT_LEFT + _PLOT_WIDTH + _LABELS_WIDTH)
         for outcome in verdicts.outcomes:
-            alpha = number_formats.alpha_level(outcome.alpha)
+            alpha = number_formats.format_alpha(outcome.alpha)
             sheet.add_paragraph(
                 f"Familywise alpha {alpha}, multistage Bonferroni (Holm), m = {family.m:,}"
             )
@@ -177,13 +177,16 @@ class FallingThreshold(Composed):
         """Return the thresholds of these stages as text, followed by the unadjusted one."""
         stages = [result.stages[index] for index in stage_indices]
         if not self.family.has_critical_r:
-            levels = [number_formats.per_test_level(stage.per_test_alpha) for stage in stages]
-            levels.append(number_formats.alpha_level(result.alpha))
+            levels = [
+                number_formats.format_per_test_alpha(stage.per_test_alpha) for stage in stages
+            ]
+            levels.append(number_formats.format_alpha(result.alpha))
             return [f"p < {level}" for level in levels]
         critical_values = [*(stage.critical.r for stage in stages), result.per_test.r]
         places = _choose_distinct_places(critical_values)
         return [
-            f"critical r {number_formats.fixed(r, number_formats.places_for(abs(r), places))}"
+            "critical r "
+            + number_formats.format_fixed(r, number_formats.count_places_needed(abs(r), places))
             for r in critical_values
         ]
 

@@ -7,11 +7,17 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import chain
 
-from familywise.family import Family, Summary, each_n
+from familywise.family import Family, Summary, list_sample_sizes
 from familywise.messages import make_printable
 from printers import number_formats
-from printers.layout import Composed, Document
-from printers.markup import italic, lowered, unbroken, with_apostrophes, with_symbols
+from printers.layout import ComposedLayout, Document
+from printers.markup import (
+    add_no_break_spaces,
+    curl_apostrophes,
+    italicize_symbols,
+    mark_italic,
+    mark_subscript,
+)
 from printers.reports import wording
 from printers.reports.arrangement import (
     UNTESTED,
@@ -23,7 +29,8 @@ from printers.reports.arrangement import (
     label_correlation,
 )
 from printers.reports.verdicts import ProcedureVerdicts
-from printers.writers.paper_table import DASH, Entry, Footnote, Panel, PaperTable, typeset, written
+from printers.writers.paper_table import DASH, Entry, Footnote, Panel, PaperTable, typeset_hyphens
+from printers.writers.table_formats import write_tables
 
 _PLACES = 2  # the decimals that APA style gives to r, M and SD
 _MAX_R_PLACES = 12  # further digits would be rounding noise
@@ -47,7 +54,7 @@ _COUNT_WORDS = (
 )  # fmt: skip
 
 
-class ApaReport(Composed):
+class ApaReport(ComposedLayout):
     """The table with its means, SDs, stars and notes, followed by the paragraph."""
 
     def compose(self) -> Document:
@@ -60,12 +67,12 @@ class ApaReport(Composed):
         has_statistics = with_statistics is not None
         table = (with_statistics or correlations)._replace(
             title=self.style.title or _write_title(family, has_statistics),
-            note=unbroken(_write_note(verdicts, arrangement)),
+            note=add_no_break_spaces(_write_note(verdicts, arrangement)),
             footnotes=_write_footnotes(verdicts),
             is_apa=True,
-            paragraph=unbroken(_write_paragraph(family, verdicts)),
+            paragraph=add_no_break_spaces(_write_paragraph(family, verdicts)),
         )
-        return written([table], self.style.format)
+        return write_tables([table], self.style.format)
 
 
 def format_r(r: float, star_count: int) -> str:
@@ -73,13 +80,13 @@ def format_r(r: float, star_count: int) -> str:
     places = _PLACES
     while star_count and round(r, places) == 0 and places < _MAX_R_PLACES:
         places += 1
-    return typeset(number_formats.coefficient(r, places))
+    return typeset_hyphens(number_formats.format_coefficient(r, places))
 
 
 def _make_entries(family: Family, verdicts: ProcedureVerdicts) -> list[Entry]:
     @cache  # A large family repeats the same few entries.
     def make_entry(r: float, star_count: int, interval: str) -> Entry:
-        return Entry(format_r(r, star_count), "*" * star_count, typeset(interval))
+        return Entry(format_r(r, star_count), "*" * star_count, typeset_hyphens(interval))
 
     intervals = verdicts.format_intervals(_PLACES)
     return list(map(make_entry, family.r, verdicts.star_counts, intervals))
@@ -100,18 +107,21 @@ def _write_title(family: Family, has_statistics: bool) -> str:
 
 
 def _write_note(verdicts: ProcedureVerdicts, arrangement: Arrangement) -> str:
-    note = with_apostrophes(verdicts.write_note())
+    note = curl_apostrophes(verdicts.write_note())
     columns = chain.from_iterable(block.cells for block in arrangement.blocks)
     if any(UNTESTED in column for column in columns):
         note += " NA = not available."
-    return with_symbols(note)
+    return italicize_symbols(note)
 
 
 def _write_footnotes(verdicts: ProcedureVerdicts) -> list[Footnote]:
     """Return a footnote for each number of stars, such as `** adjusted p < .01`."""
-    p = f"adjusted {italic('p')}" if verdicts.is_adjusted else italic("p")
+    p = f"adjusted {mark_italic('p')}" if verdicts.is_adjusted else mark_italic("p")
     return [
-        Footnote("*" * star_count, unbroken(f"{p} < {number_formats.alpha_level(outcome.alpha)}"))
+        Footnote(
+            "*" * star_count,
+            add_no_break_spaces(f"{p} < {number_formats.format_alpha(outcome.alpha)}"),
+        )
         for star_count, outcome in enumerate(verdicts.outcomes, 1)
     ]
 
@@ -150,9 +160,9 @@ def _add_statistics(
         for index, entries in enumerate(panel.columns):
             bottom = [_make_statistic_entry(header, of_columns[index]) for header in bottom_headers]
             columns.append([*entries, *bottom])
-        row_names = [*panel.row_names, *map(italic, bottom_headers)]
+        row_names = [*panel.row_names, *map(mark_italic, bottom_headers)]
         panels.append(Panel(panel.heading, row_names, columns))
-    column_names = [*map(italic, left_headers), *table.column_names]
+    column_names = [*map(mark_italic, left_headers), *table.column_names]
     return table._replace(column_names=column_names, panels=panels)
 
 
@@ -187,22 +197,22 @@ def _format_statistic(value: float | None, sd: float | None) -> str:
     if sd is not None and 0 < sd < _TINY_SD:
         places = 1 - math.floor(math.log10(sd))
     if places > _MAX_STATISTIC_PLACES or abs(value) >= _HUGE_STATISTIC:
-        return typeset(f"{value:.2e}")
+        return typeset_hyphens(f"{value:.2e}")
     rounded = round(value, places) + 0.0  # Adding zero turns -0.0 into 0.0.
-    return typeset(f"{rounded:.{places}f}")
+    return typeset_hyphens(f"{rounded:.{places}f}")
 
 
 # The paragraph for a results section
 
 
 def _write_paragraph(family: Family, verdicts: ProcedureVerdicts) -> str:
-    method = with_apostrophes(_describe_method(family, verdicts))
+    method = curl_apostrophes(_describe_method(family, verdicts))
     return f"{method} {_describe_results(family, verdicts)}"
 
 
 def _describe_method(family: Family, verdicts: ProcedureVerdicts) -> str:
     """Say which tests were run, with which procedure, and in how large a family."""
-    alpha = number_formats.alpha_level(verdicts.alpha)
+    alpha = number_formats.format_alpha(verdicts.alpha)
     size = wording.describe_family_size(family).removeprefix("m = ")
     tests = wording.name_tests(family)
     opening = f"We ran {tests[0].lower()}{tests[1:]}"
@@ -265,14 +275,14 @@ def _name_pair(family: Family, index: int) -> str:
 
 def _format_test(family: Family, verdicts: ProcedureVerdicts, index: int) -> str:
     """Return one test in APA style, such as `r(28) = .60, adjusted p = .0014`."""
-    n = each_n(family)[index]
+    n = list_sample_sizes(family)[index]
     r = format_r(family.r[index], verdicts.star_counts[index])
     p = _format_p(verdicts, index)
     if family.coefficient == "kendall":
-        return f"τ = {r}, {italic('n')} = {n}, {p}"
-    symbol = italic("r")
+        return f"τ = {r}, {mark_italic('n')} = {n}, {p}"
+    symbol = mark_italic("r")
     if family.coefficient == "spearman":
-        symbol += lowered("s")
+        symbol += mark_subscript("s")
     if family.controls:
         symbol = f"partial {symbol}"
     controls = family.pair_controls[index] if family.pair_controls else family.controls
@@ -284,7 +294,7 @@ def _format_p(verdicts: ProcedureVerdicts, index: int) -> str:
     adjusted = verdicts.comparison.adjusted_p[verdicts.procedure]
     p = adjusted[index] if adjusted else verdicts.comparison.p[index]
     alphas = [outcome.alpha for outcome in verdicts.outcomes]
-    text = f"{italic('p')} {number_formats.p_in_prose(p, alphas)}"
+    text = f"{mark_italic('p')} {number_formats.format_p_for_prose(p, alphas)}"
     if not verdicts.is_adjusted:
         return text
     return f"adjusted {text}" if adjusted else f"unadjusted {text}"

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from familywise.family import Family, Variables, n_in_words
+from familywise.family import Family, Variables, describe_n
 from familywise.messages import make_printable
-from printers.markup import italic
+from printers.markup import mark_italic
 from printers.typesetting import display_width
 from printers.writers.paper_table import Entry, Panel, PaperTable
 
@@ -148,7 +148,7 @@ def build_table(
         panels.append(Panel(format_group_heading(family, block), block.row_names, columns))
 
     if arrangement.is_list:
-        headers = [italic("r"), italic("n")] if family.pair_n else [italic("r")]
+        headers = [mark_italic("r"), mark_italic("n")] if family.pair_n else [mark_italic("r")]
         return PaperTable("", "Correlation", headers, panels)
     return PaperTable(
         "", "Variable", arrangement.column_names, panels, is_triangle=arrangement.is_triangle
@@ -163,8 +163,8 @@ def format_group_heading(family: Family, block: GroupBlock) -> str:
         sizes = {family.pair_n[index] for index in block.members}
         n = f"{min(sizes)} to {max(sizes)}" if len(sizes) > 1 else str(min(sizes))
     else:
-        n = n_in_words(family)
-    return make_printable(f"{family.by}: {block.group}") + f" ({italic('n')} = {n})"
+        n = describe_n(family)
+    return make_printable(f"{family.by}: {block.group}") + f" ({mark_italic('n')} = {n})"
 
 
 def choose_display_names(variables: Variables) -> list[str]:

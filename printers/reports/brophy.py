@@ -8,14 +8,14 @@ from functools import cached_property
 
 from familywise import extras
 from familywise.analysis import Outcome
-from familywise.family import Family, known_n, n_in_words
+from familywise.family import Family, describe_n, require_n
 from familywise.stats import gwbasic
-from familywise.stats.critical import Critical, brophy_per_test_alpha
+from familywise.stats.critical import Critical, compute_brophy_per_test_alpha
 from familywise.stats.multistage import Stage, Stages
 from printers.layout import PAUSE, Layout
-from printers.number_formats import bare, places_for
+from printers.number_formats import count_places_needed, strip_leading_zero
 from printers.reports import wording
-from printers.typesetting import WIDTH, Spellings, display_width, in_pieces, wrap
+from printers.typesetting import WIDTH, FormattedNumbers, display_width, join_into_chunks, wrap
 
 TITLE = "Multistage Bonferroni Test of Correlation Coefficients"  # T$
 _DASHES = " " + "-" * 25 + "\n"  # P$
@@ -81,9 +81,9 @@ class BrophyPrintout(Layout):
         return _ExactNumbers() if self.plan.stages == "exact" else _BasicNumbers()
 
     @cached_property
-    def _items(self) -> Spellings:
+    def _items(self) -> FormattedNumbers:
         """A mapping from any number to its item, which formats each distinct number once."""
-        return Spellings(lambda number: _make_item(self._numbers.format_digits(number)))
+        return FormattedNumbers(lambda number: _make_item(self._numbers.format_digits(number)))
 
     def _join_items_with_tabs(self, r: Sequence[float]) -> str:
         """Return the coefficients as one line of items, each with a tab for its final space."""
@@ -92,8 +92,10 @@ class BrophyPrintout(Layout):
             return _make_item(digits)[:-1] + "\t"
 
         if isinstance(self._numbers, _BasicNumbers) and _is_worth_numpy(r):
-            return gwbasic.printed_in_a_row(r, make_tab_item)
-        tab_items = Spellings(lambda number: make_tab_item(self._numbers.format_digits(number)))
+            return gwbasic.format_numbers(r, make_tab_item)
+        tab_items = FormattedNumbers(
+            lambda number: make_tab_item(self._numbers.format_digits(number))
+        )
         return "".join(map(tab_items.__getitem__, r))
 
     def _format_stage_heading(self, stage_number: int, alpha: float, tested: int) -> str:
@@ -105,7 +107,7 @@ class BrophyPrintout(Layout):
 
     def _format_n(self) -> str:
         """Return ` with N = 85 `. Each controlled variable costs one case."""
-        return f" with N ={self._items[known_n(self.family) - self.family.controls]}"
+        return f" with N ={self._items[require_n(self.family) - self.family.controls]}"
 
     def _format_critical_values(self, critical: Critical) -> str:
         z, t, r = (self._items[value] for value in self._numbers.round_critical_values(critical))
@@ -116,14 +118,14 @@ class _BasicNumbers:
     """Numbers as GW-BASIC computed and printed them, in single precision."""
 
     def format_digits(self, number: float) -> str:
-        return gwbasic.printed(number)
+        return gwbasic.format_number(number)
 
     def round_critical_values(self, critical: Critical) -> tuple[float, float, float]:
         """Return z, t and r unchanged, as the 1988 arithmetic has already rounded them."""
         return critical.z, critical.t, critical.r
 
     def compute_per_test_alpha(self, result: Stages) -> float:
-        return brophy_per_test_alpha(result.alpha, result.stages[-1].tested)
+        return compute_brophy_per_test_alpha(result.alpha, result.stages[-1].tested)
 
 
 class _ExactNumbers:
@@ -131,15 +133,15 @@ class _ExactNumbers:
 
     def format_digits(self, number: float) -> str:
         if _PLAIN_DECIMALS_ABOVE < abs(number) < _PYTHON_EXPONENT_BELOW:
-            return bare(f"{number:.16f}".rstrip("0"))
-        return bare(f"{number:.10g}")
+            return strip_leading_zero(f"{number:.16f}".rstrip("0"))
+        return strip_leading_zero(f"{number:.10g}")
 
     def round_critical_values(self, critical: Critical) -> tuple[float, float, float]:
         """Return z, t and r with the decimals of the 1988 printout, or more for r near 0 or 1."""
         return (
             round(critical.z, 5),
             round(critical.t, 3),
-            round(critical.r, places_for(critical.r, 4)),
+            round(critical.r, count_places_needed(critical.r, 4)),
         )
 
     def compute_per_test_alpha(self, result: Stages) -> float:
@@ -169,7 +171,7 @@ def format_remarks(family: Family) -> Iterator[str]:
     if is_by_ranks or family.controls or family.by:
         yield wrap(wording.describe_tests(family))
     if family.pair_n:
-        yield f"N differs by pair, from {n_in_words(family)}; the smallest is used.\n"
+        yield f"N differs by pair, from {describe_n(family)}; the smallest is used.\n"
 
 
 def list_significant_by_stage(
@@ -194,7 +196,7 @@ def list_significant_by_stage(
 def _list_significant(stage: Stage, line_of_number: list[str]) -> Iterator[str]:
     yield "\nThe following correlations are significant:\n\n"
     if stage.total:
-        yield from in_pieces(map(line_of_number.__getitem__, stage.significant))
+        yield from join_into_chunks(map(line_of_number.__getitem__, stage.significant))
     else:
         yield " None\n"
 

@@ -122,7 +122,7 @@ class Chart(Layout):
         scale = (width - 1) / axis_end
         unadjusted_column = round(self._measure(result.alpha, result.per_test.r) * scale)
 
-        yield f"\nFamilywise alpha {number_formats.alpha_level(result.alpha)}\n"
+        yield f"\nFamilywise alpha {number_formats.format_alpha(result.alpha)}\n"
         yield from self._draw_axis(margin, width, axis_end)
         for group, shown_ranks in zip(groups, shown_by_group):
             heading = group.heading
@@ -171,7 +171,7 @@ class Chart(Layout):
         for tick in range(int(end / step) + 1):
             column = round(tick * step / end * (width - 1))
             rule[column] = "+"
-            number = number_formats.bare(f"{tick * step:.3g}")
+            number = number_formats.strip_leading_zero(f"{tick * step:.3g}")
             if len(numbers) <= column <= width - len(number):
                 numbers = numbers.ljust(column) + number
         name = _AXIS_NAMES[self.family.alternative] if self.family.has_critical_r else "-log10 p"
@@ -183,13 +183,13 @@ class Chart(Layout):
         numbers = [self._index_of_rank[rank] + 1 for rank in ranks]
         coefficients = [self.family.r[number - 1] for number in numbers]
         names = [clip_pair(self.family.label(number) or "", _MAX_LABEL_WIDTH) for number in numbers]
-        places = number_formats.places_given(coefficients, 4, 4)
+        places = number_formats.count_places_given(coefficients, 4, 4)
         number_width = len(str(max(numbers))) + 1
         name_width = max(map(display_width, names))
         row_labels = {}
         for rank, number, name, r in zip(ranks, numbers, names, coefficients):
             padded_name = pad(name, name_width, is_left=True)
-            padded_r = number_formats.coefficient(r, places).rjust(places + 4)
+            padded_r = number_formats.format_coefficient(r, places).rjust(places + 4)
             row_labels[rank] = f"{number:>{number_width}} {padded_name}{padded_r}"
         return row_labels
 
@@ -199,24 +199,24 @@ class Chart(Layout):
             self._index_of_rank[rank] + 1 for ranks in shown_by_group for rank in ranks
         )
         names = [self.family.label(number) or "" for number in numbers]
-        _, key_lines = typesetting.shortened(names, numbers, _MAX_LABEL_WIDTH)
+        _, key_lines = typesetting.shorten_names(names, numbers, _MAX_LABEL_WIDTH)
         return "".join(key_lines)
 
     def _describe_threshold(self, stage: Stage) -> str:
         if self.family.has_critical_r:
             return f"critical r {self._format_critical_r(stage.critical.r)}"
-        return f"per-test alpha {number_formats.per_test_level(stage.per_test_alpha, 5)}"
+        return f"per-test alpha {number_formats.format_per_test_alpha(stage.per_test_alpha, 5)}"
 
     def _format_critical_r(self, r: float) -> str:
         if self.family.alternative == "less":
             r = -r
-        return number_formats.fixed(r, number_formats.places_for(abs(r), 3))
+        return number_formats.format_fixed(r, number_formats.count_places_needed(abs(r), 3))
 
     def _write_legend(self, result: Stages) -> str:
         if self.family.has_critical_r:
             threshold, unadjusted = "critical r", self._format_critical_r(result.per_test.r)
         else:
-            threshold, unadjusted = "per-test alpha", number_formats.alpha_level(result.alpha)
+            threshold, unadjusted = "per-test alpha", number_formats.format_alpha(result.alpha)
         return (
             f"| is the stage's {threshold} and : the unadjusted one, {unadjusted}. A bar of # is "
             "significant, of = only without adjustment, of - not at all; > runs off the page."

@@ -6,19 +6,19 @@ import math
 from collections.abc import Iterator, Sequence
 
 from familywise.analysis import Outcome, Plan, PValues
-from familywise.family import Family, each_n, tested_n
+from familywise.family import Family, compute_effective_n, list_sample_sizes
 from familywise.results import Comparison
 from familywise.stats.procedures import (
     ALL_PROCEDURES,
     FALSE_DISCOVERY,
     FAMILYWISE,
-    flags_to_resample,
-    relied_on,
+    select_main_procedures,
+    suggest_resampling_flags,
 )
 from printers import number_formats, typesetting
 from printers.layout import PAUSE, Layout, Style
 from printers.reports import wording
-from printers.typesetting import WIDTH, Spellings, TextColumn, clip_pair, wrap
+from printers.typesetting import WIDTH, FormattedNumbers, TextColumn, clip_pair, wrap
 
 _SYMBOLS = {"pearson": "r", "spearman": "rho", "kendall": "tau"}
 # Holland calls 31.72 moderate. About there, the tests overlap enough for resampling to gain.
@@ -39,15 +39,15 @@ class CompareReport(Layout):
         self._labels: list[str] = []
         if family.is_labelled:
             self._labels = [family.label(number) or "" for number in self._numbers]
-        places = number_formats.places_given(family.r, 4, 4)
-        text_of_r = Spellings(lambda r: number_formats.coefficient(r, places))
+        places = number_formats.count_places_given(family.r, 4, 4)
+        text_of_r = FormattedNumbers(lambda r: number_formats.format_coefficient(r, places))
         self._r_column = _make_column(_SYMBOLS[family.coefficient], family.r, text_of_r)
 
     def opening(self) -> Iterator[str]:
         title = self.style.title or "Procedures for many correlations, compared"
         yield from wording.format_heading(title, self.family)
         if self.p_values.resampling:
-            yield wrap(wording.about_resampling(self.p_values.resampling).capitalize() + ".")
+            yield wrap(wording.describe_resampling(self.p_values.resampling).capitalize() + ".")
         if self.family.untestable:
             yield wrap(wording.describe_untestable(self.family))
         yield "\n"
@@ -55,7 +55,7 @@ class CompareReport(Layout):
 
     def section(self, outcome: Outcome) -> Iterator[str]:
         comparison = outcome.comparison
-        alpha = number_formats.alpha_level(comparison.alpha)
+        alpha = number_formats.format_alpha(comparison.alpha)
         yield f"\nVerdicts at alpha {alpha}   (* significant, . not)\n\n"
         yield from self._format_verdicts(comparison)
         yield "\n"
@@ -71,10 +71,10 @@ class CompareReport(Layout):
     def _format_p_values(self) -> Iterator[str]:
         """Yield a table of r, n and raw p. The adjusted p join it if they fit, or else follow."""
         alphas = [outcome.alpha for outcome in self.outcomes]
-        text_of_p = Spellings(lambda p: number_formats.p_value(p, alphas))
+        text_of_p = FormattedNumbers(lambda p: number_formats.format_p_value(p, alphas))
         raw_columns = [
             self._r_column,
-            TextColumn("n", list(map(str, each_n(self.family)))),
+            TextColumn("n", list(map(str, list_sample_sizes(self.family)))),
             _make_column("raw p", self.p_values.raw, text_of_p),
         ]
         adjusted_columns = {
@@ -89,7 +89,7 @@ class CompareReport(Layout):
         body = all_columns if is_one_table else raw_columns
         label_width = self._measure_label_room(body)
         yield from typesetting.format_table(self._make_stub(label_width), body)
-        _, key_lines = typesetting.shortened(self._labels, self._numbers, label_width)
+        _, key_lines = typesetting.shorten_names(self._labels, self._numbers, label_width)
         if key_lines:
             yield "\n" + "".join(key_lines)
         if adjusted_columns and not is_one_table:
@@ -135,15 +135,17 @@ class CompareReport(Layout):
     ) -> Iterator[str]:
         body = [
             self._r_column,
-            TextColumn("low", [number_formats.limit(low) for low, _ in intervals]),
-            TextColumn("high", [number_formats.limit(high) for _, high in intervals]),
+            TextColumn("low", [number_formats.format_interval_limit(low) for low, _ in intervals]),
+            TextColumn(
+                "high", [number_formats.format_interval_limit(high) for _, high in intervals]
+            ),
         ]
         yield "\n" + wrap(wording.describe_intervals(self.family, alpha)) + "\n"
         yield from typesetting.format_table(self._make_stub(self._measure_label_room(body)), body)
 
     def _measure_label_room(self, body: Sequence[TextColumn], gap: int = 2) -> int:
         """Return the width that the numbers and these columns leave for the labels."""
-        return WIDTH - sum(column.columns + gap for column in (self._number_column, *body))
+        return WIDTH - sum(column.width + gap for column in (self._number_column, *body))
 
     def _make_stub(self, label_width: int) -> list[TextColumn]:
         """Return the columns that identify a row: its number and, if there is one, its label."""
@@ -182,7 +184,7 @@ class CompareReport(Layout):
             and self._has_lost_results()
         )
         if could_resampling_gain:
-            flags = flags_to_resample(self.family, "romano-wolf")
+            flags = suggest_resampling_flags(self.family, "romano-wolf")
             if flags:
                 text += f" The tests overlap much, so {flags} may find more."
         return text
@@ -192,7 +194,9 @@ class CompareReport(Layout):
         for outcome in self.outcomes:
             unadjusted_total = sum(p <= outcome.alpha for p in self.p_values.raw)
             rejected = outcome.comparison.rejected
-            if any(len(rejected[name]) < unadjusted_total for name in relied_on(rejected)):
+            if any(
+                len(rejected[name]) < unadjusted_total for name in select_main_procedures(rejected)
+            ):
                 return True
         return False
 
@@ -203,12 +207,14 @@ def _is_overlap_high(family: Family, condition_index: float) -> bool:
     variable_count = len({*family.variables.first, *family.variables.second})
     # By the Marchenko-Pastur law, the eigenvalues of unrelated variables lie between
     # (1 - ratio)² and (1 + ratio)².
-    ratio = math.sqrt(variable_count / tested_n(family))
+    ratio = math.sqrt(variable_count / compute_effective_n(family))
     chance_index = ((1 + ratio) / (1 - ratio)) ** 2 if ratio < 1 else math.inf
     return condition_index >= max(_HIGH_CONDITION_INDEX, _TIMES_CHANCE_INDEX * chance_index)
 
 
-def _make_column(header: str, values: Sequence[float], text_of_value: Spellings) -> TextColumn:
+def _make_column(
+    header: str, values: Sequence[float], text_of_value: FormattedNumbers
+) -> TextColumn:
     return TextColumn(header, list(map(text_of_value.__getitem__, values)))
 
 

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from familywise.analysis import Outcome
-from familywise.family import known_n
+from familywise.family import require_n
 from printers.layout import PAUSE, Layout
 from printers.reports import brophy
-from printers.typesetting import Spellings, in_pieces, wrap
+from printers.typesetting import FormattedNumbers, join_into_chunks, wrap
 
 _TITLE = "Multistage Bonferroni analysis of correlations"
 _STARS = "(" + "*" * 54 + ")\n\n"
 _HYPHENS = "-" * 56 + "\n\n"
 _COEFFICIENTS_PER_LINE = 8
-_TEXT_OF_R = Spellings(lambda r: f"{round(r, 3) + 0.0:7.3f}")  # Adding zero turns -0.0 into 0.0.
+_TEXT_OF_R = FormattedNumbers(
+    lambda r: f"{round(r, 3) + 0.0:7.3f}"
+)  # Adding zero turns -0.0 into 0.0.
 
 
 class CrosbiePrintout(Layout):
@@ -23,13 +25,13 @@ class CrosbiePrintout(Layout):
     def opening(self) -> Iterator[str]:
         yield wrap(self.style.title or _TITLE) + "\n"
         yield wrap(f"Input data from {self.family.source}") + "\n"
-        yield from in_pieces(self._format_coefficients())
+        yield from join_into_chunks(self._format_coefficients())
         yield from brophy.format_remarks(self.family)
         yield "\n"
 
     def section(self, outcome: Outcome) -> Iterator[str]:
         result, r = outcome.stages, self.family.r
-        n = known_n(self.family) - self.family.controls
+        n = require_n(self.family) - self.family.controls
 
         def format_line(number: int) -> str:
             return f"Correlation {number:>2} :{_TEXT_OF_R[r[number - 1]]}"

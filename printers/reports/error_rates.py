@@ -65,7 +65,7 @@ _PLOT_TOPS = (0.1, 0.2, 0.5, 1)  # each gives round numbers at the ticks
 _SEVERAL = "*"  # marks a point that several procedures share
 
 
-def report(
+def write_simulation_report(
     population: Family, options: SimulationOptions, simulation: Simulation, style: Style
 ) -> Document:
     """Return the text report: a heading, the results at each alpha, and explanations."""
@@ -114,8 +114,8 @@ def _format_smallest_n(
         result_of[size.procedure, size.n] for size in sample_sizes if size.alpha == alpha
     ]
     heading = (
-        f"Smallest n for power {number_formats.alpha_level(options.power or 0)} "
-        f"to detect {_POWER_TARGETS[options.power_of]}, alpha {number_formats.alpha_level(alpha)}"
+        f"Smallest n for power {number_formats.format_alpha(options.power or 0)} "
+        f"to detect {_POWER_TARGETS[options.power_of]}, alpha {number_formats.format_alpha(alpha)}"
     )
     return _format_section(heading, at_smallest_n, is_search_for_n=True)
 
@@ -124,7 +124,7 @@ def _format_given_n(
     population: Family, options: SimulationOptions, alpha: float, results: Sequence[Rates]
 ) -> Iterator[str]:
     """Yield the rates at each n that the user gave, and a plot if there are several."""
-    level = f"alpha {number_formats.alpha_level(alpha)}"
+    level = f"alpha {number_formats.format_alpha(alpha)}"
     results = [rates for rates in results if rates.n in options.n]
     for n, same_n in groupby(results, lambda rates: rates.n):
         yield from _format_section(f"n = {n}, {level}", list(same_n), is_search_for_n=False)
@@ -145,7 +145,7 @@ def _warn_of_weakest_correlation(population: Family) -> Iterator[str]:
     """
     size, number = min((abs(r), number) for number, r in enumerate(population.r, 1) if r != 0)
     if size < _SMALL_R:
-        r = number_formats.fixed(population.r[number - 1], 4)
+        r = number_formats.format_fixed(population.r[number - 1], 4)
         yield "\n" + wrap(
             f"To detect all is to detect even {population.label(number)}, where r is {r}. "
             "If so small a correlation does not matter, set it to 0, choose others with "
@@ -198,7 +198,9 @@ def _make_estimate_columns(results: Sequence[Rates], kinds: Sequence[RateKind]) 
         cells = []
         for rates, value in zip(results, kind.get_values(results)):
             error = rates.standard_error[kind.key] or 0
-            cells.append(f"{number_formats.fixed(value, 4)} ({number_formats.fixed(error, 4)})")
+            cells.append(
+                f"{number_formats.format_fixed(value, 4)} ({number_formats.format_fixed(error, 4)})"
+            )
         if cells:
             columns.append(TextColumn(kind.header, cells))
     return columns
@@ -227,9 +229,9 @@ def _format_conditional_errors(procedure: str, errors: Sequence[ConditionalError
         if row_label == column_label:
             return "-"
         rate = rate_of_pair.get((row_label, column_label))
-        return "NA" if rate is None else number_formats.fixed(rate, 3)
+        return "NA" if rate is None else number_formats.format_fixed(rate, 3)
 
-    short_labels, key_lines = typesetting.shortened(labels, numbers, _MAX_LABEL_WIDTH)
+    short_labels, key_lines = typesetting.shorten_names(labels, numbers, _MAX_LABEL_WIDTH)
     stub = [
         TextColumn("No.", list(map(str, numbers))),
         TextColumn("Given", short_labels, is_left=True),
@@ -283,7 +285,7 @@ def _draw_rows(points: dict[tuple[int, int], str], top: float) -> Iterator[str]:
     """Yield the lines of the plot from the top down, each with its part of the vertical axis."""
     for row in range(_PLOT_HEIGHT, -1, -1):
         if row % _ROWS_PER_TICK == 0:
-            axis = f"{number_formats.fixed(top * row / _PLOT_HEIGHT, 2):>5} +"
+            axis = f"{number_formats.format_fixed(top * row / _PLOT_HEIGHT, 2):>5} +"
         else:
             axis = f"{'|':>7}"
         line = "".join(points.get((row, column), " ") for column in range(_PLOT_WIDTH + 1))

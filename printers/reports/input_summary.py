@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from familywise.family import Column, Family, n_in_words
+from familywise.family import Column, Family, describe_n
 from familywise.messages import format_count
 from printers import number_formats, typesetting
 from printers.layout import Layout
@@ -67,8 +67,8 @@ def _describe_sample_size(family: Family) -> str:
     if not family.n:
         return "not given; a test needs -n"
     if family.n_origin:
-        return f"{n_in_words(family)} ({family.n_origin})"
-    return n_in_words(family)
+        return f"{describe_n(family)} ({family.n_origin})"
+    return describe_n(family)
 
 
 def _format_columns(columns: Sequence[Column]) -> Iterator[str]:
@@ -80,7 +80,7 @@ def _format_columns(columns: Sequence[Column]) -> Iterator[str]:
         TextColumn("Range", [_format_range(column) for column in columns]),
         TextColumn("Fate", [column.left_out or "used" for column in columns], is_left=True),
     ]
-    used_width = sum(text_column.columns + 2 for text_column in (numbers, *body))
+    used_width = sum(text_column.width + 2 for text_column in (numbers, *body))
     name_width = max(_MIN_NAME_WIDTH, WIDTH - used_width)
     names = [clip(column.name, name_width) for column in columns]
     return typesetting.format_table([numbers, TextColumn("Column", names, is_left=True)], body)
@@ -101,12 +101,12 @@ def _format_coefficients(family: Family) -> Iterator[str]:
     """Yield a table of the correlations, and a key to any labels that were shortened."""
     numbers = range(1, len(family.r) + 1)
     full_labels = [family.label(number) or "" for number in numbers]
-    labels, key_lines = typesetting.shortened(full_labels, numbers, _MAX_LABEL_WIDTH)
+    labels, key_lines = typesetting.shorten_names(full_labels, numbers, _MAX_LABEL_WIDTH)
     stub = [TextColumn("No.", list(map(str, numbers)))]
     if family.is_labelled:
         stub.append(TextColumn("Correlation", labels, is_left=True))
-    places = number_formats.places_given(family.r, 6, 4)
-    body = [TextColumn("r", [number_formats.fixed(r, places) for r in family.r])]
+    places = number_formats.count_places_given(family.r, 6, 4)
+    body = [TextColumn("r", [number_formats.format_fixed(r, places) for r in family.r])]
     if family.pair_n:
         body.append(TextColumn("n", list(map(str, family.pair_n))))
     yield from typesetting.format_table(stub, body)

@@ -11,12 +11,13 @@ from familywise.family import Family
 from familywise.stats.multistage import Stage, Stages
 from familywise.stats.procedures import FAMILYWISE
 from printers import number_formats
-from printers.layout import Composed, Document, Layout, Style
-from printers.markup import with_symbols
+from printers.layout import ComposedLayout, Document, Layout, Style
+from printers.markup import italicize_symbols
 from printers.reports.arrangement import arrange_family, build_table
 from printers.reports.verdicts import ProcedureVerdicts
 from printers.writers import csv_records, json_records
-from printers.writers.paper_table import BORDERLINE, Entry, Footnote, Panel, PaperTable, written
+from printers.writers.paper_table import BORDERLINE, Entry, Footnote, Panel, PaperTable
+from printers.writers.table_formats import write_tables
 
 _BORDERLINE_ALPHA = 0.05  # the level at which readers would test one correlation alone
 _SMALL_R = 0.02  # two decimals say too little about a marked r below this
@@ -25,7 +26,7 @@ _MULTISTAGE_NOTE = (
 )
 
 
-class LarzelereReport(Composed):
+class LarzelereReport(ComposedLayout):
     """The correlations with their marks and, if the procedure has stages, a table of those."""
 
     def compose(self) -> Document:
@@ -34,7 +35,7 @@ class LarzelereReport(Composed):
         results = [outcome.staged for outcome in verdicts.outcomes if outcome.staged]
         if results:
             tables.append(_build_stage_table(self.family, results))
-        return written(tables, self.style.format)
+        return write_tables(tables, self.style.format)
 
     def _build_correlation_table(self, verdicts: ProcedureVerdicts) -> PaperTable:
         family = self.family
@@ -50,7 +51,7 @@ class LarzelereReport(Composed):
         title = f"Correlations, with {_name_adjustment(verdicts)} significance"
         return table._replace(
             title=self.style.title or title,
-            note=with_symbols(verdicts.write_note(correction)),
+            note=italicize_symbols(verdicts.write_note(correction)),
             footnotes=_write_footnotes(verdicts),
         )
 
@@ -60,12 +61,12 @@ class LarzelereReport(Composed):
 
         @cache  # A large family repeats the same few entries.
         def make_entry(r: float, mark: str, interval: str) -> Entry:
-            return Entry(number_formats.coefficient(r, places), mark, interval)
+            return Entry(number_formats.format_coefficient(r, places), mark, interval)
 
         return list(map(make_entry, self.family.r, marks, verdicts.format_intervals(places)))
 
 
-def records(family: Family, plan: Plan, p_values: PValues, style: Style) -> Layout:
+def make_records_layout(family: Family, plan: Plan, p_values: PValues, style: Style) -> Layout:
     """Return this report's JSON or CSV layout: stages for Holm's procedure, else a comparison."""
     has_stages = list(p_values.adjusted) == ["holm"]
     layout: type[Layout]
@@ -88,8 +89,8 @@ def _choose_places(coefficients: Sequence[float], marks: Sequence[str]) -> int:
     weakest = min((abs(r) for r, mark in zip(coefficients, marks) if mark), default=1)
     places_if_computed = 2
     if weakest < _SMALL_R:  # In a huge sample, a significant r would show as .00.
-        places_if_computed = number_formats.places_for(weakest, 3) - 1
-    return number_formats.places_given(coefficients, 3, places_if_computed)
+        places_if_computed = number_formats.count_places_needed(weakest, 3) - 1
+    return number_formats.count_places_given(coefficients, 3, places_if_computed)
 
 
 def _name_adjustment(verdicts: ProcedureVerdicts) -> str:
@@ -107,16 +108,18 @@ def _write_footnotes(verdicts: ProcedureVerdicts) -> list[Footnote]:
     """Return a footnote for each number of stars, and one for the borderline mark."""
     footnotes = []
     for star_count, outcome in enumerate(verdicts.outcomes, 1):
-        text = f"{_name_adjustment(verdicts)} p < {number_formats.alpha_level(outcome.alpha)}"
+        text = f"{_name_adjustment(verdicts)} p < {number_formats.format_alpha(outcome.alpha)}"
         if outcome.staged:
-            per_test = number_formats.per_test_level(outcome.staged.equivalent_per_test_alpha)
+            per_test = number_formats.format_per_test_alpha(
+                outcome.staged.equivalent_per_test_alpha
+            )
             text += f" (equivalent per-test alpha {per_test})"
-        footnotes.append(Footnote("*" * star_count, with_symbols(text)))
+        footnotes.append(Footnote("*" * star_count, italicize_symbols(text)))
 
-    alpha = number_formats.alpha_level(_BORDERLINE_ALPHA)
+    alpha = number_formats.format_alpha(_BORDERLINE_ALPHA)
     scope = "familywise" if verdicts.controlled_error == FAMILYWISE else "at these levels"
     text = f"borderline: unadjusted p < {alpha}, but not significant {scope}"
-    footnotes.append(Footnote(BORDERLINE, with_symbols(text)))
+    footnotes.append(Footnote(BORDERLINE, italicize_symbols(text)))
     return footnotes
 
 
@@ -125,7 +128,7 @@ def _build_stage_table(family: Family, results: Sequence[Stages]) -> PaperTable:
     row_names, rows = [], []
     for result in results:
         for number, stage in enumerate(result.stages, 1):
-            row_names.append(number_formats.alpha_level(result.alpha))
+            row_names.append(number_formats.format_alpha(result.alpha))
             rows.append(_make_stage_row(family, stage, number, len(result.stages)))
     headers = list(rows[0])
     columns = []
@@ -139,14 +142,16 @@ def _make_stage_row(family: Family, stage: Stage, number: int, stage_count: int)
     row = {
         "Stage": str(number),
         "m": str(stage.tested),
-        "Per test": number_formats.per_test_level(stage.per_test_alpha, 5),
+        "Per test": number_formats.format_per_test_alpha(stage.per_test_alpha, 5),
     }
     if family.alternative == "two-sided":
-        row["Per tail"] = number_formats.per_test_level(stage.per_test_alpha / 2, 5)
+        row["Per tail"] = number_formats.format_per_test_alpha(stage.per_test_alpha / 2, 5)
     critical_r = stage.critical.r
     if not math.isnan(critical_r):
         signed_r = -critical_r if family.alternative == "less" else critical_r
-        row["Critical r"] = number_formats.fixed(signed_r, number_formats.places_for(critical_r, 3))
+        row["Critical r"] = number_formats.format_fixed(
+            signed_r, number_formats.count_places_needed(critical_r, 3)
+        )
     row["Significant"] = str(stage.total)
     row["Continue?"] = "yes" if number < stage_count else "no"
     return row

@@ -94,7 +94,7 @@ class ProcedureVerdicts:
             f"which controls the {self.error_rate_name}"
         )
         if self.comparison.resampling:
-            text += f", with {wording.about_resampling(self.comparison.resampling)}"
+            text += f", with {wording.describe_resampling(self.comparison.resampling)}"
         return f"{text}."
 
     def _describe_intervals(self, intervals: Sequence[tuple[float, float]]) -> str:
@@ -124,4 +124,5 @@ class ProcedureVerdicts:
 def _format_interval(low: float, high: float, places: int) -> str:
     if math.isnan(low):
         return ""
-    return f"[{number_formats.limit(low, places)}, {number_formats.limit(high, places)}]"
+    limits = [number_formats.format_interval_limit(limit, places) for limit in (low, high)]
+    return f"[{limits[0]}, {limits[1]}]"

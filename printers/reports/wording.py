@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from familywise.family import Family, design_in_words, kind_in_words, n_in_words
+from familywise.family import Family, describe_coefficient, describe_controls_and_groups, describe_n
 from familywise.messages import format_count, join_names
 from printers import number_formats
 from printers.typesetting import wrap
@@ -22,7 +22,7 @@ _TAILS = {
 
 def format_heading(title: str, family: Family) -> Iterator[str]:
     """Yield the first lines of a text report: its title, the source and what was tested."""
-    sizes = f"{describe_family_size(family)}, n = {n_in_words(family)}"
+    sizes = f"{describe_family_size(family)}, n = {describe_n(family)}"
     if family.pair_n:
         sizes += " (each pair's own)"
     tests = name_tests(family)
@@ -38,8 +38,8 @@ def name_tests(family: Family) -> str:
 
     It also names any controlled variables and groups.
     """
-    kind = kind_in_words(family).replace("Kendall", "Kendall (tau-b)")
-    return f"{_TAILS[family.alternative]} of {kind}s{design_in_words(family)}"
+    kind = describe_coefficient(family).replace("Kendall", "Kendall (tau-b)")
+    return f"{_TAILS[family.alternative]} of {kind}s{describe_controls_and_groups(family)}"
 
 
 def describe_tests(family: Family) -> str:
@@ -58,7 +58,7 @@ def describe_family_size(family: Family) -> str:
 
 def describe_sample_size(family: Family) -> str:
     """Return a sentence on the sample size. In APA style N is the whole sample and n a group."""
-    size = f"Groups have n = {n_in_words(family)}" if family.by else f"N = {n_in_words(family)}"
+    size = f"Groups have n = {describe_n(family)}" if family.by else f"N = {describe_n(family)}"
     if family.pair_n:
         size += "; each pair is tested with its own sample size"
     return f"{size}."
@@ -77,7 +77,7 @@ def describe_intervals(family: Family, alpha: float) -> str:
 
 def describe_overall_test(overall: OverallTest) -> str:
     """Return a sentence with the result of Bartlett's test."""
-    p = number_formats.p_value(overall.p)
+    p = number_formats.format_p_value(overall.p)
     if not p.startswith("<"):
         p = f"= {p}"
     return (
@@ -94,7 +94,7 @@ def describe_untestable(family: Family) -> str:
     return f"Not testable, and not counted in m: {join_names(names)}."
 
 
-def about_resampling(resampling: Resampling) -> str:
+def describe_resampling(resampling: Resampling) -> str:
     """Return a phrase that says what was resampled, how often and with which seed."""
     if resampling.parametric:
         kind = "parametric resampling (normal samples)"

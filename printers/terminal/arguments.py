@@ -104,7 +104,7 @@ def _is_another_value(word: str, flag: str) -> bool:
         return False
     if flag == "--procedure":
         return word in ALL_PROCEDURES
-    return values.number_in(word.removesuffix("%")) is not None
+    return values.find_number(word.removesuffix("%")) is not None
 
 
 def _explain_unknown(unknown: Sequence[str], command: str) -> str:

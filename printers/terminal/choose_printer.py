@@ -59,7 +59,7 @@ def _ask_cups() -> Scheduler:
     from printers import cups
 
     with progress.show_bar("Asking CUPS"):
-        return cups.survey()
+        return cups.query_scheduler()
 
 
 def _describe_default(is_piped: bool, default_queue: str | None) -> str:
@@ -78,28 +78,28 @@ def _ask_for_file(scheduler: Scheduler, keyboard: Keyboard, options: Options) ->
             hint = f"name a file, or a queue: {join_names(scheduler.queues, _MOST_QUEUES_LISTED)}"
         else:
             hint = f"saving to a file{_suggest_pdf(options)}"
-        console.note(f"{scheduler.trouble or scheduler.no_default}; {hint}")
+        console.note(f"{scheduler.problem or scheduler.no_default_reason}; {hint}")
     answer = keyboard.ask(questions.make_report_file_question(FORMATS[options.format].extension))
     return _use_queue_or_file(answer, scheduler, keyboard, options)
 
 
 def _refuse_unknown_queue(name: str, scheduler: Scheduler, options: Options) -> None:
     """Refuse a mistyped queue, which would otherwise become a file of that name."""
-    if scheduler.find(name) or _SIGNS_OF_A_PATH & set(name):
+    if scheduler.find_queue(name) or _SIGNS_OF_A_PATH & set(name):
         return
     hint = f"for a file, type .{os.sep}{name}"
-    if scheduler.trouble:
+    if scheduler.problem:
         raise DeviceError(
-            f"cannot print to {name}: {scheduler.trouble}; {hint}{_suggest_pdf(options)}"
+            f"cannot print to {name}: {scheduler.problem}; {hint}{_suggest_pdf(options)}"
         )
-    raise InputError(f"there is no queue {name}: {scheduler.choice}; {hint}")
+    raise InputError(f"there is no queue {name}: {scheduler.queues_in_words}; {hint}")
 
 
 def _use_queue_or_file(
     name: str, scheduler: Scheduler, keyboard: Keyboard, options: Options
 ) -> Options | None:
     """Return the options with this printer, or None if the user keeps a file of that name."""
-    queue = scheduler.find(name)
+    queue = scheduler.find_queue(name)
     if queue:
         return change_options(options, queue=queue, force=False)
     try:

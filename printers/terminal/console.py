@@ -21,7 +21,7 @@ _notes_shown: set[str] = set()
 def can_draw() -> bool:
     """Whether stderr is a terminal that can show colours and move its cursor."""
     is_dumb = os.environ.get("TERM", "").lower() in ("dumb", "unknown")
-    return devices.stdout_is_screen(sys.stderr) and not is_dumb
+    return devices.is_screen(sys.stderr) and not is_dumb
 
 
 def person_is_typing() -> bool:
@@ -30,7 +30,7 @@ def person_is_typing() -> bool:
 
 def can_ask() -> bool:
     """Whether a person would see a question, and could answer it."""
-    return person_is_typing() and devices.stdout_is_screen(sys.stderr)
+    return person_is_typing() and devices.is_screen(sys.stderr)
 
 
 def can_edit() -> bool:

@@ -14,7 +14,7 @@ from typing import Any
 from familywise import values
 from familywise.errors import InputError
 from familywise.family import ALTERNATIVES, COEFFICIENTS
-from familywise.messages import join_alternatives, make_printable, one_of
+from familywise.messages import join_alternatives, make_choice_parser, make_printable
 from familywise.parsed import SHAPES, TRIANGLES
 from familywise.sources import POPULATIONS, SAMPLES
 from familywise.stats.procedures import ALL_PROCEDURES, DEFAULT_DRAWS, PROCEDURES, RESAMPLING
@@ -120,13 +120,13 @@ class Flags:
     )
     variables: int | None = declare(
         "--variables",
-        parse=values.variables,
+        parse=values.parse_variable_count,
         only_in=SIMULATE,
         simulate_help=("--variables K", "K uncorrelated variables"),
     )
     sample: str | None = declare(
         "--sample",
-        parse=one_of(SAMPLES | POPULATIONS, "sample"),
+        parse=make_choice_parser(SAMPLES | POPULATIONS, "sample"),
         help=("--sample NAME", ", ".join(SAMPLES)),
         simulate_help=(
             "--sample NAME",
@@ -136,32 +136,32 @@ class Flags:
     )
     m: int | None = declare(
         "-m",
-        parse=values.count,
+        parse=values.parse_count,
         only_in=TEST,
         help=("-m M, -n N", "number of correlations, sample size"),
     )
-    n: int | None = declare("-n", parse=values.sample_size, only_in=TEST)
+    n: int | None = declare("-n", parse=values.parse_sample_size, only_in=TEST)
     family_size: int | None = declare(
         "--family-size",
-        parse=values.count,
+        parse=values.parse_count,
         only_in=TEST,
         help=("--family-size M", "M were tested, though only some are given"),
     )
     shape: str | None = declare(
         "--shape",
-        parse=one_of(SHAPES, "shape"),
+        parse=make_choice_parser(SHAPES, "shape"),
         help=("--shape SHAPE", f"{join_alternatives(SHAPES)} (default: detected)"),
     )
     table: int | None = declare(
         "--table",
-        parse=values.count,
+        parse=values.parse_count,
         help=("--table K", f"the K-th table; --sheet NAME; --triangle {'|'.join(TRIANGLES)}"),
     )
     sheet: str | None = declare("--sheet", parse=_parse_text)
-    triangle: str | None = declare("--triangle", parse=one_of(TRIANGLES, "triangle"))
+    triangle: str | None = declare("--triangle", parse=make_choice_parser(TRIANGLES, "triangle"))
     header: int | None = declare(
         "--header",
-        parse=values.row,
+        parse=values.parse_row_number,
         help=("--header K", "raw data: the row of names, or 0; --missing CODE,CODE"),
     )
     listwise: bool = declare(
@@ -198,7 +198,7 @@ class Flags:
 
     coefficient: str | None = declare(
         "--coefficient",
-        parse=one_of(COEFFICIENTS, "coefficient"),
+        parse=make_choice_parser(COEFFICIENTS, "coefficient"),
         only_in=TEST,
         starts_section=("Test", "Study"),
         help=("--coefficient KIND", f"{join_alternatives(COEFFICIENTS)}: to compute, or as given"),
@@ -210,35 +210,35 @@ class Flags:
         only_in=TEST,
         help=("--control A,B", "partial correlations; --controlled Q: they are given so"),
     )
-    controlled: int | None = declare("--controlled", parse=values.controls, only_in=TEST)
+    controlled: int | None = declare("--controlled", parse=values.parse_control_count, only_in=TEST)
     alternative: str | None = declare(
         "--alternative",
-        parse=one_of(ALTERNATIVES, "alternative"),
+        parse=make_choice_parser(ALTERNATIVES, "alternative"),
         only_in=TEST,
         help=("--alternative SIDE", join_alternatives(ALTERNATIVES)),
     )
     sizes: list[int] = declare(
         "-n",
-        parse=_list_of(values.sample_size, _COMMA_BETWEEN_SIZES),
+        parse=_list_of(values.parse_sample_size, _COMMA_BETWEEN_SIZES),
         repeats=True,
         only_in=SIMULATE,
         simulate_help=("-n N ...", "sample sizes"),
     )
     power: float | None = declare(
         "--power",
-        parse=values.power,
+        parse=values.parse_power,
         only_in=SIMULATE,
         simulate_help=("--power P", "find the smallest n with this power"),
     )
     power_of: str | None = declare(
         "--power-of",
-        parse=one_of(values.POWERS, "kind of power"),
+        parse=make_choice_parser(values.POWERS, "kind of power"),
         only_in=SIMULATE,
         simulate_help=("--power-of KIND", "to detect all (default), any, or the average true one"),
     )
     alphas: list[float] = declare(
         "-a",
-        parse=_list_of(values.alpha, _COMMA_BETWEEN_ALPHAS),
+        parse=_list_of(values.parse_alpha, _COMMA_BETWEEN_ALPHAS),
         repeats=True,
         help=("-a ALPHA ...", "familywise alphas (.05, or the usual stars of a table)"),
         simulate_help=("-a ALPHA ...", "familywise alphas (.05)"),
@@ -250,7 +250,7 @@ class Flags:
     )
     procedures: list[str] = declare(
         "--procedure",
-        parse=_list_of(one_of(ALL_PROCEDURES, "procedure"), ","),
+        parse=_list_of(make_choice_parser(ALL_PROCEDURES, "procedure"), ","),
         repeats=True,
         help=(
             "--procedure NAME",
@@ -264,17 +264,17 @@ class Flags:
     )
     resamples: int | None = declare(
         "--resamples",
-        parse=values.draws,
+        parse=values.parse_draw_count,
         only_in=TEST,
         help=("--resamples B", f"how many {_DRAWS_HELP}"),
     )
     replications: int | None = declare(
         "--replications",
-        parse=values.draws,
+        parse=values.parse_draw_count,
         only_in=SIMULATE,
         simulate_help=("--replications R", f"how many samples {_DRAWS_HELP}"),
     )
-    seed: int | None = declare("--seed", parse=values.seed)
+    seed: int | None = declare("--seed", parse=values.parse_seed)
     conditional: bool = declare(
         "--conditional",
         only_in=SIMULATE,
@@ -288,7 +288,7 @@ class Flags:
 
     given_report: str | None = declare(
         "--report",
-        parse=one_of(REPORTS, "report"),
+        parse=make_choice_parser(REPORTS, "report"),
         only_in=TEST,
         starts_section=("Output", "Output"),
         help=("--report REPORT", "with --title TEXT for any but the first"),
@@ -300,7 +300,7 @@ class Flags:
     )
     given_format: str | None = declare(
         "--format",
-        parse=one_of(FORMATS, "format"),
+        parse=make_choice_parser(FORMATS, "format"),
         help=_describe_formats(FORMATS),
         simulate_help=_describe_formats(SIMULATION.layouts),
     )

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from familywise import sources
 from familywise.errors import CountError, InputError
-from familywise.family import Family, with_n
+from familywise.family import Family, set_sample_size
 from familywise.parsed import Pairs, SourceInfo
 from printers import devices
 from printers.terminal import console, progress, questions, stdin
@@ -44,7 +44,7 @@ def read_data_statements(keyboard: Keyboard, options: Options, m: int | None) ->
     while True:
         family_options = options.make_family_options(m)
         try:
-            return sources.from_sample(
+            return sources.load_sample(
                 "larzelere", options.read_options, family_options, "the data statements"
             )
         except CountError as error:
@@ -92,16 +92,16 @@ def read_keyboard(keyboard: Keyboard, options: Options, m: int | None) -> Family
             break
         r += typed
     pairs = Pairs(SourceInfo("list", "a list"), r)
-    return sources.family_of(pairs, options.make_family_options(None), "the keyboard")
+    return sources.build_family(pairs, options.make_family_options(None), "the keyboard")
 
 
 def read_from_flags(options: Options) -> Family:
     """Return the family that the command line names: a file, a sample or standard input."""
     family_options = options.make_family_options(options.m)
     if options.variables:
-        return sources.uncorrelated(options.variables, family_options)
+        return sources.make_uncorrelated_family(options.variables, family_options)
     if options.sample:
-        return sources.from_sample(options.sample, options.read_options, family_options)
+        return sources.load_sample(options.sample, options.read_options, family_options)
     if options.file != "-":
         return _read_file(options.file or "", options, options.m)
     stream: BinaryIO
@@ -111,19 +111,19 @@ def read_from_flags(options: Options) -> Family:
         stream = stdin.open_stream()
     with progress.show_bar("Reading") as advance:
         read_options = options.read_options._replace(progress=advance)
-        return sources.from_stream(stream, read_options, family_options, "standard input")
+        return sources.load_stream(stream, read_options, family_options, "standard input")
 
 
 def _read_file(path: str, options: Options, m: int | None) -> Family:
     family_options = options.make_family_options(m)
-    if devices.path_is_terminal(path):
+    if devices.is_terminal_path(path):
         console.note(_PASTE_REQUEST)
         with open(path, "rb") as terminal:
             typed = io.BytesIO(stdin.read_typed(terminal))
-        return sources.from_stream(typed, options.read_options, family_options, path)
+        return sources.load_stream(typed, options.read_options, family_options, path)
     with progress.show_bar("Reading") as advance:
         read_options = options.read_options._replace(progress=advance)
-        return sources.from_file(path, read_options, family_options)
+        return sources.load_file(path, read_options, family_options)
 
 
 def settle_sample_size(family: Family, n: int | None, keyboard: Keyboard | None) -> Family:
@@ -131,4 +131,4 @@ def settle_sample_size(family: Family, n: int | None, keyboard: Keyboard | None)
     if keyboard and not n and not family.n:
         console.note(f"no sample size came with {family.source}")
         n = keyboard.ask(questions.NEEDED_SAMPLE_SIZE)
-    return with_n(family, n) if n else family
+    return set_sample_size(family, n) if n else family

@@ -45,7 +45,7 @@ class Monitor:
         should_pause = devices.stdout_is_terminal() or not console.person_is_typing()
         for piece in text:
             if piece is not PAUSE:
-                devices.write_stdout(delivery.encoded([piece], raw=self._is_raw))
+                devices.write_stdout(delivery.encode_chunks([piece], raw=self._is_raw))
             elif should_pause:
                 self._keyboard.pause()
 
@@ -71,7 +71,7 @@ def check_printer(options: Options) -> None:
 def _is_terminal(path: str) -> bool:
     if path == STANDARD_OUTPUT:
         return devices.stdout_is_terminal()
-    return devices.path_is_terminal(path)
+    return devices.is_terminal_path(path)
 
 
 def adapt_options(family: Family, options: Options) -> Options:
@@ -94,7 +94,7 @@ def deliver_report(report: Layout, options: Options) -> None:
     with progress.show_bar("Composing"):  # A document is made when its notes are first asked for.
         notes = report.notes()
     console.note(*notes)
-    deliver(report.whole, options)
+    deliver(report.render, options)
 
 
 def deliver(make_pieces: Callable[[], Iterable[str | bytes]], options: Options) -> None:

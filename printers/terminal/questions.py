@@ -13,7 +13,7 @@ from familywise import values
 from familywise.errors import InputError
 from familywise.limits import MAX_CORRELATIONS
 from familywise.messages import format_count, quote
-from familywise.tables.lists import typed_coefficients
+from familywise.tables.lists import parse_typed_coefficients
 from printers.terminal.keyboard import Question
 
 Value = TypeVar("Value")
@@ -36,9 +36,9 @@ def _choice_up_to(most: int) -> Callable[[str], int]:
     wanted = ", ".join(map(str, range(1, most))) + f" or {most}"
 
     def parse(text: str) -> int:
-        if not text or values.number(text, wanted) not in range(1, most + 1):
+        if not text or values.parse_number(text, wanted) not in range(1, most + 1):
             raise InputError(f"type {wanted}")
-        return int(values.number(text, wanted))
+        return int(values.parse_number(text, wanted))
 
     return parse
 
@@ -76,21 +76,23 @@ def _unquote_for_windows(text: str) -> str:
 def _parse_needed_n(text: str) -> int:
     if not text:
         raise InputError("the sample size is needed; give the number of cases, 3 or more")
-    return values.sample_size(text)
+    return values.parse_sample_size(text)
 
 
 def make_count_question(family_size: int | None) -> Question[int | None]:
     """Line 20: the question for m, which cannot exceed a --family-size."""
     return Question(
         "Number of correlations ",
-        _allow_empty(lambda text: values.whole_number(text, 1, family_size or MAX_CORRELATIONS)),
+        _allow_empty(
+            lambda text: values.parse_whole_number(text, 1, family_size or MAX_CORRELATIONS)
+        ),
         "How many are tested together. Enter alone: count them for me.",
     )
 
 
 SAMPLE_SIZE = Question(  # 30
     "Sample size ",
-    _allow_empty(values.sample_size),
+    _allow_empty(values.parse_sample_size),
     "The number of cases, 3 or more. Enter alone: the data's own n, if it has one.",
 )
 NEEDED_SAMPLE_SIZE = Question("Sample size ", _parse_needed_n, "The number of cases, 3 or more.")
@@ -114,7 +116,7 @@ FILE_NAME = Question(  # 70
 )
 ALPHA = Question(  # 130
     "Familywise alpha level (e.g., .05) ",
-    lambda text: values.level(text) if text else _DEFAULT_ALPHA,
+    lambda text: values.parse_level(text) if text else _DEFAULT_ALPHA,
     "The risk of any false positive in the family, as .05 or 5%. Enter alone: .05.",
 )
 REPEAT = Question(  # 320
@@ -147,7 +149,7 @@ def make_coefficient_question(
 
     def parse(text: str) -> list[float]:
         try:
-            typed = typed_coefficients(text)
+            typed = parse_typed_coefficients(text)
         except InputError as error:
             if text.count("\n") < _LINE_BREAKS_IN_A_TABLE or not _WORD.search(text):
                 raise

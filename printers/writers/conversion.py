@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from printers.layout import Composed, Document, Style
+from printers.layout import ComposedLayout, Document, Style
 
 if TYPE_CHECKING:
     from familywise.analysis import Outcome, Plan, PValues
@@ -34,12 +34,12 @@ def convert_simulation(
         population: Family, options: SimulationOptions, simulation: Simulation, style: Style
     ) -> Document:
         document = source(population, options, simulation, Style(source_format, style.title))
-        return convert(document.pieces, style.title or population.source)
+        return convert(document.chunks, style.title or population.source)
 
     return write_and_convert
 
 
-class _ConvertedLayout(Composed):
+class _ConvertedLayout(ComposedLayout):
     """A layout that passes every outcome to another layout, and converts that layout's text."""
 
     def __init__(
@@ -64,7 +64,7 @@ class _ConvertedLayout(Composed):
         return ()  # The source layout has already reported or refused it.
 
     def compose(self) -> Document:
-        document = self._convert(self._source.whole(), self.style.title or self.family.source)
+        document = self._convert(self._source.render(), self.style.title or self.family.source)
         return document._replace(notes=[*self._source.notes(), *document.notes])
 
 
@@ -78,6 +78,6 @@ def split_lines(chunks: Iterable[str]) -> Iterator[str]:
         yield unfinished_line
 
 
-def fit_for_xml(text: str) -> str:
+def sanitize_for_xml(text: str) -> str:
     """Replace each character that XML cannot hold with a question mark."""
     return _UNSAFE_IN_XML.sub("?", text)

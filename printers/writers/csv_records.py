@@ -15,9 +15,9 @@ from familywise import extras
 from familywise.analysis import Outcome
 from familywise.family import Family
 from familywise.results import Simulation
-from familywise.stats.multistage import stage_of_each
+from familywise.stats.multistage import map_indices_to_stages
 from printers.layout import Document, Layout, Style
-from printers.reports.wording import about_resampling
+from printers.reports.wording import describe_resampling
 
 # The formatted cells under each header. A constant column may be an endless iterator.
 CsvColumns = dict[str, Iterable[str]]
@@ -48,7 +48,7 @@ class StagesCsv(Layout):
         return _format_csv(map(self._make_columns, self.outcomes))
 
     def _make_columns(self, outcome: Outcome) -> CsvColumns:
-        stage_by_number = stage_of_each(outcome.stages)
+        stage_by_number = map_indices_to_stages(outcome.stages)
         count = len(self.family.r)
         return {
             **_make_family_columns(self.family),
@@ -65,7 +65,7 @@ class ComparisonCsv(Layout):
     def notes(self) -> list[str]:
         # There is no column for the seed, and the run cannot be repeated without it.
         if self.p_values.resampling:
-            return [about_resampling(self.p_values.resampling)]
+            return [describe_resampling(self.p_values.resampling)]
         return []
 
     def closing(self) -> Iterator[str]:
@@ -75,10 +75,10 @@ class ComparisonCsv(Layout):
         comparison = outcome.comparison
         columns = _make_family_columns(self.family)
         columns["alpha"] = repeat(str(outcome.alpha))
-        columns["p"] = of_floats(comparison.p)
+        columns["p"] = format_floats(comparison.p)
         for procedure, rejected in comparison.rejected.items():
             adjusted_p = comparison.adjusted_p[procedure]
-            columns[f"{procedure}_p"] = of_floats(adjusted_p) if adjusted_p else repeat("")
+            columns[f"{procedure}_p"] = format_floats(adjusted_p) if adjusted_p else repeat("")
             columns[f"{procedure}_rejected"] = _format_verdicts(rejected, len(self.family.r))
         return columns | _make_optional_columns(self.family, outcome)
 
@@ -113,8 +113,10 @@ def _make_family_columns(family: Family) -> CsvColumns:
     count = len(family.r)
     return {
         "index": map(str, range(1, count + 1)),
-        "label": of_texts(map(family.label_of, range(count))) if family.label_of else repeat(""),
-        "r": of_floats(family.r),
+        "label": format_texts(map(family.label_of, range(count)))
+        if family.label_of
+        else repeat(""),
+        "r": format_floats(family.r),
         "n": _format_integers(family.pair_n) if family.pair_n else repeat(_format_value(family.n)),
     }
 
@@ -123,11 +125,11 @@ def _make_optional_columns(family: Family, outcome: Outcome | None = None) -> Cs
     """Return the columns that only a flag adds. They come last, so that no other column moves."""
     columns: CsvColumns = {}
     if family.groups:
-        columns["group"] = of_texts(family.groups)
+        columns["group"] = format_texts(family.groups)
     if outcome and outcome.compared and outcome.compared.intervals:
         lows, highs = zip(*outcome.compared.intervals)
-        columns["low"] = of_floats(lows)
-        columns["high"] = of_floats(highs)
+        columns["low"] = format_floats(lows)
+        columns["high"] = format_floats(highs)
     return columns
 
 
@@ -172,7 +174,7 @@ def _format_integers(values: Iterable[int | None]) -> Iterator[str]:
     return map(cache(_format_value), values)
 
 
-def of_texts(texts: Iterable[str]) -> Iterator[str]:
+def format_texts(texts: Iterable[str]) -> Iterator[str]:
     """Format a column of the user's text, so that it reads back and cannot run as a formula."""
     return chain.from_iterable(map(_escape_batch, _split_into_batches(texts)))
 
@@ -197,7 +199,7 @@ def _needs_quotes(text: str) -> bool:
     return any(map(text.__contains__, _CHARACTERS_TO_QUOTE))
 
 
-def of_floats(values: Sequence[float]) -> Iterator[str]:
+def format_floats(values: Sequence[float]) -> Iterator[str]:
     """Format a column of floats as `repr` does, with the fewest digits that read back the same."""
     if len(values) < WORTH_ARROW or not all(map(extras.is_installed, ("numpy", "pyarrow"))):
         return map(str, values)

@@ -13,7 +13,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from printers.layout import Document
 from printers.typesetting import display_width
-from printers.writers.conversion import fit_for_xml, split_lines
+from printers.writers.conversion import sanitize_for_xml, split_lines
 from printers.writers.csv_records import FORMULA_STARTS
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
@@ -38,7 +38,7 @@ def convert_csv(chunks: Iterable[str], title: str) -> Document:
     header = next(rows)
     file = io.BytesIO()
     with Workbook(file, {"constant_memory": True}) as workbook:
-        workbook.set_properties({"title": fit_for_xml(title)})
+        workbook.set_properties({"title": sanitize_for_xml(title)})
         _write_sheets(workbook, header, rows)
         sheet_count = len(workbook.worksheets())
     notes = []

@@ -12,9 +12,9 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from printers.markup import plain
+from printers.markup import remove_marks
 from printers.typesetting import WIDTH, display_width
-from printers.writers.paper_table import BORDERLINE, DASH, MINUS, Entry, PaperTable, typeset
+from printers.writers.paper_table import BORDERLINE, DASH, MINUS, Entry, PaperTable, typeset_hyphens
 
 TextMeasurer = Callable[[str], float]  # returns the width of a text in ems
 
@@ -75,7 +75,7 @@ def measure_in_times(text: str) -> float:
     """Estimate the width in ems of text that is set in Times."""
     return sum(
         _TIMES_WIDTHS[character] if character in _TIMES_WIDTHS else _guess_times_width(character)
-        for character in plain(text)
+        for character in remove_marks(text)
     )
 
 
@@ -245,13 +245,13 @@ def _measure_column(header: str, entries: set[Entry], measure: TextMeasurer) -> 
     fractions_and_marks = set()  # such as (".25", "**")
     centred_texts = set()
     for entry in entries:
-        centred_texts.add(typeset(entry.below))
+        centred_texts.add(typeset_hyphens(entry.below))
         integer_part = entry.integer_part
         if integer_part is None:
-            centred_texts.add(typeset(entry.text))
+            centred_texts.add(typeset_hyphens(entry.text))
         else:
-            integer_parts.add(typeset(integer_part))
-            fraction = typeset(entry.text)[len(integer_part) :]
+            integer_parts.add(typeset_hyphens(integer_part))
+            fraction = typeset_hyphens(entry.text)[len(integer_part) :]
             # A raised letter is about as wide as a star.
             fractions_and_marks.add((fraction, entry.mark.replace(BORDERLINE, "*")))
 
@@ -266,7 +266,7 @@ def _measure_column(header: str, entries: set[Entry], measure: TextMeasurer) -> 
 def _measure_header(header: str, measure: TextMeasurer) -> float:
     """Return the width for a header. A long one wraps between its words, to about two lines."""
     full_width = measure(header)
-    longest_word = max(map(measure, plain(header).split(" ")))
+    longest_word = max(map(measure, remove_marks(header).split(" ")))
     width = max(min(full_width, _MAX_UNWRAPPED_HEADER), full_width * _TWO_LINE_SHARE, longest_word)
     return min(width * _HEADER_ALLOWANCE, _MAX_HEADER)
 
@@ -297,8 +297,8 @@ def find_entry_start(
     """Return where an entry starts in its column, to align a number's point or centre a word."""
     integer_part = entry.integer_part
     if integer_part is None:
-        return find_centred_start(typeset(entry.text), column, measure)
-    return column.point - measure(typeset(integer_part))
+        return find_centred_start(typeset_hyphens(entry.text), column, measure)
+    return column.point - measure(typeset_hyphens(integer_part))
 
 
 def find_centred_start(

@@ -26,14 +26,14 @@ class FallbackFont(NamedTuple):
     letters: set[str]
 
 
-def bundled(name: str) -> str:
+def find_bundled_font(name: str) -> str:
     """Return the path of one of matplotlib's fonts, without the cost of importing matplotlib."""
     spec = find_spec("matplotlib")
     assert spec and spec.origin
     return str(Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf")
 
 
-def borrowed(letters: Iterable[str], *, serif: bool = False) -> list[FallbackFont]:
+def choose_fallback_fonts(letters: Iterable[str], *, serif: bool = False) -> list[FallbackFont]:
     """Choose installed fonts that have the letters. A letter that no font has is left out.
 
     Few fonts are chosen, so that a word does not change its look halfway.
@@ -87,7 +87,7 @@ def _rank_face(face: FontEntry, serif: bool) -> tuple[bool, bool, bool, str]:
     return is_slanted, has_other_weight, has_other_serifs, face.name
 
 
-def about_missing(letters: Collection[str]) -> list[str]:
+def describe_missing_letters(letters: Collection[str]) -> list[str]:
     """Return a note that names the letters that no font has, or no note if there are none."""
     if not letters:
         return []
@@ -97,7 +97,7 @@ def about_missing(letters: Collection[str]) -> list[str]:
     ]
 
 
-def about_unjoined(letters: Iterable[str]) -> list[str]:
+def describe_complex_scripts(letters: Iterable[str]) -> list[str]:
     """Return a note if any of the letters is in a script that we cannot set properly."""
     if not any(map(_is_in_complex_script, letters)):
         return []

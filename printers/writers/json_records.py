@@ -15,7 +15,7 @@ from familywise.parsed import LazyColumns
 from familywise.results import Simulation
 from familywise.stats.critical import Critical
 from printers.layout import Document, Layout, Style
-from printers.typesetting import in_pieces
+from printers.typesetting import join_into_chunks
 
 JsonObject = dict[str, Any]
 
@@ -176,7 +176,7 @@ def _format_json(document: JsonObject) -> Iterator[str]:
         separator = ","
         if isinstance(value, Iterator):
             yield "["
-            yield from in_pieces(_format_list_items(value))
+            yield from join_into_chunks(_format_list_items(value))
             yield "]"
         else:
             yield _encode(value)

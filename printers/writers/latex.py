@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from familywise.messages import join_names
 from printers.layout import Document
-from printers.markup import plain, render_markup
-from printers.typesetting import display_width, in_pieces
+from printers.markup import remove_marks, render_markup
+from printers.typesetting import display_width, join_into_chunks
 from printers.writers import fitting
 from printers.writers.fitting import COLUMN_GAP, FittedColumn, FittedRow, TableFitter, TablePart
 from printers.writers.paper_table import (
@@ -22,7 +22,7 @@ from printers.writers.paper_table import (
     Entry,
     PaperTable,
     format_notes,
-    typeset,
+    typeset_hyphens,
 )
 
 
@@ -67,7 +67,7 @@ _MAX_WAITING_FLOATS = 10  # LaTeX fails if too many floats are waiting for a pag
 
 def write_latex(tables: Sequence[PaperTable]) -> Document:
     """Return the tables as floats, after a comment that names the packages that they need."""
-    body = list(in_pieces(line for table in tables for line in _format_floats(table)))
+    body = list(join_into_chunks(line for table in tables for line in _format_floats(table)))
     comment = "% Needs \\usepackage{booktabs}"
     if any(r"\begin{sidewaystable}" in chunk for chunk in body):
         comment += " and \\usepackage{rotating}"
@@ -236,7 +236,7 @@ def _place_header(header: str, column: FittedColumn) -> _PlacedCell:
 
 
 def _place_entry(entry: Entry, column: FittedColumn) -> _PlacedCell:
-    text = typeset(entry.text)
+    text = typeset_hyphens(entry.text)
     if any(map(str.isdigit, text)):
         mark = _format_mark(entry.mark) if entry.mark else ""
         text = f"${text.replace(MINUS, '-')}{mark}$"
@@ -296,7 +296,7 @@ def _measure_text(text: str) -> float:
     widths = _COMPUTER_MODERN_WIDTHS
     return sum(
         widths[character] if character in widths else _guess_width(character)
-        for character in plain(text)
+        for character in remove_marks(text)
     )
 
 

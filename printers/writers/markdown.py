@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from printers.layout import Document
 from printers.markup import render_markup
-from printers.typesetting import in_pieces
+from printers.typesetting import join_into_chunks
 from printers.writers.paper_table import BORDERLINE, TABLE_NUMBER, Entry, PaperTable, format_notes
 
 # A character that Markdown or one of its dialects would act on. "<" before a space is harmless.
@@ -20,7 +20,7 @@ _ALIGN_RIGHT = "--:"
 
 def write_markdown(tables: Sequence[PaperTable]) -> Document:
     """Return the tables as pipe tables, each with its title and notes."""
-    return Document(list(in_pieces(_format_tables(tables))))
+    return Document(list(join_into_chunks(_format_tables(tables))))
 
 
 def _format_tables(tables: Sequence[PaperTable]) -> Iterator[str]:

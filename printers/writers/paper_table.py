@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from printers.layout import Document
-from printers.markup import italic
+from printers.markup import mark_italic
 
 BORDERLINE = "b"  # the mark of a correlation that is significant only without adjustment
 MINUS = "−"
@@ -73,7 +72,7 @@ def format_notes(
     """Return the paragraphs under a table, using a writer's own functions for text and marks."""
     notes = []
     if table.note:
-        notes.append(format_prose(f"{italic('Note.')} {table.note}"))
+        notes.append(format_prose(f"{mark_italic('Note.')} {table.note}"))
     if table.is_apa:
         footnotes = [
             format_mark(mark) + format_prose(f" {text}.") for mark, text in table.footnotes
@@ -84,12 +83,6 @@ def format_notes(
     return notes
 
 
-def typeset(text: str) -> str:
+def typeset_hyphens(text: str) -> str:
     """Replace the hyphens of an entry with minus signs, or a lone hyphen with a dash."""
     return DASH if text == "-" else text.replace("-", MINUS)
-
-
-def written(tables: Sequence[PaperTable], form: str) -> Document:
-    from printers.writers.table_formats import write_tables
-
-    return write_tables(tables, form)

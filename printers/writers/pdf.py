@@ -43,7 +43,7 @@ from printers.writers.paper_table import (
     Entry,
     PaperTable,
     format_notes,
-    typeset,
+    typeset_hyphens,
 )
 
 # Fonts that come with matplotlib.
@@ -151,7 +151,7 @@ def _collect_letters(tables: Sequence[PaperTable]) -> set[str]:
         texts += [table.title, table.note, table.paragraph, *table.column_names]
         for panel in table.panels:
             texts += [panel.heading, *panel.row_names]
-    return set(markup.plain("".join(texts)))
+    return set(markup.remove_marks("".join(texts)))
 
 
 class _TableTypesetter:
@@ -237,7 +237,7 @@ class _TableTypesetter:
         return heights[index]
 
     def _draw_caption(self, table: PaperTable, *, is_continued: bool) -> None:
-        title = self._format_prose(markup.italic(table.title))
+        title = self._format_prose(markup.mark_italic(table.title))
         continued = CONTINUED if is_continued else ""
         if table.is_apa:
             lines = [f'<font name="{_BOLD_FONT}">{TABLE_NUMBER}</font>{continued}', title]
@@ -295,7 +295,7 @@ class _TableTypesetter:
         start = fitting.find_entry_start(entry, column, self._measure_in_ems)
         text = self._canvas.beginText(left + start * em, baseline)
         text.setFont(_ROMAN_FONT, em)
-        text.textOut(typeset(entry.text))
+        text.textOut(typeset_hyphens(entry.text))
         if entry.mark == BORDERLINE:
             text.setFont(_ROMAN_FONT, em * _SUPERSCRIPT_SIZE)
             text.setRise(em / 3)
@@ -304,7 +304,7 @@ class _TableTypesetter:
         else:
             text.textOut(entry.mark)
         if entry.below:
-            below = typeset(entry.below)
+            below = typeset_hyphens(entry.below)
             start = fitting.find_centred_start(below, column, self._measure_in_ems)
             text.setTextOrigin(left + start * em, baseline - em * _LEADING)
             text.setFont(_ROMAN_FONT, em)
@@ -397,7 +397,9 @@ class _PdfFile:
         lacking = letters - frozenset.intersection(*self._letters_by_font.values())
         self._fallbacks = _register_fallback_fonts(lacking, serif=font_names[0] != _PRINTOUT_FONT)
         missing = {letter for letter in lacking - set(self._fallbacks) if letter.isprintable()}
-        self._notes = fonts.about_missing(missing) + fonts.about_unjoined(letters - missing)
+        self._notes = fonts.describe_missing_letters(missing) + fonts.describe_complex_scripts(
+            letters - missing
+        )
 
     def split_by_font(self, text: str, preferred_font: str) -> Iterator[tuple[str, str]]:
         """Yield the runs of a text, each with a font that has its letters.
@@ -424,7 +426,7 @@ class _PdfFile:
 @cache
 def _register_bundled_font(name: str) -> frozenset[str]:
     """Make one of matplotlib's fonts known to ReportLab, and return the letters that it has."""
-    font = TTFont(name, fonts.bundled(name))
+    font = TTFont(name, fonts.find_bundled_font(name))
     pdfmetrics.registerFont(font)
     return frozenset(map(chr, font.face.charToGlyph))
 
@@ -435,7 +437,7 @@ def _register_fallback_fonts(letters: set[str], *, serif: bool) -> dict[str, str
         return {}
     bundled_letters = letters & _register_bundled_font(_FIRST_FALLBACK_FONT)
     font_by_letter = dict.fromkeys(bundled_letters, _FIRST_FALLBACK_FONT)
-    for font in fonts.borrowed(letters - bundled_letters, serif=serif):
+    for font in fonts.choose_fallback_fonts(letters - bundled_letters, serif=serif):
         name = f"Borrowed{next(_font_numbers)}"
         truetype = _convert_to_truetype(font, name)
         if truetype:

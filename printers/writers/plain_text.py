@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from printers.layout import Document
-from printers.markup import plain
+from printers.markup import remove_marks
 from printers.typesetting import (
     WIDTH,
     TextColumn,
@@ -44,33 +44,35 @@ def _format_titled_table(table: PaperTable) -> Iterator[str]:
     for panel in table.panels:
         yield "\n"
         if panel.heading:
-            yield wrap(plain(panel.heading)) + "\n"
+            yield wrap(remove_marks(panel.heading)) + "\n"
         yield from _format_panel(table, panel)
     if table.is_apa:
-        yield "\n" + "".join(map(wrap, format_notes(table, plain, str)))
-        yield "\n" + wrap(plain(table.paragraph))
+        yield "\n" + "".join(map(wrap, format_notes(table, remove_marks, str)))
+        yield "\n" + wrap(remove_marks(table.paragraph))
     elif table.note:
-        yield "\n" + wrap(plain(f"Note. {table.note}"))
+        yield "\n" + wrap(remove_marks(f"Note. {table.note}"))
         for mark, text in table.footnotes:
-            yield wrap(plain(text), f"{mark} ".ljust(_FOOTNOTE_INDENT), " " * _FOOTNOTE_INDENT)
+            yield wrap(
+                remove_marks(text), f"{mark} ".ljust(_FOOTNOTE_INDENT), " " * _FOOTNOTE_INDENT
+            )
 
 
 def _format_panel(table: PaperTable, panel: Panel) -> Iterator[str]:
     """Yield a panel's header and rows, and then a key to any names that had to be shortened."""
     has_two_lines = any(entry.below for column in panel.columns for entry in set(column))
     body = [
-        _format_column(plain(name), entries, has_two_lines)
+        _format_column(remove_marks(name), entries, has_two_lines)
         for name, entries in zip(table.column_names, panel.columns)
     ]
-    row_names = [plain(name) for name in panel.row_names]
+    row_names = [remove_marks(name) for name in panel.row_names]
 
     key: list[str] = []
     if _are_headers_too_wide(body, row_names):
         for index, column in enumerate(body):
             # A symbol such as M has markup in its name, so it differs from its header and stays.
-            if column.head.strip() == table.column_names[index]:
+            if column.header.strip() == table.column_names[index]:
                 number = f"({len(key) + 1})"
-                key.append(format_key_line(number, column.head))
+                key.append(format_key_line(number, column.header))
                 body[index] = _format_column(number, panel.columns[index], has_two_lines)
 
     name_width = max(_MIN_NAME_WIDTH, WIDTH - _measure_columns(body))
@@ -91,11 +93,11 @@ def _are_headers_too_wide(body: Sequence[TextColumn], row_names: Sequence[str]) 
     name_width = min(max(map(display_width, row_names)), _MIN_NAME_WIDTH)
     if _measure_columns(body) + name_width <= WIDTH:
         return False
-    return any(display_width(column.head) > _LONG_HEADER_WIDTH for column in body)
+    return any(display_width(column.header) > _LONG_HEADER_WIDTH for column in body)
 
 
 def _measure_columns(columns: Sequence[TextColumn]) -> int:
-    return sum(column.columns + _COLUMN_GAP for column in columns)
+    return sum(column.width + _COLUMN_GAP for column in columns)
 
 
 def _shorten_row_names(names: Sequence[str], width: int) -> tuple[list[str], list[str]]:

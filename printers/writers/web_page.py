@@ -11,7 +11,7 @@ from html import escape
 
 from printers.layout import Document
 from printers.markup import render_markup
-from printers.typesetting import in_pieces
+from printers.typesetting import join_into_chunks
 from printers.writers import fitting
 from printers.writers.fitting import FittedColumn, TableFitter, TablePart
 from printers.writers.paper_table import (
@@ -45,7 +45,7 @@ _MINUS_LESS_HYPHEN = 0.23  # how much narrower a hyphen is than a minus sign, in
 
 def write_html(tables: Sequence[PaperTable]) -> Document:
     """Return a page with the tables, each with its title and notes."""
-    return Document(list(in_pieces(_format_page(tables))))
+    return Document(list(join_into_chunks(_format_page(tables))))
 
 
 def _format_page(tables: Sequence[PaperTable]) -> Iterator[str]:

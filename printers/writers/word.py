@@ -19,7 +19,7 @@ from docx.shared import Pt
 from printers import markup
 from printers.layout import Document
 from printers.writers import fitting
-from printers.writers.conversion import fit_for_xml, split_lines
+from printers.writers.conversion import sanitize_for_xml, split_lines
 from printers.writers.fitting import (
     LINE_HEIGHT,
     LINES_PER_PAGE,
@@ -37,7 +37,7 @@ from printers.writers.paper_table import (
     Entry,
     PaperTable,
     format_notes,
-    typeset,
+    typeset_hyphens,
 )
 
 _TWIPS_PER_POINT = 20  # Word measures most lengths in twips.
@@ -227,7 +227,7 @@ def _make_row_contents(
 
 def _make_entry(entry: Entry, column: FittedColumn, em: float, row_properties: str) -> str:
     """Return a paragraph for an entry, and another for its second line if it has one."""
-    text = typeset(entry.text)
+    text = typeset_hyphens(entry.text)
     if text and entry.integer_part is None:
         alignment = _centre_on_digits(text, column, em)
     else:
@@ -236,7 +236,7 @@ def _make_entry(entry: Entry, column: FittedColumn, em: float, row_properties: s
     runs = _make_run(text) + _make_mark_run(entry.mark)
     paragraphs = _make_cell_paragraph(runs, row_properties + alignment)
     if entry.below:
-        below = typeset(entry.below)
+        below = typeset_hyphens(entry.below)
         properties = row_properties + _NO_SPACE_ABOVE + _centre_on_digits(below, column, em)
         paragraphs += _make_cell_paragraph(_make_run(below), properties)
     return paragraphs
@@ -279,7 +279,7 @@ def _build_file(
     """Make a Word file from the XML of its styles and body elements. Lengths are in points."""
     word_file = docx.Document()
     properties = word_file.core_properties
-    properties.title = fit_for_xml(title)[:_MAX_TITLE_LENGTH]
+    properties.title = sanitize_for_xml(title)[:_MAX_TITLE_LENGTH]
     properties.author = properties.comments = ""
     properties.created = properties.modified = datetime.now(timezone.utc)
 
@@ -344,5 +344,5 @@ def _make_run(text: str, properties: str = "") -> str:
         return ""
     if properties:
         properties = f"<w:rPr>{properties}</w:rPr>"
-    escaped = escape(fit_for_xml(text), quote=False)
+    escaped = escape(sanitize_for_xml(text), quote=False)
     return f'<w:r>{properties}<w:t xml:space="preserve">{escaped}</w:t></w:r>'

@@ -16,7 +16,7 @@ from test_documents import make_tabular, read_parts
 
 from familywise import InputError
 from familywise.errors import MissingLibraryError
-from familywise.formats.documents import parts
+from familywise.formats.documents import read_document_parts
 
 WORDS = st.text("abXY019.,()*&%_#{}<>−αé한", min_size=1, max_size=5)
 TEXTS = st.lists(WORDS, max_size=2).flatmap(
@@ -132,8 +132,9 @@ def test_latex_and_rtf_need_no_library():
     rows = [[("a", 1), ("1", 1)]]
     script = (
         "import sys; sys.modules['lxml'] = None\n"
-        "from familywise.formats.documents import markup_of, parts\n"
-        "for text in sys.argv[1:]: print(*parts(text, markup_of(text))[0].rows[0].cells)"
+        "from familywise.formats.documents import detect_markup, read_document_parts\n"
+        "for text in sys.argv[1:]:\n"
+        "    print(*read_document_parts(text, detect_markup(text))[0].rows[0].cells)"
     )
     command = [sys.executable, "-c", script, as_latex(rows), as_rtf(rows)]
     assert subprocess.check_output(command, text=True) == "a 1\na 1\n"
@@ -163,6 +164,6 @@ PIECES = {
 def test_any_jumble_gives_grids_or_a_refusal(kind, data):
     text = " ".join(data.draw(st.lists(st.sampled_from(PIECES[kind].split()), min_size=10)))
     with suppress(InputError):
-        for part in parts(text, kind):
+        for part in read_document_parts(text, kind):
             if not isinstance(part, str):  # A row may stop short, but none outgrows the first.
                 assert max(len(row.cells) for row in part.rows) == len(part.rows[0].cells)

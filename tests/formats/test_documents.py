@@ -8,16 +8,16 @@ import pytest
 import xlwt
 
 from familywise import InputError
-from familywise.formats.documents import kind_of, markup_of, parts
+from familywise.formats.documents import detect_document_kind, detect_markup, read_document_parts
 from familywise.formats.grid import Grid
 
 
 def read_parts(content):
     """Return the texts of a document, and each of its tables as lists of cells."""
-    kind = kind_of(content) if isinstance(content, bytes) else markup_of(content)
+    kind = detect_document_kind(content) if isinstance(content, bytes) else detect_markup(content)
     return [
         [row.cells for row in part.rows] if isinstance(part, Grid) else part
-        for part in parts(content, kind)
+        for part in read_document_parts(content, kind)
     ]
 
 
@@ -293,9 +293,13 @@ def make_ole_file(stream):
 
 
 def test_workbooks_and_plain_text_are_no_documents():
-    assert kind_of(make_ole_file("Workbook")) is kind_of(make_zip({"xl/workbook.xml": ""})) is None
-    assert markup_of("a & b \\\\\n<dbl> p < .05") is kind_of(b".5 .3") is None
-    assert markup_of("id,answer\n1,<table><tr><td>a</table>\n2," + make_tabular("")) is None
+    assert (
+        detect_document_kind(make_ole_file("Workbook"))
+        is detect_document_kind(make_zip({"xl/workbook.xml": ""}))
+        is None
+    )
+    assert detect_markup("a & b \\\\\n<dbl> p < .05") is detect_document_kind(b".5 .3") is None
+    assert detect_markup("id,answer\n1,<table><tr><td>a</table>\n2," + make_tabular("")) is None
 
 
 ENTITY = '<!DOCTYPE w:document [<!ENTITY e SYSTEM "own.txt">]>'

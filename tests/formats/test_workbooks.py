@@ -15,7 +15,7 @@ from support import capped, run
 from test_documents import make_zip
 
 from familywise import InputError
-from familywise.formats.workbook import sheets
+from familywise.formats.workbook import read_sheets
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 VALUES = {
@@ -87,7 +87,7 @@ def make_ods_row(cell='office:value="0.5"', rows=1, columns=1):
 
 
 def read_cells(data, sheet=None):
-    (grid,) = sheets(data, sheet)
+    (grid,) = read_sheets(data, sheet)
     return [text for row in grid.rows for text in row.cells]
 
 
@@ -154,7 +154,7 @@ def test_error_cells_of_an_xlsb():
 
 def test_visible_sheets_with_something_on_them_keep_their_places():
     data = make_xlsx(a={"B2": 1}, empty={}, hidden=make_column(2), b=make_column(3))
-    first, second = sheets(data, None)
+    first, second = read_sheets(data, None)
     assert (first.name, second.name) == ("a", "b")
     assert first.rows == [(1, ["", ""]), (2, ["", "1"])]
     assert read_cells(data, "HIDDEN") == ["2"]
@@ -181,7 +181,7 @@ FAR = {
 @pytest.mark.parametrize("make", FAR.values(), ids=FAR)
 def test_a_far_cell_is_refused(make):
     with pytest.raises(InputError, match="delete what lies outside the table"):
-        sheets(make(), None)
+        read_sheets(make(), None)
 
 
 @on_linux
@@ -193,7 +193,7 @@ def test_the_command_outlives_calamine_under_a_lower_cap():
 
 def test_a_lone_far_cell_is_named():
     with pytest.raises(InputError, match="'r' reaches to cell C200000"):
-        sheets(make_xlsx(r={"A1": 0.5, "C200000": "x"}), None)
+        read_sheets(make_xlsx(r={"A1": 0.5, "C200000": "x"}), None)
 
 
 def test_a_sheet_that_was_not_chosen_does_no_harm():
@@ -205,4 +205,4 @@ def test_a_sheet_that_was_not_chosen_does_no_harm():
 
 def test_a_sheet_without_an_end_is_refused():
     with pytest.raises(InputError, match="damaged"):
-        sheets(make_ods(r=make_ods_row(), end=""), None)
+        read_sheets(make_ods(r=make_ods_row(), end=""), None)

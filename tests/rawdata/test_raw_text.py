@@ -313,7 +313,7 @@ def test_the_fast_path_takes_standard_scores():
 
 
 def test_limits_hold_for_what_a_file_unpacks_to(monkeypatch):
-    monkeypatch.setattr(decoding, "START", 1000)
+    monkeypatch.setattr(decoding, "START_BYTES", 1000)
     monkeypatch.setattr(limits, "MAX_BYTES", 2000)
     monkeypatch.setattr(limits, "MAX_RAW_BYTES", 5000)
     assert read(gzip.compress(("x,y,z\n" + BODY * 60).encode())).n == 480

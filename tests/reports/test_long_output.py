@@ -33,11 +33,11 @@ def test_the_printout_of_values_at_full_precision(monkeypatch):
 def test_pyarrow_spells_floats_as_python_does(monkeypatch, ones):
     monkeypatch.setattr(csv_records, "WORTH_ARROW", 0)
     values = [*R.tolist(), 0.0, -1.0, 1e-4, 9.9e-5, 0.5, 5e-324, *[1.0] * ones]
-    assert list(csv_records.of_floats(values)) == list(map(repr, values))
+    assert list(csv_records.format_floats(values)) == list(map(repr, values))
 
 
 @given(st.lists(st.text('ab ,"\n\r=-é', min_size=1), min_size=1))
 def test_texts_read_back_and_are_no_formulas(texts):
-    line = ",".join(csv_records.of_texts(texts))
+    line = ",".join(csv_records.format_texts(texts))
     expected = [f"'{text}" if text[0] in "=-" else text for text in texts]
     assert list(csv.reader(io.StringIO(line, newline=""))) == [expected]

@@ -10,10 +10,10 @@ from support import REFERENCE, ROOT, read
 
 from familywise import compare, read_family
 from familywise.analysis import Analysis
-from familywise.family import with_n
+from familywise.family import set_sample_size
 from printers import number_formats
 from printers.layout import Style
-from printers.registry import REPORTS, layout_for
+from printers.registry import REPORTS, load_layout
 
 SURVEY = (REFERENCE / "survey.csv").read_text()
 # Chi-square, df and p from psych::cortest.bartlett(cor(na.omit(survey[1:5])), 62).
@@ -24,12 +24,12 @@ def print_report(text, n=None, report="compare", alpha=0.05, intervals=False, **
     """Return a text report as one line, after checking that it fits the page and has no NaN."""
     family = read(text, **flags)
     if n:
-        family = with_n(family, n)
+        family = set_sample_size(family, n)
     plan = REPORTS[report].plan._replace(intervals=intervals)
     analysis = Analysis(family, plan)
-    layout = layout_for(REPORTS[report], "text")(family, plan, analysis.p_values, Style())
-    layout.add(analysis.at(alpha))
-    whole = "".join(layout.whole())
+    layout = load_layout(REPORTS[report], "text")(family, plan, analysis.p_values, Style())
+    layout.add(analysis.run(alpha))
+    whole = "".join(layout.render())
     assert max(map(len, whole.splitlines())) <= 80 and "nan" not in whole.split()
     return " ".join(whole.split())
 
@@ -45,8 +45,8 @@ def test_a_p_near_alpha_has_more_digits():
 @given(st.floats(0.999, 1.001), st.sampled_from([0.05, 0.001, 0.025, 2e-6]))
 def test_a_printed_p_is_on_its_own_side_of_alpha(factor, alpha):
     p = alpha * factor
-    assert np.sign(float(number_formats.p_value(p, [alpha])) - alpha) == np.sign(p - alpha)
-    relation, digits = number_formats.p_in_prose(p, [alpha]).split()
+    assert np.sign(float(number_formats.format_p_value(p, [alpha])) - alpha) == np.sign(p - alpha)
+    relation, digits = number_formats.format_p_for_prose(p, [alpha]).split()
     if relation == "<":
         assert p < float(digits)
     else:
@@ -56,7 +56,7 @@ def test_a_printed_p_is_on_its_own_side_of_alpha(factor, alpha):
 @pytest.mark.parametrize("report", ["compare", "chart"])
 def test_an_r_below_one_is_not_shown_as_perfect(report):
     assert "-.99999 " in print_report("-.99999 .1", 30, report)
-    shown = [number_formats.coefficient(r, 2) for r in (0.999868, -1 + 1e-12, 1, 0.994)]
+    shown = [number_formats.format_coefficient(r, 2) for r in (0.999868, -1 + 1e-12, 1, 0.994)]
     assert shown == [".9999", "-.999999", "1.00", ".99"]
 
 
@@ -79,7 +79,7 @@ def test_a_report_says_what_it_tested(report, flags, words):
 def test_the_charts_critical_r_for_one_tail_and_controls(alpha):
     t = stats.t.ppf(alpha, 26)
     chart = print_report(".1", 30, "chart", alpha, alternative="less", controlled=2)
-    assert f"critical r {number_formats.fixed(t / (t * t + 26) ** 0.5, 3)}" in chart
+    assert f"critical r {number_formats.format_fixed(t / (t * t + 26) ** 0.5, 3)}" in chart
 
 
 def test_intervals_are_shown_and_explained():

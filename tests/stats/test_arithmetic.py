@@ -11,7 +11,7 @@ from support import GOLDEN
 
 from familywise.errors import InputError
 from familywise.stats import critical, gwbasic
-from familywise.stats.gwbasic import printed
+from familywise.stats.gwbasic import format_number
 
 
 def read_golden_rows(name):
@@ -22,7 +22,9 @@ def read_golden_rows(name):
 def test_every_number_prints_as_in_gw_basic():
     cases = read_golden_rows("numbers.tsv")
     assert len(cases) > 500
-    assert [printed(float(row["typed"])) for row in cases] == [row["printed"] for row in cases]
+    assert [format_number(float(row["typed"])) for row in cases] == [
+        row["printed"] for row in cases
+    ]
 
 
 def test_every_critical_value_is_gw_basics():
@@ -31,15 +33,21 @@ def test_every_critical_value_is_gw_basics():
     for row in cases:
         alpha, tested = float(row["alpha"]), int(row["tested"])
         values = critical.compute_brophy_critical(alpha, tested, int(row["n"]))
-        ours = [alpha, critical.brophy_per_test_alpha(alpha, tested), values.z, values.t, values.r]
+        ours = [
+            alpha,
+            critical.compute_brophy_per_test_alpha(alpha, tested),
+            values.z,
+            values.t,
+            values.r,
+        ]
         keys = ["alpha_printed", "per_test_alpha", "z", "t", "critical_r"]
-        assert [printed(number) for number in ours] == [row[key] for key in keys], row
+        assert [format_number(number) for number in ours] == [row[key] for key in keys], row
 
 
 @given(st.floats(1e-16, 1e9))
 def test_a_printed_number_is_right_to_seven_digits_or_nearly(number):
-    assert float(printed(number)) == pytest.approx(number, rel=1e-6)
-    assert printed(-number) == "-" + printed(number)
+    assert float(format_number(number)) == pytest.approx(number, rel=1e-6)
+    assert format_number(-number) == "-" + format_number(number)
 
 
 @given(st.floats(1e-6, 1))
@@ -63,10 +71,12 @@ def test_where_single_precision_fails_the_error_names_exact(alpha, n):
 
 def test_an_array_prints_as_its_numbers_do():
     cases = read_golden_rows("numbers.tsv")
-    golden = gwbasic.printed_in_a_row([float(row["typed"]) for row in cases], "{} ".format)
+    golden = gwbasic.format_numbers([float(row["typed"]) for row in cases], "{} ".format)
     assert golden.split() == [row["printed"] for row in cases]
     rng = np.random.default_rng(1)
     edges = [0.0, -0.0, 1, -1, 1e-39, -1e-45, 0.99999995, 0.099999996, 9_999_999.6, 1e38]
     anywhere = rng.uniform(-1, 1, 5000) * 10.0 ** rng.integers(-40, 38, 5000)
     numbers = [*edges, *anywhere.tolist(), *rng.uniform(-1, 1, 26_000).tolist()]
-    assert gwbasic.printed_in_a_row(numbers, "{} ".format).split() == list(map(printed, numbers))
+    assert gwbasic.format_numbers(numbers, "{} ".format).split() == list(
+        map(format_number, numbers)
+    )

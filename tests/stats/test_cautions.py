@@ -64,7 +64,7 @@ def test_shape_is_judged_within_each_group():
 
 def test_a_variable_is_named_once_for_all_alphas():
     analysis = Analysis(read(SKEWED.to_csv(index=False)), Plan(OWN_N, ["holm"]))
-    assert [len(analysis.at(alpha).cautions) for alpha in (0.1, 0.05, 0.01)] == [1, 0, 0]
+    assert [len(analysis.run(alpha).cautions) for alpha in (0.1, 0.05, 0.01)] == [1, 0, 0]
 
 
 @settings(max_examples=40)
@@ -72,8 +72,8 @@ def test_a_variable_is_named_once_for_all_alphas():
 def test_what_the_smallest_n_loses_is_counted(rows):
     text = "x,y,r,n\n" + "".join(f"a{i},b{i},{r:.9f},{n}\n" for i, (r, n) in enumerate(rows))
     family = read(text)
-    printed = Analysis(family, Plan("exact")).at(0.05)
-    own = Analysis(family, Plan(None, ["holm"])).at(0.05).comparison.rejected["holm"]
+    printed = Analysis(family, Plan("exact")).run(0.05)
+    own = Analysis(family, Plan(None, ["holm"])).run(0.05).comparison.rejected["holm"]
     lost = len(own) - len(printed.stages.significant)
     notes = [note for note in printed.cautions if "own n" in note and "--report compare" in note]
     if lost:

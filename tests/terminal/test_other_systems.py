@@ -80,7 +80,7 @@ def test_a_path_on_windows_keeps_its_backslashes(typed, meant):
 
 def test_the_lpr_of_windows_is_not_taken_for_that_of_cups():
     with on_windows(), mock.patch.object(shutil, "which", return_value="lpr.exe"):
-        assert cups.survey().trouble == cups.NO_CUPS
+        assert cups.query_scheduler().problem == cups.NO_CUPS
 
 
 @pytest.mark.parametrize("is_legacy", [True, False])
@@ -98,7 +98,7 @@ def test_the_older_console_gets_no_escape_codes(is_legacy, capsys):
 
 def test_nul_is_no_screen():
     with open(os.devnull, "w") as nul:
-        assert not devices.stdout_is_screen(mock.Mock(isatty=lambda: True, fileno=nul.fileno))
+        assert not devices.is_screen(mock.Mock(isatty=lambda: True, fileno=nul.fileno))
 
 
 def test_a_closed_pipe_on_windows_ends_quietly():
