@@ -1,225 +1,319 @@
-"""Tables that have only spaces between their cells, though names may hold spaces too."""
+"""Split into columns the tables that have only spaces between cells, and also within names.
+
+A table whose rows all have the same number of cells is split at once. In any other, the cells are
+placed by their position if they line up, and else by counting them. See `aligned_lines` for the
+terms word, phrase and segment.
+"""
 
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from familywise.formats.aligned_lines import (
     Line,
     Phrase,
     Segment,
-    data_phrases,
-    header_phrasings,
+    find_segments,
     is_decimal,
-    runs_of,
-    segments,
+    join_close_words,
+    propose_header_splits,
+    split_rows_into_phrases,
 )
 from familywise.formats.grid import Grid, Part, Row
-from familywise.grammar import names as names_module
-from familywise.grammar.cells import NUMBER, TEXT, parse_cell
+from familywise.grammar import names
+from familywise.grammar.cells import has_number, is_text_cell
+
+# A property of the columns shows in the first rows, so a long table is not examined to its end.
+_ROWS_CHECKED_FOR_MIXING = 200
+_ROWS_CHECKED_FOR_BLANKS = 40
+_ROWS_CHECKED_FOR_LABELS = 50
+
+_MAX_LABEL_COLUMNS = 3  # such as a group, a variable and a statistic
+_MAX_EMPTY_COLUMNS = 2  # the last column of a triangle, and that of a lost row
+_MAX_INDENT_UNDER_HEADING = 4  # rows that start farther right are under a header's empty corner
+_LAST_LINES_WITH_NAMES = 3  # a row that is only a name is among the last lines of a triangle
+
+CellRows = list[list[str]]
 
 
-def spaced_parts(lines: list[str], span: range) -> Iterator[Part]:
-    for part in segments(lines, span):
+def split_aligned_text(lines: list[str], span: range) -> Iterator[Part]:
+    """Yield a grid for each table in this range of the lines, and the prose between them."""
+    for part in find_segments(lines, span):
         if isinstance(part, str):
             yield part
-        elif rows := _evenly_split(part, _at_wide_spaces) or _evenly_split(part, _at_spaces):
+            continue
+        rows = _split_evenly(part, _split_at_wide_gaps) or _split_evenly(part, _split_at_spaces)
+        if rows:
             yield Grid(rows, lines, is_spaced=True)
         else:
-            rows, is_aligned = segment_rows(part)
-            yield Grid(rows, lines, is_packed=not is_aligned, is_spaced=True)
+            table = _UnevenTable(part)
+            yield Grid(table.build_rows(), lines, is_packed=not table.is_aligned, is_spaced=True)
 
 
-def _at_spaces(line: Line) -> list[str]:
+# Tables whose rows have the same number of cells
+
+
+def _split_at_spaces(line: Line) -> list[str]:
     return [word.text for word in line.words]
 
 
-def _at_wide_spaces(line: Line) -> list[str]:
-    return [phrase.text for phrase in runs_of(line.words)]
+def _split_at_wide_gaps(line: Line) -> list[str]:
+    return [phrase.text for phrase in join_close_words(line.words)]
 
 
-def _evenly_split(segment: Segment, split: Callable[[Line], list[str]]) -> list[Row]:
-    """The rows, if all split into as many cells; the header may be one short."""
+def _split_evenly(segment: Segment, split: Callable[[Line], list[str]]) -> list[Row] | None:
+    """Return the rows if `split` gives each the same number of cells, or else None.
+
+    The header may have one cell fewer, and the last row may be only a name.
+    """
     above, body = segment
-    last = [] if body[-1].holds_values else body[-1:]
-    rows = [Row(line.number, split(line)) for line in body[: len(body) - len(last)]]
+    ends_with_name = not body[-1].has_values
+    rows = [Row(line.number, split(line)) for line in (body[:-1] if ends_with_name else body)]
     width = len(rows[0].cells)
     if width < 2 or any(len(row.cells) != width for row in rows):
-        return []
-    if any(map(_is_mixed, zip(*(row.cells for row in rows[:200])))) or _hides_blanks(body[:40]):
-        return []
+        return None
+    columns = zip(*(row.cells for row in rows[:_ROWS_CHECKED_FOR_MIXING]))
+    if any(map(_has_names_and_values, columns)):  # Then the counts agreed by chance.
+        return None
+    if _has_blank_cells(body[:_ROWS_CHECKED_FOR_BLANKS]):
+        return None
     if above:
-        header = split(above[-1])
-        is_wrapped = len(above) > 1 and above[-2].has_wide_gap
+        *titles, header_line = above
+        header = split(header_line)
+        is_wrapped = bool(titles) and titles[-1].has_wide_gap
         if width - len(header) not in (0, 1) or is_wrapped:
-            return []
-        is_over_the_values = len(header) == 1 and above[-1].words[0].start > body[0].words[0].end
-        rows.insert(0, Row(above[-1].number, [""] * is_over_the_values + header))
-    titles, names = ([Row(at.number, [at.text]) for at in some] for some in (above[:-1], last))
-    return titles + rows + names
+            return None
+        is_over_values = len(header) == 1 and header_line.indent > body[0].words[0].end
+        if is_over_values:
+            header = ["", *header]
+        rows = [*map(_make_unsplit_row, titles), Row(header_line.number, header), *rows]
+    if ends_with_name:
+        rows.append(_make_unsplit_row(body[-1]))
+    return rows
 
 
-def _hides_blanks(lines: list[Line]) -> bool:
-    """With a blank diagonal, every row has as many values, but not in the same columns."""
-    valued = [line for line in lines if line.has_decimal and line.is_spread_out]
-    phrases = data_phrases(valued, [])
-    placed = in_columns(phrases)
-    return bool(placed and len(placed[0]) > max(map(len, phrases)))
+def _make_unsplit_row(line: Line) -> Row:
+    return Row(line.number, [line.text])
 
 
-def _is_mixed(column: tuple[str, ...]) -> bool:
-    """Words with values, in the column or within a cell: then the counts agreed by chance."""
-    texts = [text for text in column if parse_cell(text).kind is TEXT]
+def _has_names_and_values(column: tuple[str, ...]) -> bool:
+    """Return whether a column mixes words with values, in different cells or within one."""
+    texts = [text for text in column if is_text_cell(text)]
     if any(is_decimal(word) for text in texts for word in text.split()):
         return True
-    return bool(texts) and any(parse_cell(text).kind is NUMBER for text in column)
+    return bool(texts) and has_number(column)
 
 
-# Putting the phrases of one segment into columns: by position if they line up, else by count.
+def _has_blank_cells(lines: list[Line]) -> bool:
+    """Return whether the lines fill more columns than any one of them has cells.
+
+    With a blank diagonal, every row has the same number of values, but not in the same columns.
+    """
+    spread_out = [line for line in lines if line.has_decimal and line.is_spread_out]
+    rows = split_rows_into_phrases(spread_out)
+    cells = _place_by_position(rows)
+    return cells is not None and len(cells[0]) > max(map(len, rows))
 
 
-Cells = list[list[str]]
+# All other tables
 
 
-def segment_rows(segment: Segment) -> tuple[list[Row], bool]:
-    """The rows, and whether their cells stand in columns."""
-    valued = [line for line in segment.body if line.holds_values]
-    phrases = data_phrases(valued, segment.above)
-    row_names = [row[0].text for row in phrases]
-    alone = [*segment.above[-1:], *segment.body[-3:]]  # may be rows that are only a name
-    # Words with single spaces between them line up only by chance.
-    placed = in_columns(phrases) if any(line.is_spread_out for line in valued) else None
-    cells = placed or _packed(phrases)
-    split: dict[int, list[str]] = {}
-    for line in _likeliest_first(segment.above) if valued else ():
-        if not line.has_wide_gap and line.words[0].start < min(row[0].start for row in phrases) < 5:
-            continue  # a heading, under which its lines are indented
-        known = row_names + [other.text for other in alone if other is not line]
-        phrasings = list(header_phrasings(line.words, known, phrases if placed else []))
-        fits = [_by_position(header, phrases) for header in phrasings if placed]
-        fits += [_by_words(line, valued)] if placed or line.has_wide_gap else []
-        fits += [_by_count(header, cells) for header in phrasings]
-        if headed := next(filter(None, fits), None):
-            split[line.number], *cells = headed
-            break
-    if placed and split and len(cells[0]) == len(placed[0]):
-        # Other lines of the header span its columns, or hold the rest of long names.
-        for line in segment.above:
-            if line.number not in split and line.has_wide_gap:
-                split[line.number] = _over(runs_of(line.words), phrases, placed)
-    split.update(zip((line.number for line in valued), cells))
-    rows = [
-        Row(at.number, split.get(at.number) or [at.text]) for at in (*segment.above, *segment.body)
-    ]
-    return rows, bool(placed)
+class _UnevenTable:
+    """A table whose rows differ in length. The values give its columns, and a header is fitted."""
+
+    def __init__(self, segment: Segment) -> None:
+        self._segment = segment
+        self._value_lines = [line for line in segment.body if line.has_values]
+        self._phrases = split_rows_into_phrases(self._value_lines, segment.above)
+        aligned_cells = None
+        # Words with single spaces between them line up only by chance.
+        if any(line.is_spread_out for line in self._value_lines):
+            aligned_cells = _place_by_position(self._phrases)
+        self.is_aligned = aligned_cells is not None
+        self._cells = aligned_cells or _place_from_left(self._phrases)
+
+    def build_rows(self) -> list[Row]:
+        """Return a row for every line. A line that is neither header nor values is one cell."""
+        cells_by_line: dict[int, list[str]] = {}
+        body = self._cells
+        for line in sorted(self._segment.above, key=_rank_as_header, reverse=True):
+            table = self._fit_header(line)
+            if table:
+                header, *body = table
+                if self.is_aligned and len(body[0]) == len(self._cells[0]):
+                    cells_by_line = self._split_lines_above()
+                cells_by_line[line.number] = header
+                break
+        for line, cells in zip(self._value_lines, body):
+            cells_by_line[line.number] = cells
+        return [
+            Row(line.number, cells_by_line.get(line.number) or [line.text])
+            for line in self._segment.above + self._segment.body
+        ]
+
+    def _fit_header(self, line: Line) -> CellRows | None:
+        """Return the header and the rows under it, or None if this line does not fit as header."""
+        indent_of_rows = min(row[0].start for row in self._phrases)
+        if not line.has_wide_gap and line.indent < indent_of_rows <= _MAX_INDENT_UNDER_HEADING:
+            return None  # It is a heading, under which the rows are indented.
+        aligned_rows = self._phrases if self.is_aligned else []
+        headers = list(propose_header_splits(line.words, self._list_row_names(line), aligned_rows))
+        fits: list[CellRows | None] = []
+        if self.is_aligned:
+            fits += [_fit_header_by_position(header, self._phrases) for header in headers]
+        if self.is_aligned or line.has_wide_gap:
+            fits.append(_fit_header_by_words(line, self._value_lines))
+        fits += [_fit_header_by_count(header, self._cells) for header in headers]
+        return next(filter(None, fits), None)
+
+    def _list_row_names(self, header: Line) -> list[str]:
+        """Return the names of the rows, and the lines that may be rows with only a name."""
+        above, body = self._segment
+        at_the_ends = above[-1:] + body[-_LAST_LINES_WITH_NAMES:]
+        lone_names = [line.text for line in at_the_ends if line is not header]
+        return [row[0].text for row in self._phrases] + lone_names
+
+    def _split_lines_above(self) -> dict[int, list[str]]:
+        """Split the lines that span columns or hold the rest of long names, by line number.
+
+        Each phrase goes into the first column that reaches under it.
+        """
+        column_ends = [0] * len(self._cells[0])
+        for phrases, cells in zip(self._phrases, self._cells):
+            filled_columns = [column for column, text in enumerate(cells) if text]
+            for phrase, column in zip(phrases, filled_columns):
+                column_ends[column] = max(column_ends[column], phrase.end)
+        cells_by_line = {}
+        for line in self._segment.above:
+            if line.has_wide_gap:
+                cells = [""] * len(column_ends)
+                for phrase in join_close_words(line.words):
+                    column = min(bisect_right(column_ends, phrase.start), len(cells) - 1)
+                    cells[column] = f"{cells[column]} {phrase.text}".lstrip()
+                cells_by_line[line.number] = cells
+        return cells_by_line
 
 
-def _likeliest_first(above: list[Line]) -> list[Line]:
-    """To be the header: those that look like one, and the nearer before the farther."""
-    return sorted(
-        above,
-        key=lambda at: (at.is_spread_out or len(at.whole_numbers) > 1, at.number),
-        reverse=True,
-    )
+def _rank_as_header(line: Line) -> tuple[bool, int]:
+    """Return a key that is higher for a line that looks like a header, then for a nearer line."""
+    return line.is_spread_out or len(line.whole_numbers) > 1, line.number
 
 
-def in_columns(rows: list[list[Phrase]]) -> Cells | None:
-    """Phrases that overlap from line to line are a column, if no line has two in the same."""
-    starts: list[int] = []
-    reach = -1
-    for start, end in sorted({(phrase.start, phrase.end) for row in rows for phrase in row}):
-        if start >= reach:
+def _find_column_starts(phrases: Iterable[Phrase]) -> list[int]:
+    """Return where each column starts. Phrases that overlap from line to line are one column."""
+    starts = []
+    column_end = -1
+    for start, end in sorted({(phrase.start, phrase.end) for phrase in phrases}):
+        if start >= column_end:
             starts.append(start)
-        reach = max(reach, end)
+        column_end = max(column_end, end)
+    return starts
+
+
+def _place_by_position(rows: list[list[Phrase]]) -> CellRows | None:
+    """Put each phrase into the column that it stands in, or return None if they do not line up.
+
+    They line up if no row has two phrases in one column, and the longest row lacks at most one.
+    """
+    starts = _find_column_starts(phrase for row in rows for phrase in row)
     if not rows or len(starts) > max(map(len, rows)) + 1:
         return None
-    placed = [[""] * len(starts) for _ in rows]
-    for cells, row in zip(placed, rows):
+    table = []
+    for row in rows:
+        cells = [""] * len(starts)
         for phrase in row:
             column = bisect_right(starts, phrase.start) - 1
             if cells[column]:
                 return None
             cells[column] = phrase.text
-    return placed
+        table.append(cells)
+    return table
 
 
-def _packed(rows: list[list[Phrase]]) -> Cells:
-    cells = [[phrase.text for phrase in row] for row in rows]
-    is_named = [parse_cell(row[0]).kind is TEXT or row[0] == "NA" for row in cells]
-    if sum(is_named) < 2:
-        return cells
-    return [row if named else ["", *row] for row, named in zip(cells, is_named)]
+def _place_from_left(rows: list[list[Phrase]]) -> CellRows:
+    """Put the phrases into consecutive cells. Among named rows, one with no name gets a blank."""
+    table = [[phrase.text for phrase in row] for row in rows]
+    are_named = [is_text_cell(cells[0]) or cells[0] == "NA" for cells in table]
+    if sum(are_named) <= 1:
+        return table
+    return [cells if is_named else ["", *cells] for cells, is_named in zip(table, are_named)]
 
 
-def _label_count(rows: Cells) -> int:
-    worded = [
-        at for row in rows[:50] for at, text in enumerate(row[:3]) if parse_cell(text).kind is TEXT
-    ]
-    return max(worded, default=-1) + 1
+def _count_label_columns(rows: CellRows) -> int:
+    """Count the columns on the left, up to the last one that has words in it."""
+    count = 0
+    for cells in rows[:_ROWS_CHECKED_FOR_LABELS]:
+        for position, text in enumerate(cells[:_MAX_LABEL_COLUMNS], 1):
+            if is_text_cell(text):
+                count = max(count, position)
+    return count
 
 
-def _by_position(header: list[Phrase], body: list[list[Phrase]]) -> Cells | None:
-    """Header and body in the same columns, if that names the values."""
-    placed = in_columns([header, *body])
-    if not placed:
+def _fit_header_by_position(header: list[Phrase], body: list[list[Phrase]]) -> CellRows | None:
+    """Return the header and the rows if they line up and each column of values gets a name."""
+    table = _place_by_position([header, *body])
+    if not table:
         return None
-    heads, *rows = placed
-    if sum(not any(column) for column in zip(*rows)) > 2:  # a triangle's last, and a lost row's
+    column_names, *rows = table
+    if sum(not any(column) for column in zip(*rows)) > _MAX_EMPTY_COLUMNS:
         return None
-    unnamed = [at for at in range(max(1, _label_count(rows)), len(heads)) if not heads[at]]
-    # A journal may leave the head off the last column, which holds only the diagonal.
-    if unnamed == [len(heads) - 1] and len(rows) > 2 and not any(row[-1] for row in rows[:-1]):
-        return placed
-    return placed if any(heads[1:]) and not unnamed else None
+    value_columns = range(max(1, _count_label_columns(rows)), len(column_names))
+    unnamed = [column for column in value_columns if not column_names[column]]
+    # A journal may leave the name off the last column, which holds only the diagonal.
+    is_last_column_diagonal = len(rows) > 2 and not any(cells[-1] for cells in rows[:-1])
+    if unnamed == [len(column_names) - 1] and is_last_column_diagonal:
+        return table
+    return table if any(column_names[1:]) and not unnamed else None
 
 
-def _by_words(header: Line, body: list[Line]) -> Cells | None:
-    """R sets columns of words a single space apart. Words under one head are one cell."""
-    spans: list[list[int]] = []
-    for start, end, _ in sorted(word for line in (header, *body) for word in line.words):
-        if spans and start < spans[-1][1]:
-            spans[-1][1] = max(end, spans[-1][1])
-        else:
-            spans.append([start, end])
-    starts = [start for start, _ in spans]
-    rows = [[""] * len(starts) for _ in range(len(body) + 1)]
-    for cells, line in zip(rows, (header, *body)):
+def _fit_header_by_words(header: Line, body: list[Line]) -> CellRows | None:
+    """Return the header and the rows if single words line up in more than two named columns.
+
+    R sets columns of words a single space apart. The words under one name are one cell.
+    """
+    lines = [header, *body]
+    starts = _find_column_starts(word for line in lines for word in line.words)
+    table = []
+    for line in lines:
+        cells = [""] * len(starts)
         for word in line.words:
             column = bisect_right(starts, word.start) - 1
             if cells[column] and is_decimal(word.text):
                 return None
             cells[column] = f"{cells[column]} {word.text}".lstrip()
-    is_headed = all(rows[0][1:]) and all(any(column[1:]) for column in zip(*rows))
-    return rows if is_headed and len(starts) > 2 else None
+        table.append(cells)
+    column_names, *rows = table
+    are_all_named = all(column_names[1:])
+    are_all_used = all(any(column) for column in zip(*rows))
+    return table if are_all_named and are_all_used and len(starts) > 2 else None
 
 
-def _over(heads: list[Phrase], body: list[list[Phrase]], placed: Cells) -> list[str]:
-    """Each head in the first column that reaches under it."""
-    ends = [0] * len(placed[0])
-    for phrases, cells in zip(body, placed):
-        for phrase, column in zip(phrases, (at for at, text in enumerate(cells) if text)):
-            ends[column] = max(ends[column], phrase.end)
-    row = [""] * len(ends)
-    for head in heads:
-        column = min(bisect_right(ends, head.start), len(ends) - 1)
-        row[column] = f"{row[column]} {head.text}".lstrip()
-    return row
-
-
-def _by_count(header: list[Phrase], rows: Cells) -> Cells | None:
-    """Header and body, if the header has about a name for each column."""
-    heads = [phrase.text for phrase in header]
-    labels = _label_count(rows)
-    values = max(map(len, rows)) - labels
-    is_numbered = names_module.parse_bare_number(heads[-1]) is not None
-    if is_numbered:
-        has_corner = parse_cell(heads[0]).kind is TEXT and not names_module.is_summary(heads[0])
+def _fit_header_by_count(header: list[Phrase], rows: CellRows) -> CellRows | None:
+    """Return the header and the rows if the header has about one name for each column."""
+    column_names = [phrase.text for phrase in header]
+    width = max(map(len, rows))
+    label_columns = _count_label_columns(rows)
+    is_numbered = names.parse_bare_number(column_names[-1]) is not None
+    # The corner is the part of the header that is above the names of the rows.
+    if header[0].start > 0:
+        has_corner = False
+    elif is_numbered:
+        has_corner = is_text_cell(column_names[0]) and not names.is_summary(column_names[0])
     else:
-        has_corner = len(heads) > values
-    if header[0].start or not has_corner:
-        heads = [""] * labels + heads
-    spare = len(heads) - labels - values
-    is_triangle = len({len(row) - row.count("") for row in rows}) >= len(rows) - 1 > 0
-    fits = spare == 0 or (is_triangle and (spare == 1 or (spare == -1 and is_numbered)))
-    return [heads, *rows] if fits else None
+        has_corner = len(column_names) > width - label_columns
+    if not has_corner:
+        column_names = [""] * label_columns + column_names
+
+    extra_names = len(column_names) - width
+    # A triangle may name a last column that is empty, or leave out the number of its last column.
+    is_off_by_one = extra_names == 1 or (extra_names == -1 and is_numbered)
+    if extra_names == 0 or (is_off_by_one and _is_triangle(rows)):
+        return [column_names, *rows]
+    return None
+
+
+def _is_triangle(rows: CellRows) -> bool:
+    """Return whether the rows all have different numbers of cells, with at most one exception."""
+    lengths = {len(cells) - cells.count("") for cells in rows}
+    return len(rows) > 1 and len(lengths) >= len(rows) - 1

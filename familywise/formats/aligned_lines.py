@@ -1,11 +1,16 @@
-"""Which words of a space-separated line belong together in one cell."""
+"""Find the tables in a text that has only spaces between its cells, such as a program's log.
+
+A *word* is a piece of a line between spaces. A *phrase* is one or more words that form a cell.
+A *segment* is the lines of one table. This module groups lines into segments and words into
+phrases. `aligned_columns` then puts the phrases into columns.
+"""
 
 from __future__ import annotations
 
 import re
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -20,11 +25,27 @@ from familywise.grammar.cells import (
     is_diagonal_entry,
     is_fraction,
     is_integer,
+    is_number_cell,
+    is_text_cell,
     parse_cell,
 )
 from familywise.grammar.prose import is_code, is_prose
 
-# A quoted name; an interval or a bound; or a word with the stars or the (n) that follow it.
+_MAX_LINES_ABOVE = 4  # the titles and the header of a table; earlier lines are prose
+_MAX_LINES_BETWEEN_ROWS = 3  # section titles and the rest of long names; more end the table
+_MIN_BARE_ROWS = 3  # this many rows without names show that the table has none
+_NAME_START_WORDS = 4  # a row that has a name shows it within this many words
+_NAME_WORDS = 6  # the words of a row in which a column's name is looked for
+_MAX_NAME_WORDS = 20  # bounds the search for the rows' names in a header
+_SAMPLE_ROWS = 60  # enough rows to show where the columns are
+_EXAMINED_CHARACTERS = 300  # enough of a line to show that it is not a row
+
+# The most words that a row or a title has. A longer line with single spaces is a sentence.
+_MAX_WORDS_WITH_ONE_VALUE = 9
+_MAX_WORDS_BY_LAST_CHARACTER = {".": 5, ":": 3}
+_MAX_SENTENCE_WORDS = 200  # still longer lines belong to a very wide table
+
+# A quoted name; a bound or an interval; or a word with the stars or the (n) that follow it.
 _WORD = re.compile(
     r""" "(?P<quoted>[^"]*)"(?!\S) | <\ [\d.,]+(?:e-\d+)?\**
        | [\[(]\ *[-−]?[\d.]{1,20}(?:[,;]\ +|\ +|\ to\ )[-−]?[\d.]{1,20}\ *[\])]
@@ -32,203 +53,11 @@ _WORD = re.compile(
          (?:\ \((?:[npN]\ ?[=<]\ ?|<\ ?)?[\d.]{1,20}\)\S*)? (?!\S) | \S+ """,
     re.VERBOSE,
 )
-
-
-class Phrase(NamedTuple):
-    start: int
-    end: int
-    text: str
-
-
-class Line:
-    def __init__(self, number: int, words: list[Phrase]) -> None:
-        self.number = number
-        self.words = words
-
-    @property
-    def text(self) -> str:
-        return _joined(self.words).text
-
-    @cached_property
-    def has_decimal(self) -> bool:
-        return any(is_decimal(word.text) for word in self.words)
-
-    @cached_property
-    def values(self) -> list[Phrase]:
-        """Those after its name, which may have whole numbers in it."""
-        start = next((at for at, word in enumerate(self.words) if is_decimal(word.text)), None)
-        while start and parse_cell(self.words[start - 1].text).kind is MISSING_VALUE:
-            start -= 1
-        return self.words[-1:] if start is None else self.words[start:]
-
-    @cached_property
-    def holds_values(self) -> bool:
-        """As against a title, a name alone, or a header such as `item 1  item 2`."""
-        if self.has_decimal:
-            return True
-        kinds = [parse_cell(word.text).kind for word in self.words]
-        if set(kinds) == {REMARK}:  # intervals, or bounds of p
-            return any(map(str.isdigit, self.words[0].text))
-        last = _runs(self.words)[-1]
-        if self.has_wide_gap and len(last) < len(self.words):
-            if kinds[-1] is MISSING_VALUE:
-                return True
-            if len(last) > 1 and _may_be_numbered(_joined(last[:-1]).text) and kinds[-2] is TEXT:
-                return False
-        has_names_between = (NUMBER, TEXT) in pairwise(kinds[1:])
-        return kinds[-1] in (NUMBER, MISSING_VALUE) and not has_names_between
-
-    @property
-    def whole_numbers(self) -> list[int]:
-        numbers = [] if self.has_decimal else [names.parse_bare_number(w.text) for w in self.words]
-        return [number for number in numbers if number is not None]
-
-    @cached_property
-    def has_wide_gap(self) -> bool:
-        words = self.words[1:] if names.parse_bare_number(self.words[0].text) else self.words
-        return any(b.start - a.end > 1 for a, b in pairwise(words))
-
-    @property
-    def is_spread_out(self) -> bool:
-        """Indented, or with wide spaces in it, as a header is and a name is not."""
-        return self.words[0].start > 1 or self.has_wide_gap
-
-
-def words_of(line: str) -> list[Phrase]:
-    return [Phrase(*found.span(), found[found.lastindex or 0]) for found in _WORD.finditer(line)]
-
-
-def is_decimal(text: str) -> bool:
-    return parse_cell(text).kind is NUMBER and bool(re.search(r"[.,·]\d", text))
-
-
-def _joined(words: list[Phrase]) -> Phrase:
-    return Phrase(words[0].start, words[-1].end, " ".join(word.text for word in words))
-
-
-def _runs(
-    words: list[Phrase], ends_run: Callable[[Phrase], bool] = lambda _: False
-) -> list[list[Phrase]]:
-    """Words with single spaces between them."""
-    runs: list[list[Phrase]] = []
-    for word in words:
-        if (
-            runs
-            and word.start - runs[-1][-1].end == 1
-            and not (ends_run(word) or ends_run(runs[-1][-1]))
-        ):
-            runs[-1].append(word)
-        else:
-            runs.append([word])
-    return runs
-
-
-def runs_of(words: list[Phrase]) -> list[Phrase]:
-    return list(map(_joined, _runs(words)))
-
-
-def data_phrases(lines: list[Line], above: list[Line]) -> list[list[Phrase]]:
-    """A value is a phrase by itself; a name runs to its last word that is not a value."""
-    phrased = [list(_names_and_values(line.words)) for line in lines]
-    uses = Counter(names.split_numbering(phrases[0].text)[1] for phrases in phrased)
-    heading = f" {' '.join(line.text for line in above)} "
-    # Where the other rows' values start, but for a diagonal, which may stand anywhere.
-    firsts = [
-        row[1]
-        for row in phrased[:60]
-        if row[1:] and row[1].start - row[0].end > 1 and not is_diagonal_entry(row[1].text)
-    ]
-    for phrases in phrased:
-        if len(phrases) > 1 and _ends_name(phrases, uses, heading, firsts):
-            phrases[:2] = [_joined(phrases[:2])]
-    return phrased
-
-
-def _names_and_values(words: list[Phrase]) -> Iterator[Phrase]:
-    for run in _runs(words, lambda word: is_decimal(word.text)):
-        end = max(
-            (at + 1 for at, word in enumerate(run) if parse_cell(word.text).kind is TEXT), default=0
-        )
-        if end:
-            yield _joined(run[:end])
-        yield from run[end:]
-
-
-def _ends_name(
-    phrases: list[Phrase], uses: Counter[str], heading: str, firsts: list[Phrase]
-) -> bool:
-    """Whether the integer after a name is its end, as in `item 1`, and not the first value."""
-    name, number = phrases[:2]
-    if (
-        parse_cell(name.text).kind is not TEXT
-        or not is_integer(number.text)
-        or number.start - name.end > 1
-    ):
-        return False
-    if not _may_be_numbered(name.text):
-        return False
-    stands_apart = any(
-        value.start - number.end > 1
-        and (int(number.text) > 1 or any(_overlap(value, at) for at in firsts))
-        for value in phrases[2:3]
-    )
-    is_one_of_several = uses[names.split_numbering(name.text)[1]] > 1
-    return is_one_of_several or stands_apart or f" {name.text} {number.text} " in heading
-
-
-def _may_be_numbered(name: str) -> bool:
-    """After `N` or `Pearson Correlation`, a whole number is a value."""
-    return not (names.find_role(name) or names.is_summary(name))
-
-
-def _overlap(a: Phrase, b: Phrase) -> bool:
-    return a.start < b.end and b.start < a.end
-
-
-def header_phrasings(
-    words: list[Phrase], row_names: list[str], columns: list[list[Phrase]]
-) -> Iterator[list[Phrase]]:
-    """The ways to cut a header into names, likeliest first."""
-    if by_rows := _as_row_names(words, row_names):
-        yield by_rows
-    yield runs_of(words)
-    if names.parse_bare_number(words[-1].text) is not None:
-        is_head = [
-            names.parse_bare_number(w.text) is not None or names.is_summary(w.text) for w in words
-        ]
-        if (corner := is_head.index(True)) > 1:
-            yield [_joined(words[:corner]), *words[corner:]]
-    yield words
-    # R leaves a single space between names, but ends each where its column ends.
-    ends = sorted({phrase.end for row in columns for phrase in row[1:]})
-    if ends and set(ends) <= {word.end for word in words}:
-        yield [
-            _joined(list(name)) for _, name in groupby(words, lambda w: bisect_left(ends, w.end))
-        ]
-
-
-def _as_row_names(words: list[Phrase], row_names: list[str]) -> list[Phrase] | None:
-    known = {
-        name
-        for name in (*row_names, *(names.split_numbering(name)[1] for name in row_names))
-        if " " in name
-    }
-    longest = min(20, max((name.count(" ") + 1 for name in known), default=0))
-    phrases, at = [], 0
-    while at < len(words):
-        lengths = range(min(longest, len(words) - at), 1, -1)
-        length = next((n for n in lengths if _joined(words[at : at + n]).text in known), 1)
-        phrases.append(_joined(words[at : at + length]))
-        at += length
-    return phrases if len(phrases) < len(words) else None
-
-
-# Which lines of a log or a page belong to one table, and which are prose.
-
-
-_MOST_HEAD_LINES = 4
-_COLUMN_TYPES = re.compile(r"(?:\s*<\w+>)+|(?:\s*_{3,})+")  # a tibble's, and Mplus's underlines
-_NO_ROW = re.compile(
+_DECIMAL_PART = re.compile(r"[.,·]\d")
+_FRACTION = re.compile(r"(?<![1-9])[.,]\d")
+_SPACES_IN_EXPONENT = re.compile(r"(?<=\de[-+]) +(?=\d)")
+_UNDER_HEADER = re.compile(r"(?:\s*<\w+>)+|(?:\s*_{3,})+")  # a tibble's types, Mplus's underlines
+_OTHER_OUTPUT = re.compile(
     r"""^(?!.*\(\w\ ?=) [^(]* =               # an equation
       | ^\s*\[\d+\] | ^Signif                 # R's vector, and its key to the stars
       | :\ *\d+$ | ^\s*\(obs=                 # a count
@@ -237,145 +66,442 @@ _NO_ROW = re.compile(
     re.VERBOSE,
 )
 _VALUE_LABEL = re.compile(r"(?<![\w.])\d+ ?= ?(?=[^\W\d])")  # `1=never` within a variable's label
+_LABELED_VALUE = re.compile(r" *(?P<label>[^:]{1,20}): *\S+")  # such as `p-value: .028`
+
+
+class Phrase(NamedTuple):
+    """One or more words, with the positions in their line at which they start and end."""
+
+    start: int
+    end: int
+    text: str
+
+    def overlaps(self, other: Phrase) -> bool:
+        """Return whether the two share a position, so that one is above the other."""
+        return self.start < other.end and other.start < self.end
+
+
+class Line:
+    """A line that is not blank, with its number in the file and its words."""
+
+    def __init__(self, number: int, text: str) -> None:
+        self.number = number
+        # A quoted name is the only group of the pattern, and is kept without its quotes.
+        self.words = [
+            Phrase(match.start(), match.end(), match[match.lastgroup or 0])
+            for match in _WORD.finditer(text)
+        ]
+
+    @property
+    def text(self) -> str:
+        return _join_words(self.words).text
+
+    @property
+    def indent(self) -> int:
+        return self.words[0].start
+
+    @cached_property
+    def has_decimal(self) -> bool:
+        return any(is_decimal(word.text) for word in self.words)
+
+    @cached_property
+    def values(self) -> list[Phrase]:
+        """The words after the row's name, which may itself have whole numbers in it.
+
+        They start at the first decimal, or at the missing values just before it. In a line without
+        a decimal, only the last word counts.
+        """
+        for index, word in enumerate(self.words):
+            if is_decimal(word.text):
+                start = index
+                while start > 0 and parse_cell(self.words[start - 1].text).kind is MISSING_VALUE:
+                    start -= 1
+                return self.words[start:]
+        return self.words[-1:]
+
+    @cached_property
+    def has_values(self) -> bool:
+        """Whether this is a row of values, and not a title, a lone name or `item 1  item 2`."""
+        if self.has_decimal:
+            return True
+        kinds = [parse_cell(word.text).kind for word in self.words]
+        if set(kinds) == {REMARK}:  # intervals, or bounds of p
+            return any(map(str.isdigit, self.words[0].text))
+        last_run = _group_close_words(self.words)[-1]
+        if self.has_wide_gap and len(last_run) < len(self.words):
+            if kinds[-1] is MISSING_VALUE:
+                return True
+            has_name_before_last_word = len(last_run) > 1 and kinds[-2] is TEXT
+            if has_name_before_last_word and _can_end_in_number(_join_words(last_run[:-1]).text):
+                return False
+        has_name_after_number = (NUMBER, TEXT) in pairwise(kinds[1:])
+        return kinds[-1] in (NUMBER, MISSING_VALUE) and not has_name_after_number
+
+    @property
+    def whole_numbers(self) -> list[int]:
+        """The numbers that could name columns. A line with a decimal has none."""
+        if self.has_decimal:
+            return []
+        numbers = [names.parse_bare_number(word.text) for word in self.words]
+        return [number for number in numbers if number is not None]
+
+    @cached_property
+    def has_wide_gap(self) -> bool:
+        """Whether two words have several spaces between them, other than after a row's number."""
+        words = self.words[1:] if names.parse_bare_number(self.words[0].text) else self.words
+        return any(_is_set_apart(left, right) for left, right in pairwise(words))
+
+    @property
+    def is_spread_out(self) -> bool:
+        """Whether the line is indented or has a wide gap, as a header does and a name does not."""
+        return self.indent > 1 or self.has_wide_gap
 
 
 class Segment(NamedTuple):
+    """The lines of one table."""
+
     above: list[Line]  # titles, the header, and rows that are only a name
-    body: list[Line]
+    body: list[Line]  # from the first row of values on
 
 
-def segments(lines: list[str], span: range) -> Iterator[Segment | str]:
-    """Each table, and between them each other line."""
-    table, waiting = Segment([], []), list[Line]()
-    gap_at = None  # how many lines were waiting when a blank one came
-    # Among whole numbers, 1 2 3 is a case and not a header.
-    has_fractions = any(re.search(r"(?<![1-9])[.,]\d", lines[at]) for at in span)
-    last_number = 0
+# Grouping lines into tables
 
-    def ended(heads: int) -> Iterator[Segment | str]:
-        """Close the table, and leave that many lines waiting to head the next."""
-        nonlocal table, waiting
-        rest = waiting[: len(waiting) - heads]
-        # Names alone may end an upper triangle.
-        named = rest[: min(1, len(rest) if gap_at is None else gap_at)] if table.body else []
-        if table.body:
-            yield Segment(table.above, table.body + named)
-            yield from [""] * (gap_at is not None)
-        yield from (lines[line.number - 1] for line in rest[len(named) :])
-        table, waiting = Segment(waiting[len(rest) :], []), []
 
-    for at in span:
-        text = _undecorated(lines[at])
-        if is_rule(lines[at]) or _COLUMN_TYPES.fullmatch(text):
+def find_segments(lines: list[str], span: range) -> Iterator[Segment | str]:
+    """Yield each table in this range of the lines, and each line between the tables."""
+    # In a text that has only whole numbers, `1 2 3` is a case and not a header.
+    has_fractions = any(_FRACTION.search(lines[index]) for index in span)
+    builder = _SegmentBuilder(lines)
+    last_column_number = 0
+    for index in span:
+        text = _clean_line(lines[index])
+        if is_rule(lines[index]) or _UNDER_HEADER.fullmatch(text):
             continue
         if not text:
-            gap_at = len(waiting) if gap_at is None else gap_at
+            builder.add_blank_line()
             continue
-        line = Line(at + 1, words_of(text))
-        if _is_no_row(text) or _is_sentence(line):
-            yield from ended(0)
-            yield lines[at]
-            gap_at = None
-        elif has_fractions and _numbers_columns(line, last_number, is_first=not table.body):
-            last_number = line.whole_numbers[-1]
-            waiting.append(line)
-        elif not line.holds_values or _is_one_numbered_name(line):
-            waiting.append(line)
+        line = Line(index + 1, text)
+        if _is_prose_or_other_output(text) or _is_sentence(line):
+            yield from builder.end_table()
+            yield lines[index]
+        elif has_fractions and _is_numbered_header(line, last_column_number, builder.table):
+            last_column_number = line.whole_numbers[-1]
+            builder.pending.append(line)
+        elif not line.has_values or _is_lone_numbered_name(line):
+            builder.pending.append(line)
         else:
-            if table.body and _goes_on(table, waiting, line, is_after_gap=gap_at is not None):
-                table.body.extend(waiting)
-            else:
-                yield from ended(min(len(waiting) - _own(table, waiting, gap_at), _MOST_HEAD_LINES))
-            table.body.append(line)
-            waiting, gap_at = [], None
-    yield from ended(0)
+            yield from builder.add_row(line)
+    yield from builder.end_table()
 
 
-def _own(table: Segment, waiting: list[Line], gap_at: int | None) -> int:
-    """Of the waiting lines, those that stand right under the table and apart from the next."""
-    return gap_at if table.body and gap_at and gap_at < len(waiting) else 0
+class _SegmentBuilder:
+    """Collects the lines of the current table.
+
+    Lines without values are *pending*. Only the next row of values shows whether they are inside
+    this table, above the next one, or prose.
+    """
+
+    def __init__(self, lines: list[str]) -> None:
+        self._lines = lines
+        self.table = Segment([], [])
+        self.pending: list[Line] = []
+        # How many lines were pending at the first blank line since the last row, if there was one.
+        self._pending_before_blank: int | None = None
+
+    def add_blank_line(self) -> None:
+        if self._pending_before_blank is None:
+            self._pending_before_blank = len(self.pending)
+
+    def add_row(self, row: Line) -> list[Segment | str]:
+        """Add a row of values. If it starts a new table, return the parts that are now complete."""
+        is_after_blank = self._pending_before_blank is not None
+        if self.table.body and _is_next_row(row, self.table, self.pending, is_after_blank):
+            complete = []
+            self.table.body.extend(self.pending)
+        else:
+            complete = self.end_table(lines_kept=self._count_lines_above_next_table())
+        self.table.body.append(row)
+        self.pending = []
+        self._pending_before_blank = None
+        return complete
+
+    def end_table(self, lines_kept: int = 0) -> list[Segment | str]:
+        """Return the table and the prose after it, and start a new table.
+
+        The last `lines_kept` pending lines become the titles and the header of the new one.
+        """
+        boundary = len(self.pending) - lines_kept
+        after_table = self.pending[:boundary]
+        parts: list[Segment | str] = []
+        if self.table.body:
+            # A lone name right under the last row may end an upper triangle.
+            if after_table and self._pending_before_blank != 0:
+                self.table.body.append(after_table.pop(0))
+            parts.append(self.table)
+            if self._pending_before_blank is not None:
+                parts.append("")
+        parts += [self._lines[line.number - 1] for line in after_table]
+        self.table = Segment(self.pending[boundary:], [])
+        self.pending = []
+        self._pending_before_blank = None
+        return parts
+
+    def _count_lines_above_next_table(self) -> int:
+        """Count the pending lines that belong to the table that is about to start."""
+        count = len(self.pending)
+        under_last_table = self._pending_before_blank or 0
+        if self.table.body and under_last_table < count:
+            count -= under_last_table
+        return min(count, _MAX_LINES_ABOVE)
 
 
-def _undecorated(line: str) -> str:
-    """Without Stata's bar after the names, pandas' final backslash, or a tibble's `e- 5`."""
+def _clean_line(line: str) -> str:
+    """Remove Stata's bar after the names and pandas' final backslash. Fix a tibble's `e- 5`."""
     line = line.expandtabs().replace("|", " ").rstrip().removesuffix("\\").rstrip()
-    return re.sub(r"(?<=\de[-+]) +(?=\d)", lambda spaces: "0" * len(spaces[0]), line)
+    return _SPACES_IN_EXPONENT.sub(lambda spaces: "0" * len(spaces[0]), line)
 
 
-def _is_no_row(text: str) -> bool:
-    statistic = re.fullmatch(r" *([^:]{1,20}): *\S+", text[:300])  # such as `p-value: .028`
-    is_statement = bool(statistic and names.find_role(statistic[1]))
-    is_output = bool(_NO_ROW.search(_VALUE_LABEL.sub("", text[:300])))
-    return is_statement or is_output or is_prose(text) or is_code(text)
+def _is_prose_or_other_output(text: str) -> bool:
+    """Return whether the line is a note, a command, or output that is not a row of a table."""
+    start = text[:_EXAMINED_CHARACTERS]
+    labeled_value = _LABELED_VALUE.fullmatch(start)
+    if labeled_value and names.find_role(labeled_value["label"]):
+        return True
+    if _OTHER_OUTPUT.search(_VALUE_LABEL.sub("", start)):
+        return True
+    return is_prose(text) or is_code(text)
 
 
 def _is_sentence(line: Line) -> bool:
-    if len(line.words) > 200 or line.has_wide_gap:
+    """Return whether the line is running text, even if it has numbers in it."""
+    word_count = len(line.words)
+    if word_count > _MAX_SENTENCE_WORDS or line.has_wide_gap:
         return False
-    if len(line.values) == 1 and len(line.words) > 9 and line.has_decimal:
+    last_word = line.words[-1].text
+    if not line.has_decimal:
+        return word_count > _MAX_WORDS_BY_LAST_CHARACTER.get(last_word[-1:], _MAX_SENTENCE_WORDS)
+    if len(line.values) == 1 and word_count > _MAX_WORDS_WITH_ONE_VALUE:
         return True
     kinds = [parse_cell(word.text).kind for word in line.values]
-    if not line.has_decimal:
-        return len(line.words) > {".": 5, ":": 3}.get(line.words[-1].text[-1:], 200)
-    return kinds.count(TEXT) > kinds.count(NUMBER) or line.words[-1].text[-1] in ":;"
+    return kinds.count(TEXT) > kinds.count(NUMBER) or last_word[-1] in ":;"
 
 
-def _goes_on(table: Segment, waiting: list[Line], line: Line, *, is_after_gap: bool) -> bool:
-    if any(_is_head(other, table, line, is_after_gap) for other in waiting) or len(waiting) > 3:
-        return False
-    is_named = any(parse_cell(word.text).kind is TEXT for word in line.words[:4])
-    is_bare = not any(parse_cell(word.text).kind is TEXT for word in table.body[0].words[:4])
-    if is_named and is_bare and len(table.body) > 2 and len(line.words) > 2 * len(line.values):
-        return False
-    if not (is_after_gap or waiting) or names.is_summary(line.words[0].text):
-        return True
-    recent = [other for other in table.body[-60:] if other.holds_values]
-    heads = {word.text for other in table.above[-1:] for word in other.words}
-    if heads and line.has_decimal and parse_cell(line.words[0].text).kind is TEXT:
-        is_complete = heads <= {word.text for other in table.body for word in other.words[:6]}
-        if is_complete and is_after_gap and len(line.values) < len(heads):
-            return False
-    first = line.values[0]
-    return not any(other.has_wide_gap for other in recent) or any(
-        value.start < first.end and first.start < value.end
-        for other in (*recent, *table.above[-1:])
-        for value in other.words[other.holds_values :] or other.words
-    )
-
-
-def _is_head(other: Line, table: Segment, below: Line, is_after_gap: bool) -> bool:
-    """As against a section's title, or the rest of a long name."""
-    if other.whole_numbers[1:] or any(other.text == above.text for above in table.above):
-        return True
-    is_over_values = other.words[-1].end > below.values[0].start
-    is_set_off = other.has_wide_gap or other.words[0].start > below.words[0].start + 1
-    has_as_many = len(other.words) > 1 and len(below.words) - len(other.words) in (0, 1)
-    is_over_bare_values = len(below.values) == len(below.words) == len(other.words)
-    return (is_over_values and is_set_off) or (is_after_gap and has_as_many) or is_over_bare_values
-
-
-def _numbers_columns(line: Line, last_number: int, *, is_first: bool) -> bool:
-    """Whether the line is a header of 1 2 3, or goes on from the last such header."""
+def _is_numbered_header(line: Line, last_column_number: int, table: Segment) -> bool:
+    """Return whether the line is a header of `1 2 3`, or continues the last such header."""
     numbers = line.whole_numbers
     if not names.are_consecutive(numbers) or any(is_fraction(word.text) for word in line.words):
         return False
-    if len(numbers) == 1 and (is_first or names.parse_bare_number(line.words[-1].text) is None):
-        return False
-    starts = len(numbers) > 1 and numbers[0] <= (2 if is_first else 1)
-    return starts or (
-        last_number > 0
-        and numbers[0] == last_number + 1
-        and not is_first
-        and line.words[0].start > 1
-    )
+    if not table.body:
+        return names.is_numbering(numbers)
+    if len(numbers) > 1 and numbers[0] <= 1:
+        return True
+    if len(numbers) == 1 and names.parse_bare_number(line.words[-1].text) is None:
+        return False  # a numbered name, such as `4. Stress`
+    return last_column_number > 0 and numbers[0] == last_column_number + 1 and line.indent > 1
 
 
-def _is_one_numbered_name(line: Line) -> bool:
-    """The last part of a wrapped table may have `item 12` alone over its one column."""
+def _is_lone_numbered_name(line: Line) -> bool:
+    """Return whether the line is like `item 12`, over the last column of a wrapped table."""
     *name, number = line.words
-    if not name or not is_integer(number.text) or number.text == "1" or is_decimal(number.text):
+    if not name or not is_integer(number.text) or number.text == "1":
         return False
     is_close = number.start - name[-1].end == 1
-    return (
-        name[0].start > 1 and is_close and all(parse_cell(word.text).kind is TEXT for word in name)
-    )
+    return line.indent > 1 and is_close and all(is_text_cell(word.text) for word in name)
+
+
+def _is_next_row(row: Line, table: Segment, between: list[Line], is_after_blank: bool) -> bool:
+    """Return whether a row of values belongs to the table, given the lines between the two."""
+    if len(between) > _MAX_LINES_BETWEEN_ROWS:
+        return False
+    if any(_is_new_header(line, table, row, is_after_blank) for line in between):
+        return False
+    if _is_text_under_bare_values(row, table):
+        return False
+    follows_directly = not between and not is_after_blank
+    if follows_directly or names.is_summary(row.words[0].text):
+        return True
+    if is_after_blank and _is_short_row_under_complete_matrix(row, table):
+        return False
+    return _is_aligned_with_table(row, table)
+
+
+def _is_new_header(line: Line, table: Segment, row_below: Line, is_after_blank: bool) -> bool:
+    """Return whether a line is a header, and not a section's title or the rest of a long name."""
+    if len(line.whole_numbers) > 1 or any(line.text == above.text for above in table.above):
+        return True
+    reaches_over_values = line.words[-1].end > row_below.values[0].start
+    is_set_off = line.has_wide_gap or line.indent > row_below.indent + 1
+    if reaches_over_values and is_set_off:
+        return True
+    # The corner above the names of the rows may be empty.
+    has_word_per_column = len(line.words) > 1 and len(row_below.words) - len(line.words) in (0, 1)
+    if is_after_blank and has_word_per_column:
+        return True
+    return len(row_below.values) == len(row_below.words) == len(line.words)
+
+
+def _is_text_under_bare_values(row: Line, table: Segment) -> bool:
+    """Return whether the line is mostly words, while the rows of the table have no names."""
+    is_mostly_words = len(row.words) > 2 * len(row.values)
+    if not is_mostly_words or len(table.body) < _MIN_BARE_ROWS:
+        return False
+    return _has_name(row) and not _has_name(table.body[0])
+
+
+def _has_name(row: Line) -> bool:
+    return any(is_text_cell(word.text) for word in row.words[:_NAME_START_WORDS])
+
+
+def _is_short_row_under_complete_matrix(row: Line, table: Segment) -> bool:
+    """Return whether every column already has its row, and this named row has too few values."""
+    if not (table.above and row.has_decimal and is_text_cell(row.words[0].text)):
+        return False
+    column_names = {word.text for word in table.above[-1].words}
+    row_names = {word.text for line in table.body for word in line.words[:_NAME_WORDS]}
+    return column_names <= row_names and len(row.values) < len(column_names)
+
+
+def _is_aligned_with_table(row: Line, table: Segment) -> bool:
+    """Return whether the row's first value is under a column. Without columns, any row fits."""
+    recent_rows = [line for line in table.body[-_SAMPLE_ROWS:] if line.has_values]
+    if not any(line.has_wide_gap for line in recent_rows):
+        return True
+    for line in recent_rows + table.above[-1:]:
+        starts_with_name = line.has_values and len(line.words) > 1
+        words = line.words[1:] if starts_with_name else line.words
+        if any(word.overlaps(row.values[0]) for word in words):
+            return True
+    return False
+
+
+# Grouping words into phrases
+
+
+def is_decimal(text: str) -> bool:
+    """Return whether the word is a number that is written with decimal places."""
+    return is_number_cell(text) and bool(_DECIMAL_PART.search(text))
+
+
+def join_close_words(words: list[Phrase]) -> list[Phrase]:
+    """Join the words that have a single space between them into phrases."""
+    return [_join_words(run) for run in _group_close_words(words)]
+
+
+def _join_words(words: list[Phrase]) -> Phrase:
+    return Phrase(words[0].start, words[-1].end, " ".join(word.text for word in words))
+
+
+def _is_set_apart(left: Phrase, right: Phrase) -> bool:
+    return right.start - left.end > 1
+
+
+def _group_close_words(words: list[Phrase], isolate_decimals: bool = False) -> list[list[Phrase]]:
+    """Group the words into runs that have single spaces in them."""
+    runs = [[word] for word in words[:1]]
+    for previous, word in pairwise(words):
+        is_same_run = word.start - previous.end == 1
+        if is_same_run and isolate_decimals:
+            is_same_run = not (is_decimal(word.text) or is_decimal(previous.text))
+        if is_same_run:
+            runs[-1].append(word)
+        else:
+            runs.append([word])
+    return runs
+
+
+def split_rows_into_phrases(lines: list[Line], above: Sequence[Line] = ()) -> list[list[Phrase]]:
+    """Split rows of values into phrases: `item 1  .31 .25` gives `item 1`, `.31` and `.25`.
+
+    The lines above the rows help to tell whether a whole number is part of a name.
+    """
+    rows = [list(_split_names_and_values(line.words)) for line in lines]
+    name_counts = Counter(names.split_numbering(row[0].text)[1] for row in rows)
+    text_above = f" {' '.join(line.text for line in above)} "
+    # These show where the values start. A diagonal does not, since it may stand anywhere.
+    first_values = [
+        row[1]
+        for row in rows[:_SAMPLE_ROWS]
+        if len(row) > 1 and _is_set_apart(row[0], row[1]) and not is_diagonal_entry(row[1].text)
+    ]
+    for row in rows:
+        if len(row) > 1 and _is_number_part_of_name(row, name_counts, text_above, first_values):
+            row[:2] = [_join_words(row[:2])]
+    return rows
+
+
+def _split_names_and_values(words: list[Phrase]) -> Iterator[Phrase]:
+    """Yield each value by itself. A name runs on to its last word that is not a value."""
+    for run in _group_close_words(words, isolate_decimals=True):
+        name_length = len(run)
+        while name_length > 0 and not is_text_cell(run[name_length - 1].text):
+            name_length -= 1
+        if name_length > 0:
+            yield _join_words(run[:name_length])
+        yield from run[name_length:]
+
+
+def _is_number_part_of_name(
+    row: list[Phrase], name_counts: Counter[str], text_above: str, first_values: list[Phrase]
+) -> bool:
+    """Return whether the row's second phrase ends its name, as in `item 1`, and is not a value."""
+    name, number = row[:2]
+    if not is_text_cell(name.text) or not is_integer(number.text) or _is_set_apart(name, number):
+        return False
+    if not _can_end_in_number(name.text):
+        return False
+    is_one_of_several = name_counts[names.split_numbering(name.text)[1]] > 1
+    if is_one_of_several or f" {name.text} {number.text} " in text_above:
+        return True
+    if len(row) == 2 or not _is_set_apart(number, row[2]):
+        return False
+    # A 0 or a 1 may be a coefficient, unless the next phrase is where the values start.
+    return int(number.text) > 1 or any(row[2].overlaps(value) for value in first_values)
+
+
+def _can_end_in_number(name: str) -> bool:
+    """Return False for a name like `N` or `Pearson Correlation`: a number after it is a value."""
+    return not (names.find_role(name) or names.is_summary(name))
+
+
+def propose_header_splits(
+    words: list[Phrase], row_names: list[str], aligned_rows: list[list[Phrase]]
+) -> Iterator[list[Phrase]]:
+    """Yield the ways to split a header into names, the likeliest first.
+
+    `aligned_rows` are the rows of the table, or none if they do not line up in columns.
+    """
+    by_row_names = _join_words_of_row_names(words, row_names)
+    if len(by_row_names) < len(words):
+        yield by_row_names
+    yield join_close_words(words)
+    if names.parse_bare_number(words[-1].text) is not None:
+        # In `Study variable M SD 1 2`, the words before the first column are one name.
+        names_a_column = [
+            names.parse_bare_number(word.text) is not None or names.is_summary(word.text)
+            for word in words
+        ]
+        corner_length = names_a_column.index(True)
+        if corner_length > 1:
+            yield [_join_words(words[:corner_length]), *words[corner_length:]]
+    yield words
+    # R leaves a single space between names, but ends each name where its column ends.
+    column_ends = sorted({phrase.end for row in aligned_rows for phrase in row[1:]})
+    if column_ends and set(column_ends) <= {word.end for word in words}:
+        columns = groupby(words, key=lambda word: bisect_left(column_ends, word.end))
+        yield [_join_words(list(name)) for _, name in columns]
+
+
+def _join_words_of_row_names(words: list[Phrase], row_names: list[str]) -> list[Phrase]:
+    """Join the words of a header that together spell the name of a row, the longest first."""
+    unnumbered = [names.split_numbering(name)[1] for name in row_names]
+    long_names = {name for name in row_names + unnumbered if " " in name}
+    most_words = max((name.count(" ") + 1 for name in long_names), default=1)
+    phrases = []
+    start = 0
+    while start < len(words):
+        end = min(start + most_words, start + _MAX_NAME_WORDS, len(words))
+        while end > start + 1 and _join_words(words[start:end]).text not in long_names:
+            end -= 1
+        phrases.append(_join_words(words[start:end]))
+        start = end
+    return phrases

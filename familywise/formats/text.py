@@ -1,4 +1,4 @@
-"""The prose and the tables of a text, each table with a separator of its own."""
+"""Divide a text into lines of prose and tables. Each table may have its own separator."""
 
 from __future__ import annotations
 
@@ -6,80 +6,124 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
-from familywise.formats.aligned_columns import spaced_parts
-from familywise.formats.delimited import SPACES, delimited_rows, detect_separator, take_sample_lines
+from familywise.formats.aligned_columns import split_aligned_text
+from familywise.formats.delimited import (
+    SPACES,
+    detect_separator,
+    split_table_lines,
+    take_sample_lines,
+)
 from familywise.formats.grid import Grid, Part
 
-# knitr's and reprex's marks before what R printed.
-_OUTPUT_MARK = re.compile(r"^[ \t]{0,8}(?:##|#R?>)(?: |$)", re.M)
+_PARAGRAPH_SAMPLE_LINES = 60  # enough of a paragraph to tell its separator
+_MIN_ALIGNED_VALUES = 3  # fewer values in a run of comments do not make a table
+
+_DECIMAL_PART = re.compile(r"[.,]\d")
+
+# SMCL is the format of Stata's logs.
+_SMCL_RULE = re.compile(r"\{hline(?: \d+)?\}")
+_SMCL_SPACES = re.compile(r"\{space (\d\d?)\}")
+_SMCL_DIRECTIVE = re.compile(r"\{(?:\w+[^{}:]*:([^{}]*)|[^{}]*)\}")  # `{res:.31}` shows `.31`
+
+_OUTPUT_MARK = re.compile(r"^[ \t]{0,8}(?:##|#R?>)(?: |$)", re.M)  # of knitr and reprex
+_COMMENT_RUN = re.compile(r"(?:^[ \t]{0,8}#.*\n?){3,}", re.M)
+_COMMENT_MARK = re.compile(r"^[ \t]*#", re.M)
+_ALIGNED_VALUE = re.compile(r"\S  +-?\d*\.\d")
+
+# NumPy arrays and nested lists.
+_ARRAY_START = re.compile(r"\[ *\[")
+_BETWEEN_ARRAY_ROWS = re.compile(r"\], *\[(?=[-\d .]+[,\]])")
 _ARRAY_LINE = re.compile(
     r"^(?: *array\()?(?= *\[|.*\]\)?$)(?! *\[\d*,?\d*\])[-+\d.ena,\[\] ]*\)?$", re.M
 )
-_COMMENTS = re.compile(r"(?:^[ \t]{0,8}#.*\n?){3,}", re.M)
-_FRACTION = re.compile(r"[.,]\d")
+_ARRAY_PUNCTUATION = re.compile(r"array\(|[\[\]),]")
+_LINE_OF_INTERVALS = re.compile(r" *(?:\[[^\[\],]+,[^\[\],]+\] *)+")
+
+# Stata's esttab writes each cell as `=".31"`, to keep a spreadsheet from changing it.
+_FORMULA_START = re.compile(r'(?:^|(?<=[,;\t]))="', re.M)
+
+
+def split_text_into_parts(lines: list[str], usual_separator: str) -> Iterator[Part]:
+    """Yield the prose and the tables in order. `usual_separator` is that of the whole file."""
+    sections = _assign_separators(lines, usual_separator)
+    for separator, neighbors in groupby(sections, key=lambda section: section[0]):
+        spans = [span for _, span in neighbors]
+        start, end = spans[0].start, spans[-1].stop
+        if separator == SPACES:
+            yield from split_aligned_text(lines, range(start, end))
+        else:
+            yield Grid(split_table_lines(lines[start:end], separator, start + 1), lines)
+
+
+def _assign_separators(lines: list[str], usual_separator: str) -> Iterator[tuple[str, range]]:
+    """Yield consecutive ranges of lines, each with its separator.
+
+    A paragraph that holds no table keeps the separator of the one before it.
+    """
+    breaks = [
+        index for index, line in enumerate(lines) if not line.strip() or line.startswith("```")
+    ]
+    separator = usual_separator
+    unassigned = 0  # the first line that has not been yielded
+    start = 0  # of the paragraph
+    for end in [*breaks, len(lines)]:
+        sample = lines[start : min(end, start + _PARAGRAPH_SAMPLE_LINES)]
+        lines_with_decimals = sum(1 for line in sample if _DECIMAL_PART.search(line))
+        if lines_with_decimals > 1:
+            new_separator = detect_separator(take_sample_lines("\n".join(sample)), usual_separator)
+            if new_separator != separator and unassigned < start:
+                yield separator, range(unassigned, start)
+                unassigned = start
+            separator = new_separator
+            yield separator, range(unassigned, end)
+            unassigned = end
+        start = end + 1
+    yield separator, range(unassigned, len(lines))
 
 
 def remove_decoration(text: str) -> str:
-    """Without what programs print around their tables. Columns stay where they are."""
-    if text.startswith("{smcl}"):  # Stata's own format for logs
-        text = re.sub(
-            r"\{hline(?: \d+)?\}", "---", text.replace("{c |}", "|").replace("{c +}", "+")
-        )
-        text = re.sub(r"\{space (\d\d?)\}", lambda found: " " * int(found[1]), text)
-        text = re.sub(r"\{(?:\w+[^{}:]*:([^{}]*)|[^{}]*)\}", r"\1", text)
+    """Remove what programs print around their tables, and keep the columns aligned."""
+    if text.startswith("{smcl}"):
+        text = _render_smcl(text)
     if "#" in text:
-        text = _COMMENTS.sub(_uncommented, _OUTPUT_MARK.sub("", text))
-    if re.search(r"\[ *\[", text):
-        text = re.sub(r"\], *\[(?=[-\d .]+[,\]])", "]\n[", text) if text.count("\n") < 2 else text
-        text = _ARRAY_LINE.sub(_without_brackets, text)
-    if '="' in text:  # Stata's esttab keeps a spreadsheet from changing its cells.
-        text = re.sub(r'(?m)(?:^|(?<=[,;\t]))="', '"', text)
+        text = _OUTPUT_MARK.sub("", text)
+        text = _COMMENT_RUN.sub(_uncomment_pasted_output, text)
+    if _ARRAY_START.search(text):
+        is_one_line = text.count("\n") <= 1
+        if is_one_line:
+            text = _BETWEEN_ARRAY_ROWS.sub("]\n[", text)
+        text = _ARRAY_LINE.sub(_blank_array_punctuation, text)
+    if '="' in text:
+        text = _FORMULA_START.sub('"', text)
     if "&" in text:
         text = text.replace("&lt;", "<").replace("&nbsp;", " ").replace("&minus;", "−")
     return text.replace("│", "|").replace("┃", "|").replace("┆", "|").replace("\u00a0", " ")
 
 
-def split_text_into_parts(lines: list[str], usual: str) -> Iterator[Part]:
-    """`usual` is the separator of the file as a whole."""
-    for separator, run in groupby(_paragraphs(lines, usual), lambda paragraph: paragraph[0]):
-        spans = [span for _, span in run]
-        start, end = spans[0].start, spans[-1].stop
-        if separator == SPACES:
-            yield from spaced_parts(lines, range(start, end))
-        else:
-            yield Grid(delimited_rows(lines[start:end], separator, start + 1), lines)
+def _render_smcl(text: str) -> str:
+    """Turn a Stata log into the plain text that Stata shows."""
+    text = text.replace("{c |}", "|").replace("{c +}", "+")
+    text = _SMCL_RULE.sub("---", text)
+    text = _SMCL_SPACES.sub(lambda match: " " * int(match[1]), text)
+    return _SMCL_DIRECTIVE.sub(r"\1", text)
 
 
-def _uncommented(run: re.Match[str]) -> str:
-    """Output that was pasted into a script, heads and all; but not rows that were struck out."""
-    is_aligned = len(re.findall(r"\S  +-?\d*\.\d", run[0])) > 2
-    is_headed = not _FRACTION.search(run[0].partition("\n")[0])
-    return re.sub(r"(?m)^[ \t]*#", "", run[0]) if is_aligned and is_headed else run[0]
+def _uncomment_pasted_output(match: re.Match[str]) -> str:
+    """Uncomment a table that was pasted into a script with its header.
+
+    Commented rows that have no header were struck out on purpose, so they stay comments.
+    """
+    comments = match[0]
+    is_aligned = len(_ALIGNED_VALUE.findall(comments)) >= _MIN_ALIGNED_VALUES
+    has_header = not _DECIMAL_PART.search(comments.partition("\n")[0])
+    if is_aligned and has_header:
+        return _COMMENT_MARK.sub("", comments)
+    return comments
 
 
-def _without_brackets(line: re.Match[str]) -> str:
-    is_interval = bool(re.fullmatch(r" *(?:\[[^\[\],]+,[^\[\],]+\] *)+", line[0]))
-    return (
-        line[0]
-        if is_interval
-        else re.sub(r"array\(|[\[\]),]", lambda at: " " * len(at[0]), line[0])
-    )
-
-
-def _paragraphs(lines: list[str], usual: str) -> Iterator[tuple[str, range]]:
-    """Runs of lines with their separator. A paragraph without a table keeps the one before it."""
-    breaks = [at for at, line in enumerate(lines) if not line.strip() or line.startswith("```")]
-    start = first = 0
-    separator = usual
-    for end in [*breaks, len(lines)]:
-        own = lines[first : min(end, first + 60)]
-        if sum(bool(_FRACTION.search(line)) for line in own) > 1:
-            found = detect_separator(take_sample_lines("\n".join(own)), usual)
-            if found != separator and start < first:
-                yield separator, range(start, first)
-                start = first
-            separator = found
-            yield separator, range(start, end)
-            start = end
-        first = end + 1
-    yield separator, range(start, len(lines))
+def _blank_array_punctuation(match: re.Match[str]) -> str:
+    """Replace the brackets and commas in a row of an array by spaces. Intervals keep theirs."""
+    line = match[0]
+    if _LINE_OF_INTERVALS.fullmatch(line):
+        return line
+    return _ARRAY_PUNCTUATION.sub(lambda mark: " " * len(mark[0]), line)

@@ -1,1 +1,1 @@
-"""What a cell, a name or a caption says. Both the formats and the readers use these."""
+"""The grammars of a cell, a name and a caption, which all the readers share."""

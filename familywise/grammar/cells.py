@@ -1,4 +1,4 @@
-"""What one cell of a table holds."""
+"""Parse the text of one table cell: a number with its marks, a missing value, or a name."""
 
 from __future__ import annotations
 
@@ -11,13 +11,17 @@ from typing import NamedTuple
 
 from familywise.values import MINUS_SIGNS, MISSING, find_number
 
-# A computed r of 1 is often stored a rounding error away from it.
-ROUNDING_ERROR = 1e-6
+ROUNDING_ERROR = 1e-6  # a computed r of 1 is often stored about this far from 1
+_MAX_VALUE_LENGTH = 120  # a longer cell is text, and is not worth the time of the patterns
+_MAX_INTERVAL_END_LENGTH = 12  # the ends of an interval are rounded, so they are short
+_MAX_INTEGER_DIGITS = 15  # as many as a float holds exactly
 
 
 class CellKind(Enum):
+    """The kinds of content that a cell can have."""
+
     BLANK = auto()
-    GAP = auto()  # NA, a dash
+    MISSING_VALUE = auto()  # NA, a dash
     NUMBER = auto()
     REMARK = auto()  # neither a value nor a name: <.001, [.12, .45], ns, ***
     TEXT = auto()
@@ -27,11 +31,13 @@ BLANK, MISSING_VALUE, NUMBER, REMARK, TEXT = CellKind
 
 
 class Cell(NamedTuple):
+    """The content of a cell. The value is NaN unless the kind is NUMBER."""
+
     kind: CellKind
     value: float = math.nan
     n: int | None = None  # as in .23 (93)
     is_marked: bool = False  # by stars, daggers or bold type
-    is_bracketed: bool = False
+    is_bracketed: bool = False  # as in (.85)
     p: float | None = None  # as in .23 (.027)
 
     @property
@@ -46,33 +52,49 @@ class Cell(NamedTuple):
 _SIGN = f"[-+{MINUS_SIGNS}]"
 _SHAPES_AND_ARROWS = "".join(map(chr, [*range(0x25A0, 0x2600), *range(0x2190, 0x2196)]))
 _STARS = "*∗⁎＊✱⋆★☆♦✓†‡§¶^°ᵃᵇᶜᵈ" + _SHAPES_AND_ARROWS
+
+# Markup around a value.
+_LINE_BREAK_TAG = re.compile(r"<br ?/?>")
+_NUMPY_SCALAR = re.compile(r"np\.float\d\d\(([^()]*)\)")
+_SUPERSCRIPT = re.compile(r"<sup>[^<>]*</sup>")
 _MARKUP = re.compile(
     r"</?(?:b|i|em|strong|span|font)\b[^<>]*>|\\(?:text\w+|math\w+|sym)|[\\{}$€£%`\u200b-\u200f]"
 )
-_RAISED = re.compile(r"<sup>[^<>]*</sup>")
-_BOLD = re.compile(r"(\*\*|__|\*|_)([^*_]+?)\1(.*)", re.S)
-_GROUPED = r"[1-9]\d{0,2}(?P<group>[,.' \u00a0\u202f])\d{3}(?:(?P=group)\d{3})*(?:[.,]\d+)?"
-_NUMBER = re.compile(
+_MARKDOWN_EMPHASIS = re.compile(r"(\*\*|__|\*|_)(?P<inside>[^*_]+?)\1(?P<after>.*)", re.S)
+
+# A number with all that may surround it, as in `r(83) = -.23** (p = .03)`. The "aside" is what
+# follows the number and its marks: in brackets, on a new line, or after `p =` or `n =`.
+_THOUSANDS = (
+    r"[1-9]\d{0,2}(?P<separator>[,.' \u00a0\u202f])\d{3}(?:(?P=separator)\d{3})*(?:[.,]\d+)?"
+)
+_ANNOTATED_NUMBER = re.compile(
     rf"""(?: (?:r|rs|rho|ρ|τ|tau) \s? (?:\((?P<df>\d{{1,9}})\))? \s?=\s? )?
          (?P<bracket>[(\[])? (?P<sign>{_SIGN}?)\s?
-         (?: (?P<plain> \d*(?P<point>[.,·])\d+(?:[eE][-+]?\d+)? | \d+ ) | (?P<grouped>{_GROUPED}) )
-         (?P<minus>[-−]?) (?P<inner>[{_STARS}]*) (?(bracket)[)\]])
+         (?: (?P<plain> \d*(?P<point>[.,·])\d+(?:[eE][-+]?\d+)? | \d+ )
+           | (?P<thousands>{_THOUSANDS}) )
+         (?P<trailing_minus>[-−]?) (?P<inner_marks>[{_STARS}]*) (?(bracket)[)\]])
          (?P<marks> (?:[\s,]*[{_STARS}])*
                     (?(point) (?:[\s,]*(?:[a-dt+#~.]|n\.?s\.?|NS)(?![a-z]))? [{_STARS},]* ) )
          (?P<aside> \s*[(\[\n] .* | [\s,;]+ [pPnN]\s*[<=>].* )?""",
     re.VERBOSE | re.S,
 )
-_ASIDE_WORDS = re.compile(r"(?i)\b(?:p[-. ]?val(?:ue)?|sig|adj|nan)\b")
-_SIZE_ASIDE = re.compile(
+_WORD_FOR_P = re.compile(r"(?i)\b(?:p[-. ]?val(?:ue)?|sig|adj|nan)\b")
+_THREE_LETTERS = re.compile(r"[^\W\d]{3}")
+_N_IN_ASIDE = re.compile(
     r"(?:[(\[\n]\s*|[nN]\s*=\s*)(\d{1,3}(?:,\d{3})+|\d+)\s*(?:[)\],;\n] ?(?![\d.])|$)"
 )
-_P_ASIDE = re.compile(r"(?:[pP]\s*=\s*|[(\n]\s*)(0?\.\d+|\d\.?\d*e-\d+)\s*(?:[)\n]|$|[,;] ?[nN])")
-_ON_ITS_OWN_LINE = re.compile(rf"\n\s*({_SIGN}?)\d*[.,]\d+([{_STARS}]*)")
-# SciPy's (r, p). An interval has fewer digits, and its larger end last.
-_TUPLE = re.compile(
-    r"(\w*Result)?[(\[](?:\w+=)?(-?\d\.[\de-]+|nan), ?(?:\w+=)?(\d[\d.e-]+|nan)[)\]]"
+_P_IN_ASIDE = re.compile(
+    r"(?:[pP]\s*=\s*|[(\n]\s*)(0?\.\d+|\d\.?\d*e-\d+)\s*(?:[)\n]|$|[,;] ?[nN])"
 )
-_GAP = re.compile(
+_VALUE_ON_NEW_LINE = re.compile(rf"\n\s*({_SIGN}?)\d*[.,]\d+([{_STARS}]*)")
+
+# Other whole cells.
+_SCIPY_RESULT = re.compile(
+    r"""(?P<name>\w*Result)? [(\[] (?:\w+=)? (?P<r>-?\d\.[\de-]+|nan)
+        ,\ ? (?:\w+=)? (?P<p>\d[\d.e-]+|nan) [)\]]""",
+    re.VERBOSE,
+)
+_MISSING_MARK = re.compile(
     rf"(?:[-{MINUS_SIGNS}―_]+|NA|NaN|\+nan)[ *]*(?:NA)?|\.\s?[a-d^]|\(\s*[-{MINUS_SIGNS}]*\s*\)"
 )
 _REMARK = re.compile(
@@ -81,107 +103,172 @@ _REMARK = re.compile(
          | \(? n\s*=\s*\d+ \)?""",
     re.VERBOSE | re.IGNORECASE,
 )
-_LONGEST = 120
+_COUNT_WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,. ]\d{3}){1,4}")
+_COUNT_WITH_THREE_ZEROS = re.compile(r"\d\d+\.000")
+_NON_DIGIT = re.compile(r"\D")
+_DECIMAL_PLACES = re.compile(r"[.,·](\d+)")
 
 
 @lru_cache(maxsize=1 << 16)
 def parse_cell(text: str) -> Cell:
-    """One grammar for every format: a number, its marks, and what it has in brackets."""
+    """Return what a cell holds. The same grammar serves every file format.
+
+    For example, `-.23** (93)` is the marked number -0.23 with n = 93.
+    """
     if not text:
         return Cell(BLANK)
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_VALUE_LENGTH:
         return Cell(TEXT)
-    if (value := find_number(text)) is not None:
+    value = find_number(text)
+    if value is not None:
         return Cell(NUMBER, value)
-    bare = re.sub(r"np\.float\d\d\(([^()]*)\)", r"\1", re.sub(r"<br ?/?>", "\n", text))
-    bare = _MARKUP.sub("", _RAISED.sub("^", bare)).lstrip("'=").strip(' "\n')
-    if bold := _BOLD.fullmatch(bare):
-        bare = bold[2] + bold[3]
-    if bare.lower() in MISSING or _GAP.fullmatch(bare):
+
+    text = _remove_markup(text)
+    emphasis = _MARKDOWN_EMPHASIS.fullmatch(text)
+    if emphasis:
+        text = emphasis["inside"] + emphasis["after"]
+    if text.lower() in MISSING or _MISSING_MARK.fullmatch(text):
         return Cell(MISSING_VALUE)
-    if number := _tuple(bare) or _decorated(bare):
-        return number._replace(is_marked=True) if bold else number
-    return Cell(REMARK if _REMARK.fullmatch(bare) else TEXT)
+    cell = _parse_scipy_result(text) or _parse_annotated_number(text)
+    if cell is None:
+        return Cell(REMARK if _REMARK.fullmatch(text) else TEXT)
+    return cell._replace(is_marked=True) if emphasis else cell
 
 
-def _tuple(text: str) -> Cell | None:
-    if not (found := _TUPLE.fullmatch(text)):
+def _remove_markup(text: str) -> str:
+    """Remove what HTML, LaTeX, NumPy and spreadsheets add. A superscript becomes the mark `^`."""
+    text = _LINE_BREAK_TAG.sub("\n", text)
+    text = _NUMPY_SCALAR.sub(r"\1", text)
+    text = _SUPERSCRIPT.sub("^", text)
+    return _MARKUP.sub("", text).lstrip("'=").strip(' "\n')
+
+
+def _parse_scipy_result(text: str) -> Cell | None:
+    """Parse SciPy's `(r, p)`. Return None for other text, and for what may be an interval."""
+    match = _SCIPY_RESULT.fullmatch(text)
+    if not match:
         return None
-    r, p = find_number(found[2]), find_number(found[3])
+    r, p = find_number(match["r"]), find_number(match["p"])
     if r is None:
         return Cell(MISSING_VALUE)
-    is_no_interval = found[1] or len(found[2]) > 12 or (text[0] == "(" and r > (p or 0))
-    return Cell(NUMBER, r, p=p) if is_no_interval and text[0] != "[" else None
-
-
-def _decorated(text: str) -> Cell | None:
-    found = _NUMBER.fullmatch(text)
-    aside = _ASIDE_WORDS.sub("p", found["aside"] or "") if found else ""
-    if not found or re.search(r"[^\W\d]{3}", aside) or (found["minus"] and found["sign"]):
+    if text.startswith("["):
         return None
-    digits = found["plain"] or found["grouped"].replace(found["group"], "")
-    value = find_number((found["sign"] or found["minus"]) + digits)
+    # An interval has no name, has fewer digits, and has its larger end last.
+    if match["name"] or len(match["r"]) > _MAX_INTERVAL_END_LENGTH or r > (p or 0):
+        return Cell(NUMBER, r, p=p)
+    return None
+
+
+def _parse_annotated_number(text: str) -> Cell | None:
+    """Parse a number that has marks, brackets, an n or a p. Return None for other text."""
+    match = _ANNOTATED_NUMBER.fullmatch(text)
+    if not match:
+        return None
+    aside = _WORD_FOR_P.sub("p", match["aside"] or "")
+    if _THREE_LETTERS.search(aside):  # Any other word makes the cell a name: `1 (never)`.
+        return None
+    value = _read_value(match)
     if value is None:
         return None
-    # One bare value on a line below is p. More, or a sign or a star, show another group's r.
-    below = _ON_ITS_OWN_LINE.findall(aside)
-    if len(below) > 1 or any(sign or stars for sign, stars in below):
+    if _has_second_coefficient(aside):
         return Cell(REMARK)
-    size, p = _SIZE_ASIDE.search(aside), _P_ASIDE.search(aside)
-    n = int(found["df"]) + 2 if found["df"] else parse_size_cell(size[1]) if size else None
-    is_marked = bool(found["inner"] or found["marks"] or aside.endswith(tuple(_STARS)))
-    # A p of 0 or 1 in brackets is no sample size.
-    n = n if n and n > 1 else None
+    p_match = _P_IN_ASIDE.search(aside)
     return Cell(
-        NUMBER, value, n, is_marked, bool(found["bracket"]), find_number(p[1]) if p else None
+        NUMBER,
+        value,
+        n=_read_sample_size(match["df"], aside),
+        is_marked=bool(match["inner_marks"] or match["marks"] or aside.endswith(tuple(_STARS))),
+        is_bracketed=bool(match["bracket"]),
+        p=find_number(p_match[1]) if p_match else None,
     )
+
+
+def _read_value(match: re.Match[str]) -> float | None:
+    """Return the value of an annotated number, or None if it has a sign at both ends."""
+    if match["sign"] and match["trailing_minus"]:
+        return None
+    digits = match["plain"] or match["thousands"].replace(match["separator"], "")
+    return find_number(match["sign"] + match["trailing_minus"] + digits)
+
+
+def _has_second_coefficient(aside: str) -> bool:
+    """Return whether the lines under a number hold another group's r.
+
+    One bare value there is p. More values, a sign or a star show that it is not.
+    """
+    values = _VALUE_ON_NEW_LINE.findall(aside)
+    return len(values) > 1 or any(sign or stars for sign, stars in values)
+
+
+def _read_sample_size(df: str | None, aside: str) -> int | None:
+    """Return the n that the degrees of freedom imply, or else the n that follows the number."""
+    if df:
+        return int(df) + 2
+    match = _N_IN_ASIDE.search(aside)
+    n = parse_size_cell(match[1]) if match else None
+    if n is None or n <= 1:  # A 0 or a 1 in brackets is a p value.
+        return None
+    return n
+
+
+def parse_size_cell(text: str) -> int | None:
+    """Parse a count of cases, or return None. `1,205` and `1.205` are 1205; `205.000` is 205."""
+    if _COUNT_WITH_THOUSANDS.fullmatch(text) and not _COUNT_WITH_THREE_ZEROS.fullmatch(text):
+        return int(_NON_DIGIT.sub("", text))
+    value = parse_cell(text).value
+    return int(value) if value.is_integer() and value >= 0 else None
+
+
+def count_decimal_places(text: str) -> int:
+    """Count the decimal places of the first decimal number in the text."""
+    match = _DECIMAL_PLACES.search(text)
+    return len(match[1]) if match else 0
+
+
+def is_number_cell(text: str) -> bool:
+    return parse_cell(text).kind is NUMBER
+
+
+def is_text_cell(text: str) -> bool:
+    return parse_cell(text).kind is TEXT
 
 
 def is_fraction(text: str) -> bool:
+    """Return whether the cell is a number between -1 and 1, other than -1, 0 and 1."""
     return 0 < abs(parse_cell(text).value) < 1
 
 
+def is_integer(text: str) -> bool:
+    """Return whether the cell is only digits: `12`, but not `12.0` or `-12`."""
+    return text.isascii() and text.isdigit() and len(text) <= _MAX_INTEGER_DIGITS
+
+
 def is_diagonal_entry(text: str) -> bool:
-    """A 1, or a dash."""
-    return parse_cell(text).is_one or (
-        parse_cell(text).kind is MISSING_VALUE and not any(map(str.isalpha, text))
-    )
+    """Return whether the cell is a 1 or a dash, as on the diagonal of a matrix."""
+    cell = parse_cell(text)
+    return cell.is_one or (cell.kind is MISSING_VALUE and not any(map(str.isalpha, text)))
+
+
+# Rows and columns of cells
 
 
 def drop_blanks(texts: Iterable[str]) -> list[str]:
+    """Return the cells that are not empty."""
     return list(filter(None, texts))
 
 
 def parse_number_cells(texts: Iterable[str]) -> list[Cell]:
-    return [found for found in map(parse_cell, texts) if found.kind is NUMBER]
-
-
-def kind_of(texts: Iterable[str]) -> CellKind:
-    """Of a column: TEXT or NUMBER, whichever it has more of; BLANK if it has neither."""
-    kinds = [parse_cell(text).kind for text in texts]
-    words, numbers = kinds.count(TEXT), kinds.count(NUMBER)
-    return TEXT if words > numbers else NUMBER if numbers else BLANK
+    """Parse the cells, and return those that are numbers."""
+    return [cell for cell in map(parse_cell, texts) if cell.kind is NUMBER]
 
 
 def has_number(texts: Iterable[str]) -> bool:
     return any(parse_cell(text).kind is NUMBER for text in texts)
 
 
-def is_integer(text: str) -> bool:
-    """Written as one: 12, but not 12.0 or -12."""
-    return text.isascii() and text.isdigit() and len(text) < 16
-
-
-def parse_size_cell(text: str) -> int | None:
-    """A count of cases, in which 1,205 and 1.205 are thousands but 205.000 is not."""
-    if re.fullmatch(r"[1-9]\d{0,2}(?:[,. ]\d{3}){1,4}", text) and not re.fullmatch(
-        r"\d\d+\.000", text
-    ):
-        return int(re.sub(r"\D", "", text))
-    value = parse_cell(text).value
-    return int(value) if value.is_integer() and value >= 0 else None
-
-
-def count_decimal_places(text: str) -> int:
-    found = re.search(r"[.,·](\d+)", text)
-    return len(found[1]) if found else 0
+def classify_column(texts: Iterable[str]) -> CellKind:
+    """Return TEXT or NUMBER, whichever the column has more of, or BLANK if it has neither."""
+    kinds = [parse_cell(text).kind for text in texts]
+    if kinds.count(TEXT) > kinds.count(NUMBER):
+        return TEXT
+    return NUMBER if NUMBER in kinds else BLANK

@@ -1,118 +1,167 @@
-"""Captions and notes around the numbers, and what they state: n, and the kind of coefficient."""
+"""Recognize captions and notes, and read what they state: n, the coefficient and its controls."""
 
 import re
 from collections.abc import Iterable, Sequence
 
 from familywise.limits import MAX_N, MIN_N
 
-# Patterns are compiled on first use, which a bare list never makes.
-_PROSE = r"""(?ix)
+# Only the start of a line is examined, so that a very long line takes no time.
+_CAPTION_CHARACTERS = 60
+_PROSE_CHARACTERS = 200
+_CODE_CHARACTERS = 300
+MAX_NOTE_LENGTH = 2000
+
+# The patterns are strings, so that each is compiled on first use. A bare list needs none of them.
+_PROSE_START = r"""(?ix)
         [\s"'*_(\[=]* (?: (?:notes?|anmerkung(?:en)?|nota|source)[*_]*(?:[.:]|\s*$)
                        | (?:table|tabelle|tabla|tableau)\s+[A-Z]?\d
                        | (?:listwise\s+|total\s+)?(?:ns?|p|alpha|sample\s+size)[*_]*\s*[=<≤:] )
       | [\s"\\=]* [*†‡+] [\\*†‡+.\s]* (?:[*_]?p[*_]?\s*[<≤=]|.*signifi)
       | \s* (?:\#(?!n/?a\b|nv\b|num!|null!|div/|value!)|//|```)"""
-_SIZE = r"[1-9]\d{0,2}(?:[,.\u00a0\u202f ]\d{3})+(?!\d)|\d{1,12}"
-_STATED_N = rf"""(?x)
-         (?<![^\W_])
-         (?: (?P<letter>[Nn]|[Ss]ample\ [Ss]ize|[Nn]umber\ of\ observations)[*_]*(?:'?s)?[*_]*
-             (?: \s*[=:]\s* | \s+\[1\]\s+
-               | \s+(?:range[sd]?|ranging|varie[sd])\s+(?:from|between)\s+ )
-           | (?:\(obs|Number\ of\ obs(?:ervations)?|Observations) \s*[=:\s]\s* )
-         (?P<low>{_SIZE}) (?: \s*(?:[-–—]|to|and)\s* (?P<high>{_SIZE}) )? (?!\.?\d)"""
+_CAPTION_START = r"(?i)\W*(?:table|tabelle|tabla|tableau|tabel|tabela)\s+[A-Z]?\d"
+_NOTE_START = r"\W*Note"
 _CODE = r"\s*(?:>|\+|\. |In \[)|.*(?:<-|%>%|\|>|\) \+$|[a-z]\((?!N\b)[^()]*\bn ?=)"
-_CAPTION = r"(?i)\W*(?:table|tabelle|tabla|tableau|tabel|tabela)\s+[A-Z]?\d"
-_CORRELATION = r"""(?ix) [ck]orr?[eé]la[tcçzs] | _corr?\b
-                   | \b(?:pw|r|p)?corr?(?:\.test|_\w+|\d|r?(?:mat|tab|coef|plot)\w*)?\b
-                   | pearson | spearman | kendall | 相关 | 相關 | 相関 | 상관 | корреляц"""
+_WORD_FOR_CORRELATION = r"""(?ix) [ck]orr?[eé]la[tcçzs] | _corr?\b
+    | \b(?:pw|r|p)?corr?(?:\.test|_\w+|\d|r?(?:mat|tab|coef|plot)\w*)?\b
+    | pearson | spearman | kendall | 相关 | 相關 | 相関 | 상관 | корреляц"""
+
 _AUTHORS = {
     "pearson": "pearson|пирсон|ピアソン|皮[尔爾][逊森]|피어슨",
     "spearman": "spearman(?!.brown)|спирм[еэа]н|スピアマン|斯皮[尔爾]曼|스피어[만먼]",
     "kendall": "kendall|кендал|ケンドー?ル|肯德[尔爾]|켄[달들]",
 }
-_KINDS = rf"""(?ix) (?P<pearson> {_AUTHORS["pearson"]} )
+# The name of the group that matches is the kind of coefficient.
+_COEFFICIENT_KIND = rf"""(?ix) (?P<pearson> {_AUTHORS["pearson"]} )
     | (?P<spearman> {_AUTHORS["spearman"]} | (?<![a-z])rho(?![a-z]|\ ?=\ ?0\b(?!\.)) | ρ )
     | (?P<kendall> {_AUTHORS["kendall"]} | \bktau | (?<![a-z])tau[-_ ]?[ab](?![a-z])
                   | ^tau$ | \btau\W{0, 2}= | τ )"""
-_PARTIAL = r"""(?ix) \bpcorr?\b | \b(?:r|rho|corr?\w*)[_.]partial\b
+
+_PARTIAL_CORRELATION = r"""(?ix) \bpcorr?\b | \b(?:r|rho|corr?\w*)[_.]partial\b
     | correla\w+\ parcial | 偏相[关關関] | 편상관
     | (?<!semi)(?<!semi-) parti[ae]l\w*[\W_]* (?:(?:pearson|spearman|rank)\S*\ )?
       (?:[ck]or|r\b|rho)"""
-_CONTROLS = r"(?i)(?:controll(?:ing|ed)|adjust(?:ing|ed)) for:? ((?!multipl)[^.;()]{1,200})"
-_SIDES = {"lower": r"(?i)below|lower|under|bottom", "upper": r"(?i)above|upper|\btop"}
+_CONTROL_LIST = r"(?i)(?:controll(?:ing|ed)|adjust(?:ing|ed)) for:? ((?!multipl)[^.;()]{1,200})"
+_UNCOUNTED_CONTROLS = r"(?i)\b(?:all|other|covariates|variables|demographics)\b"
+_LIST_SEPARATOR = r",? and |,| & "
+_SAS_CONTROL_COUNT = r"\s*(\d{1,3}) +Partial Variables:"
+
+_TRIANGLE_WORDS = {"lower": r"(?i)below|lower|under|bottom", "upper": r"(?i)above|upper|\btop"}
+_CLAUSE_SEPARATOR = r"[;,.] | and | while | whereas "
+
+_COUNT = r"[1-9]\d{0,2}(?:[,.\u00a0\u202f ]\d{3})+(?!\d)|\d{1,12}"
+_STATED_N = rf"""(?x)
+         (?<![^\W_])
+         (?: (?P<symbol>[Nn]|[Ss]ample\ [Ss]ize|[Nn]umber\ of\ observations)[*_]*(?:'?s)?[*_]*
+             (?: \s*[=:]\s* | \s+\[1\]\s+
+               | \s+(?:range[sd]?|ranging|varie[sd])\s+(?:from|between)\s+ )
+           | (?:\(obs|Number\ of\ obs(?:ervations)?|Observations) \s*[=:\s]\s* )
+         (?P<low>{_COUNT}) (?: \s*(?:[-–—]|to|and)\s* (?P<high>{_COUNT}) )? (?!\.?\d)"""
+_NON_DIGIT = r"\D"
 
 
 def is_prose(line: str) -> bool:
-    """Whether the line starts as a caption, a note or a comment does."""
-    return line.lstrip()[:1] not in "-.0123456789" and bool(re.match(_PROSE, line.lstrip()[:200]))
+    """Return whether the line starts as a caption, a note or a comment does."""
+    line = line.lstrip()
+    if not line or line[0] in "-.0123456789":  # A line of numbers is ruled out with no pattern.
+        return False
+    return bool(re.match(_PROSE_START, line[:_PROSE_CHARACTERS]))
 
 
 def is_caption(line: str) -> bool:
-    return bool(re.match(_CAPTION, line[:60]))
+    """Return whether the line starts with the number of a table, such as `Table 2`."""
+    return bool(re.match(_CAPTION_START, line[:_CAPTION_CHARACTERS]))
 
 
 def is_code(line: str) -> bool:
-    return bool(re.match(_CODE, line[:300]))
+    """Return whether the line is a command of R, Stata or IPython, and not its output."""
+    return bool(re.match(_CODE, line[:_CODE_CHARACTERS]))
 
 
 def has_word_for_correlation(line: str) -> bool:
-    return bool(re.search(_CORRELATION, line))
+    return bool(re.search(_WORD_FOR_CORRELATION, line))
 
 
 def find_stated_kind(lines: Iterable[str]) -> str | None:
-    """The first kind of coefficient that is named."""
-    found = (match for line in lines for match in re.finditer(_KINDS, line))
-    return next((match.lastgroup for match in found), None)
+    """Return the first kind of coefficient that the lines name, by its author or its symbol."""
+    for line in lines:
+        match = re.search(_COEFFICIENT_KIND, line)
+        if match:
+            return match.lastgroup
+    return None
 
 
-def kinds_named(lines: Iterable[str]) -> set[str]:
+def find_named_kinds(lines: Iterable[str]) -> set[str]:
+    """Return every kind of coefficient whose author the lines name."""
     text = " ".join(lines).lower()
     return {kind for kind, author in _AUTHORS.items() if re.search(author, text)}
 
 
 def count_stated_controls(lines: Sequence[str]) -> int | None:
-    """How many variables are controlled; None if it says only that they are partial."""
+    """Return how many variables the lines say are controlled for, which is usually 0.
+
+    None means that the correlations are partial, but the number of controls is not given.
+    """
     for line in lines:
-        listed = re.search(_CONTROLS, line)
-        if listed and (has_word_for_correlation(line) or re.match(r"\W*Note", line)):
-            is_counted = not re.search(
-                r"(?i)\b(?:all|other|covariates|variables|demographics)\b", listed[1]
-            )
-            return len(re.split(r",? and |,| & ", listed[1])) if is_counted else None
-        if counted := re.match(r"\s*(\d{1,3}) +Partial Variables:", line):
-            return int(counted[1])
-    return None if any(re.search(_PARTIAL, line) for line in lines) else 0
+        controls = re.search(_CONTROL_LIST, line)
+        if controls and (has_word_for_correlation(line) or re.match(_NOTE_START, line)):
+            if re.search(_UNCOUNTED_CONTROLS, controls[1]):
+                return None
+            return len(re.split(_LIST_SEPARATOR, controls[1]))
+        count = re.match(_SAS_CONTROL_COUNT, line)
+        if count:
+            return int(count[1])
+    if any(re.search(_PARTIAL_CORRELATION, line) for line in lines):
+        return None
+    return 0
 
 
 def select_triangle_notes(lines: Sequence[str], side: str) -> list[str]:
-    """The lines without their clauses on the other triangle, and those on this one first."""
-    other = _SIDES["upper" if side == "lower" else "lower"]
+    """Return the parts of the notes that apply to the "lower" or "upper" triangle of a matrix.
+
+    Clauses about the other triangle are dropped, and those that name this one come first.
+    """
+    this_side = _TRIANGLE_WORDS[side]
+    other_side = _TRIANGLE_WORDS["upper" if side == "lower" else "lower"]
     clauses: list[str] = []
     for line in lines:
-        is_of_both = all(re.search(words, line) for words in _SIDES.values())
-        clauses += re.split(r"[;,.] | and | while | whereas ", line) if is_of_both else [line]
-    own = [clause for clause in clauses if not re.search(other, clause)]
-    return sorted(own, key=lambda clause: not re.search(_SIDES[side], clause))
+        if re.search(this_side, line) and re.search(other_side, line):
+            clauses += re.split(_CLAUSE_SEPARATOR, line)
+        else:
+            clauses.append(line)
+    relevant = [clause for clause in clauses if not re.search(other_side, clause)]
+    return sorted(relevant, key=lambda clause: not re.search(this_side, clause))
 
 
 def find_stated_n(lines: Iterable[str]) -> tuple[int | None, str]:
-    """The sample size in these notes, and a remark on where it came from or why there is none."""
-    found = [
-        match
-        for line in lines
-        for match in re.finditer(_STATED_N, line[:2000])
-        if not is_code(line)
-    ]
-    # By convention N is the whole sample and n a part of it.
-    found = [match for match in found if match["letter"] == "N"] or found
-    ranges = {
-        tuple(sorted(int(re.sub(r"\D", "", size)) for size in match.group("low", "high") if size))
-        for match in found
-    }
-    if len(ranges) != 1:
-        sizes = ", ".join(str(sizes[0]) for sizes in sorted(ranges))
-        return None, f"its notes give several sample sizes ({sizes})" if ranges else ""
-    n, *high = ranges.pop()
+    """Return the sample size that the notes state, with a remark on its source or its absence.
+
+    For a range, such as `ns = 80 to 85`, it is the lower end.
+    """
+    ranges = _find_size_ranges(lines)
+    if not ranges:
+        return None, ""
+    if len(ranges) > 1:
+        sizes = ", ".join(str(ends[0]) for ends in sorted(ranges))
+        return None, f"its notes give several sample sizes ({sizes})"
+    n, *upper_end = ranges.pop()
     if not MIN_N <= n <= MAX_N:
         return None, f"its note gives n = {n}, which is not from {MIN_N} to {MAX_N:,}"
-    return n, "the smallest in its note" if high else "from its note"
+    if upper_end:
+        return n, "the smallest in its note"
+    return n, "from its note"
+
+
+def _find_size_ranges(lines: Iterable[str]) -> set[tuple[int, ...]]:
+    """Return the distinct sample sizes in the lines, each as `(n,)` or `(low, high)`."""
+    matches: list[re.Match[str]] = []
+    for line in lines:
+        in_line = list(re.finditer(_STATED_N, line[:MAX_NOTE_LENGTH]))
+        if in_line and not is_code(line):
+            matches += in_line
+    # By convention N is the whole sample, and n is a part of it.
+    whole_sample = [match for match in matches if match["symbol"] == "N"]
+    ranges = set()
+    for match in whole_sample or matches:
+        ends = [int(re.sub(_NON_DIGIT, "", end)) for end in match.group("low", "high") if end]
+        ranges.add(tuple(sorted(ends)))
+    return ranges

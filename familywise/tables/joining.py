@@ -1,11 +1,15 @@
-"""Joining the parts of one table: wrapped columns, a new page's rows, and its table of n."""
+"""Join the blocks that are parts of one table: wrapped columns, a new page's rows, a table of n.
+
+The *stub* of a table is the columns on its left that name the rows.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from familywise.formats.grid import Row
 from familywise.grammar import names
@@ -16,203 +20,302 @@ from familywise.grammar.cells import (
     drop_blanks,
     has_number,
     is_integer,
-    parse_cell,
+    is_number_cell,
     parse_size_cell,
 )
 from familywise.tables.blocks import Block
 
-_Key = tuple[str, str]  # a row's variable, and which of that variable's rows it is
-_OF_SIZES = re.compile(r"(?i)^\W*n\W*$|\$n\b|sample|observations|number of|pairwise|\bn\b")
+_MAX_JOINED_ROWS = 20_000  # each new part is compared with every row, which would take too long
+_MAX_DROPPED_VARIABLES = 2  # a later part may have new rows if it lacks no more of the old ones
+_CAPTION_LINES = 2  # the nearest line and the title, either of which may say "continued"
+_HEADER_SEARCH_LINES = 3  # the first row, and the two lines that pandas may print above it
+_TABLES_BEFORE_SIZES = 3  # tables of p and the like may stand between r and its table of n
+
+_TITLE_OF_SIZES = re.compile(r"(?i)^\W*n\W*$|\$n\b|sample|observations|number of|pairwise|\bn\b")
 _CONTINUED = re.compile(r"(?i)continued|cont\.|cont'd")
 
 
 def join_blocks(blocks: list[Block]) -> list[Block]:
-    runs: list[_Run] = []
+    """Return the whole tables, each with the sample sizes that a neighboring table gives."""
+    joiners: list[_TableJoiner] = []
     for block in blocks:
-        if not (runs and runs[-1].takes(block)):
-            runs.append(_Run(block))
-    wholes = [run.whole() for run in runs]
-    for at, block in enumerate(wholes):
-        if _holds_sizes(block):
-            near = [*reversed(wholes[max(0, at - 3) : at]), *wholes[at + 1 : at + 2]]
-            for other in near:
-                if (
-                    drop_blanks(other.header[1:]) == drop_blanks(block.header[1:])
-                    and not other.sizes
-                ):
-                    other.sizes = block
-    for above, block in pairwise(wholes):
-        block.n_above = _common_size(above, block)
-    return wholes
+        if joiners and joiners[-1].try_to_add(block):
+            continue
+        joiners.append(_TableJoiner(block))
+    tables = [joiner.build_block() for joiner in joiners]
+    _attach_tables_of_sizes(tables)
+    for above, table in pairwise(tables):
+        table.n_above = _read_common_size(above, table)
+    return tables
 
 
-class _Run:
-    """A table as its parts are added."""
+class _RowKey(NamedTuple):
+    """Identifies a row across the parts of a wrapped table."""
+
+    variable: str
+    statistic: str  # which of the variable's rows it is, if it has several
+
+
+class _RowNames:
+    """The names and the numbers of a table's rows, for looking up other names among them."""
+
+    def __init__(self, keys: list[_RowKey]) -> None:
+        self.name_keys = {names.make_name_key(key.variable) for key in keys}
+        self._numbers = {names.split_numbering(key.variable)[0] for key in keys} - {None}
+
+    def has_row(self, row_name: str) -> bool:
+        """Return whether a row has the same name as this one, or starts with the same number."""
+        number, _ = names.split_numbering(row_name)
+        return names.make_name_key(row_name) in self.name_keys or number in self._numbers
+
+    def count_columns_with_rows(self, column_names: Iterable[str]) -> int:
+        """Count the columns that are named after a row, by its name or by its bare number."""
+        return sum(
+            names.make_name_key(name) in self.name_keys
+            or names.parse_bare_number(name) in self._numbers
+            for name in column_names
+        )
+
+
+class _TableJoiner:
+    """A table that grows as its later parts are added.
+
+    The methods named `try_to_...` return whether the block fitted, and change nothing if not.
+    """
 
     def __init__(self, first: Block) -> None:
-        self._first, self._latest = first, first
-        self._header, self._rows, self._notes = list(first.header), list(first.rows), first.notes
-        self._stub = _stub_width(first)
-        self._wraps: dict[int, dict[int, int]] = {}
-        self._parts = 1
+        self._first = first
+        self._latest = first
+        self._header = list(first.header)
+        self._rows = list(first.rows)
+        self._notes = list(first.notes)
+        self._stub_width = _measure_stub(first)
+        self._wraps: dict[int, dict[int, int]] = {}  # as in Block
 
-    def whole(self) -> Block:
-        if self._parts == 1:
+    def build_block(self) -> Block:
+        """Return all the parts as one block."""
+        if self._latest is self._first:
             return self._first
-        first = self._first
-        rows = [
-            Row(line, cells + [""] * (len(self._header) - len(cells))) for line, cells in self._rows
-        ]
+        width = len(self._header)
+        rows = [Row(line, cells + [""] * (width - len(cells))) for line, cells in self._rows]
         return replace(
-            first, header=self._header, rows=rows, spanners=[], notes=self._notes, wraps=self._wraps
+            self._first,
+            header=self._header,
+            rows=rows,
+            spanners=[],
+            notes=self._notes,
+            wraps=self._wraps,
         )
 
-    def takes(self, block: Block) -> bool:
-        heads, own = (
-            drop_blanks(self._header[self._stub :]),
-            drop_blanks(block.header[_stub_width(block) :]),
-        )
-        if not (heads and own) or len(self._rows) > 20_000:
+    def try_to_add(self, block: Block) -> bool:
+        """Add the block if it is the next part of this table."""
+        if not self._try_to_add_cells(block):
             return False
-        named = {names.make_name_key(name) for name, _ in _keys(self._rows, self._stub)}
-        numbers = {names.split_numbering(name)[0] for name, _ in _keys(self._rows, self._stub)} - {
-            None
-        }
+        self._latest = block
+        self._notes += block.notes
+        return True
 
-        def are_rows(heads: list[str]) -> list[bool]:
-            return [
-                names.make_name_key(head) in named or names.parse_bare_number(head) in numbers
-                for head in heads
-            ]
+    def _try_to_add_cells(self, block: Block) -> bool:
+        """Decide from the headers and captions whether the block has more rows or more columns."""
+        columns = drop_blanks(self._header[self._stub_width :])
+        new_columns = drop_blanks(block.header[_measure_stub(block) :])
+        if not columns or not new_columns or len(self._rows) > _MAX_JOINED_ROWS:
+            return False
+        row_names = _RowNames(_make_row_keys(self._rows, self._stub_width))
 
-        said = [line for line in block.caption if line not in self._latest.caption]
-        is_continued = any(map(_CONTINUED.search, block.caption[:2]))
-        is_unbroken = not said or is_continued or any(map(_CONTINUED.search, said))
-        if self._head_line().rstrip().endswith("\\") and is_unbroken:
-            is_added = self._add_columns(block)
-        elif block.header == self._latest.header:
-            may_go_on = is_continued or (is_unbroken and not all(are_rows(heads)))
-            is_added = may_go_on and self._add_rows(block, named)
-        elif set(heads).isdisjoint(own):
-            is_matrix = any(are_rows(heads)) and all(are_rows(own))
-            is_square = sum(are_rows(heads)) >= len(named) > 1
-            is_same_kind = any(are_rows(heads)) == any(are_rows(own))
-            is_added = (
-                is_matrix or (is_unbroken and is_same_kind and not is_square)
-            ) and self._add_columns(block)
-        else:
-            is_added = False
-        if is_added:
-            self._parts, self._latest, self._notes = (
-                self._parts + 1,
-                block,
-                self._notes + block.notes,
-            )
-        return is_added
+        new_caption = [line for line in block.caption if line not in self._latest.caption]
+        is_continued = _has_word_continued(block.caption[:_CAPTION_LINES])
+        is_unbroken = not new_caption or is_continued or _has_word_continued(new_caption)
+        if is_unbroken and _is_wrapped_by_pandas(self._latest):
+            return self._try_to_add_columns(block)
+        if block.header == self._latest.header:
+            is_complete = row_names.count_columns_with_rows(columns) == len(columns)
+            if is_continued or (is_unbroken and not is_complete):
+                return self._try_to_add_page(block, row_names)
+            return False
+        if _are_further_columns(columns, new_columns, row_names, is_unbroken):
+            return self._try_to_add_columns(block)
+        return False
 
-    def _head_line(self) -> str:
-        """pandas ends it with a backslash if more columns follow."""
-        lines, first = self._latest.grid.lines, self._latest.rows[0].line
-        return next((line for line in lines[max(0, first - 3) : first] if "\\" in line), "")
-
-    def _add_rows(self, block: Block, named: set[str]) -> bool:
-        """A header that is repeated on a new page; but not one over the same rows again."""
-        if self._header != block.header:  # of a later part of a wrapped table
-            return self._add_columns(
-                block, start=len(self._header) - block.width + _stub_width(block)
-            )
-        valued = [row for row in block.rows if has_number(row.cells)]
-        known = {names.split_numbering(name)[0] for name, _ in _keys(self._rows, self._stub)} - {
-            None
-        }
-        for name, _ in _keys(valued, self._stub):
-            if names.make_name_key(name) in named or names.split_numbering(name)[0] in known:
-                return False
+    def _try_to_add_page(self, block: Block, row_names: _RowNames) -> bool:
+        """Add the rows under a header that a new page repeats, unless they are the same rows."""
+        if block.header != self._header:  # The page continues a later part of a wrapped table.
+            value_columns = block.width - _measure_stub(block)
+            return self._try_to_add_columns(block, start=len(self._header) - value_columns)
+        rows_with_numbers = [row for row in block.rows if has_number(row.cells)]
+        new_keys = _make_row_keys(rows_with_numbers, self._stub_width)
+        if any(row_names.has_row(key.variable) for key in new_keys):
+            return False
         self._rows += block.rows
         return True
 
-    def _add_columns(self, block: Block, start: int | None = None) -> bool:
-        """Further columns for the same rows."""
-        stub = _stub_width(block)
-        keys, own = list(_keys(self._rows, self._stub)), list(_keys(block.rows, stub))
-        place = {key: at for at, key in enumerate(keys)}
-        variables = {name for (name, _), row in zip(own, block.rows) if has_number(row.cells)}
-        shared = variables & {name for name, _ in keys}
-        if not stub or len(place) < len(keys):  # Rows without names must be as many.
-            if len(own) != len(keys) or (stub and own != keys):
-                return False
-            place, own = (
-                {("", str(at)): at for at in range(len(keys))},
-                [("", str(at)) for at in range(len(keys))],
-            )
-        elif len(shared) < min(len(variables), len({name for name, _ in keys}) - 2) or not shared:
+    def _try_to_add_columns(self, block: Block, start: int | None = None) -> bool:
+        """Add further columns to the same rows.
+
+        With `start`, the columns exist already from that index on, and their cells must be empty.
+        """
+        stub_width = _measure_stub(block)
+        targets = self._match_rows(block, stub_width)
+        if targets is None:
             return False
         if start is None:
             start = len(self._header)
-            self._header += block.header[stub:]
-        elif any(key in place and any(self._rows[place[key]].cells[start:]) for key in own):
+            self._header += block.header[stub_width:]
+        elif any(any(self._rows[index].cells[start:]) for index in targets if index is not None):
             return False
-        later: dict[int, list[Row]] = {}  # rows that only this part has, after the row they follow
-        at = len(keys) - 1
-        for key, row in zip(own, block.rows):
-            at = place.get(key, at)
-            line, cells = self._rows[at] if key in place else (row.line, row.cells[:stub])
-            whole = Row(line, (cells + [""] * start)[:start] + row.cells[stub:])
-            self._wraps.setdefault(line, {})[start] = row.line
-            if key in place:
-                self._rows[at] = whole
-            else:
-                later.setdefault(at, []).append(whole)
-        self._rows = [new for at, row in enumerate(self._rows) for new in (row, *later.get(at, ()))]
+        self._merge_rows(block.rows, targets, stub_width, start)
         return True
 
+    def _match_rows(self, block: Block, stub_width: int) -> list[int | None] | None:
+        """Return, for each row of the block, the index of the same row here, or None if it is new.
 
-def _stub_width(block: Block) -> int:
-    """The columns on the left that name the rows."""
-    if not block.header[0] and all(map(is_integer, block.get_column_texts(0))):
-        is_named = block.kinds[1:2] == [TEXT] and not block.header[1]
-        return 1 + is_named
-    return next(
-        (
-            at
-            for at, kind in enumerate(block.kinds)
-            if kind is NUMBER or (kind is BLANK and block.header[at])
-        ),
-        block.width,
-    )
+        The result itself is None if the block has other rows than this table.
+        """
+        keys = _make_row_keys(self._rows, self._stub_width)
+        new_keys = _make_row_keys(block.rows, stub_width)
+        index_of_key = {key: index for index, key in enumerate(keys)}
+        if stub_width == 0 or len(index_of_key) < len(keys):
+            # Rows that have no distinct names are matched in order, so they must be as many.
+            are_same_rows = len(new_keys) == len(keys) if stub_width == 0 else new_keys == keys
+            return list(range(len(keys))) if are_same_rows else None
+
+        variables = {key.variable for key in keys}
+        new_variables = {
+            key.variable for key, row in zip(new_keys, block.rows) if has_number(row.cells)
+        }
+        needed = min(len(new_variables), len(variables) - _MAX_DROPPED_VARIABLES)
+        if len(variables & new_variables) < max(1, needed):
+            return None
+        return [index_of_key.get(key) for key in new_keys]
+
+    def _merge_rows(
+        self, new_rows: list[Row], targets: list[int | None], stub_width: int, start: int
+    ) -> None:
+        """Write the values of each new row into its target row, from column `start` on.
+
+        A row that has no target is inserted after the target of the row before it.
+        """
+        inserted_after: dict[int, list[Row]] = {}
+        latest_target = len(self._rows) - 1
+        for row, target in zip(new_rows, targets):
+            if target is None:
+                line, left = row.line, row.cells[:stub_width]
+            else:
+                line, left = self._rows[target]
+            merged = Row(line, (left + [""] * start)[:start] + row.cells[stub_width:])
+            self._wraps.setdefault(line, {})[start] = row.line
+            if target is None:
+                inserted_after.setdefault(latest_target, []).append(merged)
+            else:
+                self._rows[target] = merged
+                latest_target = target
+        rows = []
+        for index, row in enumerate(self._rows):
+            rows.append(row)
+            rows += inserted_after.get(index, [])
+        self._rows = rows
 
 
-def _keys(rows: list[Row], stub: int) -> Iterator[_Key]:
-    name = ""
+def _has_word_continued(lines: list[str]) -> bool:
+    return any(map(_CONTINUED.search, lines))
+
+
+def _is_wrapped_by_pandas(block: Block) -> bool:
+    """Return whether the header ends with the backslash by which pandas says that more follows."""
+    first_line = block.rows[0].line
+    for line in block.grid.lines[max(0, first_line - _HEADER_SEARCH_LINES) : first_line]:
+        if "\\" in line:
+            return line.rstrip().endswith("\\")
+    return False
+
+
+def _are_further_columns(
+    columns: list[str], new_columns: list[str], row_names: _RowNames, is_unbroken: bool
+) -> bool:
+    """Return whether the new columns continue the old. `is_unbroken` means no new caption came."""
+    if not set(columns).isdisjoint(new_columns):
+        return False
+    with_rows = row_names.count_columns_with_rows(columns)
+    new_with_rows = row_names.count_columns_with_rows(new_columns)
+    is_rest_of_matrix = with_rows > 0 and new_with_rows == len(new_columns)
+    if is_rest_of_matrix:
+        return True
+    is_already_square = with_rows >= len(row_names.name_keys) > 1
+    is_same_layout = (with_rows > 0) == (new_with_rows > 0)
+    return is_unbroken and is_same_layout and not is_already_square
+
+
+def _measure_stub(block: Block) -> int:
+    """Count the columns on the left that name the rows."""
+    has_row_numbers = not block.header[0] and all(map(is_integer, block.get_column_texts(0)))
+    if has_row_numbers:
+        has_names_too = block.kinds[1:2] == [TEXT] and not block.header[1]
+        return 2 if has_names_too else 1
+    for column, kind in enumerate(block.kinds):
+        if kind is NUMBER or (kind is BLANK and block.header[column]):
+            return column
+    return block.width
+
+
+def _make_row_keys(rows: list[Row], stub_width: int) -> list[_RowKey]:
+    """Return the key of each row. A row that names no variable belongs to the one above it."""
+    keys = []
+    variable = ""
     for row in rows:
-        labels = drop_blanks(row.cells[:stub])
-        is_statistic = bool(labels) and stub > 1 and names.find_role(labels[-1]) is not None
-        own = labels[:-1] if is_statistic else labels
-        name = " ".join(own) or name
-        if is_statistic or own:
-            yield name, labels[-1] if is_statistic else ""
+        labels = drop_blanks(row.cells[:stub_width])
+        if not labels:
+            are_integers = all(map(is_integer, drop_blanks(row.cells[stub_width:])))
+            statistic = "n" if are_integers else "p"
+        elif stub_width > 1 and names.find_role(labels[-1]) is not None:
+            statistic = labels.pop()
         else:
-            yield name, "n" if all(map(is_integer, drop_blanks(row.cells[stub:]))) else "p"
+            statistic = ""
+        if labels:
+            variable = " ".join(labels)
+        keys.append(_RowKey(variable, statistic))
+    return keys
 
 
-def _holds_sizes(block: Block) -> bool:
-    texts = [
-        text for row in block.sample for text in row.cells[1:] if parse_cell(text).kind is NUMBER
-    ]
-    is_titled = any(map(_OF_SIZES.search, [*block.caption[:1], block.header[0]]))
-    return (
-        is_titled
-        and all(parse_size_cell(text) is not None for text in texts)
-        and any((parse_size_cell(text) or 0) > 2 for text in texts)
-    )
+# Sample sizes in a table of their own
 
 
-def _common_size(descriptives: Block, block: Block) -> int | None:
-    """SPSS and SAS give each variable's N in a table of its own, before the matrix."""
-    heads = list(map(names.make_name_key, descriptives.header))
-    column = next((at for at, head in enumerate(heads) if head in ("n", "analysisn")), None)
-    variables = set(descriptives.get_column_texts(0)) if column else set()
-    if not column or len(variables) < 2 or not variables <= set(block.header):
+def _attach_tables_of_sizes(tables: list[Block]) -> None:
+    """Give each table of n to the tables near it that have the same columns."""
+    for index, sizes in enumerate(tables):
+        if not _is_table_of_sizes(sizes):
+            continue
+        before = tables[max(0, index - _TABLES_BEFORE_SIZES) : index]
+        after = tables[index + 1 : index + 2]
+        for table in before + after:
+            if table.sizes is None and drop_blanks(table.header[1:]) == drop_blanks(
+                sizes.header[1:]
+            ):
+                table.sizes = sizes
+
+
+def _is_table_of_sizes(block: Block) -> bool:
+    """Return whether the title or the corner speaks of n, and all the numbers are counts."""
+    if not any(map(_TITLE_OF_SIZES.search, [*block.caption[:1], block.header[0]])):
+        return False
+    texts = [text for row in block.sample for text in row.cells[1:] if is_number_cell(text)]
+    sizes = [size for size in map(parse_size_cell, texts) if size is not None]
+    # A correlation needs more than two cases.
+    return len(sizes) == len(texts) and any(size > 2 for size in sizes)
+
+
+def _read_common_size(descriptives: Block, matrix: Block) -> int | None:
+    """Return the N that a table of descriptives gives to every variable of the matrix, or None.
+
+    SPSS and SAS print such a table before the matrix.
+    """
+    keys = [names.make_name_key(name) for name in descriptives.header]
+    n_column = next((column for column, key in enumerate(keys) if key in ("n", "analysisn")), None)
+    if n_column is None or n_column == 0:
         return None
-    sizes = set(map(parse_size_cell, descriptives.get_column_texts(column)))
-    return sizes.pop() if len(sizes) == 1 and variables >= set(block.header[2:]) - {""} else None
+    variables = set(descriptives.get_column_texts(0))
+    # The first two cells of the matrix's header may be its stub.
+    required = set(drop_blanks(matrix.header[2:]))
+    if len(variables) < 2 or not required <= variables <= set(matrix.header):
+        return None
+    sizes = set(map(parse_size_cell, descriptives.get_column_texts(n_column)))
+    return sizes.pop() if len(sizes) == 1 else None
