@@ -13,7 +13,7 @@ from familywise.family import Family
 from printers import devices
 from printers.devices import DeviceError
 from printers.layout import Layout, Style
-from printers.registry import load_layout
+from printers.registry import load_layout, load_simulation_layout
 from printers.reports.brophy import TITLE
 from printers.terminal import console, inputs, outputs, progress, questions, signals
 from printers.terminal.arguments import parse_arguments
@@ -137,7 +137,7 @@ def run_simulation(options: Options) -> None:
     console.note(*population.notes)
     with progress.show_bar("Simulating") as advance:
         rates = simulation.simulate(population, options.simulation_options, advance)
-    make_document = load_layout(options.report, options.format)
+    make_document = load_simulation_layout(options.format)
     style = Style(options.format, options.title)
     document = make_document(population, options.simulation_options, rates, style)
     console.note(*document.notes)

@@ -9,7 +9,9 @@ imported inside the function that first needs them, and not at the top of a modu
 - each report, writer and figure (printers/registry.py)
 - rich and prompt_toolkit (printers/terminal/)
 
-For the same reason, classes on the 1988 path are named tuples: dataclasses are slow to import.
+For the same reason, modules on the 1988 path use named tuples, since dataclasses are slow to
+import. They do not quote the annotations of those tuples, nor import `annotations` from
+`__future__`, as each quoted one is compiled. And they leave seldom used patterns uncompiled.
 """
 
 import atexit

@@ -3,8 +3,6 @@
 `registry.py` lists the layouts.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -120,33 +118,15 @@ class ComposedLayout(Layout):
         return self._cached_document
 
 
-if TYPE_CHECKING:
-    from typing import Protocol, overload
+LayoutFactory = Callable[[Family, Plan, PValues, Style], Layout]  # usually a subclass of Layout
+# Makes a binary document from the text of a report and its title.
+Converter = Callable[[Iterable[str], str], Document]
 
+if TYPE_CHECKING:
     from familywise.results import Simulation
     from familywise.stats.simulation import SimulationOptions
 
-    # Usually a subclass of Layout.
-    LayoutFactory = Callable[[Family, Plan, PValues, Style], Layout]
     # A simulation has no sections, so its layout is a function. The family is the population.
     SimulationLayout = Callable[[Family, SimulationOptions, Simulation, Style], Document]
-    # Makes a binary document from the text of a report and its title.
-    Converter = Callable[[Iterable[str], str], Document]
-
-    class EitherLayout(Protocol):
-        """A `LayoutFactory` or a `SimulationLayout`. The caller knows which it asked for."""
-
-        @overload
-        def __call__(
-            self, family: Family, plan: Plan, p_values: PValues, style: Style, /
-        ) -> Layout: ...
-
-        @overload
-        def __call__(
-            self,
-            population: Family,
-            options: SimulationOptions,
-            result: Simulation,
-            style: Style,
-            /,
-        ) -> Document: ...
+else:  # Those modules are slow to import.
+    SimulationLayout = Callable

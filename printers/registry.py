@@ -4,18 +4,14 @@ To add a report, write a `Layout`, give it a loader below, and add it to `REPORT
 format, add it to `FORMATS` and to the `layouts` of each report that offers it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from familywise.analysis import OWN_N, Plan
 from familywise.stats.procedures import PROCEDURES
+from printers.layout import Converter, LayoutFactory, SimulationLayout
 
-if TYPE_CHECKING:
-    from printers.layout import Converter, EitherLayout, LayoutFactory, SimulationLayout
-
-    LayoutLoader = Callable[[], LayoutFactory | SimulationLayout]
+LayoutLoader = Callable[[], LayoutFactory | SimulationLayout]
 
 
 class Format(NamedTuple):
@@ -46,22 +42,28 @@ class Report(NamedTuple):
     takes_one_procedure: bool = False  # --procedure may name any procedure, but only one
 
 
-def load_layout(report: Report, format_name: str) -> EitherLayout:
-    """Import and return the layout that writes a report in a format.
-
-    The result is a `SimulationLayout` for `SIMULATION`, and otherwise a `LayoutFactory`.
-    """
+def load_layout(report: Report, format_name: str) -> LayoutFactory:
+    """Import and return the layout that writes one of the REPORTS in a format."""
     entry = report.layouts[format_name]
     if not isinstance(entry, Converted):
-        return cast("EitherLayout", entry())
+        return cast(LayoutFactory, entry())
 
     from printers.writers import conversion
 
-    convert = entry.load_converter()
     source = load_layout(report, entry.format)
-    if report is SIMULATION:
-        return cast("EitherLayout", conversion.convert_simulation(source, entry.format, convert))
-    return cast("EitherLayout", conversion.convert_report(source, entry.format, convert))
+    return conversion.convert_report(source, entry.format, entry.load_converter())
+
+
+def load_simulation_layout(format_name: str) -> SimulationLayout:
+    """Import and return the function that writes a simulation's results in a format."""
+    entry = SIMULATION.layouts[format_name]
+    if not isinstance(entry, Converted):
+        return cast(SimulationLayout, entry())
+
+    from printers.writers import conversion
+
+    source = load_simulation_layout(entry.format)
+    return conversion.convert_simulation(source, entry.format, entry.load_converter())
 
 
 # Each loader imports its module only when called, so that a run pays only for what it writes.

@@ -1,7 +1,5 @@
 """Fit text and tables to the 80 columns of a line printer."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence

@@ -137,10 +137,10 @@ def test_a_singular_matrix_that_was_rounded_gets_none():
 
 
 def test_an_empty_plan_needs_no_n():
-    assert Analysis(read(MATRIX), Plan()).at(0.05) == (0.05, None, None, [])
+    assert Analysis(read(MATRIX), Plan()).run(0.05) == (0.05, None, None, [])
 
 
 def test_only_holms_procedure_has_stages():
     family = make_family(n=30)
-    assert Analysis(family, Plan(OWN_N, ["holm"])).at(0.05).stages.significant == [1]
-    assert Analysis(family, Plan(OWN_N, ["hommel"])).at(0.05).staged is None
+    assert Analysis(family, Plan(OWN_N, ["holm"])).run(0.05).stages.significant == [1]
+    assert Analysis(family, Plan(OWN_N, ["hommel"])).run(0.05).staged is None

@@ -75,6 +75,13 @@ def convert_texts(texts: Sequence[str], decimal: str = "") -> Chunk:
     return make_text_chunk(code_of, codes)
 
 
+def convert_stored_texts(texts: Sequence[str], as_spelled: bool) -> Chunk:
+    """Return a data file's text column: as it is spelled, or else as numbers if it holds them."""
+    if as_spelled:
+        return convert_texts(texts)
+    return convert_texts(texts, decimal=".")
+
+
 def _parse_plain_numbers(texts: Sequence[str], decimal: str) -> Floats | None:
     """Return the cells as floats, or None if any is neither a finite number nor missing."""
     joined = "\0".join(texts)

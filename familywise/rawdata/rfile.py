@@ -22,7 +22,7 @@ from familywise.rawdata.chunks import (
     StoredColumns,
     ValueLabels,
     convert_array,
-    convert_texts,
+    convert_stored_texts,
     make_text_chunk,
 )
 from familywise.rawdata.dates import DATES, TIMES
@@ -194,7 +194,7 @@ def _convert_column(column: _RColumn, row_count: int, as_spelled: bool) -> Chunk
     if column.values is None:
         return np.full(row_count, np.nan)
     if isinstance(column.values, list):
-        return convert_texts(list(map(_decode_string, column.values)), "" if as_spelled else ".")
+        return convert_stored_texts(list(map(_decode_string, column.values)), as_spelled)
 
     attributes = column.attributes
     values, is_missing = np.ma.getdata(column.values), np.ma.getmaskarray(column.values)

@@ -11,7 +11,7 @@ import numpy as np
 import pyreadstat
 
 from familywise import limits
-from familywise.rawdata.chunks import Chunk, Declarations, StoredColumns, convert_texts
+from familywise.rawdata.chunks import Chunk, Declarations, StoredColumns, convert_stored_texts
 from familywise.rawdata.dates import DATES, TIMES
 from familywise.rawdata.frame import Frame
 
@@ -123,7 +123,7 @@ class _StatFile:
 
     def _convert_column(self, column: int, values: Any, as_spelled: bool) -> Chunk:
         if column in self._text_columns:
-            return convert_texts([text or "" for text in values], "" if as_spelled else ".")
+            return convert_stored_texts([text or "" for text in values], as_spelled)
         return np.array(values, float)
 
     def _parse(self, **arguments: Any) -> Any:

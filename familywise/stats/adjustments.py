@@ -87,7 +87,7 @@ def adjust_hommel(p: Floats, m: int) -> Floats:
     it. This finds it in O(m log m) time, after Meijer, Krebs and Goeman (2019).
     """
     given = _count_given(p)
-    absent = m - given
+    absent = m - given  # tests of the family that were not given, and count as p = 1
     # largest_simes[j - 1] is the largest Simes p of any set of absent + j or more hypotheses.
     largest_simes = np.maximum.accumulate(_compute_simes_of_tails(p, absent), axis=-1)[..., ::-1]
 
@@ -98,6 +98,9 @@ def adjust_hommel(p: Floats, m: int) -> Floats:
         holds = (absent + trial - 1) * p <= np.take_along_axis(largest_simes, trial - 1, axis=-1)
         j = np.where(holds, trial, j)
 
+    # At any alpha, Hommel's procedure rejects p if h p <= alpha, where h is the size of the largest
+    # set that Simes' test keeps. The smallest such alpha is where h falls below absent + j, unless
+    # (absent + j) p is smaller still. And h is never below 1, nor below the number absent.
     simes = np.take_along_axis(largest_simes, j - 1, axis=-1)
     adjusted = _clip(simes, low=max(absent, 1) * p, high=(absent + j) * p)
     return np.minimum(adjusted, 1)

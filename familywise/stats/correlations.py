@@ -267,6 +267,7 @@ def _correlate_by_residuals(
         result = _correlate_pairwise_residuals(centre, is_present, pairs, controls, progress)
 
     _round_perfect_in_place(result.r)
+    # A pair has no r if the controls explain all of its first (side 0) or second (side 1) variable.
     sides, pair_indices = np.nonzero(result.is_explained.T)
     explained_variables = pairs[sides, pair_indices]
     return PairStatistics(

@@ -1,7 +1,5 @@
 """The multistage Bonferroni test of Larzelere and Mulaik (1977)."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
@@ -49,7 +47,7 @@ class Stages(NamedTuple):
 
 
 def run_stages(
-    ranking: Ranking, m: int, alpha: float, compute_critical: Callable[[float, int], Critical]
+    ranking: "Ranking", m: int, alpha: float, compute_critical: Callable[[float, int], Critical]
 ) -> Stages:
     """Share alpha among the correlations that are not yet significant, until a stage adds none.
 

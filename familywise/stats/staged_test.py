@@ -1,7 +1,5 @@
 """Apply the multistage test to a family, either to its coefficients or to their p values."""
 
-from __future__ import annotations
-
 import math
 import operator
 from collections.abc import Sequence

@@ -219,7 +219,11 @@ def _is_title_with_number(texts: list[str], below: list[Row], has_names_above: b
 
 
 def _is_header_of_numbers(cells: list[str], below: list[Row], has_names_above: bool) -> bool:
-    """Return whether a row's numbers name the columns, as `1 2 3` over correlations or years do."""
+    """Return whether a row's numbers name the columns, and are not values.
+
+    They do if they repeat the rows' names. Otherwise they must be distinct whole numbers that
+    stand over coefficients, count up by one, are years, or share the row with a column's name.
+    """
     number_texts = [text for text in cells if is_number_cell(text)]
     has_corner = not is_number_cell(cells[0])
     if has_corner and _are_also_row_names(number_texts, below):

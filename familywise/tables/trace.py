@@ -19,7 +19,7 @@ from familywise.tables.scoring import ScoredCandidate
 
 _LOGGER_NAME = "familywise.tables"
 _WIDTH = 96  # columns; longer lines are wrapped
-_MAX_EXCERPT_LENGTH = 80  # of a caption or a fault, so that it fits on one line
+_MAX_EXCERPT_LENGTH = 80  # of a caption, so that it fits on one line
 _MAX_CAPTION_LINES = 3  # the nearest ones, which matter most
 
 
@@ -126,12 +126,12 @@ def _log_findings(reading: ScoredCandidate) -> None:
         proof = " [proof]" if finding.is_proof else ""
         _log(f"{weight.points:+3d} {check.__name__}: {weight.reason}{proof}", indent=4)
         if finding.fault:
-            _log(f"fault: {_shorten(finding.fault)}", indent=8)
+            _log(f"fault: {finding.fault}", indent=8)
         if finding.remark:
             _log(f"remark: {finding.remark}", indent=8)
     if reading.candidate.fault:
         _log(" +0 the shape itself", indent=4)
-        _log(f"fault: {_shorten(reading.candidate.fault)}", indent=8)
+        _log(f"fault: {reading.candidate.fault}", indent=8)
     elif not reading.findings:
         _log("No check found anything.", indent=4)
 

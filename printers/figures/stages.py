@@ -184,11 +184,11 @@ class StagesFigure(ComposedLayout):
             return [f"p < {level}" for level in levels]
         critical_values = [*(stage.critical.r for stage in stages), result.per_test.r]
         places = _choose_distinct_places(critical_values)
-        return [
-            "critical r "
-            + number_formats.format_fixed(r, number_formats.count_places_needed(abs(r), places))
-            for r in critical_values
-        ]
+        labels = []
+        for r in critical_values:
+            places_needed = number_formats.count_places_needed(abs(r), places)
+            labels.append(f"critical r {number_formats.format_fixed(r, places_needed)}")
+        return labels
 
     def _label_axes(self, axes: Axes) -> None:
         """Name both axes. A few correlations are shown by their numbers, and many by rank."""

@@ -16,7 +16,7 @@ from printers.terminal.flags import FLAGS, SIMULATE, TEST
 from printers.terminal.options import Options
 
 _TAKE_SEVERAL_WORDS = ("-n", "-a", "--procedure", "--missing")
-_STARTS_A_VALUE = re.compile(r"[^-]|-[\d.]")  # anything but a flag; -99 is a value
+_STARTS_A_VALUE = r"[^-]|-[\d.]"  # anything but a flag; -99 is a value
 _MISSPELLING_SIMILARITY = 0.8  # stricter than difflib's default, as all flags start alike
 
 
@@ -91,7 +91,7 @@ def _attach_values(arguments: Sequence[str]) -> Iterator[str]:
         if flag and (is_first_value or _is_another_value(word, flag)):
             yield f"{flag}={word}"
             is_first_value = False
-        elif word in _TAKE_SEVERAL_WORDS and _STARTS_A_VALUE.match(next_word):
+        elif word in _TAKE_SEVERAL_WORDS and re.match(_STARTS_A_VALUE, next_word):
             flag = word
             is_first_value = True
         else:

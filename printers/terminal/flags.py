@@ -25,7 +25,7 @@ TEST, SIMULATE = "manycorr", "manycorr simulate"  # the two commands
 FILE_FLAGS = ("--shape", "--sheet", "--table", "--triangle", "--header", "--missing", "--listwise")
 REPORTS_OF_ONE_PROCEDURE = [name for name, report in REPORTS.items() if report.takes_one_procedure]
 
-_QUOTED_OR_BARE_NAME = re.compile(r'\s*(?:"([^"]*)"|([^,]+))')
+_QUOTED_OR_BARE_NAME = r'\s*(?:"([^"]*)"|([^,]+))'
 _COMMA_BETWEEN_ALPHAS = r",(?=0?\.)"  # not the decimal comma of 0,05
 _COMMA_BETWEEN_SIZES = ",(?!0)"  # not the thousands mark of 1,000
 
@@ -85,7 +85,7 @@ def _parse_path(text: str) -> str:
 
 def _parse_names(text: str) -> list[str]:
     """Split names at their commas. A name that holds a comma goes in double quotes."""
-    matches = _QUOTED_OR_BARE_NAME.findall(_parse_text(text.strip(", ")))
+    matches = re.findall(_QUOTED_OR_BARE_NAME, _parse_text(text.strip(", ")))
     names = [(quoted or bare).strip() for quoted, bare in matches]
     return [name for name in names if name]
 

@@ -20,9 +20,9 @@ Value = TypeVar("Value")
 
 MONITOR = 1
 _DEFAULT_ALPHA = 0.05
-_ESCAPED_CHARACTER = re.compile(r"\\(.)")
-_WINDOWS_QUOTED = re.compile(r"""(?:& )?(['"])(.*)\1""")  # PowerShell writes & 'it''s.csv'
-_WORD = re.compile(r"[^\W\d_]{4}")  # four letters, so that NA or an exponent is none
+_ESCAPED_CHARACTER = r"\\(.)"
+_WINDOWS_QUOTED = r"""(?:& )?(['"])(.*)\1"""  # PowerShell writes & 'it''s.csv'
+_WORD = r"[^\W\d_]{4}"  # four letters, so that NA or an exponent is none
 _LINE_BREAKS_IN_A_TABLE = 2  # at least: after a header and a first row
 
 
@@ -55,7 +55,7 @@ def _parse_path(text: str) -> str:
 def _unquote_for_posix(text: str) -> str:
     is_quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
     if not is_quoted:
-        return _ESCAPED_CHARACTER.sub(r"\1", text)
+        return re.sub(_ESCAPED_CHARACTER, r"\1", text)
     import shlex
 
     with suppress(ValueError):
@@ -66,7 +66,7 @@ def _unquote_for_posix(text: str) -> str:
 
 def _unquote_for_windows(text: str) -> str:
     """Remove the quotes. A backslash stays, as it separates folders there."""
-    match = _WINDOWS_QUOTED.fullmatch(text)
+    match = re.fullmatch(_WINDOWS_QUOTED, text)
     if not match:
         return text
     mark, name = match.groups()
@@ -151,7 +151,7 @@ def make_coefficient_question(
         try:
             typed = parse_typed_coefficients(text)
         except InputError as error:
-            if text.count("\n") < _LINE_BREAKS_IN_A_TABLE or not _WORD.search(text):
+            if text.count("\n") < _LINE_BREAKS_IN_A_TABLE or not re.search(_WORD, text):
                 raise
             raise InputError(
                 f"{error}. For a table with names, press Ctrl-C and paste it into: manycorr -"
