@@ -105,7 +105,13 @@ def compute_family(
         )
     else:
         variables = variables._replace(matrix=results[0].matrix)
-    variables = variables._replace(cases=values, rows=group_rows)
+    case_of_row = np.flatnonzero(is_kept)
+    describe_case = cases.describe_case
+    variables = variables._replace(
+        cases=values,
+        rows=group_rows,
+        describe_case=lambda row: describe_case(int(case_of_row[row])),
+    )
 
     def explain_missing(index: int) -> str:
         group, pair = divmod(index, pair_count)

@@ -74,6 +74,8 @@ class Variables(NamedTuple):
     cases: Any = None  # raw data as a NumPy array, a column for each variable
     titles: Sequence[str] = ()  # a data file's longer label for each name, or an empty one
     rows: Mapping[str, Any] = {}  # of the cases, those of each group
+    # Takes a row of `cases`. Returns its place in the source: "line 12", "row 12" or "case 12".
+    describe_case: Callable[[int], str] | None = None
 
     def pair(self, index: int) -> tuple[int, int]:
         """Return the two variables of a correlation, counting from 0."""

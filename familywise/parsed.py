@@ -7,9 +7,9 @@ from familywise import limits
 from familywise.family import Column, Summary, Variables
 
 if TYPE_CHECKING:
-    from familywise.arrays import Floats, Positions
+    from familywise.arrays import Booleans, Floats, Positions
 else:  # A quoted annotation in a NamedTuple would start the compiler, which slows every run.
-    Floats = Positions = Any
+    Booleans = Floats = Positions = Any
 
 SHAPES = ("list", "matrix", "rectangle", "long", "raw")
 TRIANGLES = ("lower", "upper")
@@ -88,6 +88,36 @@ class LoadedColumns(NamedTuple):
     notes: list[str]
 
 
+class Cells(NamedTuple):
+    """The cells of a column as they stand. Each case has a number, has a text, or is missing."""
+
+    numbers: Floats  # NaN for a case without one
+    texts: list[str]  # the distinct texts that are no numbers, as spelled; `NA` is one too
+    text_index: Positions  # each case's index into `texts`, or -1
+    is_missing: Booleans  # the cell is empty, or the file or the user declares its value missing
+    value_labels: Mapping[float | str, str] = {}  # by code
+    levels: Sequence[str] = ()  # of a factor, in the order that the file declares
+    is_ordered: bool = False  # the file declares that the levels or codes have an order
+    declared_type: str = ""  # such as "dates", whose numbers count from the format's own origin
+
+
+class CellTable(NamedTuple):
+    """The cells of the columns that were asked for, and what to tell the user about the rows."""
+
+    columns: list[Cells]
+    cases: int
+    remarks: list[str]
+
+
+def describe_case_by_number(case: int) -> str:
+    """Name a case, counted from 0, in a source that has no lines."""
+    return f"case {case + 1}"
+
+
+def _refuse_cells(columns: Sequence[int]) -> CellTable:
+    raise TypeError("these cases were computed, so they have no cells")
+
+
 class Cases(NamedTuple):
     """Raw data, whose columns are loaded only when they are asked for."""
 
@@ -99,6 +129,11 @@ class Cases(NamedTuple):
     # Takes a column's position. Returns its distinct values, and each case's index into them.
     levels: Callable[[int], tuple[list[str], Positions]]
     titles: Sequence[str] = ()  # a data file's longer label for each name
+    # Takes the positions of some columns. Unlike `load`, it accepts any mixture of cells.
+    read_cells: Callable[[Sequence[int]], CellTable] = _refuse_cells
+    questions: Sequence[str] = ()  # each column's title, or its wording in a survey's export
+    # Takes a case, counted from 0. Returns its place in the source: "line 12", "row 12", "case 12".
+    describe_case: Callable[[int], str] = describe_case_by_number
 
 
 ParsedInput = Matrix | Pairs | Cases

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from familywise.arrays import Floats
+from familywise.parsed import describe_case_by_number
 from familywise.rawdata.spelling import PLAIN_MISSING
 
 
@@ -46,10 +47,7 @@ class StoredColumns(NamedTuple):
     remarks: Sequence[str] = ()
     # How many last rows are set apart from the others. None if the format has no rows of totals.
     rows_set_apart: int | None = None
-
-    def describe_row(self, case: int) -> str:
-        """Say where a case is in the source, as in "line 12"."""
-        return self.describe_cell(case, 0, "").partition(",")[0]
+    describe_row: Callable[[int], str] = describe_case_by_number  # as in "line 12"
 
 
 class Declarations(NamedTuple):
@@ -59,6 +57,7 @@ class Declarations(NamedTuple):
     value_labels: Mapping[int, ValueLabels] = {}
     ordered: Collection[int] = ()  # columns that are declared ordinal or continuous
     strings: Collection[int] = ()  # columns that are declared text, whatever they hold
+    levels: Mapping[int, Sequence[str]] = {}  # of each factor, in their declared order
 
 
 def convert_texts(texts: Sequence[str], decimal: str = "") -> Chunk:

@@ -55,6 +55,14 @@ class MissingCodes(NamedTuple):
         codes = [code.strip() for code in codes]
         return cls(frozenset(map(str.casefold, codes)), np.array(spelling.parse_values(codes)))
 
+    def includes(self, text: str) -> bool:
+        """Whether a cell is one of the codes, in any case or in any spelling of its number."""
+        if text.casefold() in self.texts:
+            return True
+        return len(self.numbers) > 0 and any(
+            value in self.numbers for value in spelling.parse_values([text])
+        )
+
 
 class ColumnContent(NamedTuple):
     """What a column holds, and what the user may need to be told about its values."""
@@ -108,13 +116,24 @@ def interpret_column(
     return content._replace(possible_zero=min(possible_zeros, default=""))
 
 
+def parse_numbers(chunks: list[Chunk], missing: MissingCodes, decimal: str) -> dict[str, float]:
+    """Return the value of each text of a column that is a number, whatever the others are."""
+    counts = _count_texts([chunk for chunk in chunks if isinstance(chunk, TextChunk)], missing)
+    numbers, _ = _split_numbers_and_words(counts)
+    number_chunks = [chunk for chunk in chunks if not isinstance(chunk, TextChunk)]
+    if _holds_choice_lists(counts, number_chunks, decimal):
+        numbers = {text: number for text, number in numbers.items() if "," not in text}
+    digits_of, _ = _resolve_marks(numbers, decimal)
+    return {text: float(digits) for text, digits in digits_of.items()}
+
+
 def find_text_levels(chunks: list[Chunk], missing: MissingCodes) -> tuple[list[str], Floats]:
     """Return a column's distinct texts in alphabetical order, and each case's index among them."""
     text_chunks = [
         chunk if isinstance(chunk, TextChunk) else _format_chunk(chunk) for chunk in chunks
     ]
     levels = sorted(_count_texts(text_chunks, missing), key=lambda text: (text.casefold(), text))
-    return levels, _join_values(text_chunks, {text: index for index, text in enumerate(levels)})
+    return levels, join_values(text_chunks, {text: index for index, text in enumerate(levels)})
 
 
 def needs_spelling(values: Floats, low: float, high: float, decimal: str) -> bool:
@@ -168,7 +187,7 @@ def _split_numbers_and_words(counts: Counter[str]) -> tuple[dict[str, SpelledNum
     return numbers, words
 
 
-def _join_values(chunks: Sequence[Chunk], value_of: Mapping[str, float]) -> Floats:
+def join_values(chunks: Sequence[Chunk], value_of: Mapping[str, float]) -> Floats:
     """Return a column as one array. A text that is not in `value_of` becomes NaN."""
     parts = []
     for chunk in chunks:
@@ -185,7 +204,7 @@ def _find_first_cell(chunks: list[Chunk], texts: list[str]) -> tuple[int, str]:
     without_numbers = [
         chunk if isinstance(chunk, TextChunk) else np.full(len(chunk), np.nan) for chunk in chunks
     ]
-    indexes = _join_values(without_numbers, {text: index for index, text in enumerate(texts)})
+    indexes = join_values(without_numbers, {text: index for index, text in enumerate(texts)})
     case = int(np.isfinite(indexes).argmax())
     return case, texts[int(indexes[case])]
 
@@ -262,7 +281,7 @@ def _interpret_words(
     if not is_named:
         return content
     value_of = {text: code_of.get(text.casefold(), math.nan) for text in counts}
-    return content._replace(values=_join_values(chunks, value_of))
+    return content._replace(values=join_values(chunks, value_of))
 
 
 def _add_date_values(
@@ -275,7 +294,7 @@ def _add_date_values(
         value_of, coding = dates.parse_times(words), "as seconds"
     if not value_of:
         return content
-    return content._replace(values=_join_values(chunks, value_of), coding=coding)
+    return content._replace(values=join_values(chunks, value_of), coding=coding)
 
 
 # Columns of numbers, however their decimals, thousands and units are marked
@@ -306,7 +325,7 @@ def _interpret_numbers(
 
     bad_texts = words or _find_odd_unit({text: numbers[text] for text in value_of})
     bad_cell = _find_first_cell(chunks, bad_texts) if bad_texts else None
-    values = _join_values(chunks, value_of)
+    values = join_values(chunks, value_of)
     n = count_present(values)
     return ColumnContent(NUMBERS if n else EMPTY, n, values, bad_cell, guess=guess, offset=offset)
 

@@ -119,12 +119,18 @@ class ColumnCollector:
         remarks = describe_skipped_rows(footer)
         if self._short_lines and not self._grid.rows:
             remarks.append(_describe_short_lines(self._short_lines))
-        lines, grid = self._lines, self._grid
+        lines = np.concatenate(self._lines) if self._lines else np.empty(0, np.int32)
+        grid = self._grid
+        row_noun = "line" if grid.lines else "row"
 
         def describe_cell(case: int, column: int, name: str) -> str:
-            return grid.describe_location(int(np.concatenate(lines)[case]), column, name)
+            return grid.describe_location(int(lines[case]), column, name)
 
-        return StoredColumns(self._chunks, describe_cell, remarks, _count_rows_set_apart(cases))
+        def describe_row(case: int) -> str:
+            return f"{row_noun} {lines[case]}"
+
+        rows_set_apart = _count_rows_set_apart(cases)
+        return StoredColumns(self._chunks, describe_cell, remarks, rows_set_apart, describe_row)
 
     def _add_rows(self, rows: list[Row]) -> None:
         """Add a chunk to each column from these cases."""

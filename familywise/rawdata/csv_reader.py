@@ -15,7 +15,13 @@ from familywise.formats.grid import Grid
 from familywise.parsed import NO_NUMBERS, Cases, ReadOptions
 from familywise.rawdata import spelling
 from familywise.rawdata.frame import Frame, make_cases
-from familywise.rawdata.header import Preview, describe_skipped_rows, make_preview, take_first_rows
+from familywise.rawdata.header import (
+    Preview,
+    describe_skipped_rows,
+    find_questions,
+    make_preview,
+    take_first_rows,
+)
 
 if TYPE_CHECKING:  # It needs NumPy.
     from familywise.rawdata.chunks import StoredColumns
@@ -56,7 +62,9 @@ def _make_frame(grid: Grid, options: ReadOptions, utf8: bytes = b"", separator: 
     if not any(preview.headers) and options.header is None:
         remarks.append("no row of names was found (see --header)")
     unused = preview.unused | dict.fromkeys(_find_side_columns(preview), "no name")
-    return Frame(preview.headers, read_columns, unused, remarks, decimal)
+    return Frame(
+        preview.headers, read_columns, unused, remarks, decimal, questions=find_questions(preview)
+    )
 
 
 def _find_side_columns(preview: Preview) -> list[int]:

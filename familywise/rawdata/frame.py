@@ -29,7 +29,8 @@ class Frame(NamedTuple):
     remarks: Sequence[str] = ()
     decimal: str = ""  # the decimal mark, if the first rows of a text show it
     titles: Sequence[str] = ()  # a longer label for each column
-    declared: Declarations | None = None
+    declared: Declarations | None = None  # None if every cell is stored as text
+    questions: Sequence[str] = ()  # each column's wording, in the export of a survey tool
 
 
 def make_cases(frame: Frame, options: ReadOptions) -> Cases:
@@ -51,8 +52,15 @@ def make_cases(frame: Frame, options: ReadOptions) -> Cases:
         unused,
         lambda columns, named: get_loader().load(columns, named),
         lambda column: get_loader().load_levels(column),
-        [make_printable(" ".join(title.split())) for title in frame.titles],
+        _tidy_titles(frame.titles),
+        read_cells=lambda columns: get_loader().read_cells(columns),
+        questions=_tidy_titles(frame.questions or frame.titles or [""] * len(labels)),
+        describe_case=lambda case: get_loader().describe_case(case),
     )
+
+
+def _tidy_titles(titles: Sequence[str]) -> list[str]:
+    return [make_printable(" ".join(title.split())) for title in titles]
 
 
 def _make_labels(headers: Sequence[str]) -> Sequence[str]:

@@ -249,11 +249,26 @@ def _is_subheader(row: Row, numeric: list[int], is_survey_export: bool) -> bool:
         return True
     numbers, words = _count_numbers_and_words(row, numeric)
     if is_survey_export:
-        if any("ImportId" in text for text in row.cells[:_IMPORT_ID_COLUMNS]):
+        if _has_import_ids(row):
             return True
         # Some questions may be worded as a bare number, so words need only be the clear majority.
         return words > max(1, 2 * numbers)
     return (words > 0 and not numbers) or all(map(spelling.is_rule, row.cells))
+
+
+def find_questions(preview: Preview) -> list[str]:
+    """Return each column's wording, which a survey tool puts under the names, or else no texts."""
+    width = len(preview.headers)
+    if not (preview.unused or column_names.find_bookkeeping(preview.headers)):
+        return []
+    for row in preview.between:
+        if not _has_import_ids(row):
+            return (row.cells + [""] * width)[:width]
+    return []
+
+
+def _has_import_ids(row: Row) -> bool:
+    return any("ImportId" in text for text in row.cells[:_IMPORT_ID_COLUMNS])
 
 
 def _is_upper_header(row: Row, header_row: Row) -> bool:

@@ -100,7 +100,8 @@ def _collect_declarations(fields: list[_Field], labels: list[ValueLabels]) -> De
         if column_labels and column not in strings
     }
     ordered = set(_find_measure_types(fields, "Ordinal", "Continuous"))
-    return Declarations(value_labels=value_labels, ordered=ordered, strings=strings)
+    levels = {column: list(labels[column].values()) for column in strings if labels[column]}
+    return Declarations({}, value_labels, ordered, strings, levels)
 
 
 def _find_measure_types(fields: list[_Field], *measure_types: str) -> list[int]:

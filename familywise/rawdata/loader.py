@@ -10,8 +10,8 @@ from familywise.arrays import Floats, Positions
 from familywise.errors import InputError
 from familywise.grammar import names
 from familywise.messages import quote
-from familywise.parsed import LoadedColumn, LoadedColumns
-from familywise.rawdata import advice, column_names, column_values, dates, spelling
+from familywise.parsed import Cells, CellTable, LoadedColumn, LoadedColumns
+from familywise.rawdata import advice, cells, column_names, column_values, dates, spelling
 from familywise.rawdata.chunks import (
     Chunk,
     Declarations,
@@ -51,6 +51,8 @@ class Loader:
         self._labels = labels
         self._decimal = decimal
         self._declared = declared or Declarations()
+        self._is_all_text = declared is None
+        self._describe_row: Callable[[int], str] | None = None  # known after the first reading
         self._missing = MissingCodes.parse(missing)
         self._subject_column = _find_subject_column(headers)
         self._case_count: int | None = None  # The first load sets it, and later ones agree with it.
@@ -62,6 +64,7 @@ class Loader:
         if subject is not None and subject not in columns:
             to_read.append(subject)
         stored = self._read(to_read, False)
+        self._describe_row = stored.describe_row
 
         # These need the chunks, which _interpret_columns frees.
         row_count = sum(map(count_cells, stored.columns[0]))
@@ -71,12 +74,7 @@ class Loader:
             subject_ids = self._number_subjects(subject, stored.columns[to_read.index(subject)])
         contents = self._interpret_columns(stored, columns, named)
 
-        if self._case_count is None:
-            self._case_count = self._count_cases(contents, row_count, stored.rows_set_apart)
-        remarks = list(stored.remarks)
-        if self._case_count < row_count:
-            row = stored.describe_row(self._case_count)
-            remarks.append(f"from {row} on, the rows hold sums or means and are left out")
+        case_count, remarks = self._count_cases(_select_measures(contents), row_count, stored)
 
         advisor = advice.Advisor()
         loaded = [
@@ -84,13 +82,59 @@ class Loader:
             for column in columns
         ]
         notes = advisor.write_notes()
-        notes += _note_totals(loaded, labelled_totals, self._case_count, stored)
+        notes += _note_totals(loaded, labelled_totals, case_count, stored)
         if subject is not None and subject_ids is not None:
             is_measure = subject in columns and not loaded[columns.index(subject)].left_out
             if not is_measure:
-                subject_ids = subject_ids[: self._case_count]
+                subject_ids = subject_ids[:case_count]
                 notes += advice.note_repeated_subjects(self._labels[subject], subject_ids)
-        return LoadedColumns(loaded, self._case_count, remarks, notes)
+        return LoadedColumns(loaded, case_count, remarks, notes)
+
+    def read_cells(self, columns: Sequence[int]) -> CellTable:
+        """Return the cells of these columns as they stand, whatever mixture they are."""
+        stored = self._read(list(columns) or [0], False)
+        self._describe_row = stored.describe_row
+        row_count = sum(map(count_cells, stored.columns[0]))
+        cells_of, doubtful, with_gaps = {}, set(), set()
+        for column, chunks in zip(columns, stored.columns):
+            cells_of[column] = cells.sort_cells(chunks, self._missing, self._decimal)
+            is_stored_as_text = self._is_all_text or column in self._declared.strings
+            if is_stored_as_text and self._needs_second_reading(chunks, cells_of[column].numbers):
+                doubtful.add(column)
+            elif is_stored_as_text and cells.has_gaps_among_floats(chunks):
+                with_gaps.add(column)
+            chunks.clear()
+
+        to_spell = sorted(doubtful | with_gaps)
+        spelled = self._read(to_spell, True).columns if to_spell else []
+        for column, chunks in zip(to_spell, spelled):
+            if column in doubtful:
+                cells_of[column] = cells.sort_cells(chunks, self._missing, self._decimal)
+            else:
+                cells_of[column] = cells.restore_texts(cells_of[column], chunks, self._missing)
+
+        measures = {column: content.numbers for column, content in cells_of.items()}
+        case_count, remarks = self._count_cases(measures, row_count, stored)
+        finished = [self._finish_cells(column, cells_of[column]) for column in columns]
+        return CellTable(finished, case_count, remarks)
+
+    def describe_case(self, case: int) -> str:
+        """Return the place of a case in the source, such as "line 12"."""
+        if self._describe_row is None:
+            self._describe_row = self._read([0], False).describe_row
+        return self._describe_row(case)
+
+    def _finish_cells(self, column: int, content: Cells) -> Cells:
+        """Drop any rows of totals from a column's cells, and add what the file declares."""
+        return content._replace(
+            numbers=content.numbers[: self._case_count],
+            text_index=content.text_index[: self._case_count],
+            is_missing=content.is_missing[: self._case_count],
+            value_labels=self._declared.value_labels.get(column, {}),
+            levels=self._declared.levels.get(column, ()),
+            is_ordered=column in self._declared.ordered,
+            declared_type=self._declared.types.get(column, ""),
+        )
 
     def load_levels(self, column: int) -> tuple[list[str], Positions]:
         """Return the labels of a column's distinct values, and each case's index among them.
@@ -128,7 +172,7 @@ class Loader:
         contents, doubtful = {}, []
         for column, chunks in zip(columns, stored.columns):
             contents[column] = self._interpret(chunks, column in named)
-            if self._needs_second_reading(chunks, contents[column]):
+            if self._needs_second_reading(chunks, contents[column].values):
                 doubtful.append(column)
             chunks.clear()
         if doubtful:
@@ -136,28 +180,32 @@ class Loader:
                 contents[column] = self._interpret(chunks, column in named)
         return contents
 
-    def _needs_second_reading(self, chunks: list[Chunk], content: ColumnContent) -> bool:
+    def _needs_second_reading(self, chunks: list[Chunk], values: Floats | None) -> bool:
         """Whether the cells that were parsed as plain floats may have been misread."""
         has_plain_numbers = any(not isinstance(chunk, TextChunk) for chunk in chunks)
-        if content.values is None or not content.n or not has_plain_numbers:
+        if values is None or not count_present(values) or not has_plain_numbers:
             return False
         if _has_marks_or_units(chunks):
             return True
-        low, high = _find_range(content.values)
-        return column_values.needs_spelling(content.values, low, high, self._decimal)
+        low, high = _find_range(values)
+        return column_values.needs_spelling(values, low, high, self._decimal)
 
     def _count_cases(
-        self, contents: dict[int, ColumnContent], row_count: int, rows_set_apart: int | None
-    ) -> int:
-        """Return the number of rows that come before any unlabelled sums or means."""
-        if rows_set_apart is None:
-            return row_count
-        measures = []
-        for column, content in contents.items():
-            is_measure = content.type == NUMBERS and column != self._subject_column
-            if is_measure and content.values is not None:
-                measures.append(content.values)
-        return advice.count_rows_before_totals(measures, row_count, rows_set_apart)
+        self, numbers: dict[int, Floats], row_count: int, stored: StoredColumns
+    ) -> tuple[int, list[str]]:
+        """Return the number of rows before any unlabelled sums or means, and remarks on rows."""
+        if self._case_count is None:
+            self._case_count = row_count
+            if stored.rows_set_apart is not None:
+                measures = [numbers[column] for column in numbers if column != self._subject_column]
+                self._case_count = advice.count_rows_before_totals(
+                    measures, row_count, stored.rows_set_apart
+                )
+        remarks = list(stored.remarks)
+        if self._case_count < row_count:
+            row = stored.describe_row(self._case_count)
+            remarks.append(f"from {row} on, the rows hold sums or means and are left out")
+        return self._case_count, remarks
 
     def _number_subjects(self, column: int, chunks: list[Chunk]) -> Floats:
         """Return a number for each case, which is the same for cases of the same subject."""
@@ -238,6 +286,15 @@ class Loader:
             raise InputError(f"{place}: a second table starts here; keep one table in a file")
         problem = "is in another unit" if spelling.is_number(text) else "is not a number"
         return f"{place}: {quote(text)} {problem}"
+
+
+def _select_measures(contents: dict[int, ColumnContent]) -> dict[int, Floats]:
+    """Return the values of the columns that hold numbers."""
+    return {
+        column: content.values
+        for column, content in contents.items()
+        if content.type == NUMBERS and content.values is not None
+    }
 
 
 def _note_totals(

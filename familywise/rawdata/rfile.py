@@ -175,10 +175,15 @@ def _get_title(column: _RColumn) -> str:
 
 def _collect_declarations(columns: list[_RColumn]) -> Declarations:
     """Return what the columns' classes say, and the value labels that R's haven package keeps."""
-    types, strings = {}, set()
+    types, strings, levels, ordered = {}, set(), {}, set()
     value_labels: dict[int, ValueLabels] = {}
     for index, column in enumerate(columns):
-        for r_class in _decode_strings(column.attributes.get("class")):
+        r_classes = _decode_strings(column.attributes.get("class"))
+        if "factor" in r_classes:
+            levels[index] = [text.strip() for text in _decode_strings(column.attributes["levels"])]
+        if "ordered" in r_classes:
+            ordered.add(index)
+        for r_class in r_classes:
             if r_class in _TYPE_OF_CLASS:
                 types[index] = _TYPE_OF_CLASS[r_class]
         labels = column.attributes.get("labels")
@@ -186,7 +191,7 @@ def _collect_declarations(columns: list[_RColumn]) -> Declarations:
             value_labels[index] = dict(zip(labels.value.tolist(), _get_names(labels)))
         if isinstance(column.values, list):
             strings.add(index)
-    return Declarations(types, value_labels, strings=strings)
+    return Declarations(types, value_labels, ordered, strings, levels)
 
 
 def _convert_column(column: _RColumn, row_count: int, as_spelled: bool) -> Chunk:
