@@ -6,7 +6,7 @@ import contextlib
 import sys
 from collections.abc import Sequence
 
-from familywise import __version__, extras, startup, values
+from familywise import __version__, startup, values
 from familywise.analysis import Analysis
 from familywise.errors import InputError, MissingLibraryError
 from familywise.family import Family
@@ -18,7 +18,7 @@ from printers.reports.brophy import TITLE
 from printers.terminal import console, inputs, outputs, progress, questions, signals
 from printers.terminal.arguments import parse_arguments
 from printers.terminal.choose_printer import ask_for_printer
-from printers.terminal.keyboard import Keyboard
+from printers.terminal.keyboard import GoBack, Keyboard
 from printers.terminal.options import Options
 
 # Exit statuses. The last two are what a shell gives for SIGINT and SIGPIPE.
@@ -40,7 +40,17 @@ def run_dialogue(options: Options) -> None:
     read_source = inputs.ask_for_source(keyboard, options)  # 40
     on_monitor = not options.has_printer and outputs.ask_for_monitor(keyboard, options)  # 45
     console.say()  # 50
-    family = read_source(keyboard, options, m)  # 60-90
+    while True:
+        family = read_source(keyboard, options, m)  # 60-90
+        with contextlib.suppress(GoBack):  # to the last coefficient, until an alpha is tested
+            report_on_family(family, n, keyboard, options, on_monitor=on_monitor)
+            return
+
+
+def report_on_family(
+    family: Family, n: int | None, keyboard: Keyboard, options: Options, *, on_monitor: bool
+) -> None:
+    """Lines 100-365: prepare the device, and test at each alpha."""
     options = outputs.adapt_options(family, options)
     family = inputs.settle_sample_size(family, n, keyboard if options.is_testing else None)
     console.say()  # 100
@@ -53,6 +63,8 @@ def run_dialogue(options: Options) -> None:
     monitor = outputs.Monitor(keyboard, options, is_on=on_monitor)
     monitor.clear()  # 110
     monitor.show(report.opening())
+    if on_monitor and not devices.stdout_is_terminal():
+        keyboard.can_go_back = False  # The coefficients have gone down a pipe.
     if on_monitor:
         console.note(*family.notes)
     console.note(*options.notes)
@@ -61,7 +73,13 @@ def run_dialogue(options: Options) -> None:
         for alpha in options.alphas:
             test_at_alpha(alpha, analysis, report, monitor)
     elif options.is_testing:
-        ask_for_alphas(keyboard, analysis, report, monitor)
+        try:
+            ask_for_alphas(keyboard, analysis, report, monitor)
+        except KeyboardInterrupt:
+            if not on_monitor:
+                with contextlib.suppress(OSError):  # The terminal may have been closed.
+                    console.note("interrupted, so nothing was printed or saved")
+            raise
 
     monitor.show(report.closing())
     if on_monitor:
@@ -77,6 +95,7 @@ def ask_for_alphas(
     while True:
         try:
             alpha = keyboard.ask(questions.ALPHA)  # 130
+            keyboard.can_go_back = False
             if not values.is_alpha(alpha):
                 monitor.show(report.add(alpha))  # 365
                 console.note("alpha must be above 0 and at most 1, as .05 or 5%")
@@ -155,7 +174,7 @@ def run(options: Options) -> None:
         devices.write_stdout([f"manycorr {__version__}\n".encode()])
         return
     # These two come before any question, so that nothing is typed in vain.
-    extras.require(options.reason_for_libraries, *options.libraries)
+    inputs.require_libraries(options)
     outputs.check_printer(options)
     if options.is_simulation:
         run_simulation(options)
@@ -169,7 +188,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the program and return its exit status."""
     startup.tune_garbage_collector()
     try:
-        with signals.treat_as_interrupts(), console.show_reader_trace():
+        with (
+            signals.treat_as_interrupts(),
+            signals.protect_imports(),
+            console.show_reader_trace(),
+        ):
             run(parse_arguments(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
         return INTERRUPTED

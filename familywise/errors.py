@@ -28,3 +28,5 @@ class TinyAlphaError(InputError):
 
 class MissingLibraryError(ImportError):
     """A feature needs an extra. The message gives the command that installs it."""
+
+    modules: tuple[str, ...] = ()  # those that are missing

@@ -23,13 +23,17 @@ def require(feature: str, *modules: str) -> None:
     missing = [name for name in dict.fromkeys(modules) if not is_installed(name)]
     if not missing:
         return
+    if "python_calamine" in missing and "numpy" not in missing and not is_installed("numpy"):
+        missing.append("numpy")  # Most workbooks hold raw data, which would need it next.
     packages = [_PIP_NAMES.get(name, name) for name in missing]
     extra = "stats" if _IN_STATS_EXTRA.issuperset(missing) else "full"
     needed = packages[-1]
     if len(packages) > 1:
         needed = f"{join_names(packages[:-1])} and {needed}"
     command = " ".join([_find_install_command(), *packages])
-    raise MissingLibraryError(f"{feature} needs {needed}, from the {extra} extra; run: {command}")
+    error = MissingLibraryError(f"{feature} needs {needed}, from the {extra} extra; run: {command}")
+    error.modules = tuple(missing)
+    raise error
 
 
 def is_installed(module: str) -> bool:

@@ -1,4 +1,4 @@
-"""Asking through prompt_toolkit: line editing, validation, completion and a hint."""
+"""Asking through prompt_toolkit: line editing, history, completion and a hint."""
 
 from __future__ import annotations
 
@@ -10,17 +10,14 @@ from typing import Any
 from prompt_toolkit import PromptSession
 from prompt_toolkit.application import get_app
 from prompt_toolkit.completion import Completer, PathCompleter, WordCompleter, merge_completers
-from prompt_toolkit.document import Document
 from prompt_toolkit.history import History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.layout.processors import TabsProcessor
 from prompt_toolkit.output import create_output
 from prompt_toolkit.utils import get_cwidth
-from prompt_toolkit.validation import ValidationError, Validator
 
-from familywise.errors import InputError, NotANumberError
 from printers.terminal import stdin
-from printers.terminal.keyboard import PAUSE, REDO, Keyboard, Question
+from printers.terminal.keyboard import BACK_HINT, PAUSE, Keyboard, Question
 
 _MENU_LINES = 5  # kept free under the prompt, for completions
 _TAB_WIDTH = 8
@@ -48,27 +45,16 @@ class EditingKeyboard(Keyboard):
         return text.removesuffix(stdin.DOS_END).encode(errors="surrogateescape")
 
     def _read(self, question: Question[Any]) -> str:
-        overflow: list[str] = []  # An error has one line, and the toolbar shows the rest of it.
-
-        class AnswerValidator(Validator):
-            def validate(self, document: Document) -> None:
-                try:
-                    if document.text != stdin.DOS_END:
-                        question.parse(document.text.strip())
-                except InputError as problem:
-                    redo = f"{REDO}: " if isinstance(problem, NotANumberError) else ""
-                    first, *overflow[:] = _wrap_for_toolbar(f"{redo}{problem}")
-                    raise ValidationError(len(document.text), first) from None
+        """Return the typed line unchecked. A validator would leave a wrong answer on the line."""
+        hints = [question.hint, BACK_HINT] if self.can_go_back else [question.hint]
 
         def toolbar() -> list[tuple[str, str]]:
-            rest = overflow if get_app().current_buffer.validation_error else []
-            error_lines = [("class:validation-toolbar noreverse", f"{line}\n") for line in rest]
-            return [*error_lines, ("", "\n".join(_wrap_for_toolbar(question.hint, " ")))]
+            lines = [line for hint in hints for line in _wrap_for_toolbar(hint)]
+            return [("", "\n".join(lines))]
 
         return _prompt(
             question.prompt,
             bottom_toolbar=toolbar,
-            validator=AnswerValidator(),
             completer=_make_completer(question.completions()) if question.completions else None,
             key_bindings=None if question.completions else _bind_tab_as_text(),
             history=self._histories.setdefault(question.prompt, InMemoryHistory()),
@@ -77,10 +63,9 @@ class EditingKeyboard(Keyboard):
 
 def _prompt(message: Any, **options: Any) -> str:
     """Show a prompt on stderr and return what is typed."""
-    # A new session each time, because a session keeps its last validator.
+    # A new session each time, because a session keeps its last options.
     session: PromptSession[str] = PromptSession(
         output=create_output(sys.stderr),
-        validate_while_typing=False,
         complete_while_typing=False,
         reserve_space_for_menu=_MENU_LINES,
         enable_suspend=True,
@@ -124,12 +109,12 @@ def _bind_keys_for_paste() -> KeyBindings:
     return keys
 
 
-def _wrap_for_toolbar(text: str, margin: str = "") -> list[str]:
+def _wrap_for_toolbar(text: str) -> list[str]:
     """Break a text into lines that fit the screen, since a toolbar cuts what is too long."""
     columns = get_app().output.get_size().columns
     wide_letters = get_cwidth(text) - len(text)  # textwrap counts each as one column
     width = max(columns - wide_letters, columns // 2, 2)
-    return textwrap.wrap(text, width, initial_indent=margin, subsequent_indent=margin)
+    return textwrap.wrap(text, width, initial_indent=" ", subsequent_indent=" ")
 
 
 def _make_completer(names: Sequence[str]) -> Completer:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import io
+import os
 from collections.abc import Callable
 from typing import BinaryIO
 
-from familywise import sources
-from familywise.errors import CountError, InputError
+from familywise import extras, sources
+from familywise.errors import CountError, InputError, MissingLibraryError
 from familywise.family import Family, set_sample_size
 from familywise.parsed import Pairs, SourceInfo
 from printers import devices
 from printers.terminal import console, progress, questions, stdin
-from printers.terminal.keyboard import Keyboard
+from printers.terminal.keyboard import GoBack, Keyboard
 from printers.terminal.options import Options
 
 _PASTE_REQUEST = f"type or paste the input, then press {stdin.END_KEYS} on an empty line"
@@ -31,7 +32,7 @@ def open_keyboard() -> Keyboard:
 
 def ask_for_source(keyboard: Keyboard, options: Options) -> ReadSource:
     """Line 40: return the function that reads the coefficients from where the user says."""
-    readers = {1: read_data_statements, 2: read_disk_file, 3: read_keyboard}
+    readers = {1: read_data_statements, 2: read_disk_file, 3: TypedCoefficients().read}
     while True:
         read_source = readers[keyboard.ask(questions.SOURCE)]
         if read_source is read_disk_file or not options.flags_that_need_a_file:
@@ -83,16 +84,55 @@ def _read_named_file(path: str, keyboard: Keyboard, options: Options, m: int | N
             m = keyboard.ask(questions.make_count_question(options.family_size))
 
 
-def read_keyboard(keyboard: Keyboard, options: Options, m: int | None) -> Family:
-    """Line 90: ask for coefficients until there are m or, with no m, until an empty line."""
-    r: list[float] = []
-    while len(r) != m:
-        typed = keyboard.ask(questions.make_coefficient_question(len(r), m, options.family_size))
-        if not typed:
-            break
-        r += typed
-    pairs = Pairs(SourceInfo("list", "a list"), r)
-    return sources.build_family(pairs, options.make_family_options(None), "the keyboard")
+class TypedCoefficients:
+    """Line 90: the coefficients that are typed at the keyboard."""
+
+    def __init__(self) -> None:
+        self._r: list[float] = []
+
+    def read(self, keyboard: Keyboard, options: Options, m: int | None) -> Family:
+        """Ask until there are m or, with no m, until an empty line.
+
+        A second call means that the user went back from a later question, and asks for the last
+        coefficient again.
+        """
+        r = self._r
+        if r:
+            r.pop()
+        while len(r) != m:
+            keyboard.can_go_back = bool(r) and console.person_is_typing()
+            question = questions.make_coefficient_question(len(r), m, options.family_size)
+            try:
+                typed = keyboard.ask(question)
+            except GoBack:
+                r.pop()
+                continue
+            if not typed:
+                break
+            r += typed
+        keyboard.can_go_back = console.person_is_typing()
+        pairs = Pairs(SourceInfo("list", "a list"), list(r))
+        return sources.build_family(pairs, options.make_family_options(None), "the keyboard")
+
+
+def require_libraries(options: Options) -> None:
+    """Raise MissingLibraryError if the report lacks a library, naming the file's needs too.
+
+    Otherwise the user would install one set of libraries only to be told of another.
+    """
+    if all(map(extras.is_installed, options.libraries)):
+        return
+    feature, libraries = options.reason_for_libraries, options.libraries
+    if options.file and os.path.isfile(options.file):
+        try:
+            read_from_flags(options)
+        except MissingLibraryError as error:
+            if not set(error.modules) <= set(libraries):
+                feature = f"{feature} from {options.file}"
+                libraries = [*libraries, *error.modules]
+        except InputError:
+            pass  # The run will report it, once it has its libraries.
+    extras.require(feature, *libraries)
 
 
 def read_from_flags(options: Options) -> Family:

@@ -14,6 +14,11 @@ Answer = TypeVar("Answer")
 
 REDO = "?Redo from start"
 PAUSE = " " * 53 + "Press <ENTER> to continue"  # line 260
+BACK_HINT = "Type back to correct the last coefficient."
+
+
+class GoBack(Exception):
+    """The user typed `back`, to give the last coefficient again."""
 
 
 class Question(Generic[Answer]):
@@ -41,6 +46,7 @@ class Keyboard:
     """Asks on plain lines, as piped answers and dumb terminals need."""
 
     def __init__(self) -> None:
+        self.can_go_back = False  # While this is set, the answer `back` raises GoBack.
         self._read_line = stdin.make_line_reader()
         self._unread: str | None = None  # an answer that a pause has read too early
 
@@ -53,6 +59,8 @@ class Keyboard:
                 text = self._read(question).strip()
                 if text == stdin.DOS_END:
                     raise EOFError
+                if self.can_go_back and text.lower() == "back":
+                    raise GoBack
                 return question.parse(text)
             except EOFError:
                 if question.answer_at_end:

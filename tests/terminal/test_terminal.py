@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from support import SAMPLE_REPORT, Terminal
+from support import SAMPLE_REPORT, Terminal, call
 
 OPENING = [("correlations ?", "15"), ("size ?", "85"), ("Keyboard ?", "1")]
 ALPHAS = [(".05) ?", ".1"), ("(Y/N) ?", "Y"), (".05) ?", ".05"), ("(Y/N) ?", "N")]
@@ -39,15 +39,37 @@ def test_no_pause_when_a_person_types_and_the_monitor_is_piped():
     assert Path("out.txt").read_text().count("STAGE") == 6
 
 
-def test_a_bad_answer_stays_to_be_edited_under_a_hint():
+def test_a_bad_answer_is_asked_again_on_an_empty_line_and_up_recalls_it():
     terminal = Terminal()
     terminal.wait_for("count them for me")
-    terminal.reply(("correlations ?", "15x"))
+    terminal.reply(("correlations ?", "1t"))
     terminal.wait_for("?Redo from start")
-    terminal.child.send("\x7f\r")
-    terminal.type_at("size ?", "\x03")
+    terminal.reply(("correlations ?", "15"), ("size ?", "85x"))
+    terminal.wait_for("'85x' is not a number")
+    terminal.type_at("size ?", "\x1b[A")
+    terminal.type_at("85x", "\x7f\r")
+    terminal.type_at("Keyboard ?", "\x03")
     assert terminal.finish() == 130
     assert "Number of correlations ? 15\n" in terminal.text
+    assert "Sample size ? 85\n" in terminal.text
+
+
+@pytest.mark.parametrize("term", ["xterm", "dumb"])
+def test_back_asks_for_the_last_coefficient_again(term):
+    terminal = Terminal("manycorr -m 3 -n 40 -o out.txt", term=term)
+    terminal.reply(("Keyboard ?", "3"), ("No. 1 ?", ".31"), ("No. 2 ?", ".24"))
+    if term == "xterm":
+        terminal.wait_for("Type back")
+    terminal.reply(("No. 3 ?", "back"), ("No. 2 ?", ".42"), ("No. 3 ?", ".35"))
+    terminal.reply((".05) ?", "BACK"), ("No. 3 ?", ".53"), (".05) ?", ".05"), ("(Y/N) ?", "N"))
+    assert terminal.finish() == 0
+    assert "\n .31  .42  .53 \n" in Path("out.txt").read_text()
+
+
+def test_back_is_no_answer_in_a_pipe():
+    done = call("-m 2 -n 40 -a .05 -o -", 3, ".31", "back", ".42")
+    assert "'back' is not a number" in done.err
+    assert "\n .31  .42 \n" in done.out
 
 
 def test_an_error_wider_than_the_screen_is_shown_whole():
@@ -94,6 +116,7 @@ def test_ctrl_c_prints_nothing_and_ctrl_d_finishes(term, key, status, printed):
     terminal.type_at(".05) ?", key)
     assert terminal.finish() == status
     assert Path("out.txt").exists() == printed
+    assert ("nothing was printed" in terminal.text) == (not printed)
 
 
 def test_a_missing_n_is_asked_for():
