@@ -170,6 +170,11 @@ def run(options: Options) -> None:
 
         devices.write_stdout([format_help(options.command).encode()])
         return
+    if options.completion:
+        from printers.terminal.completion import format_completion_script
+
+        devices.write_stdout([format_completion_script(options.completion).encode()])
+        return
     if options.version:
         devices.write_stdout([f"manycorr {__version__}\n".encode()])
         return

@@ -12,7 +12,7 @@ from familywise import values
 from familywise.errors import InputError
 from familywise.stats.procedures import ALL_PROCEDURES
 from printers.terminal.conflicts import check_conflicts
-from printers.terminal.flags import FLAGS, SIMULATE, TEST
+from printers.terminal.flags import FLAGS, SIMULATE, TEST, list_flags
 from printers.terminal.options import Options
 
 _TAKE_SEVERAL_WORDS = ("-n", "-a", "--procedure", "--missing")
@@ -112,10 +112,10 @@ def _explain_unknown(unknown: Sequence[str], command: str) -> str:
     names = [word.partition("=")[0] for word in unknown]
     if command == SIMULATE:
         for name in names:
-            if name in _list_flags(TEST):
+            if name in list_flags(TEST):
                 return f"{name} does not apply to simulate"
     message = f"unrecognized arguments: {' '.join(unknown)}"
-    if command == TEST and set(names) & {"simulate", *_list_flags(SIMULATE)}:
+    if command == TEST and set(names) & {"simulate", *list_flags(SIMULATE)}:
         return f"{message}; to simulate, start with: manycorr simulate"
     unknown_flags = [name for name in names if name.startswith("-")]
     if not unknown_flags:
@@ -123,11 +123,6 @@ def _explain_unknown(unknown: Sequence[str], command: str) -> str:
     import difflib
 
     close = difflib.get_close_matches(
-        unknown_flags[0], _list_flags(command), n=1, cutoff=_MISSPELLING_SIMILARITY
+        unknown_flags[0], list_flags(command), n=1, cutoff=_MISSPELLING_SIMILARITY
     )
     return f"{message}; did you mean {close[0]}?" if close else message
-
-
-def _list_flags(command: str) -> list[str]:
-    names = [name for flag in FLAGS.values() if command in flag.commands for name in flag.names]
-    return [name for name in names if name.startswith("-")]

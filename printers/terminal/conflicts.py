@@ -27,6 +27,8 @@ _TEST_FLAGS = (
 
 def check_conflicts(options: Options) -> None:
     """Raise InputError for the first flag that cannot go with the others."""
+    if options.completion and (options.file or len(options.given_flags) > 1):
+        raise InputError("--completion only prints a script; give it alone")
     _check_devices(options)
     if options.is_simulation:
         _check_simulation(options)

@@ -35,14 +35,16 @@ HelpLine = tuple[str, str]  # how the flag is typed, and what it means
 class Flag:
     """One flag. A flag with no help line of its own is mentioned in the line of a related one.
 
-    `parse` turns the typed text into the value; a flag without it is a switch. A flag that
-    `repeats` may be given several times, and its `parse` returns a list.
+    `parse` turns the typed text into the value. `one_of` gives a noun and the words that the
+    value may be. A flag with neither is a switch. A flag that `repeats` may be given several
+    times, and its `parse` returns a list.
     """
 
     def __init__(
         self,
         *names: str,
         parse: Callable[[str], Any] | None = None,
+        one_of: tuple[str, Collection[str]] | None = None,
         repeats: bool = False,
         only_in: str | None = None,
         help: HelpLine | None = None,
@@ -51,6 +53,10 @@ class Flag:
     ) -> None:
         self.names = names
         self.parse = parse
+        self.choices: Collection[str] = ()
+        if one_of:
+            noun, self.choices = one_of
+            self.parse = parse or make_choice_parser(self.choices, noun)
         self.repeats = repeats
         self.commands = (only_in,) if only_in else (TEST, SIMULATE)
         self.help = {TEST: help, SIMULATE: simulate_help}
@@ -126,7 +132,7 @@ class Flags:
     )
     sample: str | None = declare(
         "--sample",
-        parse=make_choice_parser(SAMPLES | POPULATIONS, "sample"),
+        one_of=("sample", SAMPLES | POPULATIONS),
         help=("--sample NAME", ", ".join(SAMPLES)),
         simulate_help=(
             "--sample NAME",
@@ -149,7 +155,7 @@ class Flags:
     )
     shape: str | None = declare(
         "--shape",
-        parse=make_choice_parser(SHAPES, "shape"),
+        one_of=("shape", SHAPES),
         help=("--shape SHAPE", f"{join_alternatives(SHAPES)} (default: detected)"),
     )
     table: int | None = declare(
@@ -158,7 +164,7 @@ class Flags:
         help=("--table K", f"the K-th table; --sheet NAME; --triangle {'|'.join(TRIANGLES)}"),
     )
     sheet: str | None = declare("--sheet", parse=_parse_text)
-    triangle: str | None = declare("--triangle", parse=make_choice_parser(TRIANGLES, "triangle"))
+    triangle: str | None = declare("--triangle", one_of=("triangle", TRIANGLES))
     header: int | None = declare(
         "--header",
         parse=values.parse_row_number,
@@ -198,7 +204,7 @@ class Flags:
 
     coefficient: str | None = declare(
         "--coefficient",
-        parse=make_choice_parser(COEFFICIENTS, "coefficient"),
+        one_of=("coefficient", COEFFICIENTS),
         only_in=TEST,
         starts_section=("Test", "Study"),
         help=("--coefficient KIND", f"{join_alternatives(COEFFICIENTS)}: to compute, or as given"),
@@ -213,7 +219,7 @@ class Flags:
     controlled: int | None = declare("--controlled", parse=values.parse_control_count, only_in=TEST)
     alternative: str | None = declare(
         "--alternative",
-        parse=make_choice_parser(ALTERNATIVES, "alternative"),
+        one_of=("alternative", ALTERNATIVES),
         only_in=TEST,
         help=("--alternative SIDE", join_alternatives(ALTERNATIVES)),
     )
@@ -232,7 +238,7 @@ class Flags:
     )
     power_of: str | None = declare(
         "--power-of",
-        parse=make_choice_parser(values.POWERS, "kind of power"),
+        one_of=("kind of power", values.POWERS),
         only_in=SIMULATE,
         simulate_help=("--power-of KIND", "to detect all (default), any, or the average true one"),
     )
@@ -251,6 +257,7 @@ class Flags:
     procedures: list[str] = declare(
         "--procedure",
         parse=_list_of(make_choice_parser(ALL_PROCEDURES, "procedure"), ","),
+        one_of=("procedure", ALL_PROCEDURES),
         repeats=True,
         help=(
             "--procedure NAME",
@@ -288,7 +295,7 @@ class Flags:
 
     given_report: str | None = declare(
         "--report",
-        parse=make_choice_parser(REPORTS, "report"),
+        one_of=("report", REPORTS),
         only_in=TEST,
         starts_section=("Output", "Output"),
         help=("--report REPORT", "with --title TEXT for any but the first"),
@@ -300,7 +307,7 @@ class Flags:
     )
     given_format: str | None = declare(
         "--format",
-        parse=make_choice_parser(FORMATS, "format"),
+        one_of=("format", FORMATS),
         help=_describe_formats(FORMATS),
         simulate_help=_describe_formats(SIMULATION.layouts),
     )
@@ -310,8 +317,16 @@ class Flags:
         "-P", parse=_parse_text, help=_QUEUE_HELP, simulate_help=_QUEUE_HELP
     )
     raw: bool = declare("--raw")
+    completion: str | None = declare(
+        "--completion",
+        one_of=("shell", ("bash", "zsh")),
+        only_in=TEST,
+    )
     help: bool = declare(
-        "-h", "--help", help=("--help, --version", ""), simulate_help=("--help, --version", "")
+        "-h",
+        "--help",
+        help=("--help, --version", "--completion bash|zsh prints a script for the Tab key"),
+        simulate_help=("--help, --version", ""),
     )
     version: bool = declare("--version")
 
@@ -321,3 +336,9 @@ class Flags:
 
 # By the attribute that holds the value.
 FLAGS = {attribute: flag for attribute, flag in vars(Flags).items() if isinstance(flag, Flag)}
+
+
+def list_flags(command: str) -> list[str]:
+    """Return the names of all the flags of TEST or SIMULATE."""
+    names = [name for flag in FLAGS.values() if command in flag.commands for name in flag.names]
+    return [name for name in names if name.startswith("-")]

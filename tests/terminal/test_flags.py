@@ -14,6 +14,7 @@ from support import SAMPLE_FLAGS, Terminal, call
 from familywise.errors import InputError
 from printers.registry import FORMATS, REPORTS
 from printers.terminal import arguments
+from printers.terminal.flags import list_flags
 
 BINARY = [name for name, form in FORMATS.items() if form.is_binary]
 STARTS = {"pdf": b"%PDF", "docx": b"PK", "xlsx": b"PK", "png": b"\x89PNG", "svg": b"<"}
@@ -129,7 +130,7 @@ def test_help_names_every_flag_within_two_screens(command):
     lines = call(f"{command} --help").out.splitlines()
     assert len(lines) <= 60 and max(map(len, lines)) <= 80 and lines[2].startswith("  manycorr")
     named = set(re.findall(r"(?<![\w-])--?[A-Za-z][\w-]*", "\n".join(lines)))
-    assert set(arguments._list_flags(f"manycorr {command}".strip())) - named == {"-h"}
+    assert set(list_flags(f"manycorr {command}".strip())) - named == {"-h"}
 
 
 @pytest.mark.parametrize(
