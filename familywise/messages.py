@@ -23,6 +23,8 @@ def quote(text: str) -> str:
     """Return a user's text in quotes for a message, cut short if it is long."""
     if len(text) > _LONGEST_QUOTE:
         text = text[: _LONGEST_QUOTE - len("...")] + "..."
+    # A soft hyphen is invisible, so a number with one would look right in the message.
+    text = text.replace("\N{SOFT HYPHEN}", "<soft hyphen>")
     return f"'{make_printable(text)}'"
 
 

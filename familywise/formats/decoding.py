@@ -130,8 +130,13 @@ _MAX_DOS_PADDING = 512  # DOS padded a file to a whole block; anything longer is
 _CONTROL_CHARACTER = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
 _TERMINAL_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _VALID_NON_ASCII_CHARACTER = "[^\0-\x7f\ufffd]"
+# Word's codes for a non-breaking and a soft hyphen, before a number. Python takes both for spaces.
+_WORD_HYPHEN = re.compile(r"[\x1e\x1f](?<![\w.].)(?=[.,]?\d)")
+_UNICODE_HYPHENS = {"\x1e": "-", "\x1f": "\xad"}
 _OTHER_LINE_ENDS = "\r\f\x85\u2028\u2029"
-_ASCII_BYTES_TO_CLEAN = b"\r\f\0\x1a\x1b"  # `decode` changes or refuses ASCII that has these
+_ASCII_BYTES_TO_CLEAN = (
+    b"\r\f\0\x1a\x1b\x1e\x1f"  # `decode` changes or refuses ASCII that has these
+)
 _SAMPLE_LENGTH = 8192  # bytes or characters; enough to tell text from binary, or to see UTF-16
 _UTF8_SAMPLE_LENGTH = 100_000  # characters; longer, because accents may be rare
 _MAX_NOISE_SHARE = 0.05  # of control characters or zero bytes where text should have none
@@ -150,6 +155,8 @@ def decode(data: bytes) -> str:
 
     text = text.rstrip("\0").replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = remove_colour_codes(text)
+    if any(code in text for code in _UNICODE_HYPHENS):
+        text = _WORD_HYPHEN.sub(lambda code: _UNICODE_HYPHENS[code[0]], text)
     for line_end in _OTHER_LINE_ENDS:
         text = text.replace(line_end, "\n")
     if not text or text.isspace():

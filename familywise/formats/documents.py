@@ -63,7 +63,8 @@ def detect_markup(text: str) -> str | None:
     start = text[: signatures.MARKUP_SAMPLE_LENGTH].lstrip()
     if signatures.is_rtf(start):
         return "rtf"
-    if start.startswith("{") and '"cell_type"' in start and '"nbformat"' in text:
+    is_json_with_cells = start.startswith("{") and '"cell_type"' in start
+    if is_json_with_cells and ('"cells"' in start or '"nbformat"' in text):
         return "ipynb"
     if signatures.is_web_archive(start) or signatures.is_html_page(start):
         return "html"

@@ -19,12 +19,24 @@ from familywise.formats.grid import Grid, Part, Row
 
 _MAX_WORK = 2_000_000  # tags, commands or cells; a long thesis has a fifth of that
 
+_CUT_OFF_MESSAGE = (
+    "the file ends inside a table, so rows or digits may be lost; get the whole file again"
+)
+_TRACKED_CHANGES_REMARK = "the table has tracked changes, which were read as if accepted"
+
+SOFT_HYPHEN = "\xad"
 _SPECIAL_SPACES = "\xa0\u2002\u2003\u2004\u2005\u2007\u2008\u2009\u200a\u202f"
-_INVISIBLE_CHARACTERS = "\xad\u200b\u200e\u200f\u2060\u2061\u2062\ufeff\r\0"
+_INVISIBLE_CHARACTERS = "\u200b\u200e\u200f\u2060\u2061\u2062\ufeff\r\0"
 _TO_PLAIN_CHARACTERS = str.maketrans(
     dict.fromkeys(_SPECIAL_SPACES, " ")
     | dict.fromkeys(_INVISIBLE_CHARACTERS, "")
     | {"\u2011": "-", "\u2217": "*", "\u2028": "\n"}
+    | {"\x1e": "-", "\x1f": SOFT_HYPHEN}  # Word's own codes for its two special hyphens
+)
+# A soft hyphen where a sign could stand is a minus in some programs and invisible in others. It
+# stays in the text, so that the number is refused. Any other soft hyphen is removed.
+_SOFT_HYPHEN = re.compile(
+    rf"(?P<as_sign>(?:(?<![\w.+\-−–\xad])|(?<=\d[eE]))\xad)(?=\xad* ?[.,]?\d)|{SOFT_HYPHEN}"
 )
 # What needs <sup> tags in a superscript. Stars and daggers mean the same whether raised or not.
 _TEXT_BETWEEN_STARS = re.compile(r"[^*†‡⋆★\s](?:[^*†‡⋆★\n]*[^*†‡⋆★\s])?")
@@ -59,6 +71,8 @@ class Flow:
             if is_superscript:
                 text = _TEXT_BETWEEN_STARS.sub(r"<sup>\g<0></sup>", text)
             line += text
+        if SOFT_HYPHEN in line:
+            line = _SOFT_HYPHEN.sub(r"\g<as_sign>", line)
         self.blocks.append(line.rstrip(" "))
         self._open_line = []
 
@@ -88,6 +102,8 @@ class FlowTable:
 
     rows: list[list[FlowCell]] = field(default_factory=list)
     caption: Flow = field(default_factory=Flow)
+    is_cut_off: bool = False  # the file ends before the table does
+    has_tracked_changes: bool = False
 
 
 class WorkBudget:
@@ -154,7 +170,15 @@ def _convert_table(table: FlowTable, budget: WorkBudget) -> list[Part]:
     if is_only_a_frame or not inner_parts or any(map(_is_two_way_table, inner_parts)):
         budget.spend(len(inner_parts))
         return inner_parts
-    return _separate_title_and_notes(_lay_out_rows(table, contents, budget))
+    rows = _lay_out_rows(table, contents, budget)
+    if table.is_cut_off and any(map(_has_digits, rows)):
+        raise InputError(_CUT_OFF_MESSAGE)
+    remarks = (_TRACKED_CHANGES_REMARK,) if table.has_tracked_changes else ()
+    return _separate_title_and_notes(rows, remarks)
+
+
+def _has_digits(row: _TextRow) -> bool:
+    return any(map(str.isdigit, "".join(row.texts)))
 
 
 def _is_two_way_table(part: Part) -> bool:
@@ -251,7 +275,7 @@ def _assign_columns(edges_by_row: list[list[_CellEdges]]) -> dict[int, int]:
     return column_by_edge
 
 
-def _separate_title_and_notes(rows: list[_TextRow]) -> list[Part]:
+def _separate_title_and_notes(rows: list[_TextRow], remarks: tuple[str, ...]) -> list[Part]:
     """Return the banners at the top as a title, then the grid, then the last banners as notes."""
     ordinary_rows = [index for index, row in enumerate(rows) if not row.is_banner]
     if not ordinary_rows:
@@ -261,7 +285,9 @@ def _separate_title_and_notes(rows: list[_TextRow]) -> list[Part]:
     has_panels = any(row.is_banner for row in rows[start:end])
     if has_panels and start > 0:
         start -= 1  # The last banner at the top is the heading of the first panel.
-    grid = Grid([Row(line, row.texts) for line, row in enumerate(rows[start:end], 1)])
+    grid = Grid(
+        [Row(line, row.texts) for line, row in enumerate(rows[start:end], 1)], remarks=remarks
+    )
     return [_join_banners(rows[:start]), grid, _join_banners(rows[end:])]
 
 
@@ -303,6 +329,19 @@ def parse_count(text: str | None, minimum: int = 1) -> int:
     if not match:
         return minimum
     return max(minimum, int(match[1]))
+
+
+def mark_cut_off_tables(flow: Flow, depth: int) -> None:
+    """Mark the tables that the file ends in: the last, and those nested in it, `depth` in all."""
+    for _ in range(depth):
+        tables = [block for block in flow.blocks if isinstance(block, FlowTable)]
+        if not tables:
+            return
+        tables[-1].is_cut_off = True
+        cells = [cell for row in tables[-1].rows for cell in row]
+        if not cells:
+            return
+        flow = cells[-1].flow
 
 
 def split_at_tables(text: str, table_edge: re.Pattern[str]) -> Iterator[tuple[str, bool]]:

@@ -19,6 +19,7 @@ from familywise.formats.flow import (
     FlowCell,
     FlowTable,
     WorkBudget,
+    mark_cut_off_tables,
     parse_count,
     split_at_tables,
     translate_symbols,
@@ -111,6 +112,7 @@ def _extract_archived_pages(archive: str) -> str:
 
 def _parse_into(flow: Flow, text: str) -> None:
     """Parse HTML and add it to a flow. Only lxml can place the end tags that a page leaves out."""
+    open_tables = _count_open_tables(text)
     # Some versions of libxml2 stop at the first such tag, but pages are often strung together.
     text = _PAGE_END_TAG.sub("", text)
     builder = _HtmlFlowBuilder(flow)
@@ -122,6 +124,19 @@ def _parse_into(flow: Flow, text: str) -> None:
     elif not _WellFormedHtmlParser(builder).try_parse(text):
         extras.require("reading this HTML page", "lxml")
     flow.flush_line()
+    mark_cut_off_tables(flow, open_tables)
+
+
+def _count_open_tables(text: str) -> int:
+    """Return how many tables are still open where the text ends. The end of a page closes all."""
+    last_page = _PAGE_END_TAG.split(text)[-1]
+    depth = 0
+    for edge in _TABLE_EDGE.finditer(last_page):
+        if edge["begin"]:
+            depth += 1
+        elif edge["end"] and depth > 0:
+            depth -= 1
+    return depth
 
 
 class _HtmlScope(NamedTuple):
@@ -155,6 +170,8 @@ class _HtmlFlowBuilder:
             raise RecursionError
         self._style_sheet = [] if tag == "style" else None
         scope = self._scopes[-1]
+        if scope.table and tag in ("ins", "del"):
+            scope.table.has_tracked_changes = True
         if attributes or _HIDDEN_TAG.fullmatch(tag):
             scope = self._apply_style(scope, tag, attributes)
         if not scope.is_hidden:

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from familywise.formats.flow import (
+    SOFT_HYPHEN,
     Flow,
     FlowCell,
     FlowTable,
@@ -50,6 +51,7 @@ _LENGTH = r" ?-?[\d.,]* ?(?:pt|ex|em|mm|cm|in|bp|\\[a-zA-Z]+) ?"
 
 _MATH_DELIMITERS = ("$", "\\(", "\\)", "\\[", "\\]")
 _LIGATURES = {"~": "\xa0", "--": "–", "---": "—"}
+_TRACKED_CHANGES = ("added", "deleted", "replaced")  # of the package "changes"
 _FLOAT_NAMES = ("table", "sidewaystable", "subtable")
 _ROW_ENDS = ("\\\\", "\\tabularnewline", "\\cr")
 _LONGTABLE_SECTION_ENDS = ("\\endfirsthead", "\\endhead", "\\endfoot", "\\endlastfoot")
@@ -70,11 +72,12 @@ def read_latex(text: str) -> Flow:
     if len(sections) > 1 and "\\begin{document}" in text:
         preamble, body = sections[:2]
         typesetter.typeset(preamble, Flow())  # Only its macros are wanted.
-        typesetter.typeset(body, flow)
+        typesetter.typeset(body, flow, is_end_of_file=len(sections) == 2)
         return flow
-    for piece, is_table in split_at_tables(text, _TABLE_EDGE):
+    pieces = list(split_at_tables(text, _TABLE_EDGE))
+    for number, (piece, is_table) in enumerate(pieces, 1):
         if is_table:
-            typesetter.typeset(piece, flow)
+            typesetter.typeset(piece, flow, is_end_of_file=number == len(pieces))
             continue
         for line in piece.split("\n"):
             if _LATEX_LINE.search(line):
@@ -100,9 +103,12 @@ class _Typesetter:
     def __init__(self) -> None:
         self._budget = WorkBudget()
         self._macros = MacroTable(self._budget)
+        self._is_end_of_file = False
+        self._tracked_change_count = 0
 
-    def typeset(self, text: str, flow: Flow) -> None:
+    def typeset(self, text: str, flow: Flow, *, is_end_of_file: bool = False) -> None:
         """Add a piece of LaTeX to the flow, and end its last line."""
+        self._is_end_of_file = is_end_of_file
         self._read_group(tokenize(text, self._budget), _LatexScope(flow))
         flow.flush_line()
 
@@ -136,7 +142,11 @@ class _Typesetter:
 
     def _read_command(self, name: str, stream: TokenStream, scope: _LatexScope) -> None:
         """Obey a command, whose arguments come next in the stream."""
+        if name in _TRACKED_CHANGES:
+            self._tracked_change_count += 1
         match name:
+            case "-":
+                scope.flow.write(SOFT_HYPHEN)
             case "begin":
                 self._read_environment(join_tokens(stream.take_argument()), stream, scope)
             case "end":
@@ -230,6 +240,7 @@ class _Typesetter:
         r"""Read cells and rows up to the table's \end."""
         builder = _TabularBuilder(column_specification)
         caption = Flow()  # Outside a float, a long table has its caption among its rows.
+        changes_before = self._tracked_change_count
         while True:
             self._budget.spend(_CELL_COST)
             cell = FlowCell()
@@ -248,7 +259,12 @@ class _Typesetter:
                 break
         caption.flush_line()
         del caption.blocks[1:]  # Later pages repeat the caption, as "continued".
-        return FlowTable(builder.collect_rows(), caption)
+        return FlowTable(
+            builder.collect_rows(),
+            caption,
+            is_cut_off=self._is_end_of_file and not end,
+            has_tracked_changes=self._tracked_change_count > changes_before,
+        )
 
 
 def _read_span(command: str, stream: TokenStream, cell: FlowCell | None) -> None:

@@ -82,7 +82,9 @@ class _OdtReader:
             self.read_children(element, flow, properties | {_IN_PARAGRAPH: "yes"})
             flow.end_line()
         elif tag == "table":
-            flow.add_blocks(FlowTable(list(self._read_rows(element))))
+            rows = list(self._read_rows(element))
+            first_change = next(element.iter("{*}change", "{*}change-start"), None)
+            flow.add_blocks(FlowTable(rows, has_tracked_changes=first_change is not None))
         elif tag == "s":  # several spaces, which must not collapse
             space_count = parse_count(attributes.get("c"))
             self._budget.spend(space_count)

@@ -10,12 +10,14 @@ edge of each cell in twips (twentieths of a point).
 
 from __future__ import annotations
 
+import codecs
 import re
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from familywise.formats.flow import (
     MIN_SUPERSCRIPT_RISE,
+    SOFT_HYPHEN,
     Flow,
     FlowCell,
     FlowTable,
@@ -38,6 +40,7 @@ _SKIPPED_GROUP = re.compile(
 )
 # A group that starts with \* is one that a reader may skip. We read only these.
 _WANTED_OPTIONAL_GROUPS = {"nesttableprops", "shpinst", "moMath", "moMathPara"}
+_UNFINISHED_WORD = re.compile(r"\\[a-zA-Z]+\Z")
 _SYMBOL_FIELD = re.compile(r" *SYMBOL ([0-9]{2,3}) ")
 _CHARACTERS = {
     "tab": "\t",
@@ -53,21 +56,63 @@ _CHARACTERS = {
     "qmspace": " ",
     "~": " ",
     "_": "-",
+    "-": SOFT_HYPHEN,
     "\\": "\\",
     "{": "{",
     "}": "}",
 }
+# A font's \fcharset, as in the RTF specification 1.9.1. With any other, the document's page holds.
 _CODE_PAGE_BY_CHARSET = {
+    0: 1252,  # Western
+    2: 1252,  # Symbol, whose bytes `translate_symbols` expects unchanged
+    77: 10000,  # Mac Roman
+    78: 10001,  # Mac Japanese
+    79: 10003,  # Mac Korean
+    80: 10008,  # Mac Simplified Chinese
+    81: 10002,  # Mac Traditional Chinese
+    83: 10005,  # Mac Hebrew
+    84: 10004,  # Mac Arabic
+    85: 10006,  # Mac Greek
+    86: 10081,  # Mac Turkish
+    87: 10021,  # Mac Thai
+    88: 10029,  # Mac Central European
+    89: 10007,  # Mac Cyrillic
     128: 932,  # Japanese
     129: 949,  # Korean
+    130: 1361,  # Korean (Johab)
     134: 936,  # Simplified Chinese
     136: 950,  # Traditional Chinese
     161: 1253,  # Greek
     162: 1254,  # Turkish
+    163: 1258,  # Vietnamese
+    177: 1255,  # Hebrew
+    178: 1256,  # Arabic
+    186: 1257,  # Baltic
     204: 1251,  # Cyrillic
+    222: 874,  # Thai
     238: 1250,  # Central European
+    254: 437,  # the IBM PC
+    255: 850,  # DOS
 }
 _DEFAULT_CODE_PAGE = 1252
+_CODE_PAGE_BY_WORD = {"mac": 10000, "pc": 437, "pca": 850}  # these stand in place of \ansi
+# Python calls the other code pages "cp1252" and so on. Where it lacks one, this is the nearest.
+_CODEC_BY_CODE_PAGE = {
+    708: "iso8859_6",
+    10000: "mac_roman",
+    10001: "shift_jis",
+    10002: "big5",
+    10003: "euc_kr",
+    10004: "mac_arabic",
+    10005: "iso8859_8",
+    10006: "mac_greek",
+    10007: "mac_cyrillic",
+    10008: "gb2312",
+    10021: "tis_620",
+    10029: "mac_latin2",
+    10079: "mac_iceland",
+    10081: "mac_turkish",
+}
 # UTF-16 writes a character beyond U+FFFF as a high surrogate and a low one, with 10 bits in each.
 _HIGH_SURROGATES = range(0xD800, 0xDC00)
 _LOW_SURROGATES = range(0xDC00, 0xE000)
@@ -82,7 +127,8 @@ _MERGED_WITH_ABOVE = "clvmrg"
 def read_rtf(text: str) -> Flow:
     """Read the body of the document, without hidden or deleted text."""
     WorkBudget().spend(text.count("\\") + text.count("{"))
-    return _RtfReader().read(text)
+    # In a file that is cut off, \par may be the start of \pard, and must not end the table.
+    return _RtfReader().read(_UNFINISHED_WORD.sub("", text))
 
 
 @dataclass
@@ -93,6 +139,7 @@ class _GroupState:
     is_font_table: bool = False
     is_hidden: bool = False
     is_deleted: bool = False
+    is_inserted: bool = False
     is_superscript: bool = False
     font: int = 0
     fallback_length: int = 1  # how many characters follow each \u, for readers without Unicode
@@ -128,6 +175,8 @@ class _NestingLevel:
     flow: Flow = field(default_factory=Flow)  # of the open cell
     cells: list[Flow] = field(default_factory=list)  # the finished cells of the open row
     rows: list[_RtfRow] = field(default_factory=list)
+    has_tracked_changes: bool = False
+    is_cut_off: bool = False
 
 
 class _RtfReader:
@@ -142,6 +191,8 @@ class _RtfReader:
         self._font_names: dict[int, str] = {}
         self._font_code_pages: dict[int, int] = {}
         self._document_code_page = _DEFAULT_CODE_PAGE
+        self._default_font = 0
+        self._lead_byte = b""  # the first half of a character of two bytes
         self._fallback_to_skip = 0
         self._high_surrogate_bits = 0
 
@@ -168,10 +219,14 @@ class _RtfReader:
             else:
                 self._handle_text(bytes.fromhex(hex_bytes.replace("\\'", "")))
             is_optional_group = symbol == "*"
+        if self._outer_states:  # The brace that ends the document never came.
+            for level in self._levels:
+                level.is_cut_off = True
         return self._go_to_level(0).flow
 
     def _handle_brace(self, brace: str) -> None:
         self._fallback_to_skip = 0
+        self._lead_byte = b""
         if brace == "{":
             self._outer_states.append(self._state)
             self._state = replace(self._state)
@@ -185,15 +240,34 @@ class _RtfReader:
         text = text[skipped_length:]
         font = self._state.font
         if isinstance(text, bytes):
-            text = _decode_bytes(text, self._font_code_pages.get(font, self._document_code_page))
+            text = self._decode(text)
+        elif self._lead_byte:  # The second byte may be written as an ordinary character.
+            text = self._decode(text[:1].encode("latin-1", "replace")) + text[1:]
         if self._state.is_font_table:
             self._font_names.setdefault(font, text.partition(";")[0])
         else:
             self._write(translate_symbols(text, self._font_names.get(font, "")))
 
+    def _decode(self, data: bytes) -> str:
+        """Decode bytes in the font's code page. Keep half a character for the next call."""
+        code_page = self._font_code_pages.get(self._state.font, self._document_code_page)
+        decoder = _make_decoder(code_page)
+        text = decoder.decode(self._lead_byte + data)
+        self._lead_byte, _ = decoder.getstate()
+        return text
+
     def _handle_control_word(self, word: str, number: int) -> None:
         """Obey a control word or symbol. `number` is 1 if it has none, and 0 switches it off."""
         state = self._state
+        # A control word counts as one character of a fallback. One that gives the layout is obeyed
+        # all the same, because some programs write no fallback.
+        if self._fallback_to_skip:
+            self._fallback_to_skip -= 1
+            if word in _CHARACTERS and word != "tab":
+                return
+        if self._lead_byte and word in ("\\", "{", "}"):
+            self._handle_text(word)
+            return
         if word in _CHARACTERS:
             self._write(_CHARACTERS[word])
             return
@@ -218,9 +292,14 @@ class _RtfReader:
                 state.is_hidden = number != 0
             case "deleted":
                 state.is_deleted = number != 0
+            case "revised":
+                state.is_inserted = number != 0
             case "plain":
-                state.is_hidden = state.is_deleted = state.is_superscript = False
-                state.font = 0
+                state.is_hidden = state.is_deleted = state.is_inserted = False
+                state.is_superscript = False
+                state.font = self._default_font
+            case "deff":
+                state.font = self._default_font = number
             case "f":
                 state.font = number
             case "fonttbl":
@@ -228,6 +307,10 @@ class _RtfReader:
             case "fcharset":
                 if number in _CODE_PAGE_BY_CHARSET:
                     self._font_code_pages[state.font] = _CODE_PAGE_BY_CHARSET[number]
+            case "cpg":
+                self._font_code_pages[state.font] = number
+            case "mac" | "pc" | "pca":
+                self._document_code_page = _CODE_PAGE_BY_WORD[word]
             case "ansicpg":
                 self._document_code_page = number
             case _:
@@ -284,9 +367,13 @@ class _RtfReader:
     def _write(self, text: str) -> None:
         """Add text to the current cell or paragraph, unless it is not shown."""
         state = self._state
-        if not text or state.is_hidden or state.is_deleted or state.is_font_table:
+        if not text or state.is_hidden or state.is_font_table:
             return
         depth = self._get_depth()
+        if depth > 0 and (state.is_deleted or state.is_inserted):
+            self._go_to_level(depth).has_tracked_changes = True
+        if state.is_deleted:
+            return
         is_table_open = len(self._levels) > depth + 1
         if is_table_open and text.isspace():  # A space between two rows must not end the table.
             return
@@ -330,7 +417,10 @@ class _RtfReader:
         if level.cells:  # The last row was never ended.
             level.rows.append(_RtfRow(level.cells, self._row_definition.left_edge, []))
         if level.rows:
-            outer_flow.add_blocks(_build_table(level.rows))
+            table = _build_table(level.rows)
+            table.is_cut_off = level.is_cut_off
+            table.has_tracked_changes = level.has_tracked_changes
+            outer_flow.add_blocks(table)
         level.flow.flush_line()
         outer_flow.add_blocks(*level.flow.blocks)
 
@@ -341,11 +431,13 @@ def _starts_skipped_group(word: str, is_optional_group: bool) -> bool:
     return bool(_SKIPPED_GROUP.fullmatch(word))
 
 
-def _decode_bytes(data: bytes, code_page: int) -> str:
+def _make_decoder(code_page: int) -> codecs.IncrementalDecoder:
+    """Return a decoder for a code page, or for the usual one if Python does not know it."""
+    codec = _CODEC_BY_CODE_PAGE.get(code_page, f"cp{code_page}")
     try:
-        return data.decode(f"cp{code_page}", "replace")
+        return codecs.getincrementaldecoder(codec)("replace")
     except LookupError:
-        return data.decode(f"cp{_DEFAULT_CODE_PAGE}", "replace")
+        return _make_decoder(_DEFAULT_CODE_PAGE)
 
 
 def _build_table(rows: list[_RtfRow]) -> FlowTable:

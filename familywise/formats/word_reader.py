@@ -17,6 +17,7 @@ from familywise.formats.flow import (
     MIN_SUPERSCRIPT_RISE,
     OBJECT_PLACEHOLDER,
     PRIVATE_SYMBOL_OFFSET,
+    SOFT_HYPHEN,
     Flow,
     FlowCell,
     FlowTable,
@@ -47,7 +48,14 @@ _SKIPPED_TAGS = {
     "footnote",
     "endnote",
 }
-_CHARACTER_TAGS = {"tab": "\t", "ptab": "\t", "noBreakHyphen": "-", "object": OBJECT_PLACEHOLDER}
+_CHARACTER_TAGS = {
+    "tab": "\t",
+    "ptab": "\t",
+    "noBreakHyphen": "-",
+    "softHyphen": SOFT_HYPHEN,
+    "object": OBJECT_PLACEHOLDER,
+}
+_TRACKED_CHANGES = ("{*}ins", "{*}del", "{*}moveFrom", "{*}moveTo", "{*}cellIns", "{*}cellDel")
 _MAX_LIST_SETTING_LENGTH = 10  # characters; a label is copied to every paragraph of its list
 
 
@@ -144,7 +152,8 @@ class _WordReader:
             if "del" not in row_properties:
                 skipped_columns = parse_count(_get_value(row_properties, "gridBefore"), minimum=0)
                 rows.append(self._read_row(row, skipped_columns))
-        return FlowTable(rows)
+        first_change = next(table.iter(*_TRACKED_CHANGES), None)
+        return FlowTable(rows, has_tracked_changes=first_change is not None)
 
     def _read_row(self, row: Element, skipped_columns: int) -> list[FlowCell]:
         """Return the cells of a row. A cell that is merged with the one above it stays empty."""

@@ -171,11 +171,13 @@ _MAX_CACHED_VALUES = 20_000  # enough for answers on scales; measurements seldom
 
 
 def _format_duration(duration: timedelta) -> str:
-    """Return a duration in hours, minutes and whole seconds, such as "26:03:00" or "-2:00:00"."""
-    total_minutes, seconds = divmod(round(abs(duration.total_seconds())), 60)
+    """Return a duration in hours, minutes and seconds, such as "26:03:00" or "-0:00:01.25"."""
+    whole_seconds, rest = divmod(abs(duration), timedelta(seconds=1))
+    fraction = f".{rest.microseconds:06}".rstrip(".0")
+    total_minutes, seconds = divmod(whole_seconds, 60)
     hours, minutes = divmod(total_minutes, 60)
     sign = "-" if duration.days < 0 else ""
-    return f"{sign}{hours}:{minutes:02}:{seconds:02}"
+    return f"{sign}{hours}:{minutes:02}:{seconds:02}{fraction}"
 
 
 _FORMATTERS: dict[type, Callable[[Any], str]] = {
@@ -320,7 +322,7 @@ _ODS_VALUE_ATTRIBUTE = re.compile(rb"office:[a-z-]*value=")
 _ODS_REPEAT_ATTRIBUTE = re.compile(rb"\stable:number-columns-repeated=.\d+.")
 _ODS_TIME_ATTRIBUTE = re.compile(
     rb'office:time-value="(?P<minus>-?)P(?:(?P<days>\d+)D)?'
-    rb'T(?P<hours>\d+)H(?P<minutes>\d+)M(?P<seconds>[\d.]+)S"'
+    rb'(?:T(?:(?P<hours>\d+)H)?(?:(?P<minutes>\d+)M)?(?:(?P<seconds>[\d.]+)S)?)?"'
 )
 
 
@@ -366,18 +368,20 @@ def _rewrite_ods_formula(cell: re.Match[bytes]) -> bytes:
 
 
 def _rewrite_ods_time(attribute: re.Match[bytes]) -> bytes:
-    """Turn a negative or long duration into text, since calamine understands only times of day."""
+    """Turn a duration into text, since calamine understands only a full time of day."""
     duration = timedelta(
         days=float(attribute["days"] or 0),
-        hours=float(attribute["hours"]),
-        minutes=float(attribute["minutes"]),
-        seconds=float(attribute["seconds"]),
+        hours=float(attribute["hours"] or 0),
+        minutes=float(attribute["minutes"] or 0),
+        seconds=float(attribute["seconds"] or 0),
     )
     if attribute["minus"]:
         duration = -duration
-    if duration.days == 0:
-        return attribute[0]
-    return b'office:string-value="%s"' % _format_duration(duration).encode()
+    if duration.days == 0:  # It gets the same text as a time of day in an Excel file.
+        text = (datetime.min + duration).time().isoformat()
+    else:
+        text = _format_duration(duration)
+    return b'office:string-value="%s"' % text.encode()
 
 
 # .xls and .xlsb. These are sequences of records, each with a type, a length and a body. The numbers

@@ -41,7 +41,7 @@ def as_html(rows):
         source += "<tr>"
         for text, span in row:
             source += f"<td colspan={span}>" + html.escape(text).replace("\n", "<br>")
-    return source
+    return source + "</table>"
 
 
 def as_latex(rows):
