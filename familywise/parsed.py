@@ -77,6 +77,8 @@ class LoadedColumn(NamedTuple):
         None  # a message about its first bad cell, and that cell's text
     )
     is_two_valued: bool = False  # text with two values, which counts as 0 and 1 if it is named
+    is_nominal: bool = False  # its values are codes of three or more categories without an order
+    answer: str = ""  # the commonest word, if it holds a few words that repeat, such as "Agree"
 
 
 class LoadedColumns(NamedTuple):
