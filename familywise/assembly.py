@@ -130,6 +130,7 @@ def _drop_untestable(pairs: Pairs, family: Family, reasons: dict[int, str]) -> t
         groups=_take_if_given(family.groups, kept),
         pair_controls=_take_if_given(family.pair_controls, kept),
         tied_sd=_take_if_given(family.tied_sd, kept),
+        max_influence=_take_if_given(family.max_influence, kept),
     )
     return keep_pairs(pairs, kept), family
 

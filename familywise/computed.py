@@ -93,6 +93,8 @@ def compute_family(
         columns=data.columns,
         n_origin=_describe_deletion(results, is_kept, family_options.listwise),
         tied_sd=_concatenate([result.tied_sd for result in results]) or None,
+        max_influence=_concatenate([result.max_influence for result in results]),
+        incomplete_cases=int(np.count_nonzero(~is_kept)),
     )
     if data.control_names:
         template = _add_effective_controls(template, data.control_names, results, r, n)
@@ -109,6 +111,7 @@ def compute_family(
     describe_case = cases.describe_case
     variables = variables._replace(
         cases=values,
+        control_values=control_values,
         rows=group_rows,
         describe_case=lambda row: describe_case(int(case_of_row[row])),
     )

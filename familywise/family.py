@@ -76,6 +76,7 @@ class Variables(NamedTuple):
     rows: Mapping[str, Any] = {}  # of the cases, those of each group
     # Takes a row of `cases`. Returns its place in the source: "line 12", "row 12" or "case 12".
     describe_case: Callable[[int], str] | None = None
+    control_values: Any = None  # with `cases`, an array with a column for each control
 
     def pair(self, index: int) -> tuple[int, int]:
         """Return the two variables of a correlation, counting from 0."""
@@ -108,6 +109,9 @@ class Family(NamedTuple):
     pair_controls: Sequence[int] | None = None  # the controls that count for each, if they differ
     tied_sd: Sequence[float] | None = None  # of each Kendall's tau under the null; NaN if no ties
     is_coefficient_chosen: bool = False  # by a flag, and not by what the source says
+    # For raw data, a bound for each r on how much leaving out one case can weaken it.
+    max_influence: Sequence[float] | None = None
+    incomplete_cases: int = 0  # left out for lacking a control, or with --listwise any value
 
     @property
     def is_testable_by_r(self) -> bool:

@@ -12,6 +12,7 @@ NaN marks a missing value, and an r that is undefined.
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -30,6 +31,7 @@ _PERFECT_R = 1 - 1e-15
 _NEGLIGIBLE_SHARE = 1e-14
 # A subtraction that leaves this share of a sum of squares has cancelled too many of its digits.
 _CANCELLATION_SHARE = 1e-5
+_NEGLIGIBLE_LEVERAGE_GAP = 1e-9  # A leverage this near to 1 is 1, but for rounding error.
 # A double cannot hold a power of two beyond 2^1023, so a scale factor stops short of that.
 _MAX_SCALE_EXPONENT = 1000
 
@@ -47,16 +49,17 @@ _MAX_VARIABLES_FOR_SPARE_MATRIX = 1000
 
 # Takes some variables, and a row for each that marks the cases to use. Returns the deviations from
 # the mean of those cases, with 0 for the other cases.
-_Centre = Callable[[Positions, Booleans], Floats]
+Centre = Callable[[Positions, Booleans], Floats]
 
 
 class PairStatistics(NamedTuple):
-    """The coefficients of one group of cases. `r`, `n` and `tied_sd` have an item for each pair."""
+    """The coefficients of one group of cases. Each sequence has an item for each pair."""
 
     cases: Floats
     r: Sequence[float]
     n: Sequence[int]
     matrix: Floats | None  # r of every variable with every other, if that was computed
+    max_influence: Sequence[float]  # Leaving out one case weakens r by no more than this.
     tied_sd: Sequence[float] = ()  # of Kendall's tau under the null, or NaN without ties
     # A row for each pair and a column for each control. True if the control adds something to
     # those before it, and so costs a degree of freedom.
@@ -112,22 +115,29 @@ def _correlate_by_sums(cases: Floats, variables: Variables) -> PairStatistics:
     """Compute Pearson's r of each pair, and the whole matrix unless that would be wasteful."""
     skips_matrix = len(variables.against) > 0 and cases.shape[1] > _MAX_VARIABLES_FOR_SPARE_MATRIX
     first_y = variables.against[0] if skips_matrix else 0
-    r, n = _compute_pearson_matrix(cases, first_y)
+    r, n, max_influence = _compute_pearson_matrix(cases, first_y)
     cells = np.asarray(variables.first), np.asarray(variables.second) - first_y
     matrix = None if skips_matrix else r
-    return PairStatistics(cases, r[cells].tolist(), n[cells].astype(int).tolist(), matrix)
+    pair_n = n[cells].astype(int).tolist()
+    return PairStatistics(cases, r[cells].tolist(), pair_n, matrix, _pack(max_influence[cells]))
 
 
-def _compute_pearson_matrix(cases: Floats, first_y: int) -> tuple[Floats, Floats]:
-    """Return r and n of every column (x) with every column from `first_y` on (y)."""
+def _compute_pearson_matrix(cases: Floats, first_y: int) -> tuple[Floats, Floats, Floats]:
+    """Return r, n and `max_influence` of each column (x) with each from `first_y` on (y)."""
     low = np.fmin.reduce(cases, axis=0, initial=np.inf)
     high = np.fmax.reduce(cases, axis=0, initial=-np.inf)
     scale = _choose_scales(low, high)
-    sums = _sum_pairs(cases, scale, first_y)
+    sums, centre = _sum_pairs(cases, scale, first_y)
     with np.errstate(divide="ignore", invalid="ignore"):
         spread_x = sums.xx - sums.x**2 / sums.n
         spread_y = sums.yy - sums.y**2 / sums.n
-        r = (sums.xy - sums.x * sums.y / sums.n) / np.sqrt(spread_x * spread_y)
+        spread = np.sqrt(spread_x * spread_y)
+        r = (sums.xy - sums.x * sums.y / sums.n) / spread
+        # No case lies further from its pair's mean than the column's extreme does.
+        reach = np.maximum(high * scale - centre, centre - low * scale)
+        reach_x = reach[:, None] + abs(sums.x / sums.n)
+        reach_y = reach[first_y:] + abs(sums.y / sums.n)
+        max_influence = reach_x * reach_y / spread * sums.n / (sums.n - 1)
 
     varies = low < high
     is_defined = (sums.n >= MIN_N) & varies[:, None] & varies[first_y:]
@@ -143,9 +153,10 @@ def _compute_pearson_matrix(cases: Floats, first_y: int) -> tuple[Floats, Floats
             others = cases[:, first_y + batch] * scale[first_y + batch]
             r[row, batch] = _correlate_about_pair_means(cases[:, row] * scale[row], others)
 
+    max_influence[is_inaccurate] = np.inf
     r[~is_defined] = np.nan
     _round_perfect_in_place(r)
-    return r, sums.n
+    return r, sums.n, max_influence
 
 
 def _choose_scales(low: Floats, high: Floats) -> Floats:
@@ -159,11 +170,11 @@ def _choose_scales(low: Floats, high: Floats) -> Floats:
     return np.asarray(np.ldexp(1.0, np.minimum(exponents, _MAX_SCALE_EXPONENT)))
 
 
-def _sum_pairs(cases: Floats, scale: Floats, first_y: int) -> _PairSums:
+def _sum_pairs(cases: Floats, scale: Floats, first_y: int) -> tuple[_PairSums, Floats]:
     """Add up the scaled values of each pair, and their squares and products.
 
     The values are taken as deviations from a rough centre, a block of cases at a time. With 0 in
-    place of a missing value, each sum is one matrix product.
+    place of a missing value, each sum is one matrix product. The centre is returned too.
     """
     block_size = _choose_block_size(variable_count=cases.shape[1])
     sample = cases[:: 1 + len(cases) // block_size] * scale
@@ -189,8 +200,8 @@ def _sum_pairs(cases: Floats, scale: Floats, first_y: int) -> _PairSums:
 
     if is_square:  # Every x is also a y, so the sums of y are those of x, transposed.
         n, xy, sum_x, xx = totals
-        return _PairSums(n, xy, sum_x, xx, y=sum_x.T, yy=xx.T)
-    return _PairSums(*totals)
+        return _PairSums(n, xy, sum_x, xx, y=sum_x.T, yy=xx.T), centre
+    return _PairSums(*totals), centre
 
 
 def _choose_block_size(variable_count: int) -> int:
@@ -241,6 +252,7 @@ class _ResidualCorrelations(NamedTuple):
 
     r: Floats
     n: Positions
+    max_influence: Floats
     is_control_effective: Booleans  # a column for each control
     is_explained: Booleans  # two columns: whether the controls explain all of x, and all of y
 
@@ -256,11 +268,7 @@ def _correlate_by_residuals(
     is_present = ~np.isnan(values)
     pairs = _stack_pairs(variables)
     controls = np.arange(cases.shape[1], len(values))
-    centre: _Centre
-    if coefficient == "spearman":
-        centre = Ranks(values).centre_among
-    else:
-        centre = partial(_centre_rows, _scale_rows(values))
+    centre = make_centring(coefficient, values)
     if is_present.all():
         result = _correlate_complete_residuals(centre, is_present, pairs, controls)
     else:
@@ -275,24 +283,34 @@ def _correlate_by_residuals(
         result.r.tolist(),
         result.n.tolist(),
         _build_matrix(result.r, pairs, variables),
+        _pack(result.max_influence),
         is_control_effective=result.is_control_effective,
         explained_variables=dict(zip(pair_indices.tolist(), explained_variables.tolist())),
     )
 
 
+def make_centring(coefficient: str, values: Floats) -> Centre:
+    """Return the function that centres rows of `values`, or for Spearman's rho their ranks."""
+    if coefficient == "spearman":
+        return Ranks(values).centre_among
+    return partial(_centre_rows, _scale_rows(values))
+
+
 def _correlate_pairwise_residuals(
-    centre: _Centre, is_present: Booleans, pairs: Positions, controls: Positions, progress: Progress
+    centre: Centre, is_present: Booleans, pairs: Positions, controls: Positions, progress: Progress
 ) -> _ResidualCorrelations:
     """Correlate data with missing values, where each pair needs a regression on its own cases."""
     batches = []
     for first, second, has_both in _batch_pairs(is_present, pairs, progress):
-        basis, is_control_effective = _orthonormalise_controls(centre, controls, has_both)
-        x, is_x_explained = _compute_unit_residuals(centre(first, has_both), basis)
-        y, is_y_explained = _compute_unit_residuals(centre(second, has_both), basis)
+        basis, is_control_effective = orthonormalise_controls(centre, controls, has_both)
+        x, is_x_explained = compute_unit_residuals(centre(first, has_both), basis)
+        y, is_y_explained = compute_unit_residuals(centre(second, has_both), basis)
+        weights = compute_deletion_weights(basis, has_both)
         batches.append(
             _ResidualCorrelations(
-                r=_dot_rows(x, y),
+                r=dot_rows(x, y),
                 n=np.count_nonzero(has_both, axis=1),
+                max_influence=np.abs(x * y * weights).max(axis=1),
                 is_control_effective=is_control_effective,
                 is_explained=np.stack([is_x_explained, is_y_explained], axis=1),
             )
@@ -301,22 +319,25 @@ def _correlate_pairwise_residuals(
 
 
 def _correlate_complete_residuals(
-    centre: _Centre, is_present: Booleans, pairs: Positions, controls: Positions
+    centre: Centre, is_present: Booleans, pairs: Positions, controls: Positions
 ) -> _ResidualCorrelations:
     """Correlate complete data, where a variable has the same residuals in every pair."""
     variable_count = len(is_present) - len(controls)
-    basis, is_control_effective = _orthonormalise_controls(centre, controls, is_present[:1])
+    basis, is_control_effective = orthonormalise_controls(centre, controls, is_present[:1])
     deviations = centre(np.arange(variable_count), is_present[:variable_count])
-    residuals, is_explained = _compute_unit_residuals(deviations, basis)
+    residuals, is_explained = compute_unit_residuals(deviations, basis)
 
     # A test against a few variables needs only a corner of the matrix.
     first, second = pairs
     row_count, first_column = first.max() + 1, second.min()
     corner = residuals[:row_count] @ residuals[first_column:].T
     r = corner[first, second - first_column]
+    weights = compute_deletion_weights(basis, is_present[:1])
+    reach = np.sqrt([(row * row * weights).max() for row in residuals])
     return _ResidualCorrelations(
         r=r,
         n=np.full(len(r), is_present.shape[1]),
+        max_influence=reach[first] * reach[second],
         is_control_effective=np.repeat(is_control_effective, len(r), axis=0),
         is_explained=is_explained[pairs].T,
     )
@@ -343,8 +364,8 @@ def _centre_rows(values: Floats, variables: Positions, is_used: Booleans) -> Flo
     return np.asarray(rows * is_used)
 
 
-def _orthonormalise_controls(
-    centre: _Centre, controls: Positions, is_used: Booleans
+def orthonormalise_controls(
+    centre: Centre, controls: Positions, is_used: Booleans
 ) -> tuple[list[Floats], Booleans]:
     """Make the controls orthonormal by the Gram-Schmidt process, once for each row of `is_used`.
 
@@ -355,29 +376,42 @@ def _orthonormalise_controls(
     is_effective = np.empty((len(is_used), len(controls)), dtype=bool)
     for index, control in enumerate(controls):
         deviations = centre(np.full(len(is_used), control), is_used)
-        vectors, _ = _compute_unit_residuals(deviations, basis)
+        vectors, _ = compute_unit_residuals(deviations, basis)
         is_effective[:, index] = ~np.isnan(vectors[:, 0])
         vectors[~is_effective[:, index]] = 0
         basis.append(vectors)
     return basis, is_effective
 
 
-def _compute_unit_residuals(rows: Floats, basis: Sequence[Floats]) -> tuple[Floats, Booleans]:
+def compute_unit_residuals(rows: Floats, basis: Sequence[Floats]) -> tuple[Floats, Booleans]:
     """Regress the basis out of each row and scale the rest to length 1, overwriting `rows`.
 
     A row with nothing left becomes NaN. The second result says whether the basis is the cause of
     that, which it is not for a row that was all zeros.
     """
-    total_squares = residual_squares = _dot_rows(rows, rows)
+    total_squares = residual_squares = dot_rows(rows, rows)
     for vectors in basis:
-        rows -= _dot_rows(rows, vectors)[:, None] * vectors
-        residual_squares = _dot_rows(rows, rows)
+        rows -= dot_rows(rows, vectors)[:, None] * vectors
+        residual_squares = dot_rows(rows, rows)
     has_nothing_left = residual_squares <= _NEGLIGIBLE_SHARE * total_squares
     rows *= 1 / np.sqrt(np.where(has_nothing_left, np.nan, residual_squares))[:, None]
     return rows, has_nothing_left & (total_squares > 0)
 
 
-def _dot_rows(a: Floats, b: Floats) -> Floats:
+def compute_deletion_weights(basis: Sequence[Floats], is_used: Booleans) -> Floats:
+    """Return 1 / (1 - h) for each case, where h is its leverage on the mean and the controls.
+
+    Leaving a case out takes this many times its product of residuals from the sum of products.
+    Without controls it is n / (n - 1), and the result has a single column.
+    """
+    unexplained = 1 - 1 / np.maximum(np.count_nonzero(is_used, axis=1, keepdims=True), 1)
+    for vectors in basis:
+        unexplained = unexplained - vectors * vectors
+    # A case that has a control to itself has no residual, and leaving it out changes nothing.
+    return np.asarray(1 / np.where(unexplained > _NEGLIGIBLE_LEVERAGE_GAP, unexplained, np.inf))
+
+
+def dot_rows(a: Floats, b: Floats) -> Floats:
     """Return the dot product of each row of `a` with the same row of `b`."""
     return np.asarray(np.einsum("ij,ij->i", a, b))
 
@@ -396,11 +430,13 @@ def _correlate_by_kendall(
     for first, second, has_both in _batch_pairs(~np.isnan(values), pairs, progress):
         x = np.where(has_both, ranks[first], missing_rank)
         y = np.where(has_both, ranks[second], missing_rank)
-        tau, tied_sd = compute_tau_b(x, y)
-        batches.append((tau, has_both.sum(axis=1), tied_sd))
-    tau, n, tied_sd = (np.concatenate(field) for field in zip(*batches))
+        batches.append((*compute_tau_b(x, y), has_both.sum(axis=1)))
+    tau, tied_sd, denominator, n = (np.concatenate(field) for field in zip(*batches))
+    max_influence = (n - 1) / np.maximum(denominator, 1)  # A case is in n - 1 pairs of cases.
     matrix = _build_matrix(tau, pairs, variables)
-    return PairStatistics(cases, tau.tolist(), n.tolist(), matrix, tied_sd.tolist())
+    return PairStatistics(
+        cases, tau.tolist(), n.tolist(), matrix, _pack(max_influence), tied_sd.tolist()
+    )
 
 
 # Shared by the methods
@@ -421,6 +457,11 @@ def _batch_pairs(
         progress(start / pair_count)
         first, second = pairs[:, start : start + batch_size]
         yield first, second, is_present[first] & is_present[second]
+
+
+def _pack(values: Floats) -> Sequence[float]:
+    """Return the values as a plain sequence, in a quarter of the memory of a list."""
+    return array("d", values.tobytes())
 
 
 def _round_perfect_in_place(r: Floats) -> None:

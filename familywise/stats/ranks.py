@@ -77,8 +77,8 @@ def _find_run_starts(starts_run: Booleans) -> _Integers:
     return np.maximum.accumulate(positions * starts_run, axis=1)
 
 
-def compute_tau_b(x: _Integers, y: _Integers) -> tuple[Floats, Floats]:
-    """Return Kendall's tau-b for each row of x and y, and its SD under the null hypothesis.
+def compute_tau_b(x: _Integers, y: _Integers) -> tuple[Floats, Floats, Floats]:
+    """Return Kendall's tau-b for each row of x and y, its SD under the null, and its denominator.
 
     The SD is corrected for ties, and is NaN for a row without any. A row holds ranks from 0. A
     missing case must have the length of the row as its rank, in both x and y.
@@ -111,7 +111,7 @@ def compute_tau_b(x: _Integers, y: _Integers) -> tuple[Floats, Floats]:
         variance = untied_product / pairs
         variance += 2 / 3 * (triples - x_tied_triples) * (triples - y_tied_triples) / triples
         has_ties = x_tied_pairs + y_tied_pairs > 0
-        return tau, np.where(has_ties, np.sqrt(variance) / denominator, np.nan)
+        return tau, np.where(has_ties, np.sqrt(variance) / denominator, np.nan), denominator
 
 
 def _count_ties(ranks: _Integers) -> tuple[Floats, Floats]:
