@@ -12,7 +12,7 @@ from familywise.errors import InputError, MissingLibraryError
 from familywise.family import Family
 from printers import devices
 from printers.devices import DeviceError
-from printers.layout import Layout, Style
+from printers.layout import Layout, NoRoomError
 from printers.registry import load_layout, load_simulation_layout
 from printers.reports.brophy import TITLE
 from printers.terminal import console, inputs, outputs, progress, questions, signals
@@ -144,7 +144,7 @@ def start_report(
     """Do the work that does not depend on alpha. Return it, and the empty report."""
     with progress.show_bar("Testing") as advance:
         analysis = Analysis(family, options.plan, advance)
-    style = Style(options.format, options.title, on_monitor)
+    style = options.make_style(on_monitor=on_monitor)
     make_layout = load_layout(options.report, options.format)
     return analysis, make_layout(family, options.plan, analysis.p_values, style)
 
@@ -157,7 +157,7 @@ def run_simulation(options: Options) -> None:
     with progress.show_bar("Simulating") as advance:
         rates = simulation.simulate(population, options.simulation_options, advance)
     make_document = load_simulation_layout(options.format)
-    style = Style(options.format, options.title)
+    style = options.make_style()
     document = make_document(population, options.simulation_options, rates, style)
     console.note(*document.notes)
     outputs.deliver(lambda: document.chunks, options)
@@ -208,7 +208,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return report_failure(BAD_INPUT, f"input ended with no answer to '{question}'")
     except InputError as error:
         return report_failure(BAD_INPUT, error)
-    except (DeviceError, MissingLibraryError) as error:
+    except (DeviceError, MissingLibraryError, NoRoomError) as error:
         return report_failure(DEVICE_FAILED, error)
     except MemoryError:
         return report_failure(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeVar
@@ -252,7 +252,7 @@ def adjust_p(
     Parameters
     ----------
     p : iterable of float
-        The p values, in any order.
+        The p values, in any order. Of a dict or a DataFrame of one column, the values are used.
     procedure : str, default "holm"
         To control the familywise error rate: "bonferroni", "sidak", "holm", "holland-copenhaver",
         "holland-copenhaver-up", "hochberg", "hommel" or "rom". To control the false discovery
@@ -291,7 +291,7 @@ def adjust_p(
     """
     procedure = _parse("procedure", procedure, make_choice_parser(PROCEDURES, "procedure"))
     alpha = _parse("alpha", alpha, values.parse_alpha)
-    p_values = list(p)
+    p_values = _list_p_values(p)
     for index, value in enumerate(p_values, 1):
         if not (isinstance(value, Real) and 0 <= float(value) <= 1):
             raise InputError(f"p value {index} is {value!r}; give a number from 0 to 1")
@@ -484,6 +484,18 @@ def simulate(
     else:
         family = _load_family(population, n=None)
     return simulation.simulate(family, options, progress)
+
+
+def _list_p_values(p: Any) -> list[Any]:
+    """Return the values in a collection. Iterating over a dict or a DataFrame would give labels."""
+    if isinstance(p, Mapping):
+        return list(p.values())
+    if not hasattr(p, "columns"):
+        return list(p)
+    if len(p.columns) != 1:
+        raise InputError(f"p is a table of {len(p.columns)} columns; give the column of p values")
+    (label,) = p.columns
+    return list(p[label])
 
 
 def _wrap_family(family: Family) -> Correlations:

@@ -21,12 +21,20 @@ class _Pause(str):
 PAUSE = _Pause()
 
 
+class NoRoomError(Exception):
+    """The temporary files of a document cannot be written. The message says what to do."""
+
+
 class Style(NamedTuple):
     """How the user asked for a report to be presented."""
 
     format: str = "text"
     title: str | None = None
     on_monitor: bool = False
+    # These apply only to a table for a paper.
+    decimals: int | None = None
+    decimal_comma: bool = False
+    table_number: str | None = None
 
 
 class Document(NamedTuple):

@@ -13,6 +13,9 @@ _SMALLEST_FIXED_ALPHA = 1e-6  # smaller levels are easier to read with an expone
 _SMALLEST_FIXED_P = 0.0000995  # the smallest p that rounds to .00010
 _SMALLEST_P = 1e-300  # near the point where a float underflows to 0
 _SMALLEST_APA_P = 0.001  # APA style reports anything less as "< .001"
+# A p that is so near an alpha that it exceeds both of these is given as "< .01".
+_MAX_LENGTH_IN_PROSE = len(".04997")
+_USUAL_DIGITS = 3
 _P_THAT_ROUNDS_TO_ONE = 0.9995  # at the three places of APA style
 
 
@@ -40,6 +43,13 @@ def format_coefficient(r: float, places: int) -> str:
             return format_fixed(math.copysign(1 - 10.0**-places, r), places)
         places += 1
     return format_fixed(r, places)
+
+
+def format_tested_r(r: float, places: int, *, is_significant: bool) -> str:
+    """Format a correlation, with more places if a significant one would read as 0."""
+    if is_significant:
+        return format_interval_limit(r, places)
+    return format_coefficient(r, places)
 
 
 def format_interval_limit(end: float, places: int = 4) -> str:
@@ -102,8 +112,15 @@ def format_p_for_prose(p: float, alphas: Iterable[float] = ()) -> str:
     if p >= _P_THAT_ROUNDS_TO_ONE:
         return "> .999"
     if p >= _SMALLEST_APA_P:
-        return f"= {strip_leading_zero(_round_clear_of_alphas(p, alphas, places=3))}"
-    return f"= {format_p_value(p, alphas)}"
+        digits = strip_leading_zero(_round_clear_of_alphas(p, alphas, places=3))
+    else:
+        digits = format_p_value(p, alphas)
+    nearest = min((*_CONVENTIONAL_ALPHAS, *alphas), key=lambda alpha: abs(alpha - p))
+    significant_digits = digits.partition("e")[0].replace(".", "").lstrip("0")
+    is_long = len(digits) > _MAX_LENGTH_IN_PROSE and len(significant_digits) > _USUAL_DIGITS
+    if is_long and p != nearest:
+        return f"{'<' if p < nearest else '>'} {format_alpha(nearest)}"
+    return f"= {digits}"
 
 
 def _count_places_for_digits(value: float, significant_digits: int) -> int:

@@ -11,6 +11,8 @@ from familywise.analysis import OWN_N, Plan
 from familywise.stats.procedures import PROCEDURES
 from printers.layout import Converter, LayoutFactory, SimulationLayout
 
+TABLE_FORMATS = ("text", "markdown", "html", "latex", "docx", "pdf")
+
 LayoutLoader = Callable[[], LayoutFactory | SimulationLayout]
 
 
@@ -21,6 +23,7 @@ class Format(NamedTuple):
     libraries: Sequence[str] = ()  # the modules that must be installed
     is_binary: bool = False  # its layouts yield bytes, and a file's extension selects it
     report: str = "1988"  # the report that is written when none is named
+    max_correlations: int | None = None  # a larger family is refused before it is tested
 
 
 class Converted(NamedTuple):
@@ -40,6 +43,7 @@ class Report(NamedTuple):
     # The formats that always draw intervals. The plan must ask for them, even without the flag.
     draws_intervals: Sequence[str] = ()
     takes_one_procedure: bool = False  # --procedure may name any procedure, but only one
+    table_formats: Sequence[str] = ()  # those in which it is a table for a paper
 
 
 def load_layout(report: Report, format_name: str) -> LayoutFactory:
@@ -224,7 +228,7 @@ def _as_printout(text: LayoutLoader) -> dict[str, LayoutLoader | Converted]:
 
 def _as_paper_table(table: LayoutLoader) -> dict[str, LayoutLoader | Converted]:
     """Offer every format that `writers/table_formats.py` can write a table in."""
-    return dict.fromkeys(("text", "markdown", "html", "latex", "docx", "pdf"), table)
+    return dict.fromkeys(TABLE_FORMATS, table)
 
 
 def _as_records(json: LayoutLoader, csv: LayoutLoader) -> dict[str, LayoutLoader | Converted]:
@@ -244,7 +248,8 @@ FORMATS = {
     "markdown": Format("md"),
     "html": Format("html"),
     "latex": Format("tex"),
-    "docx": Format("docx", ("docx",), is_binary=True, report="apa"),
+    # A Word file of 1,000 variables has thousands of pages, and takes nearly 2 GB to make.
+    "docx": Format("docx", ("docx",), is_binary=True, report="apa", max_correlations=500_000),
     "xlsx": Format("xlsx", ("xlsxwriter",), is_binary=True),
     "pdf": Format("pdf", ("reportlab", "matplotlib"), is_binary=True),  # matplotlib for its fonts
     "svg": Format("svg", ("matplotlib",), is_binary=True, report="apa"),
@@ -269,6 +274,7 @@ REPORTS = {
         | _as_records(_load_larzelere_records, _load_larzelere_records)
         | _as_figure(_load_heat_map),
         alphas=(0.1, 0.05, 0.01, 0.001),
+        table_formats=TABLE_FORMATS,
         takes_one_procedure=True,
     ),
     "apa": Report(
@@ -278,6 +284,7 @@ REPORTS = {
         | _as_records(_load_comparison_json, _load_comparison_csv)
         | _as_figure(_load_heat_map),
         alphas=(0.05, 0.01, 0.001),
+        table_formats=TABLE_FORMATS,
         takes_one_procedure=True,
     ),
     "compare": Report(

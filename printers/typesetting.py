@@ -133,6 +133,8 @@ def clip(text: str, width: int, sign: str = "...") -> str:
     """Shorten text to a display width. If it is cut, it ends with `sign`."""
     if display_width(text) <= width:
         return text
+    if width < len(sign):
+        return sign[: max(0, width)]
     return _truncate(text, width - len(sign)).rstrip() + sign
 
 

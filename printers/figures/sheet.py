@@ -44,6 +44,8 @@ _DOTS_PER_INCH = 300
 # A large PNG gets a lower resolution, to stay within these numbers of pixels.
 _MAX_PIXELS = 6e6
 _MAX_PIXEL_HEIGHT = 30_000
+_MIN_READABLE_DOTS_PER_INCH = 72  # with fewer, small letters are under six pixels high
+_MAX_READABLE_SIDE = 30  # a larger figure shrinks to less than a third on a page
 
 _FONT = FT2Font(fonts.find_bundled_font("DejaVuSans"))
 _FALLBACK_EMS = 0.55  # a guess at the width, per terminal column, of a letter from another font
@@ -160,6 +162,7 @@ class Sheet:
         dots_per_inch = min(
             _DOTS_PER_INCH, math.sqrt(_MAX_PIXELS / self.width / height), _MAX_PIXEL_HEIGHT / height
         )
+        notes += self._describe_excess_size(height, dots_per_inch)
         # Without a date, the same input gives the same file.
         metadata: dict[str, Any] = {"Date": None} if self._file_format == "svg" else {}
         file = io.BytesIO()
@@ -169,6 +172,16 @@ class Sheet:
                 file, format=self._file_format, dpi=int(dots_per_inch), metadata=metadata
             )
         return Document([file.getvalue()], notes)
+
+    def _describe_excess_size(self, height: float, dots_per_inch: float) -> list[str]:
+        """Return a note if the figure is too large to be read."""
+        hint = "draw fewer groups or variables, or write a table"
+        if self._file_format == "png" and dots_per_inch < _MIN_READABLE_DOTS_PER_INCH:
+            return [f"the figure is too large for its text to be read in a PNG; use .svg, {hint}"]
+        if max(self.width, height) > _MAX_READABLE_SIDE:
+            size = f"{self.width:.0f} by {height:.0f} inches"
+            return [f"the figure is {size}, too large to be read on one page; {hint}"]
+        return []
 
     def _set_height(self, height: float) -> None:
         """Size the figure, and convert every position to matplotlib's coordinates."""

@@ -28,23 +28,22 @@ from printers.reports.arrangement import (
     choose_display_names,
     label_correlation,
 )
+from printers.reports.decimal_comma import use_decimal_comma
 from printers.reports.verdicts import ProcedureVerdicts
 from printers.writers.paper_table import DASH, Entry, Footnote, Panel, PaperTable, typeset_hyphens
 from printers.writers.table_formats import write_tables
 
 _PLACES = 2  # the decimals that APA style gives to r, M and SD
-_MAX_R_PLACES = 12  # further digits would be rounding noise
-_TINY_SD = 0.01  # below this, two decimals would show no digit of the SD
 # A mean or SD that needs more digits than these allow is written with an exponent.
 _MAX_STATISTIC_PLACES = 8
 _HUGE_STATISTIC = 1e12
 
 _NO_SUMMARY = Summary(None, None)
 # The header of each descriptive statistic, and how to write its cell.
-_STATISTICS: dict[str, Callable[[Summary], str]] = {
-    "n": lambda summary: str(summary.n or ""),
-    "M": lambda summary: _format_statistic(summary.mean, summary.sd),
-    "SD": lambda summary: _format_statistic(summary.sd, summary.sd),
+_STATISTICS: dict[str, Callable[[Summary, int], str]] = {
+    "n": lambda summary, places: str(summary.n or ""),
+    "M": lambda summary, places: _format_statistic(summary.mean, summary.sd, places),
+    "SD": lambda summary, places: _format_statistic(summary.sd, summary.sd, places),
 }
 
 _MAX_LISTED_RESULTS = 12  # more would make the paragraph unreadable, so they are only counted
@@ -62,33 +61,35 @@ class ApaReport(ComposedLayout):
         verdicts = ProcedureVerdicts(family, self.outcomes)
         names = choose_display_names(family.variables) if family.variables else None
         arrangement = arrange_family(family, names)
-        correlations = build_table(family, arrangement, _make_entries(family, verdicts), DASH)
-        with_statistics = _add_statistics(correlations, family, arrangement)
+        places = self.style.decimals or _PLACES
+        entries = _make_entries(family, verdicts, places)
+        correlations = build_table(family, arrangement, entries, DASH)
+        with_statistics = _add_statistics(correlations, family, arrangement, places)
         has_statistics = with_statistics is not None
         table = (with_statistics or correlations)._replace(
             title=self.style.title or _write_title(family, has_statistics),
             note=add_no_break_spaces(_write_note(verdicts, arrangement)),
             footnotes=_write_footnotes(verdicts),
             is_apa=True,
-            paragraph=add_no_break_spaces(_write_paragraph(family, verdicts)),
+            paragraph=add_no_break_spaces(_write_paragraph(family, verdicts, places)),
+            number=self.style.table_number,
         )
+        if self.style.decimal_comma:
+            table = use_decimal_comma(table, family)
         return write_tables([table], self.style.format)
 
 
-def format_r(r: float, star_count: int) -> str:
-    """Return r with two decimals, or more if a significant r would show as 0 or an r < 1 as 1."""
-    places = _PLACES
-    while star_count and round(r, places) == 0 and places < _MAX_R_PLACES:
-        places += 1
-    return typeset_hyphens(number_formats.format_coefficient(r, places))
+def format_r(r: float, star_count: int, places: int = _PLACES) -> str:
+    """Return r with these decimals, or more if a significant r would show as 0 or an r < 1 as 1."""
+    return typeset_hyphens(number_formats.format_tested_r(r, places, is_significant=star_count > 0))
 
 
-def _make_entries(family: Family, verdicts: ProcedureVerdicts) -> list[Entry]:
+def _make_entries(family: Family, verdicts: ProcedureVerdicts, places: int) -> list[Entry]:
     @cache  # A large family repeats the same few entries.
     def make_entry(r: float, star_count: int, interval: str) -> Entry:
-        return Entry(format_r(r, star_count), "*" * star_count, typeset_hyphens(interval))
+        return Entry(format_r(r, star_count, places), "*" * star_count, typeset_hyphens(interval))
 
-    intervals = verdicts.format_intervals(_PLACES)
+    intervals = verdicts.format_intervals(places)
     return list(map(make_entry, family.r, verdicts.star_counts, intervals))
 
 
@@ -130,7 +131,7 @@ def _write_footnotes(verdicts: ProcedureVerdicts) -> list[Footnote]:
 
 
 def _add_statistics(
-    table: PaperTable, family: Family, arrangement: Arrangement
+    table: PaperTable, family: Family, arrangement: Arrangement, places: int
 ) -> PaperTable | None:
     """Return the table with n, M and SD added, or None if none of them is to be shown.
 
@@ -155,10 +156,13 @@ def _add_statistics(
     for panel, of_rows, of_columns in zip(table.panels, row_summaries, column_summaries):
         columns = []
         for header in left_headers:
-            statistics = [_make_statistic_entry(header, summary) for summary in of_rows]
+            statistics = [_make_statistic_entry(header, summary, places) for summary in of_rows]
             columns.append(statistics + empty_corner)
         for index, entries in enumerate(panel.columns):
-            bottom = [_make_statistic_entry(header, of_columns[index]) for header in bottom_headers]
+            bottom = [
+                _make_statistic_entry(header, of_columns[index], places)
+                for header in bottom_headers
+            ]
             columns.append([*entries, *bottom])
         row_names = [*panel.row_names, *map(mark_italic, bottom_headers)]
         panels.append(Panel(panel.heading, row_names, columns))
@@ -182,19 +186,22 @@ def _choose_statistics(summaries_by_group: Sequence[Sequence[Summary]], with_n: 
     """Return the headers of the statistics that are known for at least one variable."""
     summaries = list(chain.from_iterable(summaries_by_group))
     headers = ["n", "M", "SD"] if with_n else ["M", "SD"]
-    return [header for header in headers if any(map(_STATISTICS[header], summaries))]
+    return [
+        header
+        for header in headers
+        if any(_STATISTICS[header](summary, _PLACES) for summary in summaries)
+    ]
 
 
-def _make_statistic_entry(header: str, summary: Summary) -> Entry:
-    return Entry(_STATISTICS[header](summary))
+def _make_statistic_entry(header: str, summary: Summary, places: int) -> Entry:
+    return Entry(_STATISTICS[header](summary, places))
 
 
-def _format_statistic(value: float | None, sd: float | None) -> str:
-    """Return a mean or SD with two decimals, or with enough to show two digits of a tiny SD."""
+def _format_statistic(value: float | None, sd: float | None, places: int) -> str:
+    """Return a mean or SD with these decimals, or with enough to show two digits of a tiny SD."""
     if value is None or not math.isfinite(value):
         return ""
-    places = _PLACES
-    if sd is not None and 0 < sd < _TINY_SD:
+    if sd is not None and 0 < sd < 10.0**-places:
         places = 1 - math.floor(math.log10(sd))
     if places > _MAX_STATISTIC_PLACES or abs(value) >= _HUGE_STATISTIC:
         return typeset_hyphens(f"{value:.2e}")
@@ -205,9 +212,9 @@ def _format_statistic(value: float | None, sd: float | None) -> str:
 # The paragraph for a results section
 
 
-def _write_paragraph(family: Family, verdicts: ProcedureVerdicts) -> str:
+def _write_paragraph(family: Family, verdicts: ProcedureVerdicts, places: int) -> str:
     method = curl_apostrophes(_describe_method(family, verdicts))
-    return f"{method} {_describe_results(family, verdicts)}"
+    return f"{method} {_describe_results(family, verdicts, places)}"
 
 
 def _describe_method(family: Family, verdicts: ProcedureVerdicts) -> str:
@@ -228,7 +235,7 @@ def _describe_method(family: Family, verdicts: ProcedureVerdicts) -> str:
     )
 
 
-def _describe_results(family: Family, verdicts: ProcedureVerdicts) -> str:
+def _describe_results(family: Family, verdicts: ProcedureVerdicts, places: int) -> str:
     """List the significant correlations, strongest first, or count them if there are many."""
     significant = [index for index, star_count in enumerate(verdicts.star_counts) if star_count]
     count = len(significant)
@@ -242,7 +249,7 @@ def _describe_results(family: Family, verdicts: ProcedureVerdicts) -> str:
 
     significant.sort(key=lambda index: (verdicts.comparison.p[index], -abs(family.r[index])))
     results = [
-        f"{_name_pair(family, index)}, {_format_test(family, verdicts, index)}"
+        f"{_name_pair(family, index)}, {_format_test(family, verdicts, index, places)}"
         for index in significant
     ]
     if count > 1:
@@ -273,10 +280,10 @@ def _name_pair(family: Family, index: int) -> str:
     return name
 
 
-def _format_test(family: Family, verdicts: ProcedureVerdicts, index: int) -> str:
+def _format_test(family: Family, verdicts: ProcedureVerdicts, index: int, places: int) -> str:
     """Return one test in APA style, such as `r(28) = .60, adjusted p = .0014`."""
     n = list_sample_sizes(family)[index]
-    r = format_r(family.r[index], verdicts.star_counts[index])
+    r = format_r(family.r[index], verdicts.star_counts[index], places)
     p = _format_p(verdicts, index)
     if family.coefficient == "kendall":
         return f"τ = {r}, {mark_italic('n')} = {n}, {p}"

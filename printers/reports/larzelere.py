@@ -14,9 +14,10 @@ from printers import number_formats
 from printers.layout import ComposedLayout, Document, Layout, Style
 from printers.markup import italicize_symbols
 from printers.reports.arrangement import arrange_family, build_table
+from printers.reports.decimal_comma import use_decimal_comma
 from printers.reports.verdicts import ProcedureVerdicts
 from printers.writers import csv_records, json_records
-from printers.writers.paper_table import BORDERLINE, Entry, Footnote, Panel, PaperTable
+from printers.writers.paper_table import BORDERLINE, UNNUMBERED, Entry, Footnote, Panel, PaperTable
 from printers.writers.table_formats import write_tables
 
 _BORDERLINE_ALPHA = 0.05  # the level at which readers would test one correlation alone
@@ -34,7 +35,9 @@ class LarzelereReport(ComposedLayout):
         tables = [self._build_correlation_table(verdicts)]
         results = [outcome.staged for outcome in verdicts.outcomes if outcome.staged]
         if results:
-            tables.append(_build_stage_table(self.family, results))
+            tables.append(_build_stage_table(self.family, results, self.style))
+        if self.style.decimal_comma:
+            tables = [use_decimal_comma(table, self.family) for table in tables]
         return write_tables(tables, self.style.format)
 
     def _build_correlation_table(self, verdicts: ProcedureVerdicts) -> PaperTable:
@@ -53,15 +56,17 @@ class LarzelereReport(ComposedLayout):
             title=self.style.title or title,
             note=italicize_symbols(verdicts.write_note(correction)),
             footnotes=_write_footnotes(verdicts),
+            number=self.style.table_number,
         )
 
     def _make_entries(self, verdicts: ProcedureVerdicts) -> list[Entry]:
         marks = list(map(_choose_mark, verdicts.star_counts, self.p_values.raw))
-        places = _choose_places(self.family.r, marks)
+        places = self.style.decimals or _choose_places(self.family.r, marks)
 
         @cache  # A large family repeats the same few entries.
         def make_entry(r: float, mark: str, interval: str) -> Entry:
-            return Entry(number_formats.format_coefficient(r, places), mark, interval)
+            text = number_formats.format_tested_r(r, places, is_significant=bool(mark))
+            return Entry(text, mark, interval)
 
         return list(map(make_entry, self.family.r, marks, verdicts.format_intervals(places)))
 
@@ -123,18 +128,21 @@ def _write_footnotes(verdicts: ProcedureVerdicts) -> list[Footnote]:
     return footnotes
 
 
-def _build_stage_table(family: Family, results: Sequence[Stages]) -> PaperTable:
+def _build_stage_table(family: Family, results: Sequence[Stages], style: Style) -> PaperTable:
     """Return the summary of the stages, with a row for each stage at each alpha."""
     row_names, rows = [], []
     for result in results:
         for number, stage in enumerate(result.stages, 1):
-            row_names.append(number_formats.format_alpha(result.alpha))
+            alpha = number_formats.format_alpha(result.alpha)
+            row_names.append(alpha.replace(".", ",") if style.decimal_comma else alpha)
             rows.append(_make_stage_row(family, stage, number, len(result.stages)))
     headers = list(rows[0])
     columns = []
     for header in headers:
         columns.append([Entry(row[header]) for row in rows])
-    return PaperTable("Summary of the stages", "Alpha", headers, [Panel("", row_names, columns)])
+    table = PaperTable("Summary of the stages", "Alpha", headers, [Panel("", row_names, columns)])
+    # The user's number belongs to the table of correlations.
+    return table._replace(number=UNNUMBERED) if style.table_number else table
 
 
 def _make_stage_row(family: Family, stage: Stage, number: int, stage_count: int) -> dict[str, str]:

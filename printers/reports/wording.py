@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from printers.typesetting import wrap
 if TYPE_CHECKING:
     from familywise.results import OverallTest, Resampling
 
+_MAX_PAIRS_NAMED = 3  # more pairs with one cause, such as a constant variable, are only counted
 _TAILS = {
     "two-sided": "Two-tailed tests",
     "greater": "One-tailed tests (for a positive correlation)",
@@ -87,11 +89,15 @@ def describe_overall_test(overall: OverallTest) -> str:
 
 
 def describe_untestable(family: Family) -> str:
-    """Return a sentence that names the untestable pairs, or an empty string if there are none."""
+    """Return a sentence on the untestable pairs, or an empty string if there are none."""
     if not family.untestable:
         return ""
-    names = [pair.name for pair in family.untestable]
-    return f"Not testable, and not counted in m: {join_names(names)}."
+    pair_counts = Counter(pair.reason for pair in family.untestable)
+    common = {reason: count for reason, count in pair_counts.items() if count > _MAX_PAIRS_NAMED}
+    scope = ", within a group" if family.by else ""
+    items = [f"{count:,} pairs ({reason}{scope})" for reason, count in common.items()]
+    items += [pair.name for pair in family.untestable if pair.reason not in common]
+    return f"Not testable, and not counted in m: {join_names(items)}."
 
 
 def describe_resampling(resampling: Resampling) -> str:

@@ -37,6 +37,8 @@ def check_conflicts(options: Options) -> None:
         _check_intervals(options)
         _check_procedures(options)
         _check_family(options)
+        _check_table_style(options)
+        _check_document_size(options)
     if options.title and _get_underlying_format(options) == "csv":
         raise InputError(f"--title has no place in {options.format_in_words}")
 
@@ -132,6 +134,32 @@ def _check_family(options: Options) -> None:
         )
     if options.coefficient == "kendall" and (options.control or options.controlled):
         raise InputError("there is no test of a partial Kendall's tau; use --coefficient spearman")
+
+
+def _check_table_style(options: Options) -> None:
+    style_flags = options.select_given("--decimals", "--decimal-comma", "--table-number")
+    formats = options.report.table_formats
+    if not style_flags or options.format in formats:
+        return
+    if formats:
+        raise InputError(
+            f"{style_flags[0]} does not apply to {options.format_in_words}; "
+            f"use --format {join_alternatives(formats)}"
+        )
+    offering = [name for name, report in REPORTS.items() if report.table_formats]
+    raise InputError(f"{style_flags[0]} applies only to --report {join_alternatives(offering)}")
+
+
+def _check_document_size(options: Options) -> None:
+    limit = FORMATS[options.format].max_correlations
+    if not (limit and options.family and options.is_testing):
+        return
+    count = len(options.family.r)
+    if count > limit:
+        raise InputError(
+            f"{count:,} correlations are more than the limit of {limit:,} for "
+            f"{options.format_in_words}; test fewer variables, or write an .xlsx or CSV file"
+        )
 
 
 def _check_simulation(options: Options) -> None:

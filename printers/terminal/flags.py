@@ -25,6 +25,9 @@ TEST, SIMULATE = "manycorr", "manycorr simulate"  # the two commands
 FILE_FLAGS = ("--shape", "--sheet", "--table", "--triangle", "--header", "--missing", "--listwise")
 REPORTS_OF_ONE_PROCEDURE = [name for name, report in REPORTS.items() if report.takes_one_procedure]
 
+_MAX_DECIMALS = 8  # a mean that needs more is written with an exponent
+_MAX_TABLE_NUMBER_LENGTH = 20
+
 _QUOTED_OR_BARE_NAME = r'\s*(?:"([^"]*)"|([^,]+))'
 _COMMA_BETWEEN_ALPHAS = r",(?=0?\.)"  # not the decimal comma of 0,05
 _COMMA_BETWEEN_SIZES = ",(?!0)"  # not the thousands mark of 1,000
@@ -83,6 +86,17 @@ def _parse_text(text: str) -> str:
 
 def _parse_title(text: str) -> str:
     return make_printable(_parse_text(text))
+
+
+def _parse_decimals(text: str) -> int:
+    return values.parse_whole_number(text, 1, _MAX_DECIMALS)
+
+
+def _parse_table_number(text: str) -> str:
+    number = make_printable(text).strip().removeprefix("Table ")
+    if not 0 < len(number) <= _MAX_TABLE_NUMBER_LENGTH:
+        raise InputError("give a short number such as 3 or S1; a title goes in --title")
+    return number
 
 
 def _parse_path(text: str) -> str:
@@ -305,6 +319,14 @@ class Flags:
         parse=_parse_title,
         simulate_help=("--title TEXT", "the title of the report"),
     )
+    decimals: int | None = declare(
+        "--decimals",
+        parse=_parse_decimals,
+        only_in=TEST,
+        help=("--decimals K", "in apa and table; also --decimal-comma, --table-number S1"),
+    )
+    decimal_comma: bool = declare("--decimal-comma", only_in=TEST)
+    table_number: str | None = declare("--table-number", parse=_parse_table_number, only_in=TEST)
     given_format: str | None = declare(
         "--format",
         one_of=("format", FORMATS),

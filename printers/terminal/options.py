@@ -9,6 +9,7 @@ from familywise.analysis import Plan
 from familywise.family import Family, FamilyOptions
 from familywise.parsed import ReadOptions
 from familywise.stats.procedures import RESAMPLING
+from printers.layout import Style
 from printers.registry import FORMATS, REPORTS, SIMULATION, Report
 from printers.terminal.flags import FILE_FLAGS, SIMULATE, TEST, Flags
 
@@ -170,6 +171,17 @@ class Options(Flags):
             triangle=self.triangle,
             header=self.header,
             missing=self.missing,
+        )
+
+    def make_style(self, *, on_monitor: bool = False) -> Style:
+        """Return how the report is to be presented."""
+        return Style(
+            self.format,
+            self.title,
+            on_monitor,
+            decimals=self.decimals,
+            decimal_comma=self.decimal_comma,
+            table_number=self.table_number,
         )
 
     def make_family_options(self, m: int | None) -> FamilyOptions:

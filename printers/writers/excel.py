@@ -5,18 +5,26 @@ from __future__ import annotations
 import csv
 import io
 import re
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
-from printers.layout import Document
+from familywise.errors import InputError
+from printers.layout import Document, NoRoomError
 from printers.typesetting import display_width
 from printers.writers.conversion import sanitize_for_xml, split_lines
 from printers.writers.csv_records import FORMULA_STARTS
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
+_MAX_CELL_LENGTH = 32_767  # Excel's limit, in characters
+_LONG_NAME_MESSAGE = (
+    f"a name is longer than the {_MAX_CELL_LENGTH:,} characters that a cell of Excel holds; "
+    "shorten it, or use --format csv"
+)
 _SAMPLE_ROWS = 200  # Rows are not kept in memory, so only the first ones set the column widths.
 
 # Column widths, in characters.
@@ -37,10 +45,22 @@ def convert_csv(chunks: Iterable[str], title: str) -> Document:
     rows = csv.reader(line + "\n" for line in split_lines(chunks))
     header = next(rows)
     file = io.BytesIO()
-    with Workbook(file, {"constant_memory": True}) as workbook:
-        workbook.set_properties({"title": sanitize_for_xml(title)})
-        _write_sheets(workbook, header, rows)
-        sheet_count = len(workbook.worksheets())
+    try:
+        # XlsxWriter leaves its temporary files behind if it fails, so they get their own folder.
+        with (
+            tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+            Workbook(file, {"constant_memory": True, "tmpdir": folder}) as workbook,
+        ):
+            workbook.set_properties({"title": sanitize_for_xml(title)})
+            _write_sheets(workbook, header, rows)
+            sheet_count = len(workbook.worksheets())
+    except csv.Error:  # Our own CSV can fail only by the reader's limit on the length of a cell.
+        raise InputError(_LONG_NAME_MESSAGE) from None
+    except (OSError, FileCreateError) as error:
+        raise NoRoomError(
+            f"cannot make the workbook in the temporary folder ({error}); "
+            "free some space there, set TMPDIR to another folder, or use --format csv"
+        ) from None
     notes = []
     if sheet_count > 1:
         notes.append(f"the rows are more than one sheet holds, and fill {sheet_count}")
@@ -81,6 +101,8 @@ def _measure_cell(cell: str) -> int:
 def _write_row(sheet: Worksheet, row_index: int, header: Sequence[str], row: Sequence[str]) -> None:
     """Write each cell of a row as a number, a boolean or text, and never as a formula."""
     for column, (name, cell) in enumerate(zip(header, row)):
+        if len(cell) > _MAX_CELL_LENGTH:
+            raise InputError(_LONG_NAME_MESSAGE)
         is_text = name in _TEXT_COLUMNS
         if not is_text and _NUMBER.fullmatch(cell):
             sheet.write_number(row_index, column, float(cell))

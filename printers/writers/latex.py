@@ -19,6 +19,7 @@ from printers.writers.paper_table import (
     CONTINUED,
     DASH,
     MINUS,
+    UNNUMBERED,
     Entry,
     PaperTable,
     format_notes,
@@ -59,6 +60,8 @@ _WIDTH_PRECISION = 0.1  # Widths are written with one decimal place.
 _TITLE_LINE_SHARE = 0.9  # A title has a larger font than its table, so less of it fits a line.
 _WRAPPING_ALLOWANCE = 1.1  # Wrapped lines are not full.
 
+_DECIMAL_COMMA = re.compile(r",(?=\d)")
+
 _CAPTION_EXTRA_LINES = 2  # for the table's number and the space around its title
 _HEADING_LINES = 2  # a panel's heading and the space above it
 _MIN_BODY_LINES = 5  # on a page, however long the title and the notes are
@@ -93,6 +96,8 @@ def _format_floats(table: PaperTable) -> Iterator[str]:
     placement = "[htbp]" if style.environment == "table" else ""
     for number, page in enumerate(pages, start=1):
         yield f"\n\\begin{{{style.environment}}}{placement}\n"
+        if table.number:  # The definition ends with the float.
+            yield f"\\renewcommand{{\\thetable}}{{{_format_prose(table.number)}}}%\n"
         yield _format_caption(table, is_first=number == 1)
         yield f"\\{style.font_size}\\setlength{{\\tabcolsep}}{{0pt}}\n"
         yield from _format_tabular(table.corner, page)
@@ -127,6 +132,8 @@ def _format_caption(table: PaperTable, *, is_first: bool) -> str:
 
     if table.is_apa:
         return _format_apa_caption(title, listed_title, is_first=is_first)
+    if table.number == UNNUMBERED:
+        return f"\\centering\n{title}{'' if is_first else CONTINUED}\\par\\smallskip\n"
     if not is_first:
         return f"\\centering\n\\tablename~\\thetable: {title}{CONTINUED}\\par\\smallskip\n"
     short_title = "" if table.title.isascii() else f"[{listed_title}]"
@@ -239,7 +246,9 @@ def _place_entry(entry: Entry, column: FittedColumn) -> _PlacedCell:
     text = typeset_hyphens(entry.text)
     if any(map(str.isdigit, text)):
         mark = _format_mark(entry.mark) if entry.mark else ""
-        text = f"${text.replace(MINUS, '-')}{mark}$"
+        # Without braces, TeX would put a space after a decimal comma.
+        number = _DECIMAL_COMMA.sub("{,}", text.replace(MINUS, "-"))
+        text = f"${number}{mark}$"
     start = fitting.find_entry_start(entry, column, _measure_text)
     return _PlacedCell(start, text.replace(DASH, "---"))
 
@@ -288,6 +297,8 @@ _ESCAPES = str.maketrans(
     }
 )
 _WORD_SEGMENT = re.compile(r"[^_./-]*[_./-]?")  # "total_" or "score" in "total_score"
+_OPENING_DOUBLE_QUOTE = re.compile(r"""(?<![^\s(\[=/–—])"(?=\S)""")
+_OPENING_SINGLE_QUOTE = re.compile(r"(?<![^\s(\[=/–—“])'(?=\S.*')")  # not the one in '90s
 _HYPHEN_BEFORE_HYPHEN = re.compile("-(?=-)")  # TeX would join the two into a dash.
 
 
@@ -310,10 +321,16 @@ def _format_prose(text: str, max_word_width: float = _SAFE_LINE_WIDTH) -> str:
     """Translate marked text to LaTeX, allowing line breaks inside words that are too wide."""
 
     def escape_run(run: str) -> str:
-        words = unicodedata.normalize("NFC", run).split(" ")
+        words = _curl_quotes(unicodedata.normalize("NFC", run)).split(" ")
         return " ".join(_escape_word(word, max_word_width) for word in words)
 
     return render_markup(text, escape_run, r"\emph{%s}", r"\textsubscript{%s}")
+
+
+def _curl_quotes(text: str) -> str:
+    """Give quotation marks their direction, since TeX sets every straight one as closing."""
+    text = _OPENING_DOUBLE_QUOTE.sub("“", text).replace('"', "”")
+    return _OPENING_SINGLE_QUOTE.sub("‘", text)
 
 
 def _escape_word(word: str, max_width: float) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from printers.layout import Document
 from printers.markup import render_markup
 from printers.typesetting import join_into_chunks
-from printers.writers.paper_table import BORDERLINE, TABLE_NUMBER, Entry, PaperTable, format_notes
+from printers.writers.paper_table import BORDERLINE, Entry, PaperTable, format_notes
 
 # A character that Markdown or one of its dialects would act on. "<" before a space is harmless.
 _SPECIAL_CHARACTER = re.compile(r"[\\`*_\[\]|~^$@>&]|<(?!\s)")
@@ -36,9 +36,9 @@ def _format_tables(tables: Sequence[PaperTable]) -> Iterator[str]:
 
 
 def _format_title_and_header(table: PaperTable) -> Iterator[str]:
-    title = _escape(table.title.strip())
+    title = _escape(table.caption.strip())
     if table.is_apa:
-        yield f"**{TABLE_NUMBER}**\n\n*{title}*\n\n"
+        yield f"**{_escape(table.label)}**\n\n*{title}*\n\n"
     else:
         yield f"**{title}**\n\n"
     yield _format_row(map(_format_prose, [table.corner, *table.column_names]))

@@ -10,7 +10,7 @@ from printers.markup import mark_italic
 BORDERLINE = "b"  # the mark of a correlation that is significant only without adjustment
 MINUS = "−"
 DASH = "—"
-TABLE_NUMBER = "Table 1"
+UNNUMBERED = ""  # as the number of a table, this keeps even LaTeX from giving it one
 CONTINUED = " (continued)"
 
 
@@ -23,10 +23,10 @@ class Entry(NamedTuple):
 
     @property
     def integer_part(self) -> str | None:
-        """The text before the decimal point, with any sign, or None if this is not a number."""
+        """The text before the decimal mark, with any sign, or None if this is not a number."""
         if not self.text[-1:].isdigit():
             return None
-        return self.text.partition(".")[0]
+        return self.text.replace(",", ".").partition(".")[0]
 
 
 class Footnote(NamedTuple):
@@ -60,6 +60,19 @@ class PaperTable(NamedTuple):
     is_triangle: bool = False
     is_apa: bool = False  # it has a number over its title, and its footnotes share a paragraph
     paragraph: str = ""  # the results in words, which follow the table
+    number: str | None = None  # such as "S1", if the user chose one
+
+    @property
+    def label(self) -> str:
+        """The line over the title of an APA table."""
+        return f"Table {self.number or 1}"
+
+    @property
+    def caption(self) -> str:
+        """The title, after the number if the user chose one and it has no line of its own."""
+        if self.number and not self.is_apa:
+            return f"{self.label}. {self.title}"
+        return self.title
 
     def collect_distinct_entries(self, column: int) -> set[Entry]:
         """Return the different entries that one column has, in all the panels."""

@@ -39,7 +39,6 @@ from printers.writers.fitting import (
 from printers.writers.paper_table import (
     BORDERLINE,
     CONTINUED,
-    TABLE_NUMBER,
     Entry,
     PaperTable,
     format_notes,
@@ -237,10 +236,11 @@ class _TableTypesetter:
         return heights[index]
 
     def _draw_caption(self, table: PaperTable, *, is_continued: bool) -> None:
-        title = self._format_prose(markup.mark_italic(table.title))
+        title = self._format_prose(markup.mark_italic(table.caption))
         continued = CONTINUED if is_continued else ""
         if table.is_apa:
-            lines = [f'<font name="{_BOLD_FONT}">{TABLE_NUMBER}</font>{continued}', title]
+            label = self._format_prose(table.label)
+            lines = [f'<font name="{_BOLD_FONT}">{label}</font>{continued}', title]
         else:
             lines = [title + continued]
         for line in lines:

@@ -16,7 +16,7 @@ from printers.typesetting import (
     format_table,
     wrap,
 )
-from printers.writers.paper_table import TABLE_NUMBER, Entry, Panel, PaperTable, format_notes
+from printers.writers.paper_table import Entry, Panel, PaperTable, format_notes
 
 _COLUMN_GAP = 2
 _MIN_NAME_WIDTH = 30  # a row name that is cut shorter than this is hard to recognise
@@ -39,8 +39,8 @@ def write_text(tables: Sequence[PaperTable]) -> Document:
 
 def _format_titled_table(table: PaperTable) -> Iterator[str]:
     if table.is_apa:
-        yield f"{TABLE_NUMBER}\n"
-    yield wrap(table.title)
+        yield f"{table.label}\n"
+    yield wrap(table.caption)
     for panel in table.panels:
         yield "\n"
         if panel.heading:

@@ -18,7 +18,6 @@ from printers.writers.paper_table import (
     BORDERLINE,
     CONTINUED,
     DASH,
-    TABLE_NUMBER,
     Entry,
     PaperTable,
     format_notes,
@@ -77,11 +76,11 @@ def _choose_font_size(fitter: TableFitter) -> int:
 
 
 def _format_caption(table: PaperTable, *, is_continued: bool) -> str:
-    title = f"<i>{escape(table.title)}</i>"
+    title = f"<i>{escape(table.caption)}</i>"
     continued = CONTINUED if is_continued else ""
     if not table.is_apa:
         return _format_paragraph(title + continued, _SPACE_ABOVE_TEXT, style=_KEEP_WITH_NEXT)
-    number = f"<strong>{TABLE_NUMBER}</strong>{continued}"
+    number = f"<strong>{escape(table.label)}</strong>{continued}"
     number_paragraph = _format_paragraph(number, _SPACE_ABOVE_TEXT, style=_KEEP_WITH_NEXT)
     return number_paragraph + _format_paragraph(title, space_above=0, style=_KEEP_WITH_NEXT)
 

@@ -33,7 +33,6 @@ from printers.writers.fitting import (
 from printers.writers.paper_table import (
     BORDERLINE,
     CONTINUED,
-    TABLE_NUMBER,
     Entry,
     PaperTable,
     format_notes,
@@ -159,11 +158,11 @@ def _make_table_elements(table: PaperTable, fitter: TableFitter, page: PageSetup
 
 def _make_caption(table: PaperTable, *, is_continued: bool) -> Iterator[str]:
     """Yield the paragraphs above a part of a table. A continued part starts a new page."""
-    title = _make_run(table.title, _ITALIC)
+    title = _make_run(table.caption, _ITALIC)
     continued = _make_run(CONTINUED) if is_continued else ""
     properties = _NEW_PAGE if is_continued else ""
     if table.is_apa:
-        number = _make_run(TABLE_NUMBER, _BOLD)
+        number = _make_run(table.label, _BOLD)
         yield _make_paragraph("Table Number", number + continued, properties)
         yield _make_paragraph("Table Title", title)
     else:
@@ -230,6 +229,9 @@ def _make_entry(entry: Entry, column: FittedColumn, em: float, row_properties: s
     text = typeset_hyphens(entry.text)
     if text and entry.integer_part is None:
         alignment = _centre_on_digits(text, column, em)
+    elif "," in text:
+        # A decimal tab stop knows only the mark of the reader's own computer, so we indent.
+        alignment = f'<w:ind w:left="{fitting.find_entry_start(entry, column) * em:.0f}"/>'
     else:
         # In a cell, a decimal tab stop aligns a number without a tab character.
         alignment = f'<w:tabs><w:tab w:val="decimal" w:pos="{column.point * em:.0f}"/></w:tabs>'

@@ -49,6 +49,8 @@ def test_a_printed_p_is_on_its_own_side_of_alpha(factor, alpha):
     relation, digits = number_formats.format_p_for_prose(p, [alpha]).split()
     if relation == "<":
         assert p < float(digits)
+    elif relation == ">":
+        assert p > float(digits)
     else:
         assert (float(digits) <= alpha) == (p <= alpha)
 
