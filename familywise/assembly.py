@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeVar, cast
 
-from familywise.errors import InputError
+from familywise.errors import InputError, NothingToTestError
 from familywise.family import (
     Family,
     Untestable,
@@ -54,7 +54,8 @@ def assemble_family(
     )
     untestable_notes = [_describe_untestable(family.untestable)] if family.untestable else []
     if not family.r:
-        raise InputError("; ".join(["no correlation can be tested", *untestable_notes]))
+        message = "; ".join(["no correlation can be tested", *untestable_notes])
+        raise NothingToTestError(message, family._replace(notes=tuple(pairs.info.notes)))
     opening = [] if _is_plain_list(family, pairs.info) else [_describe_source(family, pairs.info)]
     return family._replace(notes=(*opening, *untestable_notes, *pairs.info.notes, *template.notes))
 
@@ -200,7 +201,10 @@ def _describe_source(family: Family, info: SourceInfo) -> str:
     """Return a note such as `a.csv is a matrix of 3 variables: 3 correlations, n = 70`."""
     noun = "correlation" if _is_plain_pearson(family) else describe_coefficient(family)
     count = format_count(len(family.r), noun)
-    note = f"{family.source} is {info.description}: {count}{describe_controls_and_groups(family)}"
+    note = f"{family.source} is {info.description}: {count}"
+    note += describe_controls_and_groups(family._replace(by=None))
+    if family.groups:
+        note += f", counted over {format_count(len(set(family.groups)), 'group')} of {family.by}"
     if family.n:
         note += f", n = {describe_n(family)}"
         if family.n_origin:

@@ -6,6 +6,7 @@ import re
 import shlex
 from collections.abc import Sequence
 from itertools import chain
+from statistics import mode
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -13,10 +14,11 @@ import numpy as np
 from familywise import limits
 from familywise.arrays import Booleans, Floats, Positions
 from familywise.assembly import add_controls, assemble_family
-from familywise.errors import InputError
+from familywise.errors import InputError, NothingToTestError
 from familywise.family import Column, Family, FamilyOptions, Variables, add_notes
 from familywise.messages import format_count, join_names, make_printable, quote
 from familywise.parsed import Cases, LazyColumns, LoadedColumn, Pairs, SourceInfo
+from familywise.rawdata import advice
 from familywise.results import Progress
 from familywise.selection import find_explicit_positions, find_positions, select_pairs
 from familywise.stats import correlations
@@ -29,6 +31,8 @@ _NOT_CHOSEN = "not chosen"
 _EXCLUDED = "excluded"
 
 _TEXT_COLUMN_ALLOWANCE = 1000  # columns over the limit that may yet prove to be text when loaded
+_MAX_CATEGORIES = 200  # of a control; each becomes a variable that every pair must hold constant
+_TYPES_OF_CATEGORIES = ("text", "a factor")
 
 # These keep the notes and the error messages short.
 _MAX_COLUMNS_NAMED = 8
@@ -56,10 +60,11 @@ class _SelectedData(NamedTuple):
     info: SourceInfo
     variables: Variables
     values: Floats  # a row for each case, and a column for each variable
-    control_names: list[str]
+    control_names: list[str]  # the name of a control with categories repeats for each dummy
     control_values: Floats  # a column for each control
     grouping: _Grouping | None
     columns: Sequence[Column]  # what became of every column of the source
+    words_problem: str  # says that answers are in words, if they are
 
 
 def compute_family(
@@ -68,7 +73,7 @@ def compute_family(
     """Return the family of the selected pairs. With --by, it has every pair in every group."""
     _check_options(family_options)
     coefficient = family_options.coefficient or "pearson"
-    data = _select_columns(cases, family_options)
+    data = _select_columns(cases, family_options, source)
     variables = data.variables
     pair_count = len(variables.first)  # in each group
 
@@ -124,7 +129,10 @@ def compute_family(
         first, second = variables.pair(index)
         return correlations.explain_undefined(results[group].cases, variables.names, first, second)
 
-    return assemble_family(Pairs(data.info, r, n, variables), template, explain_missing)
+    try:
+        return assemble_family(Pairs(data.info, r, n, variables), template, explain_missing)
+    except NothingToTestError as error:
+        raise NothingToTestError(data.words_problem or str(error), error.family) from None
 
 
 def _check_options(family_options: FamilyOptions) -> None:
@@ -224,7 +232,8 @@ def _add_effective_controls(
     # A row for each pair says which controls add something to those before them.
     is_effective = np.concatenate([result.is_control_effective for result in results])
     effective = [name for name, column in zip(control_names, is_effective.T) if column.any()]
-    family = add_controls(family, control_names, effective)
+    family = add_controls(family, list(dict.fromkeys(control_names)), effective)
+    family = family._replace(control_names=list(dict.fromkeys(effective)))
 
     pair_controls = is_effective.sum(axis=1)
     is_untestable = np.isnan(r) | (np.asarray(n) < limits.MIN_N + family.controls)
@@ -254,7 +263,7 @@ def _add_groups(
 # Selecting and loading the columns
 
 
-def _select_columns(cases: Cases, family_options: FamilyOptions) -> _SelectedData:
+def _select_columns(cases: Cases, family_options: FamilyOptions, source: str) -> _SelectedData:
     """Load the columns that the options call for, and record why each other one is left out."""
     names = cases.names
     by = _find_by_column(names, family_options)
@@ -271,14 +280,19 @@ def _select_columns(cases: Cases, family_options: FamilyOptions) -> _SelectedDat
     loaded = cases.load(wanted or [0], named)
     columns = dict(zip(wanted, loaded.columns))
     loaded.columns.clear()  # `columns` must hold the only reference, so that values can be freed.
-    _check_named_columns(columns, names, family_options)
+    categorical = _find_categorical_controls(columns, controls, names, family_options)
+    for position in categorical:
+        columns[position] = columns[position]._replace(left_out="", values=None, bad_cell=None)
+    numeric = {position: columns[position] for position in columns if position not in categorical}
+    _check_named_columns(numeric, names, family_options)
     _check_for_bad_cells(columns, names)
 
     unusable = {
         position: column.left_out
-        for position, column in columns.items()
+        for position, column in numeric.items()
         if column.left_out or column.values is None
     }
+    del numeric  # It would keep the values in memory.
     reasons = dict(sorted((reasons | unusable).items()))
     reserved = [*controls, *unusable]
     if by is not None:
@@ -291,27 +305,106 @@ def _select_columns(cases: Cases, family_options: FamilyOptions) -> _SelectedDat
     if family_options.control and not controls:
         raise InputError("--control: none of those variables holds numbers; name others")
     usable = [position for position in columns if position not in unusable]
-    if len(usable) < 2 and not named:
-        problem = f"it has {'only one' if usable else 'no'} variable with numbers"
-        raise InputError("; ".join([problem, "a correlation needs two", *left_out_remarks]))
-    used, variables = select_pairs(names, family_options, usable, reserved)
+    notes = [*cases.info.notes, *loaded.notes]
+    words_problem = _describe_answers_in_words(columns, names)
+    all_columns = LazyColumns(cases, reasons, columns)
+    try:
+        if len(usable) < 2 and not named:
+            problem = f"it has {'only one' if usable else 'no'} variable with numbers"
+            raise NothingToTestError(
+                "; ".join([problem, "a correlation needs two", *left_out_remarks])
+            )
+        used, variables = select_pairs(names, family_options, usable, reserved)
+    except NothingToTestError as error:
+        empty = Family((), 0, None, source, "raw", notes=tuple(notes), columns=all_columns)
+        raise NothingToTestError(words_problem or str(error), empty) from None
     if any(cases.titles):
         variables = variables._replace(titles=[cases.titles[position] for position in used])
 
+    nominal = [names[position] for position in used if columns[position].is_nominal]
+    if nominal:
+        notes.append(advice.describe_unordered_codes(nominal))
+
+    controls = [position for position in controls if position not in categorical]
     values = _move_values_to_array(columns, used + controls, loaded.cases)
+    control_names = [names[position] for position in controls]
+    control_values = values[:, len(used) :]
+    for position in categorical:
+        dummies = _make_dummies(names[position], *cases.levels(position))
+        control_names += [names[position]] * dummies.shape[1]
+        control_values = np.hstack([control_values, dummies])
+        notes.append(
+            f"{names[position]} has {dummies.shape[1] + 1} categories with no order, so it is held "
+            f"constant with {format_count(dummies.shape[1], 'dummy variable')}"
+        )
     size = f"{format_count(loaded.cases, 'case')} and {format_count(len(used), 'variable')}"
     return _SelectedData(
         info=cases.info._replace(
             description=f"raw data of {size}",
             remarks=[*left_out_remarks, *cases.info.remarks, *loaded.remarks],
-            notes=[*cases.info.notes, *loaded.notes],
+            notes=notes,
         ),
         variables=variables,
         values=values[:, : len(used)],
-        control_names=[names[position] for position in controls],
-        control_values=values[:, len(used) :],
+        control_names=control_names,
+        control_values=control_values,
         grouping=None if by is None else _Grouping(names[by], *cases.levels(by)),
-        columns=LazyColumns(cases, reasons, columns),
+        columns=all_columns,
+        words_problem=words_problem,
+    )
+
+
+def _find_categorical_controls(
+    columns: dict[int, LoadedColumn],
+    controls: list[int],
+    names: Sequence[str],
+    family_options: FamilyOptions,
+) -> list[int]:
+    """Return the controls that have unordered categories, so that no line can be fitted to them.
+
+    As elsewhere, a pattern or a range skips text, which may well be comments.
+    """
+    explicit = find_explicit_positions(family_options.control, names)
+    categorical = []
+    for position in controls:
+        column = columns[position]
+        has_no_values = column.values is None or (column.bad_cell and column.type == "a factor")
+        is_text = has_no_values and column.type in _TYPES_OF_CATEGORIES
+        if column.is_nominal or (is_text and position in explicit):
+            categorical.append(position)
+    return categorical
+
+
+def _make_dummies(name: str, categories: list[str], index_of_case: Positions) -> Floats:
+    """Return a column of 0 and 1 for each category but the first, with NaN for missing values."""
+    count, case_count = len(categories), len(index_of_case)
+    most = min(_MAX_CATEGORIES, case_count // 2)
+    if count > most:
+        raise InputError(
+            f"--control: {name} has {count:,} categories, and {format_count(case_count, 'case')} "
+            f"allow at most {most}. Merge some of them, or choose another variable"
+        )
+    limits.check_values(case_count, count)
+    dummies: Floats = (index_of_case[:, None] == np.arange(1, count)).astype(float)
+    dummies[index_of_case < 0] = np.nan
+    return dummies
+
+
+def _describe_answers_in_words(columns: dict[int, LoadedColumn], names: Sequence[str]) -> str:
+    """Return the complaint that several columns hold answers such as "Agree", or "" if none do."""
+    worded = [
+        position
+        for position, column in columns.items()
+        if column.answer and column.left_out and not column.is_two_valued
+    ]
+    if len(worded) < 2:
+        return ""
+    # The items of a scale share their answers, so the commonest one is a good example.
+    example = mode(columns[position].answer for position in worded)
+    return (
+        f"{_list_examples([names[position] for position in worded])} hold words such as "
+        f"{quote(example)}, and a correlation needs numbers. Export numeric values from the "
+        "survey tool, or give the words numbers with --guide"
     )
 
 
@@ -355,6 +448,8 @@ def _check_named_columns(
     required = find_explicit_positions(terms, names)
     for position, column in columns.items():
         if position in required and column.values is None:
+            if column.answer and (words_problem := _describe_answers_in_words(columns, names)):
+                raise InputError(words_problem)
             problem = {
                 "empty": "has no values",
                 "dates": "holds dates that cannot be read for sure (write them as 2024-03-31)",

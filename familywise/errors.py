@@ -1,5 +1,7 @@
 """What can go wrong with the input. Each message is written for the user."""
 
+from typing import Any
+
 
 class InputError(ValueError):
     """The input cannot be used. The message gives the place, the cause and what to do."""
@@ -15,6 +17,14 @@ class CountError(InputError):
     def __init__(self, message: str, *, is_table: bool) -> None:
         super().__init__(message)
         self.is_table = is_table
+
+
+class NothingToTestError(InputError):
+    """No pair can be tested. `family`, if given, is an empty `Family` that tells what was read."""
+
+    def __init__(self, message: str, family: Any = None) -> None:
+        super().__init__(message)
+        self.family = family
 
 
 class TinyAlphaError(InputError):

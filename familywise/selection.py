@@ -13,7 +13,7 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 
 from familywise import limits
-from familywise.errors import InputError
+from familywise.errors import InputError, NothingToTestError
 from familywise.family import FamilyOptions, Variables
 from familywise.messages import quote, suggest_names
 
@@ -44,7 +44,7 @@ def select_pairs(
     main = [position for position in named or default if position not in unavailable]
     used = main + against
     if not main or len(used) < 2 or (family_options.against and not against):
-        raise InputError(_explain_no_pairs(family_options))
+        raise NothingToTestError(_explain_no_pairs(family_options))
 
     if against:
         first, second = _list_rectangle_pairs(len(main), len(against))

@@ -10,10 +10,10 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from familywise import extras, given, limits
 from familywise.errors import CountError, InputError
@@ -63,6 +63,7 @@ def load_stream(
 
 def load_object(data: object, read_options: ReadOptions, family_options: FamilyOptions) -> Family:
     """Return the family in a Python table, such as a DataFrame or a list of lists."""
+    family_options = _translate_numeric_labels(data, family_options)
     return _load(partial(_parse_object, data), read_options, family_options, "the data")
 
 
@@ -190,7 +191,16 @@ def _parse_bytes(data: bytes, options: ReadOptions) -> ParsedInput:
 
 def _parse_object(data: object, options: ReadOptions) -> ParsedInput:
     """Read a Python table: by columns if it is clearly raw data, and otherwise cell by cell."""
-    if _is_made_of_arrays(data):
+    if hasattr(type(data), "collect"):
+        raise InputError("this table has not been computed yet; call its collect() first")
+    if _is_arrow_table(data):
+        extras.require("reading a polars or pyarrow table", "numpy", "pyarrow")
+        from familywise.rawdata import dataframes
+
+        data = dataframes.read_arrow_table(data, options)
+        if isinstance(data, Cases):
+            return data
+    elif _is_made_of_arrays(data):
         from familywise.rawdata import dataframes
 
         cases = dataframes.read_cases(data, options)
@@ -250,6 +260,34 @@ def _may_be_raw_data(start: bytes, options: ReadOptions) -> bool:
         return bool(_find_raw_separator(decoding.decode_start(start), options, limits.MAX_BYTES))
     except InputError:
         return False
+
+
+def _is_arrow_table(data: object) -> bool:
+    """Whether this is a polars or pyarrow table. pandas has their interface too, but no schema."""
+    return hasattr(type(data), "__arrow_c_stream__") and hasattr(type(data), "schema")
+
+
+def _translate_numeric_labels(data: object, family_options: FamilyOptions) -> FamilyOptions:
+    """Let a term such as 1 mean the column with the label 1, if there is one. Its name is V1."""
+    if not (hasattr(data, "itertuples") or isinstance(data, dict)):
+        return family_options
+    labels = set(cast("Iterable[object]", data))
+    name_of = {
+        str(label): f"V{label}"
+        for label in labels
+        if isinstance(label, int | float) and str(label) not in labels
+    }
+
+    def translate(terms: Sequence[str]) -> list[str]:
+        return [name_of.get(term, term) for term in terms]
+
+    return family_options._replace(
+        columns=translate(family_options.columns),
+        against=translate(family_options.against),
+        exclude=translate(family_options.exclude),
+        control=translate(family_options.control),
+        by=translate([family_options.by])[0] if family_options.by else None,
+    )
 
 
 def _is_made_of_arrays(data: object) -> bool:

@@ -7,6 +7,7 @@ import io
 import os
 import re
 import stat
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from typing import BinaryIO, cast
@@ -134,6 +135,11 @@ _VALID_NON_ASCII_CHARACTER = "[^\0-\x7f\ufffd]"
 _WORD_HYPHEN = re.compile(r"[\x1e\x1f](?<![\w.].)(?=[.,]?\d)")
 _UNICODE_HYPHENS = {"\x1e": "-", "\x1f": "\xad"}
 _OTHER_LINE_ENDS = "\r\f\x85\u2028\u2029"
+_STRAY_CHARACTERS = _OTHER_LINE_ENDS + _DOS_END_OF_FILE  # A pasted comment may hold any of these.
+_STRAY_CHARACTER = re.compile(f"[{_STRAY_CHARACTERS}]")
+_QUOTED_TEXT = re.compile('"[^"]*"')
+_DELIMITERS = "\t;,|"
+_SAMPLE_LINES = 200  # enough to show how many delimiters a row has
 _ASCII_BYTES_TO_CLEAN = (
     b"\r\f\0\x1a\x1b\x1e\x1f"  # `decode` changes or refuses ASCII that has these
 )
@@ -144,7 +150,9 @@ _MAX_NOISE_SHARE = 0.05  # of control characters or zero bytes where text should
 
 def decode(data: bytes) -> str:
     """Return the text of a file, with LF line ends. Refuse a file that is binary or empty."""
-    text = _decode_characters(data)
+    text = _decode_characters(data).replace("\r\r\n", "\n").replace("\r\n", "\n")
+    if any(character in text for character in _STRAY_CHARACTERS):
+        text = _blank_stray_characters(text)
     padding_length = 0
     end_of_file = text.find(_DOS_END_OF_FILE)
     if end_of_file >= 0:
@@ -153,7 +161,7 @@ def decode(data: bytes) -> str:
     if padding_length > _MAX_DOS_PADDING or _is_binary(text):
         raise InputError("a binary file, not text or a workbook; save the numbers as CSV")
 
-    text = text.rstrip("\0").replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = text.rstrip("\0").replace("\ufeff", "")
     text = remove_colour_codes(text)
     if any(code in text for code in _UNICODE_HYPHENS):
         text = _WORD_HYPHEN.sub(lambda code: _UNICODE_HYPHENS[code[0]], text)
@@ -162,6 +170,39 @@ def decode(data: bytes) -> str:
     if not text or text.isspace():
         raise InputError("the file is empty; give one that holds correlations or data")
     return text
+
+
+def _blank_stray_characters(text: str) -> str:
+    """Put spaces for the rare marks of the end of a line or file, where they are inside a cell.
+
+    They are if the line that they stand in has as many delimiters as most other lines.
+    """
+    lines = text.split("\n")
+    sample = [line for line in lines[:_SAMPLE_LINES] if line and not _STRAY_CHARACTER.search(line)]
+    usual_counts = {}
+    for delimiter in _DELIMITERS if sample else "":
+        counts = Counter(_count_delimiters(line, delimiter) for line in sample)
+        ((count, frequency),) = counts.most_common(1)
+        if count and frequency > len(sample) / 2:
+            usual_counts[delimiter] = count
+
+    for index, line in enumerate(lines if usual_counts else []):
+        if line.startswith("\f") or not _STRAY_CHARACTER.search(line):  # A page may start here.
+            continue
+        after_end = line.partition(_DOS_END_OF_FILE)[2]
+        is_last = index == len(lines) - 1
+        if is_last and after_end and not any(delimiter in after_end for delimiter in usual_counts):
+            continue  # This is DOS's padding.
+        is_in_quotes = not _STRAY_CHARACTER.search(_QUOTED_TEXT.sub("", line))
+        if is_in_quotes or any(
+            _count_delimiters(line, delimiter) == count for delimiter, count in usual_counts.items()
+        ):
+            lines[index] = _STRAY_CHARACTER.sub(" ", line)
+    return "\n".join(lines)
+
+
+def _count_delimiters(line: str, delimiter: str) -> int:
+    return _QUOTED_TEXT.sub("", line).count(delimiter)
 
 
 def decode_start(data: bytes) -> str:

@@ -16,6 +16,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 from familywise.errors import InputError
@@ -263,10 +264,13 @@ def read_rows(utf8: bytes, separator: str, start: Place, end: int) -> tuple[list
 
     `end` is the offset of the end of a line. A quoted cell may run on past it.
     """
-    line_count = utf8.count(b"\n", start.offset, end - 1) + 1
     if utf8.find(b'"', start.offset, end) >= 0:
-        chunk = utf8[start.offset : find_end_of_line(utf8, end + _MAX_CELL_BYTES)]
-        return _read_quoted_rows(chunk.splitlines(keepends=True), separator, start, line_count)
+        rows: list[Row] = []
+        while start.offset < end:
+            more_rows, start = _read_quoted_rows(utf8, separator, start, end)
+            rows += more_rows
+        return rows, start
+    line_count = utf8.count(b"\n", start.offset, end - 1) + 1
     lines = utf8[start.offset : end].decode().split("\n")[:line_count]
     delimiter = None if separator == SPACES else separator
     rows = [
@@ -277,9 +281,13 @@ def read_rows(utf8: bytes, separator: str, start: Place, end: int) -> tuple[list
 
 
 def _read_quoted_rows(
-    lines: list[bytes], separator: str, start: Place, line_count: int
+    utf8: bytes, separator: str, start: Place, end: int
 ) -> tuple[list[Row], Place]:
-    """Return the rows that begin in the first `line_count` lines, and the place of the next."""
+    """Return the rows that begin before `end`, or up to a very long one, and the next place."""
+    line_count = utf8.count(b"\n", start.offset, end - 1) + 1
+    chunk = utf8[start.offset : find_end_of_line(utf8, end + _MAX_CELL_BYTES)]
+    lines = chunk.splitlines(keepends=True)
+    offsets = list(accumulate(map(len, lines), initial=start.offset))
     rows = []
     done = 0  # lines
     while done < line_count:
@@ -292,11 +300,34 @@ def _read_quoted_rows(
                 rows.append(Row(start.line + done, cells))
                 done = first + lines_read
         except csv.Error:
+            long_row = _read_long_row(utf8, separator, offsets[done])
+            if long_row:
+                cells, row_end = long_row
+                rows.append(Row(start.line + done, cells))
+                return rows, Place(row_end, start.line + utf8.count(b"\n", start.offset, row_end))
             # A stray quote must not swallow the rows below it, so start again after its line.
             cells = _split_line_with_stray_quote(lines[done].decode(), separator)
             rows.append(Row(start.line + done, cells))
             done += 1
-    return rows, Place(start.offset + sum(map(len, lines[:done])), start.line + done)
+    return rows, Place(offsets[done], start.line + done)
+
+
+def _read_long_row(utf8: bytes, separator: str, offset: int) -> tuple[list[str], int] | None:
+    """Return the cells and the end of a valid row that is too long for the csv module, or None.
+
+    That module's limit holds for the whole process, so a library must not raise it.
+    """
+    delimiter = re.escape(separator)
+    pattern = rf'(?: *"([^"]*(?:""[^"]*)*)"|(?! *")([^{delimiter}\n]*))({delimiter}|\n|\Z)'
+    match_cell = re.compile(pattern.encode()).match
+    cells, end = [], offset
+    while match := match_cell(utf8, end):
+        quoted, plain, terminator = match.groups()
+        cells.append((quoted.replace(b'""', b'"') if quoted else plain or b"").decode().strip())
+        end = match.end()
+        if terminator != separator.encode():
+            return (cells, end) if end - offset > _MAX_CELL_BYTES else None
+    return None
 
 
 def _split_line_with_stray_quote(line: str, separator: str) -> list[str]:

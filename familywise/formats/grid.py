@@ -29,6 +29,7 @@ class Grid(NamedTuple):
     is_packed: bool = False  # spaced but not aligned, so an empty cell leaves no trace
     remarks: tuple[str, ...] = ()
     name: str = ""  # of the sheet
+    hidden_lines: Sequence[int] = ()  # the rows that the sheet hides, as a filter does
 
     def get_row_text(self, row: Row) -> str:
         """Return a row as one text: its line in a text file, or else its cells joined by spaces."""

@@ -42,9 +42,9 @@ def read_sheets(data: bytes, sheet: str | None) -> list[Grid]:
     if error_message:
         raise InputError(error_message)
     grids = []
-    for name, cell_rows in named_sheets:
+    for name, cell_rows, hidden_lines in named_sheets:
         rows = [Row(line, cells) for line, cells in enumerate(cell_rows, 1)]
-        grids.append(Grid(rows, is_sheet=True, name=name))
+        grids.append(Grid(rows, is_sheet=True, name=name, hidden_lines=hidden_lines))
     return grids
 
 

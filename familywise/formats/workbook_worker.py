@@ -30,7 +30,9 @@ from familywise.formats.containers import LOCKED_MESSAGE, OleFile, open_zip, rea
 from familywise.formats.grid import Grid
 from familywise.messages import make_printable, quote, suggest_names
 
-_NamedSheet = tuple[str, list[list[str]]]  # the name, and the text of each cell of each row
+# The name, the text of each cell of each row, and the numbers of the hidden rows.
+_NamedSheet = tuple[str, list[list[str]], list[int]]
+_HiddenRows = dict[str, list[range]]  # row numbers from 1, by the name of the sheet
 _ErrorCells = dict[tuple[int, int], str]  # codes such as "#REF!", by row and column
 
 _NOT_COMPUTED = "#N/A"  # the text for a formula that was saved without its value
@@ -91,7 +93,7 @@ def _limit_resources(workbook_size: int) -> None:
 
 def _read_sheets(data: bytes, wanted_sheet: str | None) -> Iterator[_NamedSheet]:
     """Yield the chosen sheets that are not empty. Refuse a workbook that reaches too far."""
-    book, errors_by_sheet = _open_workbook(data, wanted_sheet)
+    book, errors_by_sheet, hidden_rows = _open_workbook(data, wanted_sheet)
     format_value = _CellTextCache().__getitem__
     total_cells = 0
     excess_cells = 0
@@ -121,17 +123,21 @@ def _read_sheets(data: bytes, wanted_sheet: str | None) -> Iterator[_NamedSheet]
         for index, values in enumerate(rows):  # in place, to save memory
             rows[index] = list(map(format_value, values))
         if any(any(texts) for texts in rows):
-            yield name, rows
+            hidden = [run[: max(0, len(rows) + 1 - run.start)] for run in hidden_rows.get(name, [])]
+            yield name, rows, [line for run in hidden for line in run]
 
 
 def _open_workbook(
     data: bytes, wanted_sheet: str | None
-) -> tuple[CalamineWorkbook, dict[str, _ErrorCells]]:
-    """Return the workbook, and for each sheet the error cells that calamine will give as blanks."""
+) -> tuple[CalamineWorkbook, dict[str, _ErrorCells], _HiddenRows]:
+    """Return the workbook, and what calamine does not tell: its error cells and hidden rows."""
     if signatures.is_ole(data):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return book, dict(zip(book.sheet_names, _find_xls_errors(data)))
-    return CalamineWorkbook.from_filelike(io.BytesIO(_rewrite_workbook(data, wanted_sheet))), {}
+        errors = dict(zip(book.sheet_names, _find_xls_errors(data)))
+        return book, errors, dict(zip(book.sheet_names, _find_hidden_xls_rows(data)))
+    rewritten = _rewrite_workbook(data, wanted_sheet)
+    hidden_rows = _find_hidden_rows(rewritten)
+    return CalamineWorkbook.from_filelike(io.BytesIO(rewritten)), {}, hidden_rows
 
 
 def _choose_sheets(book: CalamineWorkbook, wanted_sheet: str | None) -> list[str]:
@@ -264,6 +270,13 @@ def _find_other_xlsx_sheets(
     archive: zipfile.ZipFile, index_xml: bytes, wanted_sheet: str
 ) -> set[str]:
     """Return the paths, in the archive, of all worksheets except the wanted one."""
+    path_by_name = _find_xlsx_sheets(archive, index_xml)
+    wanted_name = _find_sheet_name(wanted_sheet, list(path_by_name))
+    return set(path_by_name.values()) - {path_by_name[wanted_name]}
+
+
+def _find_xlsx_sheets(archive: zipfile.ZipFile, index_xml: bytes) -> dict[str, str]:
+    """Return the path of each worksheet in the archive, by its name."""
     relationships = ElementTree.fromstring(read_zip_member(archive, "xl/_rels/workbook.xml.rels"))
     path_by_id = {}
     for relationship in relationships:
@@ -276,8 +289,7 @@ def _find_other_xlsx_sheets(
         for attribute, value in sheet.items():
             if attribute.endswith("}id") and value in path_by_id:
                 path_by_name[sheet.get("name", "")] = path_by_id[value]
-    wanted_name = _find_sheet_name(wanted_sheet, list(path_by_name))
-    return set(path_by_name.values()) - {path_by_name[wanted_name]}
+    return path_by_name
 
 
 def _rewrite_xlsx_sheet(xml: bytes, is_computed_on_load: bool) -> bytes:
@@ -415,17 +427,25 @@ def _get_error_code(number: int) -> str:
 
 def _find_xls_errors(data: bytes) -> Iterator[_ErrorCells]:
     """Yield the error cells of each sheet in order, or nothing if the workbook has none."""
-    ole_file = OleFile(data)
-    names = [name for name in ole_file.streams if name.lower() in ("workbook", "book")]
-    if not names:
-        return
-    stream = ole_file.read_stream(names[0])
+    stream = _read_xls_stream(data)
     if not (re.search(_XLS_ERROR_CELL, stream) or re.search(_XLS_ERROR_OR_EMPTY_FORMULA, stream)):
         return
+    for sheet_offset in _find_xls_sheets(stream):
+        yield _find_xls_sheet_errors(stream, sheet_offset)
+
+
+def _read_xls_stream(data: bytes) -> bytes:
+    """Return the records of a workbook, or no bytes if the file has none."""
+    ole_file = OleFile(data)
+    names = [name for name in ole_file.streams if name.lower() in ("workbook", "book")]
+    return ole_file.read_stream(names[0]) if names else b""
+
+
+def _find_xls_sheets(stream: bytes) -> Iterator[int]:
+    """Yield the offset at which each sheet starts."""
     for record_type, body in _read_xls_records(stream, 0):
         if record_type == _XLS_SHEET_RECORD:
-            sheet_offset = int.from_bytes(body[:4], "little")
-            yield _find_xls_sheet_errors(stream, sheet_offset)
+            yield int.from_bytes(body[:4], "little")
 
 
 def _find_xls_sheet_errors(stream: bytes, sheet_offset: int) -> _ErrorCells:
@@ -500,3 +520,65 @@ def _make_xlsb_text_record(sheet: bytes, body_start: int) -> bytes:
     code = _get_error_code(sheet[value_start])
     body = sheet[body_start:value_start] + struct.pack("<I", len(code)) + code.encode("utf-16-le")
     return bytes([_XLSB_TEXT_RECORD, len(body)]) + body
+
+
+# Hidden rows
+
+_XLSX_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\b[^<>]*\shidden=["'](?:1|true)["'][^<>]*>""")
+_XLSX_ROW_NUMBER = re.compile(rb"""\sr=["'](\d{1,9})["']""")
+_ODS_ROW = re.compile(rb"<table:table-row[\s>][^<>]*")
+_ODS_HIDDEN = re.compile(rb"""table:visibility=["'](?:collapse|filter)""")
+_ODS_ROW_COUNT = re.compile(rb"""table:number-rows-repeated=["'](\d{1,9})""")
+_XLS_ROW_RECORD = 0x208  # Its body starts with the row, and has the flags in byte 12.
+_XLS_HIDDEN_FLAG = 0x20
+_XLS_HIDDEN_ROW = re.compile(rb"\x08\x02\x10\x00.{12}[\x20-\x3f\x60-\x7f\xa0-\xbf\xe0-\xff]", re.S)
+
+
+def _find_hidden_rows(data: bytes) -> _HiddenRows:
+    """Return the hidden rows of an .xlsx or .ods workbook."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = archive.namelist()
+        if _XLSX_INDEX in names:
+            paths = _find_xlsx_sheets(archive, archive.read(_XLSX_INDEX))
+            return {
+                sheet: _find_hidden_xlsx_rows(archive.read(path))
+                for sheet, path in paths.items()
+                if path in names
+            }
+        xml = archive.read("content.xml") if "content.xml" in names else b""
+    if not _ODS_HIDDEN.search(xml):
+        return {}
+    sheets = _ODS_SHEET.finditer(xml)
+    return {_get_ods_sheet_name(sheet): _find_hidden_ods_rows(sheet[0]) for sheet in sheets}
+
+
+def _find_hidden_xlsx_rows(xml: bytes) -> list[range]:
+    if b"hidden=" not in xml:
+        return []
+    numbers = _XLSX_ROW_NUMBER.findall(b"".join(_XLSX_HIDDEN_ROW.findall(xml)))
+    return [range(line, line + 1) for line in map(int, numbers)]
+
+
+def _find_hidden_ods_rows(xml: bytes) -> list[range]:
+    runs, line = [], 1
+    for tag in _ODS_ROW.findall(xml):
+        repeated = _ODS_ROW_COUNT.search(tag)
+        count = int(repeated[1]) if repeated else 1
+        if _ODS_HIDDEN.search(tag):
+            runs.append(range(line, line + count))
+        line += count
+    return runs
+
+
+def _find_hidden_xls_rows(data: bytes) -> Iterator[list[range]]:
+    """Yield the hidden rows of each sheet in order, or nothing if the workbook has none."""
+    stream = _read_xls_stream(data)
+    if not _XLS_HIDDEN_ROW.search(stream):
+        return
+    for sheet_offset in _find_xls_sheets(stream):
+        rows = [
+            int.from_bytes(body[:2], "little")
+            for record_type, body in _read_xls_records(stream, sheet_offset)
+            if record_type == _XLS_ROW_RECORD and body[12] & _XLS_HIDDEN_FLAG
+        ]
+        yield [range(row + 1, row + 2) for row in rows]

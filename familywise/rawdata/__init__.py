@@ -13,8 +13,9 @@ Other sources make a `Frame` of their own, which replaces steps 1, 2 and 4: data
 tables, and data_files.py for the files that statfile.py, rfile.py, jamovi.py and arrow.py read.
 
 The remaining modules serve those steps. frame.py and chunks.py hold the types that they pass on.
-header.py, column_names.py, spelling.py and dates.py recognise rows, names and cells. advice.py
-writes the notes on suspicious values.
+header.py, column_names.py, spelling.py, marks.py and dates.py recognise rows, names and cells.
+advice.py and row_checks.py write the notes on suspicious values and rows. levels.py finds groups,
+and cells.py gives the cells of a column without judging it.
 
 Steps 1 and 2 run without NumPy, so that a user who lacks it can be told what to install.
 """

@@ -1,12 +1,13 @@
 """Find values in raw data that may not be what they seem, and write the notes about them.
 
-These are missing-value codes, unordered categories, repeated subjects, and totals among the cases.
+These are missing-value codes, wild values, unordered categories, and totals among the cases.
 """
 
 from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
@@ -25,7 +26,12 @@ from familywise.rawdata.column_values import ColumnContent
 _MAX_LISTED = 5  # A note names this many columns or codes, and counts the rest.
 _MAX_CODE_DIGITS = 7  # as in 9999999
 _MAX_CODES_TOGETHER = 3  # 97, 98 and 99 may all occur in one column.
-_MIN_CATEGORIES = 3  # Two categories need no order.
+MIN_CATEGORIES = 3  # Two categories need no order.
+
+_WILD_GAP = 3  # A wild value lies beyond the others by more than this many times their range.
+_MAX_WILD_VALUES = 3  # More at one end are a part of the distribution.
+_CASES_PER_WILD_VALUE = 15  # Among fewer cases, such a gap may be chance.
+_WILD_SAMPLE_CASES = 2000  # enough to see that the extremes are not far from the rest
 
 # A value label that means that there is no answer.
 _NO_ANSWER = re.compile(
@@ -71,7 +77,10 @@ class Advisor:
         self._offsets: list[str] = []
         self._suspects: list[str] = []  # such as "99 in age"
         self._suspect_codes: list[float] = []
-        self._unordered: list[str] = []
+        self._wild_values: list[str] = []
+        self._trailing_minuses: list[str] = []
+        self._bracketed: list[str] = []
+        self._anchors: list[str] = []
 
     def record_conversions(self, name: str, content: ColumnContent) -> None:
         """Record each choice that was made in converting a column's cells to numbers."""
@@ -83,6 +92,13 @@ class Advisor:
             self._possible_zeros.append(f"{quote(content.possible_zero)} in {name}")
         if content.offset:
             self._offsets.append(f"{name} is counted from {content.offset}")
+        if content.trailing_minus:
+            self._trailing_minuses.append(f"{quote(content.trailing_minus)} in {name}")
+        if content.bracketed:
+            self._bracketed.append(f"{quote(content.bracketed)} in {name}")
+        if content.anchors:
+            text, (point, _) = next(iter(content.anchors.items()))
+            self._anchors.append(f"{quote(text)} as {point} in {name}")
 
     def check_missing_codes(
         self, name: str, values: Floats, extremes: tuple[float, float], labels: ValueLabels
@@ -98,15 +114,22 @@ class Advisor:
             self._suspects.append(f"{' and '.join(descriptions.values())} in {name}")
             self._suspect_codes += descriptions.keys()
 
-    def check_order(self, name: str, values: Floats, labels: ValueLabels) -> None:
-        """Record a column whose values all label categories with no order, such as religions."""
-        answers = {code: label for code, label in labels.items() if not _NO_ANSWER.search(label)}
-        if len(answers) < _MIN_CATEGORIES or any(map(_ORDERED.search, answers.values())):
+    def check_wild_values(
+        self,
+        name: str,
+        values: Floats,
+        extremes: tuple[float, float],
+        describe_row: Callable[[int], str],
+    ) -> None:
+        """Record a value that may be a typing error, unless it was recorded as a missing code."""
+        wild = _find_wild_value(values, extremes)
+        if wild is None or wild[0] in self._suspect_codes:
             return
-        present = np.unique(drop_missing(values)).tolist()
-        are_all_labelled = all(code in labels for code in present)
-        if are_all_labelled and len(answers.keys() & present) >= _MIN_CATEGORIES:
-            self._unordered.append(name)
+        value, low, high = wild
+        place = describe_row(int(np.argmax(values == value)))
+        self._wild_values.append(
+            f"{value:.10g} in {name} ({place}, beside values from {low:.6g} to {high:.6g})"
+        )
 
     def write_notes(self) -> list[str]:
         """Return one note for each kind of thing that was recorded."""
@@ -118,6 +141,20 @@ class Advisor:
                 f"read {_list_items(self._guesses)}; "
                 "if that is wrong, save it without marks for thousands"
             )
+        if self._anchors:
+            notes.append(
+                f"used the number in answers that have wording: {_list_items(self._anchors)}"
+            )
+        if self._bracketed:
+            notes.append(
+                f"read numbers in brackets as negative, such as {_list_items(self._bracketed)}"
+            )
+        if self._trailing_minuses:
+            notes.append(
+                "read a minus after a number as its sign, so these are negative: "
+                f"{_list_items(self._trailing_minuses)}. If they are school marks, write them as "
+                "plain numbers"
+            )
         if self._possible_zeros:
             notes.append(
                 f"counted {_list_items(self._possible_zeros)} as missing; if that means 0, write 0"
@@ -128,10 +165,10 @@ class Advisor:
             )
         if self._suspects:
             notes.append(self._describe_suspects())
-        if self._unordered:
+        if self._wild_values:
             notes.append(
-                f"the codes of {_list_items(self._unordered)} label categories that seem to have "
-                "no order, and r with such codes means nothing; --exclude leaves them out"
+                f"check for a typing error: {_list_items(self._wild_values)}. Such a value is used "
+                "as it stands, and can change r greatly"
             )
         if self.possible_identifiers:
             notes.append(
@@ -161,16 +198,48 @@ def _list_items(items: list[str], separator: str = ", ") -> str:
     return join_names([separator.join(items[:_MAX_LISTED]), *items[_MAX_LISTED:]], 1)
 
 
-def note_repeated_subjects(name: str, subject_ids: Floats) -> list[str]:
-    """Return a note if some subjects have several rows. A single subject needs no note."""
-    present = drop_missing(subject_ids)
-    count = len(np.unique(present))
-    if count in (1, len(present)):
-        return []
-    return [
-        f"the values of {name} repeat ({count:,} in {len(present):,} rows); if rows belong to the "
-        "same subject they are not independent, and p is too small: keep one row for each"
-    ]
+def are_unordered_codes(values: Floats, labels: ValueLabels) -> bool:
+    """Whether a column's values all label categories with no order, such as religions."""
+    answers = {code: label for code, label in labels.items() if not _NO_ANSWER.search(label)}
+    if len(answers) < MIN_CATEGORIES or any(map(_ORDERED.search, answers.values())):
+        return False
+    present = np.unique(drop_missing(values)).tolist()
+    are_all_labelled = all(code in labels for code in present)
+    return are_all_labelled and len(answers.keys() & present) >= MIN_CATEGORIES
+
+
+def describe_unordered_codes(names: list[str]) -> str:
+    """Return the note that the codes of unordered categories are tested as numbers."""
+    return (
+        f"the codes of {_list_items(names)} label categories that seem to have "
+        "no order, and r with such codes means nothing; --exclude leaves them out"
+    )
+
+
+def _find_wild_value(
+    values: Floats, extremes: tuple[float, float]
+) -> tuple[float, float, float] | None:
+    """Return the farthest of a few values that are far from all others, and the others' range."""
+    # A sample nearly always shows that there is none, which saves sorting the whole column.
+    sample = np.sort(drop_missing(values[:: 1 + len(values) // _WILD_SAMPLE_CASES])).tolist()
+    inner = sample[_MAX_WILD_VALUES:-_MAX_WILD_VALUES]
+    if inner and extremes[1] - extremes[0] <= (1 + _WILD_GAP) * (inner[-1] - inner[0]):
+        return None
+    ordered = np.sort(drop_missing(values))
+    most = min(_MAX_WILD_VALUES, len(ordered) // _CASES_PER_WILD_VALUE)
+    for count in range(most, 0, -1):
+        for low_count in range(count + 1):
+            first, last = low_count, len(ordered) - 1 - (count - low_count)
+            low, high = float(ordered[first]), float(ordered[last])
+            gaps = []
+            if first > 0:
+                gaps.append(low - float(ordered[first - 1]))
+            if last < len(ordered) - 1:
+                gaps.append(float(ordered[last + 1]) - high)
+            if min(gaps) > _WILD_GAP * (high - low) > 0:
+                is_above = extremes[1] - high > low - extremes[0]
+                return extremes[1] if is_above else extremes[0], low, high
+    return None
 
 
 # Codes for missing values

@@ -1,8 +1,8 @@
-"""Read raw data with pyarrow: regular blocks of a large delimited text, and Parquet files."""
+"""Read raw data with pyarrow: regular blocks of a large text, Parquet files and Arrow tables."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from familywise.rawdata.chunks import (
 )
 from familywise.rawdata.dates import DATES, TIMES
 from familywise.rawdata.frame import Frame
-from familywise.rawdata.header import Preview
+from familywise.rawdata.header import Preview, count_swallowed_cases
 from familywise.rawdata.spelling import PLAIN_MISSING
 
 _NEWLINE, _QUOTE, _COMMENT = ord("\n"), ord('"'), ord("#")
@@ -43,6 +43,7 @@ class BlockParser:
     def __init__(
         self, preview: Preview, separator: str, columns: Sequence[int], decimal: str
     ) -> None:
+        self._preview = preview
         self._width = len(preview.headers)
         self._separator = separator
         self._columns = columns
@@ -79,6 +80,10 @@ class BlockParser:
         if has_row_of_empty_cells or has_comment:
             return None
         first_lines = np.concatenate([[0], last_lines[:-1] + 1])
+        for row in np.flatnonzero(last_lines > first_lines).tolist():
+            text = block[boundaries[row] : boundaries[row + 1]].tobytes().decode(errors="replace")
+            if count_swallowed_cases(text, self._separator, self._preview):
+                return None
         case_lines = (start.line + first_lines)[row_sizes > 0].astype(np.int32)
 
         size = int(boundaries[-1])
@@ -147,7 +152,7 @@ class BlockParser:
         return chunk if isinstance(distinct, TextChunk) else distinct[chunk.codes]
 
 
-# Parquet files
+# Parquet files and Arrow tables
 
 
 def read_parquet(data: bytes) -> Frame:
@@ -157,38 +162,93 @@ def read_parquet(data: bytes) -> Frame:
     row_groups = map(metadata.row_group, range(metadata.num_row_groups))
     limits.check_bytes(sum(group.total_byte_size for group in row_groups), limits.MAX_RAW_BYTES)
 
-    text_names = [field.name for field in schema if field.type in (pa.string(), pa.large_string())]
+    text_names = [field.name for field in schema if _is_text(field.type)]
     file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=text_names)
-    # pandas stores its index last, but it belongs first.
-    index_names = (schema.pandas_metadata or {}).get("index_columns", [])
-    fields = sorted(schema, key=lambda field: field.name not in index_names)
-    names = [field.name for field in fields]
+    names = schema.names
 
-    def read_column(column: int, as_spelled: bool) -> list[Chunk]:
+    def read_arrays(column: int) -> Iterable[Any]:
         name = names[column]
         occurrence = names[:column].count(name)  # pyarrow returns every column of this name.
         batches = file.iter_batches(_PARQUET_BATCH_ROWS, columns=[name], use_threads=False)
-        return [_convert_parquet_array(batch.column(occurrence), as_spelled) for batch in batches]
+        return (batch.column(occurrence) for batch in batches)
+
+    return _make_frame(schema, metadata.num_rows, read_arrays)
+
+
+def convert_to_table(data: Any) -> Any:
+    """Return a polars DataFrame, or any table with Arrow's interface, as a pyarrow table."""
+    if hasattr(data, "to_arrow"):  # polars then avoids the types that an older pyarrow lacks.
+        data = data.to_arrow()
+    return pa.RecordBatchReader.from_stream(data).read_all()
+
+
+def read_table(table: Any) -> Frame:
+    """Return the frame of a pyarrow table."""
+    return _make_frame(table.schema, table.num_rows, lambda column: table.column(column).chunks)
+
+
+def _make_frame(schema: Any, row_count: int, read_arrays: Callable[[int], Iterable[Any]]) -> Frame:
+    """Return a frame of these columns. `read_arrays` takes a position in the schema."""
+    # pandas stores its index last, but it belongs first.
+    index_names = (schema.pandas_metadata or {}).get("index_columns", [])
+    positions = sorted(range(len(schema)), key=lambda index: schema[index].name not in index_names)
+
+    def read_column(column: int, as_spelled: bool) -> list[Chunk]:
+        arrays = read_arrays(positions[column])
+        return [_convert_array(array, as_spelled) for array in arrays if len(array)]
 
     def read_columns(columns: Sequence[int], as_spelled: bool) -> StoredColumns:
-        limits.check_values(metadata.num_rows, len(columns))
+        limits.check_values(row_count, len(columns))
         return StoredColumns([read_column(column, as_spelled) for column in columns])
 
-    unused, declared_types = {}, {}
-    for column, field in enumerate(fields):
+    headers, unused, declared_types, levels = [], {}, {}, {}
+    strings, ordered = set(), set()
+    for column, position in enumerate(positions):
+        field = schema[position]
+        headers.append("" if field.name.startswith("__index_level_") else field.name)
         if types.is_nested(field.type):
             unused[column] = "not a vector"
         elif types.is_date(field.type) or types.is_timestamp(field.type):
             declared_types[column] = DATES
         elif types.is_temporal(field.type):
             declared_types[column] = TIMES
-    strings = {column for column, name in enumerate(names) if name in text_names}
-    headers = ["" if name.startswith("__index_level_") else name for name in names]
-    declared = Declarations(declared_types, strings=strings)
+        elif _is_text(field.type):
+            strings.add(column)
+        elif types.is_dictionary(field.type):
+            enum_levels = _parse_enum_levels(field)
+            if enum_levels or field.type.ordered:
+                ordered.add(column)
+            # Only pandas and R mean anything by the order of unordered categories.
+            if column in ordered or {b"pandas", b"r"}.intersection(schema.metadata or ()):
+                levels[column] = enum_levels or _read_levels(read_arrays(position))
+    declared = Declarations(declared_types, {}, ordered, strings, levels)
     return Frame(headers, read_columns, unused, declared=declared)
 
 
-def _convert_parquet_array(array: Any, as_spelled: bool) -> Chunk:
+def _is_text(data_type: Any) -> bool:
+    return data_type in (pa.string(), pa.large_string(), pa.string_view())
+
+
+def _parse_enum_levels(field: Any) -> list[str]:
+    """Return the levels of a polars Enum, which it lists as `3;low4;high`, or else no levels."""
+    listed = (field.metadata or {}).get(b"_PL_ENUM_VALUES2", b"")
+    levels = []
+    while listed:
+        length, _, listed = listed.partition(b";")
+        levels.append(listed[: int(length)].decode().strip())
+        listed = listed[int(length) :]
+    return levels
+
+
+def _read_levels(arrays: Iterable[Any]) -> list[str]:
+    """Return the categories of a dictionary-coded column, which each of its arrays lists."""
+    for array in arrays:
+        if len(array) and types.is_dictionary(array.type):
+            return [(text or "").strip() for text in array.dictionary.cast(pa.string()).to_pylist()]
+    return []
+
+
+def _convert_array(array: Any, as_spelled: bool) -> Chunk:
     """Return an array of any type as a chunk. What cannot even become text counts as missing."""
     data_type = array.type
     if types.is_temporal(data_type):
@@ -196,9 +256,9 @@ def _convert_parquet_array(array: Any, as_spelled: bool) -> Chunk:
     is_exact = types.is_integer(array.type) or types.is_decimal(data_type)
     if types.is_floating(data_type) or (is_exact and not as_spelled):
         return _make_chunk(array.cast(pa.float64(), safe=False))
-    if types.is_dictionary(data_type) and types.is_string(data_type.value_type):
-        return _make_chunk(array.cast(_CODED_TEXT))
     try:
+        if types.is_dictionary(data_type):
+            return _make_chunk(array.cast(_CODED_TEXT))
         return _make_chunk(array.cast(pa.string()).dictionary_encode())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         return make_text_chunk([""], [0] * len(array))

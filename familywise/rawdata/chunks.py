@@ -48,6 +48,7 @@ class StoredColumns(NamedTuple):
     # How many last rows are set apart from the others. None if the format has no rows of totals.
     rows_set_apart: int | None = None
     describe_row: Callable[[int], str] = describe_case_by_number  # as in "line 12"
+    notes: Sequence[str] = ()  # on the rows; each is shown on a line of its own
 
 
 class Declarations(NamedTuple):
@@ -58,6 +59,7 @@ class Declarations(NamedTuple):
     ordered: Collection[int] = ()  # columns that are declared ordinal or continuous
     strings: Collection[int] = ()  # columns that are declared text, whatever they hold
     levels: Mapping[int, Sequence[str]] = {}  # of each factor, in their declared order
+    filters: Collection[int] = ()  # columns that are 0 for the cases that a filter removes
 
 
 def convert_texts(texts: Sequence[str], decimal: str = "") -> Chunk:

@@ -118,6 +118,10 @@ _SURVEY_TOOLS = (
 _REDCAP_FIELD = re.compile(r"record_id|redcap_\w+", re.IGNORECASE)
 _REDCAP_STATUS = re.compile(r"\w+_complete|Complete\?", re.IGNORECASE)
 _SPSS_FILTER = re.compile(r"filter_[$._]", re.IGNORECASE)
+# The names that SPSS, SAS, R's mice and Stata reserve in a file of stacked imputations.
+_IMPUTATION = re.compile(r"_?Imputation_|\.imp|_mi_m", re.IGNORECASE)
+_IMPUTATION_BOOKKEEPING = re.compile(r"_mi_(?:id|miss)")
+_MAX_ID_COLUMNS = 3  # Each is read only to see whether it repeats, which takes time.
 # When R reads its own CSV file again, it calls the unnamed first column X, and the next time X.1.
 _R_ROW_NUMBERS = re.compile(r"X(?:\.?1)?")
 _R_ROW_NUMBER_COLUMNS = 3  # Each round trip adds one such column at the start.
@@ -126,8 +130,40 @@ _R_ROW_NUMBER_COLUMNS = 3  # Each round trip adds one such column at the start.
 def find_unused_columns(headers: Sequence[str]) -> dict[int, str]:
     """Return the columns that are left out for their names alone, each with the reason."""
     reasons = dict.fromkeys(_find_columns(headers, is_identifier), IDENTIFIER)
-    reasons |= dict.fromkeys(_find_columns(headers, _SPSS_FILTER.fullmatch), "SPSS's filter")
+    reasons |= dict.fromkeys(find_filter_columns(headers), "SPSS's filter")
+    imputation = _find_columns(headers, _IMPUTATION_BOOKKEEPING.fullmatch)
+    reasons |= dict.fromkeys(find_imputation_columns(headers) + imputation, "marks imputations")
     return reasons | find_bookkeeping(headers)
+
+
+def find_filter_columns(headers: Sequence[str]) -> list[int]:
+    """Return the columns in which SPSS's Select Cases marks the chosen cases."""
+    return _find_columns(headers, _SPSS_FILTER.fullmatch)
+
+
+def find_imputation_columns(headers: Sequence[str]) -> list[int]:
+    """Return the columns that say which imputed copy of the data a row belongs to."""
+    return _find_columns(headers, _IMPUTATION.fullmatch)
+
+
+def find_subject_column(headers: Sequence[str]) -> int | None:
+    """Return the first column, such as "participant", that says whose row each one is."""
+    return next(iter(_find_columns(headers, is_subject)), None)
+
+
+def find_id_columns(headers: Sequence[str]) -> list[int]:
+    """Return the first columns that call themselves an identifier of something, as "plantID" does.
+
+    Those that only number the rows, or a survey's responses, say nothing about the subjects.
+    """
+    columns = [
+        column
+        for column in _find_columns(headers, names.is_identifier)
+        if "id" in headers[column].lower()
+    ]
+    if columns and find_bookkeeping(headers):
+        return []
+    return columns[:_MAX_ID_COLUMNS]
 
 
 def find_bookkeeping(headers: Sequence[str]) -> dict[int, str]:

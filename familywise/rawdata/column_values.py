@@ -15,8 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from familywise.arrays import Floats
-from familywise.messages import quote
-from familywise.rawdata import dates, spelling
+from familywise.rawdata import dates, marks, spelling
 from familywise.rawdata.chunks import (
     Chunk,
     TextChunk,
@@ -35,9 +34,8 @@ _SAMPLE_CELLS = 2000  # So many, evenly spread, are enough to recognise names or
 _MIN_SAMPLE_STEP = 5  # A sample that skips fewer cells saves too little time.
 _MIN_DISTINCT_IN_SAMPLE = _SAMPLE_CELLS // 4  # Fewer distinct texts are quick to parse in full.
 _CHOICE_CODES = range(-99, 100)  # The options of a survey question have one or two digits.
+_MAX_ANSWERS = 12  # A rating scale has up to 11 points, and perhaps a "Don't know".
 
-# Beside values that are typically this large, 1.234 more likely means 1234.
-_NEAR_THOUSAND = 100
 _DIGITS_OF_A_DOUBLE = 15
 # Values this large and this close together differ only in digits that a double may lose.
 _LARGE_VALUE = 1e6
@@ -76,6 +74,11 @@ class ColumnContent(NamedTuple):
     guess: str = ""  # how an ambiguous mark was read
     offset: str = ""  # what was subtracted from every value, to keep its last digits
     possible_zero: str = ""  # a text that counts as missing, though it may mean 0
+    problem: str = "is not a number"  # what is wrong with the bad cell
+    trailing_minus: str = ""  # an example of a cell such as `2-`
+    bracketed: str = ""  # an example of a cell such as `(1.25)`, which is read as negative
+    anchors: Mapping[str, tuple[int, str]] = {}  # cells such as `7-Agree`: the number and wording
+    answer: str = ""  # the commonest word, if a few words repeat
 
 
 def interpret_column(
@@ -94,6 +97,11 @@ def interpret_column(
 
     counts = _count_texts(text_chunks, missing)
     numbers, words = _split_numbers_and_words(counts)
+    has_numbers = bool(plain_count or numbers)
+    bracketed = _parse_bracketed(words, numbers, number_chunks) if has_numbers else {}
+    anchors = _parse_anchors(words, has_numbers) if has_numbers or is_named else {}
+    numbers |= bracketed | {text: SpelledNumber(str(anchors[text][0])) for text in anchors}
+    words = [text for text in words if text not in numbers]
     number_count = plain_count + sum(counts[text] for text in numbers)
     word_count = sum(counts[text] for text in words)
     if word_count > number_count or _holds_choice_lists(counts, number_chunks, decimal):
@@ -113,25 +121,65 @@ def interpret_column(
     if not content.bad_cell and np.isinf(content.values).any():
         content = content._replace(bad_cell=(int(np.isinf(content.values).argmax()), "Inf"))
     possible_zeros = filter(spelling.may_mean_zero, counts.keys() - numbers.keys())
-    return content._replace(possible_zero=min(possible_zeros, default=""))
+    return content._replace(
+        possible_zero=min(possible_zeros, default=""),
+        trailing_minus=next((text for text in numbers if numbers[text].has_trailing_minus), ""),
+        bracketed=next(iter(bracketed), ""),
+        anchors=anchors,
+    )
+
+
+def code_by_order(
+    chunks: list[Chunk], levels: Sequence[str], missing: MissingCodes
+) -> ColumnContent | None:
+    """Return an ordered factor as 0 and 1, or as 1, 2, 3 and so on, in its declared order.
+
+    Return None if the levels are rising numbers, which are better values than their ranks, or if
+    some cell is not among them.
+    """
+    levels = [
+        level
+        for level in levels
+        if level not in spelling.PLAIN_MISSING and not missing.includes(level)
+    ]
+    numbers = spelling.parse_values(levels)
+    if len(numbers) == len(levels) and numbers == sorted(set(numbers)):
+        return None
+    text_chunks = _format_chunks(chunks)
+    if any(
+        not missing.includes(text) for text in _count_texts(text_chunks, missing).keys() - levels
+    ):
+        return None
+    code_of = {level: code for code, level in enumerate(levels, 0 if len(levels) == 2 else 1)}
+    values = join_values(text_chunks, code_of)
+    return ColumnContent(TEXT, count_present(values), values, coding=_describe_coding(code_of))
+
+
+def _describe_coding(code_of: Mapping[str, int]) -> str:
+    """Return a phrase such as "as no = 0, yes = 1". A long list loses its middle."""
+    codes = [f"{level} = {code}" for level, code in code_of.items()]
+    if len(codes) > _MAX_ANSWERS:
+        codes[2:-1] = ["..."]
+    return "as " + ", ".join(codes)
 
 
 def parse_numbers(chunks: list[Chunk], missing: MissingCodes, decimal: str) -> dict[str, float]:
     """Return the value of each text of a column that is a number, whatever the others are."""
     counts = _count_texts([chunk for chunk in chunks if isinstance(chunk, TextChunk)], missing)
-    numbers, _ = _split_numbers_and_words(counts)
+    numbers, words = _split_numbers_and_words(counts)
     number_chunks = [chunk for chunk in chunks if not isinstance(chunk, TextChunk)]
+    if numbers or any(map(count_present, number_chunks)):
+        numbers |= _parse_bracketed(words, numbers, number_chunks)
     if _holds_choice_lists(counts, number_chunks, decimal):
         numbers = {text: number for text, number in numbers.items() if "," not in text}
-    digits_of, _ = _resolve_marks(numbers, decimal)
-    return {text: float(digits) for text, digits in digits_of.items()}
+    digits_of, _, doubtful = marks.resolve_marks(numbers, decimal)
+    unreadable = {*doubtful, *_find_odd_letters(numbers)}
+    return {text: float(digits) for text, digits in digits_of.items() if text not in unreadable}
 
 
 def find_text_levels(chunks: list[Chunk], missing: MissingCodes) -> tuple[list[str], Floats]:
     """Return a column's distinct texts in alphabetical order, and each case's index among them."""
-    text_chunks = [
-        chunk if isinstance(chunk, TextChunk) else _format_chunk(chunk) for chunk in chunks
-    ]
+    text_chunks = _format_chunks(chunks)
     levels = sorted(_count_texts(text_chunks, missing), key=lambda text: (text.casefold(), text))
     return levels, join_values(text_chunks, {text: index for index, text in enumerate(levels)})
 
@@ -143,10 +191,10 @@ def needs_spelling(values: Floats, low: float, high: float, decimal: str) -> boo
     """
     if _is_narrow_range(low, high):
         return True
-    if decimal or high < _NEAR_THOUSAND or max(-low, high) >= 1000:
+    if decimal or high < marks.NEAR_THOUSAND or max(-low, high) >= 1000:
         return False
     whole = values[values == np.rint(values)]
-    return bool(0 < len(whole) < count_present(values) and np.median(whole) >= _NEAR_THOUSAND)
+    return bool(0 < len(whole) < count_present(values) and np.median(whole) >= marks.NEAR_THOUSAND)
 
 
 # Working with chunks
@@ -155,6 +203,10 @@ def needs_spelling(values: Floats, low: float, high: float, decimal: str) -> boo
 def _blank_out(chunk: Chunk, codes: Floats) -> Chunk:
     """Return a chunk of numbers with NaN in place of these codes. Text is returned as it is."""
     return chunk if isinstance(chunk, TextChunk) else np.where(np.isin(chunk, codes), np.nan, chunk)
+
+
+def _format_chunks(chunks: list[Chunk]) -> list[TextChunk]:
+    return [chunk if isinstance(chunk, TextChunk) else _format_chunk(chunk) for chunk in chunks]
 
 
 def _format_chunk(values: Floats) -> TextChunk:
@@ -185,6 +237,31 @@ def _split_numbers_and_words(counts: Counter[str]) -> tuple[dict[str, SpelledNum
         elif not spelling.is_missing(text):
             words.append(text)
     return numbers, words
+
+
+def _parse_bracketed(
+    words: list[str], numbers: Mapping[str, SpelledNumber], number_chunks: list[Floats]
+) -> dict[str, SpelledNumber]:
+    """Return the words that are negative amounts, such as (1.25). Beside a minus sign, none is."""
+    parsed = {text: spelling.parse_bracketed(text) for text in words if text.endswith(")")}
+    bracketed = {text: number for text, number in parsed.items() if number}
+    if not bracketed or any(number.digits.startswith("-") for number in numbers.values()):
+        return {}
+    return {} if any((chunk < 0).any() for chunk in number_chunks) else bracketed
+
+
+def _parse_anchors(words: list[str], has_numbers: bool) -> dict[str, tuple[int, str]]:
+    """Return the words that are points of one rating scale, with their number and wording.
+
+    Each point has a wording of its own, which sets `5 (Very calm)` apart from `5 (months)`.
+    """
+    if len(words) > 2 * _MAX_ANSWERS:  # This allows for two spellings of each.
+        return {}
+    parsed = {text: spelling.parse_anchor(text) for text in words}
+    anchors = {text: anchor for text, anchor in parsed.items() if anchor}
+    pairs = {(point, wording.casefold()) for point, wording in anchors.values()}
+    is_one_to_one = len(pairs) == len(dict(pairs)) == len({wording for _, wording in pairs})
+    return anchors if is_one_to_one and (has_numbers or len(anchors) == len(words)) else {}
 
 
 def join_values(chunks: Sequence[Chunk], value_of: Mapping[str, float]) -> Floats:
@@ -266,6 +343,9 @@ def _interpret_words(
     if content.type in (dates.DATES, dates.TIMES):
         return _add_date_values(content, chunks, words) if is_named else content
 
+    if content.type == TEXT and len(counts) <= min(_MAX_ANSWERS, counts.total() // 2):
+        content = content._replace(answer=max(words, key=counts.__getitem__, default=""))
+
     # Beside a single word such as "some", a text such as "None" is the other answer.
     answers = words if len(words) > 1 else list(counts)
     spelling_of = {text.casefold(): text for text in answers}
@@ -276,7 +356,7 @@ def _interpret_words(
     is_always_true = content.type == BOOLEANS and len(levels) == 1 and levels[0][0] != "f"
     code_of = {level: code for code, level in enumerate(levels, 1 if is_always_true else 0)}
 
-    coding = "as " + ", ".join(f"{spelling_of[level]} = {code}" for level, code in code_of.items())
+    coding = _describe_coding({spelling_of[level]: code for level, code in code_of.items()})
     content = content._replace(is_two_valued=len(levels) == 2, coding=coding)
     if not is_named:
         return content
@@ -309,9 +389,9 @@ def _interpret_numbers(
 ) -> ColumnContent:
     """Return the content of a numeric column whose text cells are `numbers` and `words`.
 
-    The first word is its bad cell. With no words, a number in another unit is.
+    The first word is its bad cell. With no words, an unclear number or one in another unit is.
     """
-    digits_of, guess = _resolve_marks(numbers, decimal)
+    digits_of, guess, doubtful = marks.resolve_marks(numbers, decimal)
     value_of = {text: float(digits) for text, digits in digits_of.items()}
     codes = set(missing.numbers.tolist())
     value_of = {text: value for text, value in value_of.items() if value not in codes}
@@ -323,61 +403,23 @@ def _interpret_numbers(
         value_of = {text: float(Decimal(digits_of[text]) - smallest) for text in value_of}
         offset = str(smallest)
 
-    bad_texts = words or _find_odd_unit({text: numbers[text] for text in value_of})
+    if words:
+        bad_texts, problem = words, "is not a number"
+    elif doubtful:
+        bad_texts = doubtful
+        problem = "may have thousands or decimals, as other cells of the column suggest both"
+    else:
+        bad_texts = _find_odd_unit({text: numbers[text] for text in value_of})
+        problem = "is in another unit"
     bad_cell = _find_first_cell(chunks, bad_texts) if bad_texts else None
     values = join_values(chunks, value_of)
     n = count_present(values)
-    return ColumnContent(NUMBERS if n else EMPTY, n, values, bad_cell, guess=guess, offset=offset)
+    content = ColumnContent(NUMBERS if n else EMPTY, n, values, guess=guess, offset=offset)
+    return content._replace(bad_cell=bad_cell, problem=problem) if bad_cell else content
 
 
 def _is_narrow_range(low: float, high: float) -> bool:
     return abs(high) > _LARGE_VALUE and high - low < _NARROW_RELATIVE_RANGE * abs(high)
-
-
-def _resolve_marks(
-    numbers: Mapping[str, SpelledNumber], decimal: str
-) -> tuple[dict[str, str], str]:
-    """Return each text's digits, with marks such as the comma in 1,234 decided.
-
-    The second result is an example for the user if the decision was a guess, and otherwise "".
-    """
-    digits_of = {text: number.digits for text, number in numbers.items()}
-    guess = ""
-    for mark in ".,":
-        ambiguous = [
-            text for text, number in numbers.items() if number.is_ambiguous and number.mark == mark
-        ]
-        if not ambiguous:
-            continue
-        is_thousands, is_certain = _judge_mark(mark, numbers, decimal)
-        if is_thousands:
-            for text in ambiguous:
-                digits_of[text] = digits_of[text].replace(".", "")
-        example = ambiguous[0]
-        guess = "" if is_certain else f"{quote(example)} as {digits_of[example]}"
-    return digits_of, guess
-
-
-def _judge_mark(mark: str, numbers: Mapping[str, SpelledNumber], decimal: str) -> tuple[bool, bool]:
-    """Return whether an ambiguous mark is for thousands, and whether that is certain.
-
-    The column's other marks decide first, then the file's, and then the size of the other values.
-    """
-    decimal_marks = {
-        number.mark for number in numbers.values() if number.mark and not number.is_ambiguous
-    }
-    if mark in decimal_marks:
-        return False, True
-    if decimal_marks or any(number.thousands == mark for number in numbers.values()):
-        return True, True
-    if decimal:
-        return mark != decimal, True
-    others = [abs(float(number.digits)) for number in numbers.values() if number.mark != mark]
-    if not others:
-        return False, True  # If every value has the mark, the scale makes no difference to r.
-    if np.median(others) >= _NEAR_THOUSAND:
-        return True, False
-    return False, mark == "."
 
 
 def _find_odd_unit(numbers: Mapping[str, SpelledNumber]) -> list[str]:
@@ -391,4 +433,11 @@ def _find_odd_unit(numbers: Mapping[str, SpelledNumber]) -> list[str]:
         bare = [abs(float(number.digits)) for number in numbers.values() if not number.unit]
         if any(bare) and max(bare) <= 1:
             return with_units[:1]
-    return []
+    return _find_odd_letters(numbers)[:1]
+
+
+def _find_odd_letters(numbers: Mapping[str, SpelledNumber]) -> list[str]:
+    """Return the texts with a letter for a unit, such as `1.5 d`, unless all have the same one."""
+    if len({number.unit for number in numbers.values()}) < 2:
+        return []
+    return [text for text, number in numbers.items() if number.unit.isalpha()]

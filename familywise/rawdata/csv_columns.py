@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,10 +13,12 @@ from familywise import extras, limits
 from familywise.errors import InputError
 from familywise.formats.delimited import Place, find_end_of_line, read_rows
 from familywise.formats.grid import Grid, Row
+from familywise.messages import format_count
 from familywise.rawdata.chunks import Chunk, StoredColumns, convert_texts
 from familywise.rawdata.header import (
     FOOTER_ROWS,
     Preview,
+    count_swallowed_cases,
     describe_skipped_rows,
     find_end_of_cases,
     has_empty_line_between,
@@ -28,6 +31,7 @@ if TYPE_CHECKING:  # It needs pyarrow.
 
 ARROW_MIN_BYTES = 2_000_000  # Python reads a smaller text in the time that pyarrow takes to import.
 BLOCK_BYTES = 4_000_000
+_SEPARATORS = ",;\t"
 _FOOTER_LINES = 2 * FOOTER_ROWS  # This allows for empty lines among the last rows.
 _MAX_ROWS_SET_APART = 8  # A longer group of rows is not a block of totals.
 _MIN_ROWS_ABOVE_TOTALS = 4  # Totals need some cases to sum up.
@@ -49,6 +53,7 @@ class ColumnCollector:
         self._chunks: list[list[Chunk]] = [[] for _ in columns]
         self._lines: list[NDArray[np.int32]] = []  # for each block, the line of each case
         self._short_lines: list[int] = []  # lines with fewer cells than the header
+        self._swallowed: dict[int, int] = {}  # how many cases a quoted cell holds, by its line
 
     def collect_text(
         self, utf8: bytes, separator: str, progress: Callable[[float], object] | None
@@ -73,6 +78,7 @@ class ColumnCollector:
                 self._add_chunks(chunks, lines)
             elif end < footer_offset:
                 rows, place = read_rows(utf8, separator, place, end)
+                self._check_quotes(rows, separator)
                 self._add_rows(_drop_empty_rows_and_comments(rows))
             else:
                 break  # The last block is parsed together with the footer.
@@ -82,11 +88,24 @@ class ColumnCollector:
         last_rows: list[Row] = []
         if place.offset < len(utf8):
             last_rows, _ = read_rows(utf8, separator, place, len(utf8))
+        self._check_quotes(last_rows, separator)
         return self._finish(last_rows)
 
     def collect_grid(self) -> StoredColumns:
         """Return the columns of the grid's own rows."""
-        return self._finish([row for row in self._grid.rows if row.line >= self._first_line])
+        rows = [row for row in self._grid.rows if row.line >= self._first_line]
+        if self._grid.lines and not self._grid.is_spaced:  # The grid has forgotten its separator.
+            for separator in _SEPARATORS:
+                self._check_quotes(rows, separator)
+        return self._finish(rows)
+
+    def _check_quotes(self, rows: list[Row], separator: str) -> None:
+        """Record the rows that have a quoted cell whose lines look like cases."""
+        for row, following in zip_longest(rows, rows[1:]):
+            if following is None or following.line > row.line + 1:
+                count = count_swallowed_cases(separator.join(row.cells), separator, self._preview)
+                if count:
+                    self._swallowed[row.line] = count
 
     def _check_size(self, utf8: bytes, separator: str) -> None:
         """Refuse a text with too many values before parsing it, from an estimate of its rows."""
@@ -130,7 +149,16 @@ class ColumnCollector:
             return f"{row_noun} {lines[case]}"
 
         rows_set_apart = _count_rows_set_apart(cases)
-        return StoredColumns(self._chunks, describe_cell, remarks, rows_set_apart, describe_row)
+        notes = [_describe_swallowed_cases(self._swallowed)] if self._swallowed else []
+        hidden = np.count_nonzero(np.isin(lines, grid.hidden_lines)) if grid.hidden_lines else 0
+        if hidden:
+            notes.append(
+                f"the sheet hides {hidden:,} of its {format_count(len(lines), 'case')}, perhaps by "
+                "a filter. Hidden rows are used too. To leave them out, delete them"
+            )
+        return StoredColumns(
+            self._chunks, describe_cell, remarks, rows_set_apart, describe_row, notes
+        )
 
     def _add_rows(self, rows: list[Row]) -> None:
         """Add a chunk to each column from these cases."""
@@ -197,6 +225,15 @@ def _describe_short_lines(lines: list[int]) -> str:
     return (
         f"line {lines[0]} has fewer cells than the header{others}, "
         "so its last values count as missing"
+    )
+
+
+def _describe_swallowed_cases(counts: dict[int, int]) -> str:
+    lost = format_count(sum(counts.values()), "case")
+    others = f" and {format_count(len(counts) - 1, 'more line')}" if len(counts) > 1 else ""
+    return (
+        f"{lost} may be lost. A quote opens on line {min(counts)}{others}, so the next lines are "
+        "read as one cell, though they look like cases. If they are, delete that quote"
     )
 
 

@@ -149,17 +149,18 @@ def _convert_saved_matrix(rows: list[list[str]], row_type_column: int) -> list[l
     has_group_columns = any(header[:row_type_column])
     has_correlations = any(row[row_type_column].upper() == "CORR" for row in body)
     if has_group_columns or not has_correlations:
-        content = "groups" if row_type_column > 0 else "covariances or partial correlations"
+        content = "groups" if has_group_columns else "covariances or partial correlations"
         raise InputError(f"it holds {content}; save one matrix of plain correlations")
 
+    header, *body = (row[row_type_column:] for row in rows)
     matrix = []
     descriptives = []
     sample_sizes = []
     for row in body:
-        row_type = row[0]
-        if row_type.upper() == "CORR":
+        row_type = row[0].upper()
+        if row_type == "CORR":
             matrix.append(row[1:])
-        elif row_type.upper() == "N":
+        elif row_type == "N":
             sample_sizes += [text for text in row[2:] if text]
         elif row_type in _DESCRIPTIVE_ROW_LABELS:
             descriptives.append([_DESCRIPTIVE_ROW_LABELS[row_type], *row[2:]])

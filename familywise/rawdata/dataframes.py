@@ -1,17 +1,19 @@
-"""Read raw data from a pandas DataFrame, a NumPy array or a dict of arrays, a column at a time.
+"""Read raw data from a pandas, polars or pyarrow table, a NumPy array or a dict of arrays.
 
 pandas objects are recognised by their methods, so pandas is never imported.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from familywise import limits
 from familywise.errors import InputError
+from familywise.grammar import names
 from familywise.parsed import Cases, ReadOptions
 from familywise.rawdata import column_names, detect
 from familywise.rawdata.chunks import (
@@ -19,6 +21,7 @@ from familywise.rawdata.chunks import (
     Declarations,
     StoredColumns,
     convert_array,
+    count_cells,
     format_first_cells,
 )
 from familywise.rawdata.dates import DATES, TIMES
@@ -31,9 +34,8 @@ _TYPE_OF_DTYPE_KIND = {"M": DATES, "m": TIMES}
 def read_cases(data: Any, options: ReadOptions) -> Cases | None:
     """Return the cases in a table, or None unless it is clearly raw data or declared to be."""
     if hasattr(data, "itertuples") or isinstance(data, dict):
+        _refuse_header(options)
         headers, arrays = _split_named_columns(data)
-        if options.header is not None:
-            raise InputError("header does not apply to a table that names its columns")
     elif _is_numeric_matrix(data) and options.shape == "raw" and not options.header:
         matrix = data if np.ma.isMaskedArray(data) else np.asarray(data)
         headers, arrays = [""] * matrix.shape[1], list(matrix.T)
@@ -42,20 +44,52 @@ def read_cases(data: Any, options: ReadOptions) -> Cases | None:
 
     if len({np.shape(array) for array in arrays}) != 1 or np.ndim(arrays[0]) != 1:
         return None
-    is_raw = options.shape == "raw" if options.shape else _is_clearly_raw(headers, arrays)
-    if not is_raw:
+    if not _is_raw(headers, options, partial(_sample_arrays, arrays)):
         return None
     limits.check_width(len(headers), options.is_narrowed)
 
     def read_columns(columns: Sequence[int], as_spelled: bool) -> StoredColumns:
         return StoredColumns([[_convert_column(arrays[column], as_spelled)] for column in columns])
 
-    types = {}
+    types, levels, ordered = {}, {}, set()
     for column, array in enumerate(arrays):
         kind = getattr(array.dtype, "kind", "O")
         if kind in _TYPE_OF_DTYPE_KIND:
             types[column] = _TYPE_OF_DTYPE_KIND[kind]
-    return make_cases(Frame(headers, read_columns, declared=Declarations(types)), options)
+        if hasattr(array.dtype, "categories"):
+            categories = _convert_column(array.dtype.categories, as_spelled=True)
+            levels[column] = format_first_cells([categories], count_cells(categories))
+            if array.dtype.ordered:
+                ordered.add(column)
+    declared = Declarations(types, ordered=ordered, levels=levels)
+    return make_cases(Frame(headers, read_columns, declared=declared), options)
+
+
+def read_arrow_table(data: Any, options: ReadOptions) -> Cases | dict[str, list[Any]]:
+    """Return the cases in a polars or pyarrow table if it is raw data, and else its columns."""
+    from familywise.rawdata import arrow  # It needs pyarrow.
+
+    _refuse_header(options)
+    table = arrow.convert_to_table(data)
+    if not table.num_rows or not table.num_columns:
+        raise InputError("the table is empty; give one that holds correlations or data")
+    frame = arrow.read_table(table)
+
+    def take_sample(count: int) -> list[list[str]]:
+        start = arrow.read_table(table.slice(0, count)).read(range(table.num_columns), False)
+        return [format_first_cells(chunks, count) for chunks in start.columns]
+
+    if _is_raw(frame.headers, options, take_sample):
+        limits.check_width(len(frame.headers), options.is_narrowed)
+        return make_cases(frame, options)
+    limits.check_cells(table.num_rows, table.num_columns, 2 * limits.MAX_CORRELATIONS)
+    labels = names.make_labels(table.column_names)
+    return {label: column.to_pylist() for label, column in zip(labels, table.columns)}
+
+
+def _refuse_header(options: ReadOptions) -> None:
+    if options.header is not None:
+        raise InputError("header does not apply to a table that names its columns")
 
 
 def _split_named_columns(table: Any) -> tuple[list[str], list[Any]]:
@@ -71,14 +105,25 @@ def _is_numeric_matrix(data: Any) -> bool:
     return getattr(data, "ndim", 0) == 2 and np.asarray(data).dtype.kind in "fiub"
 
 
-def _is_clearly_raw(headers: list[str], arrays: list[Any]) -> bool:
-    """Whether the first rows look like cases, by the same rules as in a text file."""
+def _is_raw(
+    headers: Sequence[str], options: ReadOptions, take_sample: Callable[[int], list[list[str]]]
+) -> bool:
+    """Whether the user calls the table raw data, or else its first rows clearly look like cases."""
+    if options.shape:
+        return options.shape == "raw"
+    if column_names.find_bookkeeping(headers):
+        return True
     count = min(MAX_SAMPLE_ROWS, max(MIN_SAMPLE_ROWS, MAX_SAMPLE_CELLS // len(headers)))
+    return detect.looks_like_cases(headers, take_sample(count))
+
+
+def _sample_arrays(arrays: list[Any], count: int) -> list[list[str]]:
+    """Return the first `count` cells of each array as text."""
     sample = []
     for array in arrays:
         start = array.iloc[:count] if hasattr(array, "iloc") else array[:count]
         sample.append(format_first_cells([_convert_column(start, as_spelled=False)], count))
-    return bool(column_names.find_bookkeeping(headers)) or detect.looks_like_cases(headers, sample)
+    return sample
 
 
 def _convert_column(array: Any, as_spelled: bool) -> Chunk:

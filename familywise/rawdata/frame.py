@@ -31,6 +31,7 @@ class Frame(NamedTuple):
     titles: Sequence[str] = ()  # a longer label for each column
     declared: Declarations | None = None  # None if every cell is stored as text
     questions: Sequence[str] = ()  # each column's wording, in the export of a survey tool
+    notes: Sequence[str] = ()  # each is shown on a line of its own
 
 
 def make_cases(frame: Frame, options: ReadOptions) -> Cases:
@@ -47,7 +48,7 @@ def make_cases(frame: Frame, options: ReadOptions) -> Cases:
         )
 
     return Cases(
-        SourceInfo("raw", "raw data", frame.remarks),
+        SourceInfo("raw", "raw data", frame.remarks, notes=frame.notes),
         labels,
         unused,
         lambda columns, named: get_loader().load(columns, named),

@@ -15,7 +15,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from familywise.errors import InputError
@@ -43,6 +43,8 @@ _NUMBER_WEIGHT, _WORD_WEIGHT = 3, 2
 _MIN_NAMED_SHARE = 0.8  # A row of names has a distinct text for nearly every column.
 _MIN_COLUMN_NUMBERS = 4  # A shorter run such as 0, 1, 2 may well be a case.
 _EARLIEST_YEAR, _LATEST_YEAR = 1800, 2200  # Rising numbers between these are taken for years.
+_MIN_SERIES = 3  # Two numbers are always in order, and evenly spaced.
+_MIN_ROWS_FOR_RANGE = 5  # Fewer cases do not show the range of a column.
 _IMPORT_ID_COLUMNS = 3  # Qualtrics' row of {"ImportId": ...} shows in its first cells.
 
 # Cells of a header that name nothing. SurveyMonkey puts the last two under a question.
@@ -154,8 +156,10 @@ def _find_header(rows: list[Row], numeric: list[int]) -> int | None:
 
     names_few_columns = best_score[0] <= len(numeric) / 2
     has_more_cases = first_case < len(rows) - 1
-    if names_few_columns and has_more_cases and _is_header_of_numbers(rows[first_case], numeric):
-        return first_case
+    if names_few_columns and has_more_cases:
+        row, body = rows[first_case], rows[first_case + 1 :]
+        if _is_header_of_numbers(row, numeric) or _is_series_unlike_cases(row, body, numeric):
+            return first_case
     return best
 
 
@@ -213,6 +217,30 @@ def _is_header_of_numbers(row: Row, numeric: list[int]) -> bool:
     )
 
 
+def _is_series_unlike_cases(row: Row, body: list[Row], numeric: list[int]) -> bool:
+    """Whether a row is a series of names such as `2019,2020,2021` or `400,450,500`, and no case.
+
+    Its whole numbers are in order. They are successive years, or far from their columns' values.
+    """
+    texts = _select_cells(row, numeric)
+    if len(texts) < 2 or not all(map(str.isdecimal, texts)) or len(body) < _MIN_ROWS_FOR_RANGE:
+        return False
+    series = spelling.parse_values(texts)
+    steps = {later - earlier for earlier, later in pairwise(series)}
+    if min(steps) <= 0 <= max(steps):
+        return False
+    far_count = 0
+    for column, number in zip(numeric, series):
+        values = spelling.parse_values(
+            text for case in body for text in _select_cells(case, [column])
+        )
+        low, high = min(values, default=number), max(values, default=number)
+        far_count += not 2 * low - high <= number <= 2 * high - low
+    if min(series) > _EARLIEST_YEAR and max(series) < _LATEST_YEAR:
+        return far_count > len(series) / 2 or (len(series) >= _MIN_SERIES and steps in ({1}, {-1}))
+    return len(series) >= _MIN_SERIES and len(steps) == 1 and far_count == len(series)
+
+
 # Naming the columns
 
 
@@ -236,11 +264,23 @@ def _take_subheaders(body: list[Row], headers: list[str], numeric: list[int]) ->
     """Return the rows between the header and the first case."""
     is_survey_export = bool(column_names.find_bookkeeping(headers))
     subheaders = []
-    for row in body[:_MAX_SUBHEADER_ROWS]:
+    for index, row in enumerate(body[:_MAX_SUBHEADER_ROWS]):
         if not _is_subheader(row, numeric, is_survey_export):
+            break
+        if _has_answers_with_wording(row, body[index + 1 :], numeric):
             break
         subheaders.append(row)
     return subheaders
+
+
+def _has_answers_with_wording(row: Row, later: list[Row], numeric: list[int]) -> bool:
+    """Whether a row's words are numbers such as `7-Agree` or `(1.25)`, as in some later rows."""
+    words = list(filter(is_word, _select_cells(row, numeric)))
+    if not words or not all(map(spelling.may_be_number, words)):
+        return False
+    return any(
+        spelling.may_be_number(text) for case in later for text in _select_cells(case, numeric)
+    )
 
 
 def _is_subheader(row: Row, numeric: list[int], is_survey_export: bool) -> bool:
@@ -329,7 +369,8 @@ def _is_note(row: Row, numeric: list[int]) -> bool:
         return len(texts) <= _MAX_NOTE_CELLS and is_prose(texts[0]) and texts[0][0] != "#"
     if len(texts) == 1 and is_word(texts[0]):
         return True
-    return any(map(is_word, _select_cells(row, numeric)))
+    words = filter(is_word, _select_cells(row, numeric))
+    return not all(map(spelling.may_be_number, words))
 
 
 def describe_skipped_rows(rows: list[Row]) -> list[str]:
@@ -343,6 +384,19 @@ def describe_skipped_rows(rows: list[Row]) -> list[str]:
 
 
 # Facts about one row
+
+
+def count_swallowed_cases(text: str, separator: str, preview: Preview) -> int:
+    """Count the further cases that the text of one row seems to hold, between two stray quotes."""
+    width = len(preview.headers)
+    if text.count(separator) < 2 * (width - 1):
+        return 0
+    cases = 0
+    for line in text.split("\n"):
+        row = Row(0, [cell.strip().strip('"') for cell in line.split(separator)])
+        numbers, words = _count_numbers_and_words(row, preview.numeric)
+        cases += len(row.cells) >= width and numbers > words
+    return max(0, cases - 1)
 
 
 def is_comment(row: Row) -> bool:

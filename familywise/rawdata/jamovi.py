@@ -26,6 +26,7 @@ from familywise.rawdata.column_names import IDENTIFIER
 from familywise.rawdata.frame import Frame
 
 _Field = dict[str, Any]  # the description of one column in metadata.json
+_Level = list[Any]  # its code, its label and, in newer files, the text that it was imported from
 
 _NEEDED_PARTS = {"metadata.json", "xdata.json", "data.bin", "strings.bin"}
 _MISSING_INTEGER = -(2**31)
@@ -48,7 +49,8 @@ def read_omv(data: bytes) -> Frame:
     data_set = json.loads(parts["metadata.json"])["dataSet"]
     fields, row_count = data_set["fields"], data_set["rowCount"]
     extra_data = json.loads(parts.get("xdata.json", "{}"))
-    labels = [_get_value_labels(field, extra_data) for field in fields]
+    levels = [extra_data.get(field["name"], {}).get("labels", []) for field in fields]
+    labels = [{level[0]: str(level[1]) for level in column_levels} for column_levels in levels]
     dtypes = [np.dtype("<f8" if field["type"] == "number" else "<i4") for field in fields]
     offsets = [0]
     for dtype in dtypes:
@@ -57,8 +59,8 @@ def read_omv(data: bytes) -> Frame:
     def read_column(column: int) -> Chunk:
         values = np.frombuffer(parts["data.bin"], dtypes[column], row_count, offsets[column])
         if _is_text(fields[column]):
-            return _convert_text_column(values, fields[column], labels[column], parts)
-        return _convert_number_column(values, fields[column], labels[column])
+            return _convert_text_column(values, fields[column], levels[column], parts)
+        return _convert_number_column(values, fields[column], levels[column])
 
     def read_columns(columns: Sequence[int], as_spelled: bool) -> StoredColumns:
         return StoredColumns([[read_column(column)] for column in columns])
@@ -67,7 +69,8 @@ def read_omv(data: bytes) -> Frame:
     unused = dict.fromkeys(_find_measure_types(fields, "ID"), IDENTIFIER)
     unused |= dict.fromkeys(filters, "jamovi's filter")
     remarks = []
-    if any(fields[column].get("active", True) for column in filters):
+    active_filters = [column for column in filters if fields[column].get("active", True)]
+    if active_filters:
         remarks.append("its filter is not applied, so every case is used")
     return Frame(
         [str(field["name"]) for field in fields],
@@ -75,7 +78,7 @@ def read_omv(data: bytes) -> Frame:
         unused,
         remarks,
         titles=[str(field.get("description") or "") for field in fields],
-        declared=_collect_declarations(fields, labels),
+        declared=_collect_declarations(fields, labels)._replace(filters=active_filters),
     )
 
 
@@ -87,12 +90,7 @@ def _unzip(data: bytes) -> dict[str, bytes]:
         return {part.filename: archive.read(part) for part in parts}
 
 
-def _get_value_labels(field: _Field, extra_data: dict[str, Any]) -> ValueLabels:
-    levels = extra_data.get(field["name"], {}).get("labels", [])
-    return {level[0]: str(level[1]) for level in levels}
-
-
-def _collect_declarations(fields: list[_Field], labels: list[ValueLabels]) -> Declarations:
+def _collect_declarations(fields: list[_Field], labels: Sequence[ValueLabels]) -> Declarations:
     strings = {column for column, field in enumerate(fields) if _is_text(field)}
     value_labels = {
         column: column_labels
@@ -121,20 +119,24 @@ def _parse_missing_rules(field: _Field) -> list[tuple[str, str]]:
     return [(match["comparison"], match["operand"]) for match in matches if match]
 
 
-def _convert_number_column(values: NDArray[Any], field: _Field, labels: ValueLabels) -> Chunk:
+def _find_codes(levels: list[_Level], text: str) -> list[int]:
+    """Return the codes of the levels that a rule names, by their label or their imported text."""
+    return [level[0] for level in levels if text in map(str, level[1:3])]
+
+
+def _convert_number_column(values: NDArray[Any], field: _Field, levels: list[_Level]) -> Chunk:
     """Return a column's numbers, with NaN for those that are declared missing."""
     is_missing = values == _MISSING_INTEGER
     for comparison, operand in _parse_missing_rules(field):
-        if operand[:1] in _QUOTES:  # The rule names a value by its label.
-            codes = [code for code, label in labels.items() if label == operand[1:-1]]
-            is_missing |= np.isin(values, codes)
+        if operand[:1] in _QUOTES:
+            is_missing |= np.isin(values, _find_codes(levels, operand[1:-1]))
         else:
             is_missing |= _COMPARISONS[comparison](values, float(operand))
     return convert_array(values, False, is_missing)
 
 
 def _convert_text_column(
-    values: NDArray[Any], field: _Field, labels: ValueLabels, parts: dict[str, bytes]
+    values: NDArray[Any], field: _Field, levels: list[_Level], parts: dict[str, bytes]
 ) -> Chunk:
     """Return a column's texts. Its values are offsets into strings.bin, or codes of its labels."""
     rules = _parse_missing_rules(field)
@@ -143,6 +145,8 @@ def _convert_text_column(
     if field["type"] == "string":
         texts = [_read_string(parts["strings.bin"], offset) for offset in distinct.tolist()]
     else:
+        missing_codes = {code for text in missing for code in _find_codes(levels, text)}
+        labels = {level[0]: str(level[1]) for level in levels if level[0] not in missing_codes}
         texts = [labels.get(code, "") for code in distinct.tolist()]
     return make_text_chunk(["" if text in missing else text for text in texts], codes)
 

@@ -11,7 +11,7 @@ from familywise.errors import InputError
 from familywise.grammar import names
 from familywise.messages import quote
 from familywise.parsed import Cells, CellTable, LoadedColumn, LoadedColumns
-from familywise.rawdata import advice, cells, column_names, column_values, dates, spelling
+from familywise.rawdata import advice, cells, column_names, column_values, dates, levels, spelling
 from familywise.rawdata.chunks import (
     Chunk,
     Declarations,
@@ -20,9 +20,9 @@ from familywise.rawdata.chunks import (
     count_cells,
     count_present,
     drop_missing,
-    format_cell,
 )
 from familywise.rawdata.column_values import EMPTY, NUMBERS, ColumnContent, MissingCodes
+from familywise.rawdata.row_checks import RowChecker
 
 _MAX_EXACT_INTEGER = 2**53  # As a double, a larger whole number has lost its last digits.
 _HASH_RANGE = 2**51  # Below this, a double can hold a whole number plus a half.
@@ -54,24 +54,22 @@ class Loader:
         self._is_all_text = declared is None
         self._describe_row: Callable[[int], str] | None = None  # known after the first reading
         self._missing = MissingCodes.parse(missing)
-        self._subject_column = _find_subject_column(headers)
+        self._row_checker = RowChecker(headers, labels, self._declared.filters)
         self._case_count: int | None = None  # The first load sets it, and later ones agree with it.
 
     def load(self, columns: Sequence[int], named: Collection[int]) -> LoadedColumns:
         """Load these columns. Those in `named` are used even if they look like no measure."""
-        subject = self._subject_column
-        to_read = list(columns)
-        if subject is not None and subject not in columns:
-            to_read.append(subject)
+        to_read = list(dict.fromkeys([*columns, *self._row_checker.columns]))
         stored = self._read(to_read, False)
         self._describe_row = stored.describe_row
 
         # These need the chunks, which _interpret_columns frees.
         row_count = sum(map(count_cells, stored.columns[0]))
         labelled_totals = advice.find_labelled_totals(stored.columns[:_LABEL_COLUMNS])
-        subject_ids = None
-        if subject is not None:
-            subject_ids = self._number_subjects(subject, stored.columns[to_read.index(subject)])
+        row_keys = {
+            column: self._number_subjects(column, stored.columns[to_read.index(column)])
+            for column in self._row_checker.columns
+        }
         contents = self._interpret_columns(stored, columns, named)
 
         case_count, remarks = self._count_cases(_select_measures(contents), row_count, stored)
@@ -81,13 +79,12 @@ class Loader:
             self._finish_column(column, contents.pop(column), stored, column in named, advisor)
             for column in columns
         ]
-        notes = advisor.write_notes()
+        notes = [*stored.notes, *advisor.write_notes()]
         notes += _note_totals(loaded, labelled_totals, case_count, stored)
-        if subject is not None and subject_ids is not None:
-            is_measure = subject in columns and not loaded[columns.index(subject)].left_out
-            if not is_measure:
-                subject_ids = subject_ids[:case_count]
-                notes += advice.note_repeated_subjects(self._labels[subject], subject_ids)
+        notes += self._row_checker.write_notes(
+            {column: keys[:case_count] for column, keys in row_keys.items()},
+            [column for column, result in zip(columns, loaded) if not result.left_out],
+        )
         return LoadedColumns(loaded, case_count, remarks, notes)
 
     def read_cells(self, columns: Sequence[int]) -> CellTable:
@@ -116,7 +113,7 @@ class Loader:
         measures = {column: content.numbers for column, content in cells_of.items()}
         case_count, remarks = self._count_cases(measures, row_count, stored)
         finished = [self._finish_cells(column, cells_of[column]) for column in columns]
-        return CellTable(finished, case_count, remarks)
+        return CellTable(finished, case_count, [*remarks, *stored.notes])
 
     def describe_case(self, case: int) -> str:
         """Return the place of a case in the source, such as "line 12"."""
@@ -139,22 +136,32 @@ class Loader:
     def load_levels(self, column: int) -> tuple[list[str], Positions]:
         """Return the labels of a column's distinct values, and each case's index among them.
 
-        Numbers come in numerical order, and text in alphabetical order. A missing value gets -1.
+        A factor keeps its declared order. Otherwise numbers come in numerical order, and text in
+        alphabetical order. A missing value gets -1.
         """
-        chunks = self._read_column(column, as_spelled=False)
+        chunks = self._read_column(column, as_spelled=True)
         content = self._interpret(chunks, is_named=False)
-        values, value_labels = content.values, self._declared.value_labels.get(column, {})
-        if values is None or content.bad_cell or _has_lost_digits(values):
-            chunks = self._read_column(column, as_spelled=True)
-            texts, values = column_values.find_text_levels(chunks, self._missing)
-            value_labels = {index: value_labels.get(text, text) for index, text in enumerate(texts)}
+        value_labels = self._declared.value_labels.get(column, {})
+        declared_levels = self._declared.levels.get(column, ())
+        values = None if content.bad_cell else content.values
+        if values is not None:
+            values = values[: self._case_count]
+            if not (declared_levels or any(isinstance(chunk, TextChunk) for chunk in chunks)):
+                labels, groups = levels.group_by_number(values, value_labels)
+                return names.make_labels(labels), groups
 
-        values = values[: self._case_count]
-        levels = np.unique(drop_missing(values))
-        labels = [value_labels.get(level) or format_cell(level) for level in levels.tolist()]
-        return names.make_labels(labels), np.where(
-            np.isnan(values), -1, levels.searchsorted(values)
+        texts, indexes = column_values.find_text_levels(chunks, self._missing)
+        texts, groups = levels.group_by_text(
+            texts, indexes[: self._case_count], values, declared_levels
         )
+        labels = [value_labels.get(text, text) for text in texts]
+        is_declared_text = bool(declared_levels) or column in self._declared.strings
+        keeps_spelling = is_declared_text or content.offset or content.anchors
+        if values is not None and not keeps_spelling and not _has_lost_digits(values):
+            number_labels, number_groups = levels.group_by_number(values, value_labels)
+            if len(number_labels) >= levels.count_spellings(texts):
+                labels, groups = number_labels, number_groups
+        return names.make_labels(labels), groups
 
     def _read_column(self, column: int, as_spelled: bool) -> list[Chunk]:
         return self._read([column], as_spelled).columns[0]
@@ -171,14 +178,21 @@ class Loader:
         """
         contents, doubtful = {}, []
         for column, chunks in zip(columns, stored.columns):
-            contents[column] = self._interpret(chunks, column in named)
-            if self._needs_second_reading(chunks, contents[column].values):
+            by_order = self._code_by_order(column, chunks) if column in named else None
+            contents[column] = by_order or self._interpret(chunks, column in named)
+            if not by_order and self._needs_second_reading(chunks, contents[column].values):
                 doubtful.append(column)
             chunks.clear()
         if doubtful:
             for column, chunks in zip(doubtful, self._read(doubtful, True).columns):
                 contents[column] = self._interpret(chunks, column in named)
         return contents
+
+    def _code_by_order(self, column: int, chunks: list[Chunk]) -> ColumnContent | None:
+        """Return the content of an ordered factor by its declared order, or None for any other."""
+        if column not in self._declared.ordered or column not in self._declared.levels:
+            return None
+        return column_values.code_by_order(chunks, self._declared.levels[column], self._missing)
 
     def _needs_second_reading(self, chunks: list[Chunk], values: Floats | None) -> bool:
         """Whether the cells that were parsed as plain floats may have been misread."""
@@ -197,7 +211,9 @@ class Loader:
         if self._case_count is None:
             self._case_count = row_count
             if stored.rows_set_apart is not None:
-                measures = [numbers[column] for column in numbers if column != self._subject_column]
+                measures = [
+                    numbers[column] for column in numbers if column != self._row_checker.subject
+                ]
                 self._case_count = advice.count_rows_before_totals(
                     measures, row_count, stored.rows_set_apart
                 )
@@ -233,7 +249,12 @@ class Loader:
             is_blank = column_type == EMPTY and not self._headers[column]
             reason = "" if is_blank else column_type
             return LoadedColumn(
-                column_type, reason, content.n, None, is_two_valued=content.is_two_valued
+                column_type,
+                reason,
+                content.n,
+                None,
+                is_two_valued=content.is_two_valued,
+                answer=content.answer,
             )
 
         values = content.values[: self._case_count]
@@ -248,23 +269,30 @@ class Loader:
             return loaded
         if content.bad_cell:
             case, text = content.bad_cell
-            return loaded._replace(
-                bad_cell=(self._describe_bad_cell(stored, column, case, text), text)
-            )
+            message = self._describe_bad_cell(stored, column, case, text, content.problem)
+            return loaded._replace(bad_cell=(message, text))
 
         name = self._labels[column]
-        value_labels = self._declared.value_labels.get(column, {})
+        value_labels = self._declared.value_labels.get(column) or dict(content.anchors.values())
         advisor.record_conversions(name, content)
         if column_type == NUMBERS:
             advisor.check_missing_codes(name, values, (low, high), value_labels)
+        if column_type == NUMBERS and not content.offset:
+            advisor.check_wild_values(name, values, (low, high), stored.describe_row)
         if column_type == NUMBERS and not is_named:
             if column in self._declared.strings:
                 advisor.stored_as_text.append(name)
             if not column_names.is_stepwise_measure(name) and _is_serial_number(values):
                 advisor.possible_identifiers.append(name)
-        if value_labels and column not in self._declared.ordered:
-            advisor.check_order(name, values, value_labels)
-        return loaded._replace(left_out="")
+        return loaded._replace(left_out="", is_nominal=self._is_nominal(column, values))
+
+    def _is_nominal(self, column: int, values: Floats) -> bool:
+        """Whether the values are codes of three or more categories that have no order."""
+        if column in self._declared.ordered:
+            return False
+        if column in self._declared.levels:
+            return len(np.unique(drop_missing(values))) >= advice.MIN_CATEGORIES
+        return advice.are_unordered_codes(values, self._declared.value_labels.get(column, {}))
 
     def _explain_non_measure(self, column: int, values: Floats) -> str:
         """Return why a column of numbers is no measure, or "" if it is one."""
@@ -279,12 +307,13 @@ class Loader:
             return column_names.IDENTIFIER
         return ""
 
-    def _describe_bad_cell(self, stored: StoredColumns, column: int, case: int, text: str) -> str:
+    def _describe_bad_cell(
+        self, stored: StoredColumns, column: int, case: int, text: str, problem: str
+    ) -> str:
         """Return the complaint about a bad cell. A repeated header is refused at once."""
         place = stored.describe_cell(case, column, self._labels[column])
         if text == self._headers[column]:
             raise InputError(f"{place}: a second table starts here; keep one table in a file")
-        problem = "is in another unit" if spelling.is_number(text) else "is not a number"
         return f"{place}: {quote(text)} {problem}"
 
 
@@ -328,13 +357,6 @@ def _has_marks_or_units(chunks: list[Chunk]) -> bool:
 
 
 # Subjects and identifiers
-
-
-def _find_subject_column(headers: Sequence[str]) -> int | None:
-    for column, header in enumerate(headers):
-        if column_names.is_subject(header):
-            return column
-    return None
 
 
 def _number_subject(text: str) -> float:

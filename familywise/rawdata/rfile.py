@@ -7,6 +7,7 @@ vectors.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -39,6 +40,7 @@ _TYPE_OF_CLASS = {
 _NUMBER_NODES = ("INT", "REAL")
 _VECTOR_NODES = ("LGL", "INT", "REAL", "STR")
 _ASSUMED_COLUMNS = 10  # A sequence is checked against the limit as one of this many columns.
+_UNKNOWN_TYPE = re.compile(r"RObjectType\.(\w+)")  # in the message of rdata's error
 _SAVE_HINT = "in R, save the one that you want with saveRDS(x, 'x.rds')"
 
 
@@ -79,7 +81,16 @@ def _parse_objects(data: bytes) -> dict[str, Any]:
         name: _limit_sequence(expand) if b"seq" in name else expand
         for name, expand in DEFAULT_ALTREP_MAP.items()
     }
-    root = parse_data(data, altrep_constructor_dict=expanders).object
+    try:
+        root = parse_data(data, altrep_constructor_dict=expanders).object
+    except NotImplementedError as error:
+        unknown_type = _UNKNOWN_TYPE.search(str(error))
+        if not unknown_type:
+            raise
+        raise InputError(
+            f"it holds a column or object of R's type {quote(unknown_type[1].lower())}, which "
+            "cannot be read. In R, remove that and save the file again, or use write.csv()"
+        ) from None
     return dict(_walk_pairs(root)) if _get_type(root) == "LIST" else {"": root}
 
 

@@ -35,10 +35,24 @@ _NUMBER_WITH_UNIT = re.compile(
 )
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CHOICE_LIST = re.compile(r"[1-9]\d?(?:,[1-9]\d?)+")
+# A letter after a number, as in `1.5 d`. Only a, b and c with no space are taken for footnotes.
+_UNIT_LETTER = re.compile(r"(?:(?<=\s)[a-z]+|(?<=\d)[d-z][a-z]*)(?=\W*$)", re.IGNORECASE)
+# A point of a rating scale with its wording: `5 (Very calm)`, `7-Agree` or `Not at all (1)`.
+_POINT = rf"(?P<point>{_SIGN}?\d{{1,3}})"
+_WORDING = r"(?P<wording>[^\W\d_][^\d()]+?)"
+_ANCHORS = (
+    re.compile(rf"{_POINT}\s*\(\s*{_WORDING}\s*\)"),
+    re.compile(rf"{_POINT}(?:\s*[-=:{MINUS_SIGNS}]|[.)]\s|\s*\n)\s*{_WORDING}"),
+    re.compile(rf"{_WORDING}\s*\({_POINT}\)"),
+)
+# A negative amount as accountants write it: `(1.25)`, `($300)` or `$(300)`.
+_IN_BRACKETS = re.compile(rf"(?P<unit>{_UNIT}?)\s*\((?P<amount>[^()]+)\)")
 
 # Longer cells are words, so the patterns need not be tried on them.
 _MAX_NUMBER_LENGTH = 60
 _MAX_MISSING_LENGTH = 14
+_MAX_ANCHOR_LENGTH = 100
+_MAX_SLIPS = 2  # So few cells with a decimal comma may be slips of the hand.
 _MIN_RULE_LENGTH = 3  # One or two dashes are a missing value.
 
 
@@ -50,6 +64,7 @@ class SpelledNumber(NamedTuple):
     is_ambiguous: bool = False  # that mark may be for thousands, as in 1,234
     thousands: str = ""  # a mark that is certainly for thousands
     unit: str = ""
+    has_trailing_minus: bool = False  # as in `2-`, which may also be a school mark
 
 
 @lru_cache(maxsize=1 << 15)
@@ -78,7 +93,8 @@ def parse_number(text: str) -> SpelledNumber | None:
         digits = "-" + digits
     if exponent and find_number(digits) is None:
         return None
-    return SpelledNumber(digits, mark, is_ambiguous, thousands, match["prefix"] + match["suffix"])
+    unit = match["prefix"] + match["suffix"]
+    return SpelledNumber(digits, mark, is_ambiguous, thousands, unit, bool(match["last_sign"]))
 
 
 def _parse_decorated_number(text: str) -> SpelledNumber | None:
@@ -86,7 +102,34 @@ def _parse_decorated_number(text: str) -> SpelledNumber | None:
     if not text or text[0].isalpha() or "(" in text or "[" in text:
         return None
     cell = parse_cell(text)
-    return SpelledNumber(repr(cell.value)) if cell.kind is NUMBER else None
+    if cell.kind is not NUMBER:
+        return None
+    letter = _UNIT_LETTER.search(text)
+    return SpelledNumber(repr(cell.value), unit=letter[0] if letter else "")
+
+
+def parse_anchor(text: str) -> tuple[int, str] | None:
+    """Return the number and the wording in a cell such as `5 (Very calm)`, or None."""
+    if len(text) > _MAX_ANCHOR_LENGTH:
+        return None
+    for pattern in _ANCHORS:
+        if match := pattern.fullmatch(text):
+            return int(parse_values([match["point"]])[0]), match["wording"]
+    return None
+
+
+def parse_bracketed(text: str) -> SpelledNumber | None:
+    """Return the negative number that a cell such as `(1.25)` stands for in accounts, or None."""
+    match = _IN_BRACKETS.fullmatch(text)
+    number = parse_number(match["unit"] + match["amount"].strip()) if match else None
+    if number is None or number.digits.startswith("-"):
+        return None
+    return number._replace(digits="-" + number.digits)
+
+
+def may_be_number(text: str) -> bool:
+    """Whether a word counts as a number if it stands in a column of numbers."""
+    return bool(parse_anchor(text) or parse_bracketed(text))
 
 
 def parse_values(texts: Iterable[str]) -> list[float]:
@@ -130,8 +173,13 @@ def is_choice_list(text: str) -> bool:
 
 def find_decimal_mark(texts: Iterable[str]) -> str:
     """Return the decimal mark that these cells clearly use, or "" if they use none or both."""
-    numbers = (parse_number(text) for text in set(texts) if not is_choice_list(text))
-    marks = {
-        number.mark for number in numbers if number and number.mark and not number.is_ambiguous
-    }
-    return marks.pop() if len(marks) == 1 else ""
+    parsed = (parse_number(text) for text in set(texts) if not is_choice_list(text))
+    marked = [number for number in parsed if number and number.mark]
+    marks = [number.mark for number in marked if not number.is_ambiguous]
+    if len(set(marks)) != 1:
+        return ""
+    # A stray 12,5 must not decide what 100,000 means in other columns.
+    ambiguous_count = len(marked) - len(marks)
+    if marks[0] == "," and len(marks) <= _MAX_SLIPS and ambiguous_count > len(marks):
+        return ""
+    return marks[0]

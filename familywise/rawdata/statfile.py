@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+import struct
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 import pyreadstat
 
 from familywise import limits
+from familywise.errors import InputError
 from familywise.rawdata.chunks import Chunk, Declarations, StoredColumns, convert_stored_texts
 from familywise.rawdata.dates import DATES, TIMES
 from familywise.rawdata.frame import Frame
@@ -33,10 +35,57 @@ _DUPLICATE_SUFFIX = re.compile(r"_duplicated\d+$")  # pyreadstat adds it to a re
 _MAX_VALUES_AT_ONCE = 10_000_000
 _ROWS_RESERVED = 100_000  # by pyreadstat, for each column of a file that does not state its length
 
+# The layout of a .sav file, from the manual of PSPP, "System File Format".
+_SAV_LAYOUT_OFFSET = 64  # of a 2 or 3, which shows the byte order
+_SAV_WEIGHT_OFFSET = 76  # of the number of the weight's record, or 0
+_SAV_HEADER_BYTES = 176
+_SAV_VARIABLE_BYTES = 32  # of a variable's record, without its label and missing values
+
+# A SAS transport file is made of 80-byte records. Blanks fill the last one.
+_XPORT_RECORD_BYTES = 80
+_XPORT_CASES_START = b"HEADER RECORD*******OBS"
+_XPORT_MEMBER_START = b"HEADER RECORD*******MEMB"
+
 
 def read_sav(data: bytes) -> Frame:
-    """Return the frame of an SPSS file."""
-    return _StatFile(pyreadstat.read_sav, data).make_frame()
+    """Return the frame of an SPSS file. The variable of its Weight Cases is left out."""
+    file = _StatFile(pyreadstat.read_sav, data)
+    frame = file.make_frame()
+    weight_number = _find_sav_weight(data)
+    if weight_number is None:
+        return frame
+    weight = file.list_number_columns()[weight_number]
+    note = (
+        f"SPSS weights the cases by {frame.headers[weight]}, but the weight is not applied here. "
+        "Each row counts once, so r and n will differ from those of SPSS"
+    )
+    return frame._replace(unused={weight: "SPSS's weight"}, notes=[note])
+
+
+def _find_sav_weight(data: bytes) -> int | None:
+    """Return how many numeric variables come before the weight, or None if there is no weight.
+
+    pyreadstat does not tell. The file counts records, and a long string takes several of them.
+    """
+    order = "<" if data[_SAV_LAYOUT_OFFSET] else ">"
+    (weight_record,) = struct.unpack_from(f"{order}i", data, _SAV_WEIGHT_OFFSET)
+    offset, numbers_before = _SAV_HEADER_BYTES, 0
+    for record in range(1, weight_record + 1):
+        record_type, width, has_label, missing_count = struct.unpack_from(
+            f"{order}4i", data, offset
+        )
+        if record_type != 2:  # The variables have ended.
+            break
+        if width == 0:
+            if record == weight_record:
+                return numbers_before
+            numbers_before += 1
+        offset += _SAV_VARIABLE_BYTES
+        if has_label:  # Its length comes first, and it is padded to a multiple of four bytes.
+            (length,) = struct.unpack_from(f"{order}i", data, offset)
+            offset += 4 + length + -length % 4
+        offset += 8 * abs(missing_count)
+    return None
 
 
 def read_por(data: bytes) -> Frame:
@@ -55,8 +104,24 @@ def read_sas7bdat(data: bytes) -> Frame:
 
 
 def read_xport(data: bytes) -> Frame:
-    """Return the frame of a SAS transport file."""
-    return _StatFile(pyreadstat.read_xport, data).make_frame()
+    """Return the frame of a SAS transport file. Refuse one that is cut off."""
+    file = _StatFile(pyreadstat.read_xport, data)
+    if _is_xport_cut_off(data, file.measure_row()):
+        raise InputError("this SAS transport file is cut off, so cases are lost; get it again")
+    return file.make_frame()
+
+
+def _is_xport_cut_off(data: bytes, row_bytes: int) -> bool:
+    """Whether the file ends within a record or a case. It does not state its number of cases."""
+    start = data.find(_XPORT_CASES_START) + _XPORT_RECORD_BYTES
+    if not row_bytes or data.find(_XPORT_MEMBER_START, start) >= 0:  # The first data set is whole.
+        return False
+    end = len(data) - len(data) % _XPORT_RECORD_BYTES
+    last_case_end = end - (end - start) % row_bytes
+    # A transfer may have added a line end after the last record.
+    has_part_of_record = bool(data[end:].strip(b"\r\n\x1a"))
+    is_long_padding = end - last_case_end >= _XPORT_RECORD_BYTES
+    return has_part_of_record or is_long_padding or bool(data[last_case_end:end].strip(b" \0"))
 
 
 class _StatFile:
@@ -84,6 +149,13 @@ class _StatFile:
             titles=[label or "" for label in self._metadata.column_labels],
             declared=self._collect_declarations(),
         )
+
+    def list_number_columns(self) -> list[int]:
+        return [column for column in range(len(self._names)) if column not in self._text_columns]
+
+    def measure_row(self) -> int:
+        """Return the number of bytes in which a case is stored."""
+        return sum(self._metadata.variable_storage_width.values())
 
     def _collect_declarations(self) -> Declarations:
         metadata = self._metadata

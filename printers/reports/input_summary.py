@@ -29,8 +29,9 @@ class InputSummary(Layout):
         if family.columns:
             yield "\n"
             yield from _format_columns(family.columns)
-        yield "\n"
-        yield from _format_coefficients(family)
+        if family.r:
+            yield "\n"
+            yield from _format_coefficients(family)
         if family.untestable:
             yield "\nNot testable, and not counted in m\n\n"
             for pair in family.untestable:
@@ -42,7 +43,8 @@ def _list_facts(family: Family) -> Iterator[tuple[str, str]]:
     yield "Shape", "raw data" if family.shape == "raw" else family.shape
     yield "Coefficient", _describe_coefficient(family)
     yield "m", _describe_m(family)
-    yield "n", _describe_sample_size(family)
+    if family.r:
+        yield "n", _describe_sample_size(family)
     if family.variables and not family.columns:
         yield "Variables", ", ".join(family.variables.names)
     for index, note in enumerate(family.notes):
@@ -78,12 +80,18 @@ def _format_columns(columns: Sequence[Column]) -> Iterator[str]:
         TextColumn("Type", [column.type for column in columns], is_left=True),
         TextColumn("n", ["" if column.n is None else str(column.n) for column in columns]),
         TextColumn("Range", [_format_range(column) for column in columns]),
-        TextColumn("Fate", [column.left_out or "used" for column in columns], is_left=True),
+        TextColumn("Fate", list(map(_describe_fate, columns)), is_left=True),
     ]
     used_width = sum(text_column.width + 2 for text_column in (numbers, *body))
     name_width = max(_MIN_NAME_WIDTH, WIDTH - used_width)
     names = [clip(column.name, name_width) for column in columns]
     return typesetting.format_table([numbers, TextColumn("Column", names, is_left=True)], body)
+
+
+def _describe_fate(column: Column) -> str:
+    if column.left_out:
+        return column.left_out
+    return "constant" if column.low is not None and column.low == column.high else "used"
 
 
 def _format_range(column: Column) -> str:

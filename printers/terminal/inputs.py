@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from familywise import extras, sources
-from familywise.errors import CountError, InputError, MissingLibraryError
+from familywise.errors import CountError, InputError, MissingLibraryError, NothingToTestError
 from familywise.family import Family, set_sample_size
 from familywise.parsed import Pairs, SourceInfo
 from printers import devices
@@ -151,10 +151,28 @@ def read_from_flags(options: Options) -> Family:
         stream = stdin.open_stream()
     with progress.show_bar("Reading") as advance:
         read_options = options.read_options._replace(progress=advance)
-        return sources.load_stream(stream, read_options, family_options, "standard input")
+        return _accept_untestable(
+            lambda: sources.load_stream(stream, read_options, family_options, "standard input"),
+            options,
+        )
 
 
 def _read_file(path: str, options: Options, m: int | None) -> Family:
+    return _accept_untestable(lambda: _load_file(path, options, m), options)
+
+
+def _accept_untestable(load: Callable[[], Family], options: Options) -> Family:
+    """Load a family. The report on the input also takes raw data in which nothing can be tested."""
+    try:
+        return load()
+    except NothingToTestError as error:
+        empty: Family | None = error.family
+        if options.is_testing or not (empty and empty.columns):
+            raise
+        return empty._replace(notes=(str(error), *empty.notes))
+
+
+def _load_file(path: str, options: Options, m: int | None) -> Family:
     family_options = options.make_family_options(m)
     if devices.is_terminal_path(path):
         console.note(_PASTE_REQUEST)

@@ -153,9 +153,9 @@ def test_totals_among_the_cases_are_noted(row, is_noted):
     assert family.n == 9 and ("totals, on line 4," in join_notes(family)) == is_noted
 
 
-def test_the_ends_of_a_scale_are_not_offered_as_missing():
+def test_answers_with_digits_are_not_offered_as_missing():
     with pytest.raises(InputError) as refusal:
-        read(make_csv(x=X, **{f"q{index}": ["9 - Always", *Z[1:]] for index in range(30)}))
+        read(make_csv(x=X, **{f"q{index}": ["9 or more", *Z[1:]] for index in range(30)}))
     words = str(refusal.value)
     assert "--missing" not in words and "numeric values" in words and len(words) < 600
     assert words.endswith("--exclude " + ",".join(f"q{index}" for index in range(30)))
