@@ -239,8 +239,7 @@ class _TableTypesetter:
         title = self._format_prose(markup.mark_italic(table.caption))
         continued = CONTINUED if is_continued else ""
         if table.is_apa:
-            label = self._format_prose(table.label)
-            lines = [f'<font name="{_BOLD_FONT}">{label}</font>{continued}', title]
+            lines = [self._format_prose(table.label, _BOLD_FONT) + continued, title]
         else:
             lines = [title + continued]
         for line in lines:
@@ -321,11 +320,11 @@ class _TableTypesetter:
             yield MARGIN + offset_in_ems * self._em
             offset_in_ems += column.width
 
-    def _format_prose(self, text: str) -> str:
+    def _format_prose(self, text: str, upright_font: str = _ROMAN_FONT) -> str:
         """Translate marked text to ReportLab's XML, naming a font that has each letter."""
         elements = []
         for styled_run, style in markup.split_runs(text):
-            preferred_font = _ITALIC_FONT if style == markup.ITALIC else _ROMAN_FONT
+            preferred_font = _ITALIC_FONT if style == markup.ITALIC else upright_font
             for run, font_name in self._pdf.split_by_font(styled_run, preferred_font):
                 element = f'<font name="{font_name}">{escape(run, quote=False)}</font>'
                 elements.append(f"<sub>{element}</sub>" if style == markup.SUBSCRIPT else element)

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import subprocess
 from pathlib import Path
 
 import docx
@@ -132,3 +133,11 @@ def test_labels_are_not_taken_for_p_values():
         assert familywise.adjust_p(labelled).adjusted_p == pytest.approx([0.4, 0.6, 0.03])
     with pytest.raises(familywise.InputError, match="2 columns"):
         familywise.adjust_p(pd.DataFrame([[0.2, 0.6], [0.3, 0.9]]))
+
+
+def test_a_pdf_has_its_table_number_in_bold(needs):
+    needs("pdftohtml")
+    write(f"--report apa -o table.pdf {ALL_OPTIONS}")
+    command = ["pdftohtml", "-xml", "-stdout", "table.pdf"]
+    page = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "<b>Table S1</b>" in page and ",905" in page
