@@ -12,7 +12,7 @@ from familywise import extras, sources, values
 from familywise.analysis import Analysis, Plan
 from familywise.errors import InputError
 from familywise.family import ALTERNATIVES, COEFFICIENTS, Family, FamilyOptions, set_sample_size
-from familywise.messages import make_choice_parser
+from familywise.messages import make_choice_parser, make_printable
 from familywise.parsed import SHAPES, TRIANGLES, LazyColumns, ReadOptions
 from familywise.results import (
     Adjustment,
@@ -27,6 +27,13 @@ from familywise.stats.procedures import ALL_PROCEDURES, PROCEDURES
 from familywise.stats.staged_test import METHODS
 
 Value = TypeVar("Value")
+
+
+class _Default(str):
+    """A default that can be told from the same text given on purpose, which overrides a study."""
+
+
+_TWO_SIDED = _Default("two-sided")
 
 
 def read_family(
@@ -47,7 +54,7 @@ def read_family(
     coefficient: str | None = None,
     control: Iterable[str | int] = (),
     controlled: int | None = None,
-    alternative: str = "two-sided",
+    alternative: str = _TWO_SIDED,
     by: str | int | None = None,
 ) -> Correlations:
     """Read a family of correlations, or compute one from raw data.
@@ -59,7 +66,8 @@ def read_family(
     ----------
     source : path, sequence, mapping, NumPy array or pandas DataFrame
         A file, a list of coefficients, a table of coefficients, or raw data with a row for each
-        case.
+        case. A path that ends in ``.toml`` is a study file (docs/study.md). The keywords that are
+        given override its options.
     n : int, optional
         The sample size. It replaces any that the source gives.
     shape : {"list", "matrix", "rectangle", "long", "raw"}, optional
@@ -150,10 +158,13 @@ def read_family(
         ),
         by=_parse_optional("by", by, str),
     )
-    if isinstance(source, str | os.PathLike):
-        family = sources.load_file(os.fspath(source), read_options, family_options)
-    else:
+    if not isinstance(source, str | os.PathLike):
         family = sources.load_object(source, read_options, family_options)
+    elif sources.is_study_file(os.fspath(source)):
+        stated = [] if alternative is _TWO_SIDED else ["alternative"]
+        family = _load_study(os.fspath(source), read_options, family_options, stated)
+    else:
+        family = sources.load_file(os.fspath(source), read_options, family_options)
     return _wrap_family(_apply_n(family, n))
 
 
@@ -496,6 +507,17 @@ def _list_p_values(p: Any) -> list[Any]:
         raise InputError(f"p is a table of {len(p.columns)} columns; give the column of p values")
     (label,) = p.columns
     return list(p[label])
+
+
+def _load_study(
+    path: str, read_options: ReadOptions, family_options: FamilyOptions, stated: list[str]
+) -> Family:
+    """Return the family of a study file, with its own options where the caller gave none."""
+    from familywise.study.settings import fill_options
+
+    study = sources.read_study_file(path)
+    options = fill_options(study.keywords, read_options, family_options, stated)
+    return sources.load_study(study, *options, make_printable(path))
 
 
 def _wrap_family(family: Family) -> Correlations:

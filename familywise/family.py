@@ -49,6 +49,38 @@ class Summary(NamedTuple):
     mean: float | None
     sd: float | None
     n: int | None = None
+    reliability: float | None = None  # Cronbach's alpha of a study's scale, or as a table gave it
+
+
+class Exclusion(NamedTuple):
+    """A rule of a study, and how many cases it removed of those that earlier rules had left."""
+
+    kind: str  # "keep" or "drop"
+    rule: str
+    removed: int
+
+
+class StudyVariable(NamedTuple):
+    """A variable of a study, described on the cases that the rules keep."""
+
+    name: str
+    n: int
+    mean: float | None
+    sd: float | None
+    method: str = ""  # "column", "mean" or "sum"; empty if the study defines no variables
+    items: Sequence[str] = ()
+    reversed_items: Sequence[str] = ()
+    alpha: float | None = None
+
+
+class StudySummary(NamedTuple):
+    """What a study file made of its data."""
+
+    data: str  # the name of the data file
+    read: int  # the number of cases in it
+    used: int  # of those, how many the rules keep
+    exclusions: Sequence[Exclusion]
+    variables: Sequence[StudyVariable] = ()
 
 
 class Untestable(NamedTuple):
@@ -112,6 +144,9 @@ class Family(NamedTuple):
     # For raw data, a bound for each r on how much leaving out one case can weaken it.
     max_influence: Sequence[float] | None = None
     incomplete_cases: int = 0  # left out for lacking a control, or with --listwise any value
+    study: StudySummary | None = None  # if the source is a study file
+    # Returns a text such as "0 = Male, 1 = Female" for each two-valued variable, by its name.
+    find_codings: Callable[[], Mapping[str, str]] = dict
 
     @property
     def is_testable_by_r(self) -> bool:

@@ -10,10 +10,10 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from functools import partial
-from typing import BinaryIO, cast
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache, partial
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 from familywise import extras, given, limits
 from familywise.errors import CountError, InputError
@@ -22,6 +22,9 @@ from familywise.formats import decoding, signatures
 from familywise.messages import format_count, make_printable
 from familywise.parsed import Cases, Matrix, ParsedInput, ReadOptions, SourceInfo
 from familywise.tables.lists import is_clearly_a_list, read_list
+
+if TYPE_CHECKING:
+    from familywise.study.definition import Study
 
 # Each file in data/ carries its own citation and n.
 SAMPLES = {
@@ -32,6 +35,7 @@ SAMPLES = {
     "cable": "cable.csv",
     "mayer-gavin": "mayer-gavin.csv",
     "simulated": "simulated.csv",
+    "survey": "survey.toml",
 }
 # Bowarnkitiwong's populations are named for their variables and their true correlations.
 POPULATIONS = {
@@ -50,6 +54,13 @@ def load_file(
 ) -> Family:
     """Return the family in a file. Messages call the file `source`, or else use its path."""
     source = source or make_printable(path)
+    if is_study_file(path):
+        from familywise.study.settings import fill_options
+
+        study = read_study_file(path, source)
+        return load_study(
+            study, *fill_options(study.keywords, read_options, family_options), source
+        )
     with _open_file(path, source) as file:
         return load_stream(file, read_options, family_options, source)
 
@@ -73,13 +84,17 @@ def load_sample(
     """Return the family of one of the SAMPLES or POPULATIONS that come with the program."""
     if not family_options.family_size:
         family_options = family_options._replace(family_size=_FAMILY_SIZES.get(name))
-    path = os.path.join(_find_data_folder(), (SAMPLES | POPULATIONS)[name])
-    family = load_file(path, read_options, family_options, source or name)
+    family = load_file(find_sample(name), read_options, family_options, source or name)
     if name == "larzelere":
         # The first note says what was read, which the 1988 listing's own data does not need.
         # Later notes stay, such as the one that says that the list was cut short.
         return family._replace(notes=family.notes[1:])
     return family
+
+
+def find_sample(name: str) -> str:
+    """Return the path of one of the SAMPLES or POPULATIONS."""
+    return os.path.join(_find_data_folder(), (SAMPLES | POPULATIONS)[name])
 
 
 def make_uncorrelated_family(count: int, family_options: FamilyOptions) -> Family:
@@ -99,11 +114,18 @@ def _load(
     """Parse a source and build its family. Any InputError gets the source's name in front."""
     is_narrowed = bool(family_options.columns or family_options.against)
     read_options = read_options._replace(first=family_options.m, is_narrowed=is_narrowed)
-    try:
+    with _naming_source(source):
         read_options = _apply_raw_data_flags(read_options)
         parsed = parse(read_options)
         _check_table_flags(parsed, read_options)
         return build_family(parsed, family_options, source, read_options.progress)
+
+
+@contextmanager
+def _naming_source(source: str) -> Iterator[None]:
+    """Put the source's name in front of any InputError."""
+    try:
+        yield
     except InputError as error:
         error.args = (f"{source}: {error}",)
         raise
@@ -139,6 +161,69 @@ def _find_data_folder() -> str:
     package = os.path.dirname(os.path.abspath(__file__))
     installed = os.path.join(package, "data")
     return installed if os.path.isdir(installed) else os.path.join(os.path.dirname(package), "data")
+
+
+# Study files
+
+
+def is_study_file(path: str) -> bool:
+    return path.lower().endswith(".toml")
+
+
+def read_study_file(path: str, source: str | None = None) -> Study:
+    """Return what a study file says, without touching its data."""
+    from familywise.study.definition import read_study
+
+    source = source or make_printable(path)
+    with _open_file(path, source) as file, _naming_source(source):
+        return read_study(file, os.path.dirname(os.path.expanduser(path)))
+
+
+def load_study(
+    study: Study, read_options: ReadOptions, family_options: FamilyOptions, source: str
+) -> Family:
+    """Return the family of a study. The options must already include the study's own."""
+    extras.require("a study file", "numpy")
+    from familywise.study import preparation
+
+    data_name = make_printable(os.path.basename(study.data))
+    with _naming_source(source):
+        with _naming_source("data"):
+            if is_study_file(study.data):
+                raise InputError("it names a study file; name the file that holds the cases")
+            # A study from someone else must not make us wait on a pipe or read a device.
+            if os.path.exists(study.data) and not os.path.isfile(study.data):
+                raise InputError(f"{make_printable(study.data)} is not an ordinary file; name one")
+            is_narrowed = bool(study.variables)
+            cases = open_cases(study.data, read_options._replace(is_narrowed=is_narrowed))
+        prepared = preparation.prepare_study(study, cases, data_name, family_options)
+        family = build_family(
+            prepared.cases, prepared.family_options, source, read_options.progress
+        )
+        return preparation.describe_study(family, prepared)
+
+
+def open_cases(path: str, options: ReadOptions) -> Cases:
+    """Return the raw data in a file, with no column loaded yet."""
+    source = make_printable(path)
+    with _open_file(path, source) as file, _naming_source(source):
+        if options.shape not in (None, "raw"):
+            raise InputError(f"a study needs raw data, not --shape {options.shape}")
+        try:
+            # The shape is forced only if need be, so that a table is not taken for cases.
+            parsed = _parse_stream(file, _apply_raw_data_flags(options))
+        except InputError:
+            if options.shape or not file.seekable():
+                raise
+            file.seek(0)
+            parsed = _parse_stream(file, options._replace(shape="raw"))
+        if not isinstance(parsed, Cases):
+            raise InputError(
+                f"it is {parsed.info.description}, and a study needs raw data; "
+                'if it does have a row for each case, add shape = "raw" under [options]'
+            )
+        _check_table_flags(parsed, options)
+        return parsed
 
 
 # Step 1: choose a reader
@@ -329,11 +414,15 @@ def build_family(
     """Choose the variables and pairs of a parsed source, and return them with their r and n."""
     if isinstance(parsed, Cases):
         extras.require("correlating raw data", "numpy")
-        from familywise import computed
+        from familywise import codings, computed
 
         family = computed.compute_family(
             parsed, family_options, source, progress or _ignore_progress
         )
+        assert family.variables
+        # Few reports show the codings, and finding them reads the file again.
+        find_codings = partial(codings.find_codings, parsed, family.variables)
+        family = family._replace(find_codings=cache(find_codings))
     else:
         family = given.build_given_family(parsed, family_options, source)
     if family_options.m:

@@ -26,6 +26,7 @@ _TO_ASCII = str.maketrans(
 )
 # BASIC writes an exponent with D as well as E, and may mark the precision with ! or #.
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[de]([-+]?\d+))?[!#]?", re.ASCII | re.I)
+_QUOTED_OR_BARE_NAME = r'\s*(?:"([^"]*)"|([^,]+))'
 _GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,_ ]\d{3})+")
 
 
@@ -88,6 +89,15 @@ def parse_draw_count(text: str) -> int:
 
 def parse_seed(text: str) -> int:
     return parse_whole_number(text, 0, _MAX_SEED)
+
+
+def parse_names(text: str) -> list[str]:
+    """Split names at their commas. A name that holds a comma goes in double quotes."""
+    text = text.strip(", ")
+    if not text.strip():
+        raise InputError("the name is empty")
+    names = [(quoted or bare).strip() for quoted, bare in re.findall(_QUOTED_OR_BARE_NAME, text)]
+    return [name for name in names if name]
 
 
 def parse_level(text: str) -> float:

@@ -18,7 +18,7 @@ from printers.markup import (
     mark_italic,
     mark_subscript,
 )
-from printers.reports import wording
+from printers.reports import study_notes, wording
 from printers.reports.arrangement import (
     UNTESTED,
     Arrangement,
@@ -39,11 +39,15 @@ _MAX_STATISTIC_PLACES = 8
 _HUGE_STATISTIC = 1e12
 
 _NO_SUMMARY = Summary(None, None)
+_RELIABILITY = "Rel."  # the header in a rectangle, which has no diagonal to hold it
 # The header of each descriptive statistic, and how to write its cell.
 _STATISTICS: dict[str, Callable[[Summary, int], str]] = {
     "n": lambda summary, places: str(summary.n or ""),
     "M": lambda summary, places: _format_statistic(summary.mean, summary.sd, places),
     "SD": lambda summary, places: _format_statistic(summary.sd, summary.sd, places),
+    _RELIABILITY: lambda summary, places: study_notes.format_reliability(
+        summary.reliability, places
+    ),
 }
 
 _MAX_LISTED_RESULTS = 12  # more would make the paragraph unreadable, so they are only counted
@@ -64,11 +68,14 @@ class ApaReport(ComposedLayout):
         places = self.style.decimals or _PLACES
         entries = _make_entries(family, verdicts, places)
         correlations = build_table(family, arrangement, entries, DASH)
+        correlations = study_notes.put_reliabilities_on_diagonal(
+            correlations, family, arrangement, places
+        )
         with_statistics = _add_statistics(correlations, family, arrangement, places)
         has_statistics = with_statistics is not None
         table = (with_statistics or correlations)._replace(
             title=self.style.title or _write_title(family, has_statistics),
-            note=add_no_break_spaces(_write_note(verdicts, arrangement)),
+            note=add_no_break_spaces(_write_note(family, verdicts, arrangement, names)),
             footnotes=_write_footnotes(verdicts),
             is_apa=True,
             paragraph=add_no_break_spaces(_write_paragraph(family, verdicts, places)),
@@ -107,12 +114,19 @@ def _write_title(family: Family, has_statistics: bool) -> str:
     return " ".join(words)
 
 
-def _write_note(verdicts: ProcedureVerdicts, arrangement: Arrangement) -> str:
+def _write_note(
+    family: Family, verdicts: ProcedureVerdicts, arrangement: Arrangement, names: list[str] | None
+) -> str:
     note = curl_apostrophes(verdicts.write_note())
     columns = chain.from_iterable(block.cells for block in arrangement.blocks)
     if any(UNTESTED in column for column in columns):
         note += " NA = not available."
-    return italicize_symbols(note)
+    sentences = [
+        italicize_symbols(note),
+        *study_notes.describe_reliabilities(family, arrangement),
+        *study_notes.describe_codings(family, names),
+    ]
+    return " ".join(sentences)
 
 
 def _write_footnotes(verdicts: ProcedureVerdicts) -> list[Footnote]:
@@ -146,8 +160,11 @@ def _add_statistics(
         _has_different_n(of_rows + of_columns)
         for of_rows, of_columns in zip(row_summaries, column_summaries)
     )
-    left_headers = _choose_statistics(row_summaries, with_n)
-    bottom_headers = _choose_statistics(column_summaries, with_n)
+    headers = ["n", "M", "SD"] if with_n else ["M", "SD"]
+    if not arrangement.is_triangle:
+        headers.append(_RELIABILITY)
+    left_headers = _choose_statistics(row_summaries, headers)
+    bottom_headers = _choose_statistics(column_summaries, headers)
     if not left_headers and not bottom_headers:
         return None
 
@@ -182,10 +199,11 @@ def _has_different_n(summaries: Sequence[Summary]) -> bool:
     return len({summary.n for summary in summaries if summary.n is not None}) > 1
 
 
-def _choose_statistics(summaries_by_group: Sequence[Sequence[Summary]], with_n: bool) -> list[str]:
+def _choose_statistics(
+    summaries_by_group: Sequence[Sequence[Summary]], headers: list[str]
+) -> list[str]:
     """Return the headers of the statistics that are known for at least one variable."""
     summaries = list(chain.from_iterable(summaries_by_group))
-    headers = ["n", "M", "SD"] if with_n else ["M", "SD"]
     return [
         header
         for header in headers
@@ -214,7 +232,8 @@ def _format_statistic(value: float | None, sd: float | None, places: int) -> str
 
 def _write_paragraph(family: Family, verdicts: ProcedureVerdicts, places: int) -> str:
     method = curl_apostrophes(_describe_method(family, verdicts))
-    return f"{method} {_describe_results(family, verdicts, places)}"
+    results = _describe_results(family, verdicts, places)
+    return " ".join([*study_notes.describe_cases(family), method, results])
 
 
 def _describe_method(family: Family, verdicts: ProcedureVerdicts) -> str:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from familywise.family import Column, Family, describe_n
-from familywise.messages import format_count
+from familywise.family import Column, Family, StudySummary, StudyVariable, describe_n
+from familywise.messages import format_count, make_printable
 from printers import number_formats, typesetting
 from printers.layout import Layout
 from printers.typesetting import WIDTH, TextColumn, clip, wrap
@@ -16,6 +16,7 @@ _MIN_NAME_WIDTH = 16  # in which a column's name can still be recognised
 # A value in this range may be a missing-value code such as 99999, so all its digits are shown.
 _SMALLEST_CODE = 1000
 _LARGEST_CODE = 1e9
+_SMALLEST_FIXED = 0.01  # Three decimals would show too little of a smaller mean or SD.
 
 
 class InputSummary(Layout):
@@ -26,7 +27,10 @@ class InputSummary(Layout):
         yield wrap(self.style.title or f"What was read from {family.source}") + "\n"
         for name, fact in _list_facts(family):
             yield wrap(fact, name.ljust(_FACT_INDENT), " " * _FACT_INDENT)
-        if family.columns:
+        if family.study:
+            yield from _format_exclusions(family.study)
+            yield from _format_study_variables(family.study.variables)
+        if family.columns and not _has_defined_variables(family):
             yield "\n"
             yield from _format_columns(family.columns)
         if family.r:
@@ -71,6 +75,57 @@ def _describe_sample_size(family: Family) -> str:
     if family.n_origin:
         return f"{describe_n(family)} ({family.n_origin})"
     return describe_n(family)
+
+
+def _has_defined_variables(family: Family) -> bool:
+    """Whether a study file says what the variables are, so that no column was chosen for it."""
+    return bool(family.study and any(variable.method for variable in family.study.variables))
+
+
+def _format_exclusions(study: StudySummary) -> Iterator[str]:
+    """Yield the number of cases that were read, that each rule removed, and that are used."""
+    lines = [(f"{study.read:,}", f"cases read from {study.data}")]
+    for kind, rule, removed in study.exclusions:
+        lines.append((f"{removed:,}", f"removed by {kind}: {make_printable(rule)}"))
+    lines.append((f"{study.used:,}", "cases used"))
+    width = len(lines[0][0])
+    yield "\n"
+    for count, text in lines:
+        yield wrap(text, f"{count:>{width}}  ", " " * (width + 4))
+
+
+def _format_study_variables(variables: Sequence[StudyVariable]) -> Iterator[str]:
+    """Yield a table of a study's variables, and then the items of each."""
+    body = [
+        TextColumn("Items", [str(len(variable.items)) for variable in variables]),
+        TextColumn("n", [str(variable.n) for variable in variables]),
+        TextColumn("M", [_format_statistic(variable.mean) for variable in variables]),
+        TextColumn("SD", [_format_statistic(variable.sd) for variable in variables]),
+        TextColumn("Alpha", [_format_statistic(variable.alpha) for variable in variables]),
+    ]
+    name_width = max(_MIN_NAME_WIDTH, WIDTH - sum(column.width + 2 for column in body))
+    names = [clip(variable.name, name_width) for variable in variables]
+    yield "\n"
+    yield from typesetting.format_table([TextColumn("Variable", names, is_left=True)], body)
+
+    defined = [variable for variable in variables if variable.method]
+    if defined:
+        yield "\n"
+    for variable in defined:
+        items = ", ".join(
+            f"{item} (reversed)" if item in variable.reversed_items else item
+            for item in variable.items
+        )
+        method = "column" if variable.method == "column" else f"{variable.method} of"
+        yield wrap(f"{variable.name}: {method} {items}", "", "  ")
+
+
+def _format_statistic(value: float | None) -> str:
+    if value is None:
+        return ""
+    if value == 0 or _SMALLEST_FIXED <= abs(value) < _LARGEST_CODE:
+        return f"{value:.3f}"
+    return f"{value:.3g}"
 
 
 def _format_columns(columns: Sequence[Column]) -> Iterator[str]:

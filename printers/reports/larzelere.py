@@ -13,6 +13,7 @@ from familywise.stats.procedures import FAMILYWISE
 from printers import number_formats
 from printers.layout import ComposedLayout, Document, Layout, Style
 from printers.markup import italicize_symbols
+from printers.reports import study_notes
 from printers.reports.arrangement import arrange_family, build_table
 from printers.reports.decimal_comma import use_decimal_comma
 from printers.reports.verdicts import ProcedureVerdicts
@@ -51,10 +52,11 @@ class LarzelereReport(ComposedLayout):
         if table.is_triangle:
             table = _drop_last_column(table)  # It holds only a cell of the diagonal.
         correction = _MULTISTAGE_NOTE if verdicts.procedure == "holm" else ""
+        note = italicize_symbols(verdicts.write_note(correction))
         title = f"Correlations, with {_name_adjustment(verdicts)} significance"
         return table._replace(
             title=self.style.title or title,
-            note=italicize_symbols(verdicts.write_note(correction)),
+            note=" ".join([note, *study_notes.describe_codings(family)]),
             footnotes=_write_footnotes(verdicts),
             number=self.style.table_number,
         )

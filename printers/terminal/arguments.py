@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
-from familywise import values
+from familywise import sources, values
 from familywise.errors import InputError
 from familywise.stats.procedures import ALL_PROCEDURES
 from printers.terminal.conflicts import check_conflicts
@@ -32,8 +32,19 @@ def parse_arguments(arguments: Sequence[str]) -> Options:
         parser.error(_explain_unknown(unknown, options.command))
     options.procedures = list(dict.fromkeys(options.procedures))
     if not (options.help or options.version):
+        options = _add_study_file(options)
         check_conflicts(options)
     return options
+
+
+def _add_study_file(options: Options) -> Options:
+    """Return the options with those of the study file, if the source is one."""
+    path = sources.find_sample(options.sample) if options.sample else options.file
+    if not path or not sources.is_study_file(path):
+        return options
+    from printers.terminal.study_options import add_study
+
+    return add_study(options, path, options.sample)
 
 
 class _Parser(argparse.ArgumentParser):

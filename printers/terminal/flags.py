@@ -1,7 +1,8 @@
 """Every flag of the command, declared once: its name, its values and its line in --help.
 
 To add a flag, add an attribute to `Flags`. The parser and the help are made from this class.
-If the flag cannot go with some other, say so in conflicts.py.
+If the flag cannot go with some other, say so in conflicts.py. If a study file may set it, list it
+in familywise/study/settings.py.
 """
 
 from __future__ import annotations
@@ -28,7 +29,6 @@ REPORTS_OF_ONE_PROCEDURE = [name for name, report in REPORTS.items() if report.t
 _MAX_DECIMALS = 8  # a mean that needs more is written with an exponent
 _MAX_TABLE_NUMBER_LENGTH = 20
 
-_QUOTED_OR_BARE_NAME = r'\s*(?:"([^"]*)"|([^,]+))'
 _COMMA_BETWEEN_ALPHAS = r",(?=0?\.)"  # not the decimal comma of 0,05
 _COMMA_BETWEEN_SIZES = ",(?!0)"  # not the thousands mark of 1,000
 
@@ -103,13 +103,6 @@ def _parse_path(text: str) -> str:
     return os.path.expanduser(_parse_text(text))
 
 
-def _parse_names(text: str) -> list[str]:
-    """Split names at their commas. A name that holds a comma goes in double quotes."""
-    matches = re.findall(_QUOTED_OR_BARE_NAME, _parse_text(text.strip(", ")))
-    names = [(quoted or bare).strip() for quoted, bare in matches]
-    return [name for name in names if name]
-
-
 def _list_of(parse: Callable[[str], Any], separator: str) -> Callable[[str], list[Any]]:
     """Return a parser of several values with `separator`, a pattern, between them."""
     return lambda text: [parse(part.strip()) for part in re.split(separator, text)]
@@ -135,7 +128,7 @@ class Flags:
         "file",
         parse=str,
         starts_section=("Input", "Population"),
-        help=("FILE, -", "a list, a table (also in a document) or raw data; -: stdin"),
+        help=("FILE, -", "a list, table, document, raw data or study.toml; -: stdin"),
         simulate_help=("FILE, -", "a correlation matrix, with 0 where there is no relation"),
     )
     variables: int | None = declare(
@@ -190,22 +183,22 @@ class Flags:
     )
     columns: list[str] = declare(
         "--columns",
-        parse=_parse_names,
+        parse=values.parse_names,
         repeats=True,
         help=_COLUMNS_HELP,
         simulate_help=_COLUMNS_HELP,
     )
-    exclude: list[str] = declare("--exclude", parse=_parse_names, repeats=True)
+    exclude: list[str] = declare("--exclude", parse=values.parse_names, repeats=True)
     against: list[str] = declare(
         "--against",
-        parse=_parse_names,
+        parse=values.parse_names,
         repeats=True,
         help=_AGAINST_HELP,
         simulate_help=_AGAINST_HELP,
     )
     missing: list[str] = declare(
         "--missing",
-        parse=_parse_names,
+        parse=values.parse_names,
         repeats=True,
         simulate_help=(", ".join(FILE_FLAGS), "as in manycorr --help"),
     )
@@ -225,7 +218,7 @@ class Flags:
     )
     control: list[str] = declare(
         "--control",
-        parse=_parse_names,
+        parse=values.parse_names,
         repeats=True,
         only_in=TEST,
         help=("--control A,B", "partial correlations; --controlled Q: they are given so"),

@@ -10,9 +10,11 @@ from typing import BinaryIO
 from familywise import extras, sources
 from familywise.errors import CountError, InputError, MissingLibraryError, NothingToTestError
 from familywise.family import Family, set_sample_size
+from familywise.messages import make_printable
 from familywise.parsed import Pairs, SourceInfo
 from printers import devices
 from printers.terminal import console, progress, questions, stdin
+from printers.terminal.conflicts import change_options
 from printers.terminal.keyboard import GoBack, Keyboard
 from printers.terminal.options import Options
 
@@ -74,9 +76,16 @@ def read_disk_file(keyboard: Keyboard, options: Options, m: int | None) -> Famil
 def _read_named_file(path: str, keyboard: Keyboard, options: Options, m: int | None) -> Family:
     """Read a file. A list is cut at m, as in 1988. A table never is, so m is asked for again."""
     options.disk_file = path
+    for_file = options
+    if sources.is_study_file(path):
+        from printers.terminal.study_options import add_study
+
+        for_file = change_options(add_study(options, path))
     while True:
         try:
-            return _read_file(path, options, m)
+            family = _read_file(path, for_file, m)
+            vars(options).update(vars(for_file))  # The rest of the dialogue follows a study.
+            return family
         except CountError as error:
             if not error.is_table:
                 raise
@@ -140,6 +149,10 @@ def read_from_flags(options: Options) -> Family:
     family_options = options.make_family_options(options.m)
     if options.variables:
         return sources.make_uncorrelated_family(options.variables, family_options)
+    if options.sample and options.study:
+        return sources.load_study(
+            options.study, options.read_options, family_options, options.sample
+        )
     if options.sample:
         return sources.load_sample(options.sample, options.read_options, family_options)
     if options.file != "-":
@@ -181,6 +194,9 @@ def _load_file(path: str, options: Options, m: int | None) -> Family:
         return sources.load_stream(typed, options.read_options, family_options, path)
     with progress.show_bar("Reading") as advance:
         read_options = options.read_options._replace(progress=advance)
+        if options.study:
+            source = make_printable(path)
+            return sources.load_study(options.study, read_options, family_options, source)
         return sources.load_file(path, read_options, family_options)
 
 

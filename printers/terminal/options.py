@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from familywise.analysis import Plan
 from familywise.family import Family, FamilyOptions
+from familywise.messages import join_names
 from familywise.parsed import ReadOptions
 from familywise.stats.procedures import RESAMPLING
 from printers.layout import Style
@@ -15,6 +16,7 @@ from printers.terminal.flags import FILE_FLAGS, SIMULATE, TEST, Flags
 
 if TYPE_CHECKING:
     from familywise.stats.simulation import SimulationOptions
+    from familywise.study.definition import Study
 
 PRINTOUTS = ("1988", "1986")
 _VARIABLE_FLAGS = ("--columns", "--exclude", "--against", "--control", "--by")
@@ -31,6 +33,8 @@ class Options(Flags):
         self.given_flags: set[str] = set()
         self.disk_file: str | None = None  # the file that was named in the dialogue
         self.family: Family | None = None  # once it has been read
+        self.study: Study | None = None  # if the source is a study file
+        self.unused_settings: list[str] = []  # its options that the chosen report cannot take
 
     def copy_with(self, **changes: object) -> Options:
         changed = Options()
@@ -70,6 +74,8 @@ class Options(Flags):
         files: list[str | int] = [
             os.path.expanduser(name) for name in (self.file, self.disk_file) if name
         ]
+        if self.study:
+            files.append(self.study.data)
         if self.is_dialogue:
             files.append(_STDIN_DESCRIPTOR)  # It may be a file of answers.
         return files
@@ -81,15 +87,16 @@ class Options(Flags):
 
     @property
     def format(self) -> str:
-        """The format that was given, or else a binary one that the output's name implies.
+        """The format that was given, or else one that the output's name implies.
 
-        Text under a name such as table.docx would open in no program.
+        Without a study file only a binary format is implied, since table.html has always got
+        plain text. But text under a name such as table.docx would open in no program.
         """
         if self.given_format:
             return self.given_format
-        for name, file_format in FORMATS.items():
-            if file_format.is_binary and get_extension(self.output) == f".{file_format.extension}":
-                return name
+        implied = find_format_by_extension(self.output)
+        if implied and (self.study or FORMATS[implied].is_binary):
+            return implied
         return "text"
 
     @property
@@ -105,7 +112,11 @@ class Options(Flags):
             return self.given_report
         if self.reason_for_compare:
             return "compare"
-        return FORMATS[self.format].report
+        return self.default_report
+
+    @property
+    def default_report(self) -> str:
+        return "apa" if self.study else FORMATS[self.format].report
 
     @property
     def report(self) -> Report:
@@ -126,7 +137,7 @@ class Options(Flags):
         """What the default report cannot show, so that `compare` takes its place."""
         if self.given_report or self.is_simulation or self.format not in REPORTS["compare"].layouts:
             return None
-        default_report = FORMATS[self.format].report
+        default_report = self.default_report
         if default_report in PRINTOUTS and self.unfit_for_printouts:
             return self.unfit_for_printouts
         if self.intervals and not can_show_intervals(default_report, self.format):
@@ -136,9 +147,18 @@ class Options(Flags):
     @property
     def notes(self) -> list[str]:
         """Notes on what was chosen for the user."""
+        notes = self._explain_compare()
+        if self.unused_settings and self.is_testing:
+            notes.append(
+                f"the study's option {join_names(self.unused_settings)} cannot apply to "
+                f"--report {self.report_name} in {self.format}, and is not used"
+            )
+        return notes
+
+    def _explain_compare(self) -> list[str]:
         if not self.reason_for_compare:
             return []
-        default_report = FORMATS[self.format].report
+        default_report = self.default_report
         if default_report in PRINTOUTS:
             replaced = f"the {default_report} printout"
         else:
@@ -234,6 +254,14 @@ class Options(Flags):
 
 def get_extension(path: str | None) -> str:
     return os.path.splitext(path or "")[1].lower()
+
+
+def find_format_by_extension(path: str | None) -> str | None:
+    """Return the format that a file's name implies, if any."""
+    for name, file_format in FORMATS.items():
+        if get_extension(path) == f".{file_format.extension}":
+            return name
+    return None
 
 
 def can_show_intervals(report_name: str, format_name: str) -> bool:

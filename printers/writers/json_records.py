@@ -141,7 +141,26 @@ def _describe_family(
         "correlations": correlations,
         "untestable": (pair._asdict() for pair in family.untestable),
         "left_out": ({"name": name, "reason": reason} for name, reason in left_out),
+        **_describe_study(family),
     }
+
+
+def _describe_study(family: Family) -> JsonObject:
+    """Return the members for a study file, or none for any other source."""
+    if not family.study:
+        return {}
+    variables = (
+        {
+            "name": variable.name,
+            "n": variable.n,
+            "mean": variable.mean,
+            "sd": variable.sd,
+            "items": len(variable.items),
+            "alpha": variable.alpha,
+        }
+        for variable in family.study.variables
+    )
+    return {"cases": {"read": family.study.read, "used": family.study.used}, "variables": variables}
 
 
 def _describe_correlations(family: Family) -> Iterator[JsonObject]:
