@@ -117,7 +117,7 @@ def test_at_alpha(
     """Lines 140-300: run the stages, and add them to the report."""
     outcome = analysis.run(alpha)
     monitor.show(report.add(outcome))
-    console.note_once(*outcome.cautions)
+    monitor.warn(outcome.cautions)
 
 
 def run_batch(options: Options) -> None:
@@ -132,9 +132,7 @@ def run_batch(options: Options) -> None:
     analysis, report = start_report(family, options)
     if options.is_testing:
         for alpha in options.alphas or options.report.alphas:
-            outcome = analysis.run(alpha)
-            report.add(outcome)
-            console.note_once(*outcome.cautions)
+            report.add(analysis.run(alpha))
     outputs.deliver_report(report, options)
 
 

@@ -38,6 +38,7 @@ class Plan(NamedTuple):
     intervals: bool = False
     # Alphas that the user did not ask for. They only give a significant result more stars.
     star_alphas: Sequence[float] = ()
+    unadjusted_intervals: bool = False  # With `intervals`, each holds by itself.
 
     @property
     def libraries(self) -> tuple[str, ...]:
@@ -96,7 +97,13 @@ class Analysis:
         """Test the family at one alpha, and collect the warnings about the verdicts."""
         staged_test, comparer = self._staged_test, self._comparer
         stages = staged_test.run(alpha) if staged_test else None
-        comparison = comparer.compare(alpha, intervals=self._plan.intervals) if comparer else None
+        comparison = None
+        if comparer:
+            comparison = comparer.compare(
+                alpha,
+                intervals=self._plan.intervals,
+                unadjusted_intervals=self._plan.unadjusted_intervals,
+            )
 
         cautions: list[str] = []
         if stages and isinstance(staged_test, StagedTest):

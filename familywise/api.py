@@ -334,6 +334,7 @@ def compare(
     seed: int | None = None,
     progress: Progress | None = None,
     intervals: bool = False,
+    unadjusted_intervals: bool = False,
 ) -> Comparison:
     """Compute the p value of each correlation, and apply one or more procedures to them.
 
@@ -359,6 +360,8 @@ def compare(
         Called now and then during resampling with the share of the work that is done, from 0 to 1.
     intervals : bool, default False
         Add confidence intervals that all hold together with confidence 1 - alpha.
+    unadjusted_intervals : bool, default False
+        Add the ordinary 1 - alpha interval of each correlation, in place of `intervals`.
 
     Returns
     -------
@@ -369,14 +372,15 @@ def compare(
     ------
     InputError
         If an argument is not valid or n is not known. Also if a resampling procedure is given
-        anything but complete raw data or a whole matrix of plain correlations.
+        anything but raw data or a whole matrix of plain correlations. "westfall-young" takes no
+        missing values and no controls.
     MissingLibraryError
         If NumPy or SciPy is not installed.
 
     Notes
     -----
     The resampling procedures are those of Westfall and Young (1993) and Romano and Wolf (2005).
-    The intervals use Fisher's z at the level alpha / m. docs/methods.md gives the formulas.
+    Simultaneous intervals are at the level alpha / m. docs/methods.md gives the formulas.
 
     Examples
     --------
@@ -388,13 +392,16 @@ def compare(
     >>> result.rejected
     {'bonferroni': [1], 'holm': [1, 2]}
     """
+    if intervals and unadjusted_intervals:
+        raise InputError("give either intervals or unadjusted_intervals, not both")
     plan = Plan(
         procedures=_parse_list(
             "procedures", procedures, make_choice_parser(ALL_PROCEDURES, "procedure")
         ),
         resamples=_parse_optional("resamples", resamples, values.parse_draw_count),
         seed=_parse_optional("seed", seed, values.parse_seed),
-        intervals=intervals,
+        intervals=intervals or unadjusted_intervals,
+        unadjusted_intervals=unadjusted_intervals,
     )
     analysis = Analysis(_load_family(family, n), plan, progress)
     outcome = analysis.run(_parse("alpha", alpha, values.parse_alpha))

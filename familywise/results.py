@@ -233,12 +233,14 @@ class Comparison:
     resampling : Resampling or None
         How the resamples were drawn, if a procedure used any.
     intervals : sequence of (float, float) or None
-        The simultaneous confidence interval of each correlation, if they were asked for.
+        The confidence interval of each correlation, if they were asked for.
     overall : OverallTest or None
         Bartlett's test. It is None unless the family is one whole, positive definite matrix of
         plain Pearson correlations on the same cases.
     cautions : sequence of str
         Warnings about verdicts that may be wrong, each with what to do.
+    unadjusted_intervals : bool
+        True if each interval holds by itself, and False if they are simultaneous.
     """
 
     alpha: float
@@ -250,6 +252,7 @@ class Comparison:
     intervals: Sequence[tuple[float, float]] | None = field(default=None, repr=False)
     overall: OnDemand[OverallTest] = OnDemand()
     cautions: Sequence[str] = ()
+    unadjusted_intervals: bool = False
 
 
 @dataclass(frozen=True)

@@ -7,22 +7,29 @@ docs/methods.md lists them under "Notes on a verdict".
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from familywise.family import FEW_RANKS, Family, compute_effective_n, count_decimals, require_n
-from familywise.messages import format_count, join_names
+from familywise.family import (
+    FEW_RANKS,
+    Family,
+    compute_effective_n,
+    count_decimals,
+    list_sample_sizes,
+    require_n,
+)
+from familywise.messages import format_count
 from familywise.stats.multistage import Stages
-from familywise.stats.procedures import RESAMPLING, select_main_procedures, suggest_resampling_flags
+from familywise.stats.pair_names import name_pairs
+from familywise.stats.procedures import RESAMPLING, select_main_procedures
 from familywise.stats.staged_test import StagedTest
 
 if TYPE_CHECKING:
     from familywise.results import Comparison
     from familywise.stats.comparison import Comparer
-    from familywise.stats.describe import NonNormalVariables, NormalityScreen
+    from familywise.stats.doubts import Doubts
 
-_MAX_NAMED_PAIRS = 4  # A warning counts the rest, so that it stays short.
 # We advise enough resamples that a p equal to alpha rests on about this many of them.
 _ADVISED_HITS = 10
 
@@ -41,7 +48,6 @@ class Cautions:
         self._family = family
         self._has_stages = has_stages
         self._is_raw = bool(family.variables and family.variables.cases is not None)
-        self._reported_variables: set[str] = set()
         self._rounding_explained_at: float | None = None  # an alpha
         self._has_explained_intervals = False
 
@@ -57,11 +63,12 @@ class Cautions:
                 "tested like a plain one with that many fewer cases"
             )
         yield from self._check_few_ranks(
-            hint="--report compare keeps p from falling below what is possible"
+            hint="With --report compare, p is never below what is possible"
         )
         yield from self._check_smallest_n(test, stages)
         if self._is_raw:
-            yield from self._check_normality(stages.significant, procedures=())
+            if stages.significant:  # The multistage test is Holm's procedure.
+                yield from self._doubts.check(alpha, {"holm": stages.significant})
         elif family.is_labelled:  # A bare list gets the printout of 1988 and nothing more.
             yield from self._check_rounding(
                 alpha, lambda shift: [test.run(alpha, shift).significant]
@@ -75,7 +82,7 @@ class Cautions:
         `is_for_stars` says that this alpha only gives more stars to results that are significant.
         """
         alpha = comparison.alpha
-        hint = "--coefficient kendall has an exact one" if self._is_raw else None
+        hint = "Without ties, --coefficient kendall has an exact test" if self._is_raw else None
         yield from self._check_few_ranks(hint)
         if comparison.resampling:
             yield from _check_resample_count(comparison.resampling.resamples, alpha)
@@ -84,22 +91,49 @@ class Cautions:
 
         procedures = select_main_procedures(comparison.rejected)
         by_p_value = [name for name in procedures if name not in RESAMPLING]
+        rejected = {name: comparison.rejected[name] for name in procedures}
         if self._is_raw:
-            significant = [index for name in by_p_value for index in comparison.rejected[name]]
-            yield from self._check_normality(significant, procedures)
+            if self._family.coefficient == "kendall":
+                significant = {index for name in by_p_value for index in rejected[name]}
+                yield from self._check_few_tied_cases(sorted(significant))
+            if any(rejected.values()):
+                has_intervals = bool(comparison.intervals)
+                yield from self._doubts.check(alpha, rejected, has_intervals=has_intervals)
         elif by_p_value:
             yield from self._check_rounding(
                 alpha, lambda shift: comparer.reject_with_shift(shift, by_p_value, alpha)
             )
+        if comparison.unadjusted_intervals:  # These are expected to disagree with a corrected test.
+            return
         if comparison.intervals and procedures and not self._has_explained_intervals:
-            rejected = set(comparison.rejected[procedures[0]])
-            yield from self._check_intervals(alpha, comparison.intervals, rejected)
+            yield from self._check_intervals(
+                alpha, comparison.intervals, {*rejected[procedures[0]]}
+            )
 
     def _check_few_ranks(self, hint: str | None) -> Iterator[str]:
         """Warn if there are too few cases for the t test of Spearman's rho."""
         if self._family.coefficient == "spearman" and require_n(self._family) < FEW_RANKS:
             warning = f"with fewer than {FEW_RANKS} cases the test of Spearman's rho is approximate"
-            yield f"{warning}; {hint}" if hint else warning
+            yield f"{warning}. {hint}" if hint else warning
+
+    def _check_few_tied_cases(self, significant: Sequence[int]) -> Iterator[str]:
+        """Warn if a significant Kendall's tau has ties, and too few cases for its normal test."""
+        family = self._family
+        if not family.tied_sd or require_n(family) >= FEW_RANKS:
+            return
+        sizes = list_sample_sizes(family)
+        doubtful = [
+            index
+            for index in significant
+            if sizes[index - 1] < FEW_RANKS and not math.isnan(family.tied_sd[index - 1])
+        ]
+        if doubtful:
+            yield (
+                f"with ties and fewer than {FEW_RANKS} cases, the p of Kendall's tau is "
+                f"approximate and can be much too small. So {name_pairs(family, doubtful)} may be "
+                "significant only by chance. With complete cases, --procedure westfall-young gives "
+                "a p that allows for the ties"
+            )
 
     def _check_smallest_n(self, test: StagedTest, stages: Stages) -> Iterator[str]:
         """Warn if testing every pair with the smallest n has lost a significant result."""
@@ -114,47 +148,10 @@ class Cautions:
             )
 
     @cached_property
-    def _normality_screen(self) -> NormalityScreen:
-        from familywise.stats.describe import NormalityScreen  # needs NumPy
+    def _doubts(self) -> Doubts:
+        from familywise.stats.doubts import Doubts  # needs NumPy
 
-        return NormalityScreen(self._family)
-
-    def _check_normality(
-        self, significant: Sequence[int], procedures: Collection[str]
-    ) -> Iterator[str]:
-        """Warn if a significant pair has a variable that is far from normal and not yet named."""
-        if not significant:
-            return
-        non_normal = self._normality_screen.find_non_normal(significant)
-        if self._reported_variables.issuperset(non_normal.names):
-            return
-        self._reported_variables.update(non_normal.names)
-        verb = "is" if len(non_normal.names) == 1 else "are"
-        yield (
-            f"{join_names(non_normal.names)} {verb} skewed, long-tailed or mostly one value, and "
-            "such data passes this test by chance more often than alpha says; "
-            f"{self._advise_on_non_normal(non_normal, procedures)}"
-        )
-
-    def _advise_on_non_normal(
-        self, non_normal: NonNormalVariables, procedures: Collection[str]
-    ) -> str:
-        """Say how to check the doubtful pairs, naming only flags that work for this family."""
-        pairs = self._name_pairs(non_normal.pairs)
-        if "westfall-young" in procedures:
-            return f"for {pairs} go by westfall-young, which allows for that"
-
-        checks = []
-        resampling_flags = suggest_resampling_flags(self._family, "westfall-young")
-        if resampling_flags and self._has_stages:
-            checks.append(f"--report compare {resampling_flags}")
-        elif resampling_flags:
-            checks.append(resampling_flags)
-        if self._family.coefficient == "pearson" and non_normal.do_ranks_help:
-            checks.append("--coefficient spearman")
-        if checks:
-            return f"check {pairs} with {', or with '.join(checks)}"
-        return f"see in a scatter plot whether a few cases account for {pairs}"
+        return Doubts(self._family, report_flag="--report compare" if self._has_stages else "")
 
     @cached_property
     def _decimals(self) -> int | None:
@@ -175,7 +172,7 @@ class Cautions:
         if not doubtful:
             return
 
-        pairs = self._name_pairs(sorted(doubtful))
+        pairs = name_pairs(self._family, sorted(doubtful))
         warning = f"at alpha {alpha:g}, rounding decides the verdict on {pairs}"
         if self._rounding_explained_at in (None, alpha):
             self._rounding_explained_at = alpha
@@ -196,29 +193,18 @@ class Cautions:
         if too_wide:
             self._has_explained_intervals = True
             yield (
-                f"at alpha {alpha:g}, for {self._name_pairs(too_wide)} the interval includes 0 "
-                "though the test is significant: the intervals hold together by Bonferroni's "
-                "rule, which is stricter than a stepwise test; go by the test"
+                f"at alpha {alpha:g}, for {name_pairs(self._family, too_wide)} the interval "
+                "includes 0 though the test is significant. The intervals use Bonferroni's rule, "
+                "which is stricter than a stepwise test. Go by the test"
             )
         too_narrow = sorted(excluding_zero - significant)
         if too_narrow:
             self._has_explained_intervals = True
             yield (
-                f"at alpha {alpha:g}, for {self._name_pairs(too_narrow)} the interval excludes 0 "
-                "though the test is not significant: the intervals are approximate, and assume "
-                "near-normal data; go by the test"
+                f"at alpha {alpha:g}, for {name_pairs(self._family, too_narrow)} the interval "
+                "excludes 0 though the test is not significant. The intervals are approximate, "
+                "and assume near-normal data. Go by the test"
             )
-
-    def _name_pairs(self, indices: Sequence[int]) -> str:
-        """List the first few correlations by name and count the rest: `a - b, a - c and 3 more`."""
-        names = [
-            self._family.label(index) or f"correlation {index}"
-            for index in indices[:_MAX_NAMED_PAIRS]
-        ]
-        text = ", ".join(names)
-        if len(indices) > len(names):
-            text += f" and {len(indices) - len(names):,} more"
-        return text
 
 
 def _check_resample_count(resamples: int, alpha: float) -> Iterator[str]:

@@ -13,6 +13,7 @@ from familywise.family import Family
 from familywise.results import Comparison, Progress, Resampling
 from familywise.stats import matrices, significance
 from familywise.stats.adjustments import Decision
+from familywise.stats.intervals import compute_intervals
 from familywise.stats.procedures import RESAMPLING
 
 
@@ -49,8 +50,18 @@ class Comparer:
         self._condition_index = cache(lambda: _compute_condition_index(family))
         self._overall_test = cache(lambda: significance.run_bartlett_test(family))
 
-    def compare(self, alpha: float, *, intervals: bool = False) -> Comparison:
-        """Return every procedure's verdicts at one alpha, with confidence intervals if wanted."""
+    def compare(
+        self, alpha: float, *, intervals: bool = False, unadjusted_intervals: bool = False
+    ) -> Comparison:
+        """Return every procedure's verdicts at one alpha, with confidence intervals if wanted.
+
+        The intervals are simultaneous, unless `unadjusted_intervals` is also true.
+        """
+        limits = None
+        if intervals:
+            limits = compute_intervals(
+                self._family, alpha, is_simultaneous=not unadjusted_intervals
+            )
         return Comparison(
             alpha=alpha,
             p=self.p,
@@ -58,8 +69,9 @@ class Comparer:
             rejected={name: self._list_rejected(name, alpha) for name in self.adjusted_p},
             condition_index=self._condition_index,
             resampling=self.resampling,
-            intervals=significance.compute_intervals(self._family, alpha) if intervals else None,
+            intervals=limits,
             overall=self._overall_test,
+            unadjusted_intervals=unadjusted_intervals,
         )
 
     def reject_with_shift(

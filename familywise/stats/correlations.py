@@ -59,7 +59,7 @@ class PairStatistics(NamedTuple):
     r: Sequence[float]
     n: Sequence[int]
     matrix: Floats | None  # r of every variable with every other, if that was computed
-    max_influence: Sequence[float]  # Leaving out one case weakens r by no more than this.
+    max_influence: Sequence[float]  # Leaving out one case takes r no further than this towards 0.
     tied_sd: Sequence[float] = ()  # of Kendall's tau under the null, or NaN without ties
     # A row for each pair and a column for each control. True if the control adds something to
     # those before it, and so costs a degree of freedom.

@@ -103,10 +103,10 @@ class NormalityScreen:
         self._groups = list(matrices.split_by_group(family))
         self._shapes: dict[tuple[int, int], _DistributionShape] = {}  # by group and variable
 
-    def find_non_normal(self, significant: Sequence[int]) -> NonNormalVariables:
+    def find_non_normal(self, significant: Positions) -> NonNormalVariables:
         """Check the variables of the significant pairs, whose indices count from 1."""
         is_significant = np.zeros(self._pairs.shape[1], dtype=bool)
-        is_significant[np.asarray(significant) - 1] = True
+        is_significant[significant - 1] = True
         variables_by_group = [
             self._list_variables(pairs, is_significant) for pairs, _ in self._groups
         ]
@@ -183,6 +183,16 @@ def _measure_shape(column: Floats, *, of_ranks: bool) -> _DistributionShape:
 
 
 # Variables that vary only by rounding error
+
+
+def load_values(family: Family, variables: Positions, rows: Positions) -> Floats:
+    """Return these rows of raw data, as a row for each of the variables and then each control."""
+    assert family.variables
+    values = family.variables.cases.T[np.ix_(variables, rows)]
+    if family.controls:
+        controls = remove_rounding_noise(family.variables.control_values[rows])
+        values = np.vstack([values, controls.T])
+    return np.ascontiguousarray(values)
 
 
 def remove_rounding_noise(cases: Floats) -> Floats:

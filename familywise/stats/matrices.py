@@ -60,13 +60,20 @@ def split_by_group(family: Family) -> Iterator[tuple[slice, Floats]]:
     """
     assert family.variables
     cases = family.variables.cases
+    for pairs, rows in list_group_rows(family):
+        yield pairs, cases[rows] if family.groups else cases  # Indexing copies the data.
+
+
+def list_group_rows(family: Family) -> Iterator[tuple[slice, Positions]]:
+    """Like `split_by_group`, but yield the rows of each group's cases."""
+    assert family.variables
     if not family.groups:
-        yield slice(0, len(family.r)), cases
+        yield slice(0, len(family.r)), np.arange(len(family.variables.cases))
         return
     start = 0
     for group, pairs in groupby(family.groups):
         end = start + len(list(pairs))
-        yield slice(start, end), cases[family.variables.rows[group]]
+        yield slice(start, end), family.variables.rows[group]
         start = end
 
 

@@ -27,6 +27,7 @@ class Procedure(NamedTuple):
     code: str  # a short name, for the header of a narrow column
     controls: str  # the error rate that it holds at alpha
     assumes: str  # the condition under which it does so
+    is_approximate: bool = False  # True if the error rate can slightly exceed alpha even then
 
 
 # These need only the p values, and are the default where procedures are compared.
@@ -36,7 +37,9 @@ PROCEDURES = {
     "sidak": Procedure("Sid", FAMILYWISE, _NEAR_NORMAL),
     "holm": Procedure("Holm", FAMILYWISE, _ANY_DEPENDENCE),
     "holland-copenhaver": Procedure("HC", FAMILYWISE, _NEAR_NORMAL),
-    "holland-copenhaver-up": Procedure("HCup", FAMILYWISE, _POSITIVE_DEPENDENCE),
+    "holland-copenhaver-up": Procedure(
+        "HCup", FAMILYWISE, _POSITIVE_DEPENDENCE, is_approximate=True
+    ),
     "hochberg": Procedure("Hoch", FAMILYWISE, _POSITIVE_DEPENDENCE),
     "hommel": Procedure("Hom", FAMILYWISE, _POSITIVE_DEPENDENCE),
     "rom": Procedure("Rom", FAMILYWISE, "independence"),
@@ -46,7 +49,7 @@ PROCEDURES = {
 # These need the data too, and run only when they are named. A procedure's position here is part of
 # its seed, so a new one goes at the end.
 RESAMPLING = {
-    "westfall-young": Procedure("WY", FAMILYWISE, "nulls are independent"),
+    "westfall-young": Procedure("WY", FAMILYWISE, "independent variables"),
     "romano-wolf": Procedure("RW", FAMILYWISE, "a large sample"),
 }
 ALL_PROCEDURES = PROCEDURES | RESAMPLING
@@ -66,12 +69,13 @@ def select_main_procedures(procedures: Collection[str]) -> list[str]:
     return list(procedures)
 
 
-def suggest_resampling_flags(family: Family, procedure: str) -> str:
-    """Return the flags that run a resampling procedure on this family, or "" if it cannot run."""
+def suggest_resampling_flags(family: Family) -> str:
+    """Return the flags that run Romano-Wolf on this family, or "" if it cannot run."""
     is_raw = family.variables is not None and family.variables.cases is not None
-    is_incomplete = family.m > len(family.r)
-    if family.controls or is_incomplete or (family.pair_n and not is_raw):
+    if family.m > len(family.r):
         return ""
-    if family.n_origin == "pairwise":
-        return f"--procedure {procedure} --listwise"
-    return f"--procedure {procedure}"
+    if is_raw and family.n_origin == "as given":  # Raw data can be resampled only with its own n.
+        return ""
+    if not is_raw and (family.controls or family.pair_n):
+        return ""
+    return "--procedure romano-wolf"

@@ -64,6 +64,21 @@ class Ranks:
         used_count = used_before[:, -1:]
         return np.asarray((below + at_or_below - used_count) * is_used, dtype=float)
 
+    def centre_in_resamples(self, variables: Positions, counts: Floats) -> Floats:
+        """Like `centre`, in resamples that hold each case as often as a row of `counts` says.
+
+        The axes of the result are resample, variable and case.
+        """
+        # drawn_before[k] is the number of drawn cases among the k smallest values of a variable.
+        drawn_before = np.zeros((counts.shape[1] + 1, len(counts)))
+        counts_by_case = np.ascontiguousarray(counts.T)
+        ranks = []
+        for variable in variables:
+            np.cumsum(counts_by_case[self._order[variable]], axis=0, out=drawn_before[1:])
+            below = drawn_before[self.below[variable]]
+            ranks.append(below + drawn_before[self._at_or_below[variable]] - drawn_before[-1])
+        return np.stack(ranks).transpose(2, 0, 1)
+
 
 def take_from_rows(values: NDArray[_Scalar], columns: NDArray[np.integer]) -> NDArray[_Scalar]:
     """Return `np.take_along_axis(values, columns, axis=1)`, in half of its time."""
@@ -112,6 +127,66 @@ def compute_tau_b(x: _Integers, y: _Integers) -> tuple[Floats, Floats, Floats]:
         variance += 2 / 3 * (triples - x_tied_triples) * (triples - y_tied_triples) / triples
         has_ties = x_tied_pairs + y_tied_pairs > 0
         return tau, np.where(has_ties, np.sqrt(variance) / denominator, np.nan), denominator
+
+
+def compute_tau_without_each(x: _Integers, y: _Integers) -> Floats:
+    """Return tau-b for each row of x and y, with each case left out in turn.
+
+    The ranks are as for `compute_tau_b`. The result is 0 where a variable is constant without the
+    case, and is tau itself for a missing case.
+    """
+    length = x.shape[1]
+    is_present = x < length
+    n = np.count_nonzero(is_present, axis=1, keepdims=True)
+    keys = x.astype(np.int64) * (length + 1) + y
+    # For each case, count the others that differ from it in x, in y, and in either of them.
+    differ_in_x = (n - _count_equal(x)) * is_present
+    differ_in_y = (n - _count_equal(y)) * is_present
+    differ_in_either = (n - _count_equal(Ranks(keys.astype(float)).below)) * is_present
+
+    order = np.argsort(keys, axis=1)
+    discordant = np.empty_like(order)
+    np.put_along_axis(discordant, order, _count_exchanges_of_each(take_from_rows(y, order)), axis=1)
+    score = differ_in_x + differ_in_y - differ_in_either - 2 * discordant
+
+    def total_without_each(counts: Positions) -> Floats:
+        return np.asarray(counts.sum(axis=1, keepdims=True) / 2 - counts)  # A pair has two cases.
+
+    untied_product = total_without_each(differ_in_x) * total_without_each(differ_in_y)
+    denominator = np.sqrt(np.where(untied_product > 0, untied_product, np.inf))
+    return np.asarray(total_without_each(score) / denominator)
+
+
+def _count_equal(ranks: _Integers) -> Positions:
+    """Return for each rank how often it is in its row."""
+    row_count, length = ranks.shape
+    bins = ranks + (length + 1) * np.arange(row_count)[:, None]
+    return np.asarray(np.bincount(bins.ravel())[bins])
+
+
+def _count_exchanges_of_each(y: _Integers) -> Positions:
+    """Return for each value how many larger ones come before it, and smaller ones after it.
+
+    That is how far the value moves in all the merges of a merge sort.
+    """
+    row_count, length = y.shape
+    merge_count = (length - 1).bit_length()
+    width = 2**merge_count
+    # The last bits of a key hold the value's first position, and so keep equal values in order.
+    keys = np.full((row_count, width), length, dtype=np.int64)
+    keys[:, :length] = y
+    keys = keys * width + np.arange(width)
+
+    row_starts = width * np.arange(row_count)[:, None]
+    positions = np.tile(np.arange(width), (row_count, 1))
+    last_positions = positions.copy()
+    moved = np.zeros_like(positions)
+    for merge in range(1, merge_count + 1):
+        keys = np.sort(keys.reshape(-1, 2**merge), axis=1).reshape(row_count, width)
+        np.put(positions, (keys & (width - 1)) + row_starts, np.arange(width))
+        moved += abs(positions - last_positions)
+        positions, last_positions = last_positions, positions
+    return moved[:, :length]
 
 
 def _count_ties(ranks: _Integers) -> tuple[Floats, Floats]:

@@ -10,7 +10,9 @@ The batch sizes can affect the order of the draws, so changing them changes the 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator, SeedSequence
@@ -19,23 +21,21 @@ from familywise.arrays import Floats, Positions
 from familywise.errors import InputError
 from familywise.family import Family, list_sample_sizes, require_n
 from familywise.results import Progress, Resampling
-from familywise.stats import matrices
+from familywise.stats import matrices, weighted
+from familywise.stats.describe import load_values
 from familywise.stats.matrices import WholeMatrix, split_into_batches
 from familywise.stats.procedures import DEFAULT_DRAWS, RESAMPLING
 from familywise.stats.ranks import Ranks, compute_tau_b
-from familywise.stats.significance import orient_to_alternative
+from familywise.stats.significance import get_control_counts, orient_to_alternative
 
 # Discrete data gives equal statistics, which rounding error must not tell apart.
 _TIE_TOLERANCE = 1e-12
 _LARGEST_R_FOR_Z = 1 - 1e-12  # Fisher's z of a perfect r would be infinite.
-# A variance below this share of the mean square is the rounding error of a constant variable.
-_NEGLIGIBLE_VARIANCE_SHARE = 1e-11
 
 # A bootstrap of Pearson's r multiplies out the cases again for each batch. So its batches are at
 # least this large, unless their arrays would hold more than the second number of values.
 _MIN_BOOTSTRAP_BATCH = 200
 _MAX_BOOTSTRAP_BATCH_VALUES = 8_000_000
-_PRODUCTS_PER_CHUNK = 2_000_000  # of pairs by cases, which bounds the memory of that bootstrap
 _MAX_VALUES_TO_RANK = 1_000_000  # in one normal sample; ranking more would take too long
 
 
@@ -47,12 +47,20 @@ class _ScoredGroup(NamedTuple):
     second: Positions
 
 
+class _WeightedGroup(NamedTuple):
+    """One group of raw data, in a family that has gaps or controls."""
+
+    correlator: weighted.WeightedCorrelator
+    case_count: int
+
+
 class _ResamplingSource(NamedTuple):
     """What the resamples are drawn from: groups of raw data, or else a whole matrix."""
 
     family: Family
     groups: list[_ScoredGroup]  # in the order of their pairs in the family
     whole: WholeMatrix | None = None
+    weighted_groups: Sequence[_WeightedGroup] = ()  # in place of `groups`
 
 
 # A procedure's observed statistics, and its batches of resampled ones.
@@ -72,12 +80,12 @@ def adjust_by_resampling(
     `p` holds the unadjusted p values. Each procedure has its own stream of random numbers, so its
     result does not depend on which others are run.
     """
-    source = _prepare_source(family, procedures[0])
+    source = _prepare_source(family, procedures)
     count = DEFAULT_DRAWS if resamples is None else resamples
     if seed is None:
         seed = matrices.choose_seed()
-    # An r varies more in a small group, which without weights would always have the largest.
-    df = np.asarray(list_sample_sizes(family)) - 1
+    # An r varies more among few cases, and without weights such pairs would have the largest.
+    df = np.asarray(list_sample_sizes(family)) - 1 - get_control_counts(family)
     weights = np.sqrt(df / df.max())
     resamples_done = 0
 
@@ -96,12 +104,31 @@ def adjust_by_resampling(
     for name in procedures:
         procedure_seed = SeedSequence([seed, list(RESAMPLING).index(name)])
         observed, batches = RESAMPLERS[name](source, count, procedure_seed)
-        adjusted[name] = _step_down_on_maximum(weigh(observed), weigh_and_report(batches))
+        with _use_one_thread():
+            adjusted[name] = _step_down_on_maximum(weigh(observed), weigh_and_report(batches))
         if name == "romano-wolf":
             # Two rare values that never occur together have a small r that hardly varies in the
             # bootstrap, and so would look significant. The unadjusted p is a floor against that.
             adjusted[name] = np.maximum(adjusted[name], p)
     return adjusted, Resampling(count, seed, parametric=source.whole is not None)
+
+
+def _use_one_thread() -> AbstractContextManager[Any]:
+    """Return a context in which matrix products use one thread, if threadpoolctl is installed.
+
+    The products are small. More threads only wait for each other, and double the CPU time.
+    """
+    pools = _find_thread_pools()
+    return pools.limit(limits=1, user_api="blas") if pools else nullcontext()
+
+
+@cache  # The search of the loaded libraries takes longer than a small analysis.
+def _find_thread_pools() -> Any:
+    try:
+        from threadpoolctl import ThreadpoolController
+    except ImportError:
+        return None
+    return ThreadpoolController()
 
 
 def _resample_westfall_young(
@@ -156,41 +183,62 @@ def _convert_to_fisher_z(r: Floats) -> Floats:
 # What can be resampled
 
 
-def _prepare_source(family: Family, procedure: str) -> _ResamplingSource:
-    """Return the raw data or the matrix to resample, or raise an error that names `procedure`."""
+def _prepare_source(family: Family, procedures: Sequence[str]) -> _ResamplingSource:
+    """Return the raw data or the matrix to resample, or raise an error that says why not."""
+    procedure = procedures[0]
     if family.m > len(family.r):
         raise InputError(
             f"{procedure} needs every correlation of the family, and cannot use --family-size"
         )
-    if family.controls:
-        raise InputError(
-            f"{procedure} needs plain correlations, as resampling a variable would break its tie "
-            "to the controls; test partial correlations with --procedure holm"
+    if not family.variables or family.variables.cases is None:
+        return _ResamplingSource(family, groups=[], whole=_prepare_matrix(family, procedure))
+    if family.n_origin == "as given":
+        raise InputError(f"{procedure} needs the n of the raw data; leave out -n")
+
+    groups = list(_list_tested_values(family))
+    has_gaps = any(np.isnan(values).any() for values, _, _ in groups)
+    if not has_gaps and not family.controls:
+        return _ResamplingSource(family, [_score_group(family, *group) for group in groups])
+    if "westfall-young" in procedures:
+        raise InputError(_explain_why_not_permuted(family))
+
+    control_count = family.variables.control_values.shape[1] if family.controls else 0
+    weighted_groups = [
+        _WeightedGroup(
+            weighted.WeightedCorrelator(family.coefficient, values, first, second, control_count),
+            case_count=values.shape[1],
         )
-    if family.variables and family.variables.cases is not None:
-        return _ResamplingSource(family, groups=_prepare_groups(family, procedure))
-    return _ResamplingSource(family, groups=[], whole=_prepare_matrix(family, procedure))
+        for values, first, second in groups
+    ]
+    return _ResamplingSource(family, groups=[], weighted_groups=weighted_groups)
 
 
-def _prepare_groups(family: Family, procedure: str) -> list[_ScoredGroup]:
-    """Check that the raw data is complete, and convert each group to standard scores."""
-    pair_n = list_sample_sizes(family)
-    groups = []
-    for pairs, cases in matrices.split_by_group(family):
+def _explain_why_not_permuted(family: Family) -> str:
+    if family.controls:
+        return (
+            "westfall-young cannot test partial correlations, since shuffling a variable would "
+            "break its tie to the controls. Use --procedure romano-wolf"
+        )
+    return (
+        f"westfall-young needs complete cases, and {family.source} has gaps. "
+        "Use --procedure romano-wolf, or add --listwise"
+    )
+
+
+def _list_tested_values(family: Family) -> Iterator[tuple[Floats, Positions, Positions]]:
+    """Yield each group's values and pairs. There is a row for each tested variable and control."""
+    for pairs, rows in matrices.list_group_rows(family):
         tested, first, second = matrices.find_tested_variables(family, pairs)
-        values = np.ascontiguousarray(cases[:, tested].T)
-        if np.isnan(values).any():
-            raise InputError(
-                f"{procedure} needs complete cases, and {family.source} has gaps; add --listwise"
-            )
-        if len(cases) != pair_n[pairs.start]:
-            raise InputError(
-                f"{procedure} needs the n of the raw data, {len(cases):,}; leave out -n"
-            )
-        if family.coefficient != "pearson":
-            values = Ranks(values).centre()
-        groups.append(_ScoredGroup(_standardise_rows(values), first, second))
-    return groups
+        yield load_values(family, tested, rows), first, second
+
+
+def _score_group(
+    family: Family, values: Floats, first: Positions, second: Positions
+) -> _ScoredGroup:
+    """Convert a group of complete data to standard scores."""
+    if family.coefficient != "pearson":
+        values = Ranks(values).centre()
+    return _ScoredGroup(_standardise_rows(values), first, second)
 
 
 def _standardise_rows(values: Floats) -> Floats:
@@ -201,6 +249,11 @@ def _standardise_rows(values: Floats) -> Floats:
 
 def _prepare_matrix(family: Family, procedure: str) -> WholeMatrix:
     """Return the family's matrix, after checking that normal samples can be drawn from it."""
+    if family.controls:
+        raise InputError(
+            "partial correlations can be resampled only from raw data, with --procedure "
+            "romano-wolf. Give the raw data, or use --procedure holm"
+        )
     whole = matrices.extract_whole_matrix(family)
     if whole is None:
         problem = "has gaps" if family.variables and family.variables.matrix else "is neither"
@@ -240,10 +293,22 @@ def _draw_bootstrap(source: _ResamplingSource, count: int, seed: SeedSequence) -
     """
     if source.whole:
         return _draw_normal(source.family, source.whole, count, seed)
+    if source.weighted_groups:
+        return _draw_weighted(source, count, seed)
     if source.family.coefficient == "pearson":
         batch_sizes = _plan_weighted_batches(source, count)
         return _draw_from_groups(source, _bootstrap_pearson, batch_sizes, seed)
     return _draw_from_groups(source, _bootstrap_ranks, _plan_copied_batches(source, count), seed)
+
+
+def _draw_weighted(source: _ResamplingSource, count: int, seed: SeedSequence) -> Iterator[Floats]:
+    """Yield batches of coefficients from bootstrap samples of data with gaps or controls."""
+    groups = source.weighted_groups
+    sums_per_resample = len(source.family.r) * (1 + source.family.controls)
+    largest_array = max(sums_per_resample, *(group.case_count for group in groups))
+    rng = np.random.default_rng(seed)
+    for size in _plan_large_batches(count, largest_array):
+        yield np.hstack([group.correlate(rng.integers(n, size=(size, n))) for group, n in groups])
 
 
 def _plan_copied_batches(source: _ResamplingSource, count: int) -> Iterator[int]:
@@ -258,7 +323,11 @@ def _plan_copied_batches(source: _ResamplingSource, count: int) -> Iterator[int]
 def _plan_weighted_batches(source: _ResamplingSource, count: int) -> Iterator[int]:
     """Return the batch sizes for resamples that each hold only a weight for each case."""
     most_cases = max(group.scores.shape[1] for group in source.groups)
-    largest_array = max(len(source.family.r), most_cases)
+    return _plan_large_batches(count, max(len(source.family.r), most_cases))
+
+
+def _plan_large_batches(count: int, largest_array: int) -> Iterator[int]:
+    """Return batch sizes that are worth a pass over the cases, as far as the memory allows."""
     min_size = min(_MIN_BOOTSTRAP_BATCH, _MAX_BOOTSTRAP_BATCH_VALUES // largest_array)
     return split_into_batches(count, largest_array, max(1, min_size))
 
@@ -311,20 +380,13 @@ def _bootstrap_pearson(family: Family, group: _ScoredGroup, size: int, rng: Gene
     """
     scores, first, second = group
     n = scores.shape[1]
-    # Each resample gets its own range of bins, so that one call counts them all.
-    bins = rng.integers(n, size=(size, n)) + n * np.arange(size)[:, None]
-    weights = np.bincount(bins.ravel(), minlength=size * n).reshape(size, n) / n
-
-    mean_products = np.zeros((size, len(first)))
-    chunk_size = max(1, _PRODUCTS_PER_CHUNK // len(first))
-    for start in range(0, n, chunk_size):
-        chunk = slice(start, start + chunk_size)
-        mean_products += weights[:, chunk] @ (scores[first, chunk] * scores[second, chunk]).T
+    weights = weighted.count_draws(rng.integers(n, size=(size, n))) / n
+    mean_products = weighted.sum_weighted_products(scores, weights, first, second)
     means = weights @ scores.T
     mean_squares = weights @ (scores**2).T
 
     variances = mean_squares - means**2
-    varies = variances > _NEGLIGIBLE_VARIANCE_SHARE * mean_squares
+    varies = variances > weighted.NEGLIGIBLE_VARIANCE_SHARE * mean_squares
     sds = np.sqrt(np.where(varies, variances, np.nan))
     covariances = mean_products - means[:, first] * means[:, second]
     return np.asarray(covariances / (sds[:, first] * sds[:, second]))

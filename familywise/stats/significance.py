@@ -1,4 +1,4 @@
-"""Compute p values, confidence intervals and exact critical values, with SciPy's distributions.
+"""Compute p values and exact critical values, with SciPy's distributions.
 
 Every test is of the hypothesis that a population correlation is 0.
 """
@@ -32,11 +32,11 @@ def compute_p_values(family: Family, r: ArrayLike | None = None) -> Floats:
     """
     r = np.asarray(family.r if r is None else r, dtype=float)
     strength = orient_to_alternative(r, family.alternative)
-    tails = _count_tails(family)
-    n = _get_sample_sizes(family)
+    tails = count_tails(family)
+    n = get_sample_sizes(family)
     if family.coefficient == "kendall":
         return np.minimum(tails * _compute_kendall_tail(strength, n, family.tied_sd), 1)
-    p = tails * compute_t_tail(strength, n - _get_control_counts(family))
+    p = tails * compute_t_tail(strength, n - get_control_counts(family))
     if family.coefficient == "spearman":
         # The t test is approximate for ranks, and no order of the cases is rarer than 1 in n!.
         p = np.maximum(p, tails * special.rgamma(n + 1))
@@ -94,31 +94,27 @@ def _compute_discordant_distribution(n: int) -> Floats:
     return np.asarray(np.minimum(np.cumsum(frequencies) / float(math.factorial(n)), 1))
 
 
-def compute_intervals(family: Family, alpha: float) -> list[tuple[float, float]]:
-    """Return a confidence interval for each coefficient, by Fisher's z at the level alpha / m.
+def compute_kendall_sd(n: Floats, tied_sd: ArrayLike | None) -> Floats:
+    """Return the SD of tau under the null hypothesis: `tied_sd`, or where that is NaN, from n."""
+    untied_sd = np.sqrt(2 * (2 * n + 5) / (9 * n * (n - 1)))
+    if tied_sd is None:
+        return np.asarray(untied_sd)
+    return np.where(np.isnan(tied_sd), untied_sd, tied_sd)
 
-    By Bonferroni's inequality, they all hold together with confidence 1 - alpha. With too few
-    cases, an interval runs from -1 to 1. A one-sided interval runs to -1 or to 1.
-    """
-    r = np.asarray(family.r, dtype=float)
-    n = _get_sample_sizes(family) - _get_control_counts(family)
-    # The variance of z is numerator / df.
-    numerator: Floats | float
-    if family.coefficient == "kendall":  # Fieller, Hartley and Pearson (1957)
-        numerator, df = 0.437, n - 4
-    elif family.coefficient == "spearman":  # Bonett and Wright (2000)
-        numerator, df = 1 + r * r / 2, n - 3
-    else:  # Fisher (1921)
-        numerator, df = 1.0, n - 3
 
-    with np.errstate(divide="ignore", invalid="ignore"):
-        z = np.arctanh(r)
-        critical_z = -special.ndtri(alpha / family.m / _count_tails(family))
-        margin = critical_z * np.sqrt(numerator / df)
-        low, high = np.tanh(z - margin), np.tanh(z + margin)
-    low = np.where((df <= 0) | np.isnan(low) | (family.alternative == "less"), -1, low)
-    high = np.where((df <= 0) | np.isnan(high) | (family.alternative == "greater"), 1, high)
-    return list(zip(low.tolist(), high.tolist()))
+def compute_critical_tau(tail: float, n: Floats, tied_sd: ArrayLike | None) -> Floats:
+    """Return the smallest tau whose chance is within this one tail. It is above 1 if none is."""
+    critical = np.array(-special.ndtri(tail) * compute_kendall_sd(n, tied_sd), ndmin=1)
+    n = np.broadcast_to(n, critical.shape)
+    is_exact = n < _EXACT_KENDALL_BELOW
+    if tied_sd is not None:
+        is_exact &= np.isnan(tied_sd)
+    for small_n in np.unique(n[is_exact]):
+        distribution = _compute_discordant_distribution(int(small_n))
+        most_discordant = np.searchsorted(distribution, tail, side="right") - 1
+        pairs = small_n * (small_n - 1) / 2
+        critical[is_exact & (n == small_n)] = 1 - 2 * most_discordant / pairs
+    return critical
 
 
 def run_bartlett_test(family: Family) -> OverallTest | None:
@@ -164,18 +160,19 @@ def compute_exact_critical(alpha: float, tested: int, n: int) -> Critical:
     return Critical(z, t, r, cutoff=min(r, LARGEST_CUTOFF))
 
 
-def _count_tails(family: Family) -> int:
+def count_tails(family: Family) -> int:
+    """Return 2 for a two-sided alternative, and otherwise 1."""
     return 2 if family.alternative == "two-sided" else 1
 
 
-def _get_sample_sizes(family: Family) -> Floats:
+def get_sample_sizes(family: Family) -> Floats:
     """Return each pair's n, or a single n if they are all the same."""
     if family.pair_n:
         return np.asarray(family.pair_n, dtype=float)
     return np.asarray(require_n(family), dtype=float)
 
 
-def _get_control_counts(family: Family) -> Floats:
+def get_control_counts(family: Family) -> Floats:
     """Return each pair's number of effective controls, or a single number if all are the same."""
     compute_effective_n(family)  # This raises an error if the controls leave no degree of freedom.
     if family.pair_controls:

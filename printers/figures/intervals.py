@@ -1,4 +1,4 @@
-"""A figure of each coefficient's simultaneous interval, with each procedure's verdict beside it."""
+"""A figure of each coefficient's confidence interval, with each procedure's verdict beside it."""
 
 from __future__ import annotations
 
@@ -74,7 +74,8 @@ class IntervalsFigure(ComposedLayout):
     def _draw(self, sheet: Sheet) -> None:
         comparisons = [outcome.comparison for outcome in self.outcomes]
         verdicts_width = len(comparisons[0].rejected) * _VERDICT_WIDTH + _VERDICT_GAP
-        title = self.style.title or "Simultaneous intervals, and the verdicts of each procedure"
+        kind = "Unadjusted" if comparisons[0].unadjusted_intervals else "Simultaneous"
+        title = self.style.title or f"{kind} intervals, and the verdicts of each procedure"
         sheet.add_title(title, self._plot_left + _PLOT_WIDTH + verdicts_width + MARGIN)
         blocks = arrange_family(self.family, None).blocks
         for comparison in comparisons:
@@ -215,7 +216,7 @@ class IntervalsFigure(ComposedLayout):
         if len(family.r) > _MAX_DRAWN_ROWS:
             sentences.append("Only evenly spaced ones are drawn.")
         for outcome in self.outcomes:
-            sentences.append(wording.describe_intervals(family, outcome.comparison.alpha))
+            sentences.append(wording.describe_intervals(family, outcome.comparison))
         if self.p_values.resampling:
             sentences.append(f"With {wording.describe_resampling(self.p_values.resampling)}.")
         if family.untestable:

@@ -133,10 +133,7 @@ def _write_footnotes(verdicts: ProcedureVerdicts) -> list[Footnote]:
     """Return a footnote for each number of stars, such as `** adjusted p < .01`."""
     p = f"adjusted {mark_italic('p')}" if verdicts.is_adjusted else mark_italic("p")
     return [
-        Footnote(
-            "*" * star_count,
-            add_no_break_spaces(f"{p} < {number_formats.format_alpha(outcome.alpha)}"),
-        )
+        Footnote("*" * star_count, add_no_break_spaces(verdicts.describe_level(outcome.alpha, p)))
         for star_count, outcome in enumerate(verdicts.outcomes, 1)
     ]
 
@@ -248,8 +245,9 @@ def _describe_method(family: Family, verdicts: ProcedureVerdicts) -> str:
     if verdicts.procedure == "holm":
         procedure += ", the multistage Bonferroni test of Larzelere and Mulaik (1977),"
     article = "one" if family.by else "a"
+    level = f"near {alpha}" if verdicts.is_approximate else f"at {alpha}"
     return (
-        f"{opening}. We used {procedure} to hold the {verdicts.error_rate_name} at {alpha} "
+        f"{opening}. We used {procedure} to hold the {verdicts.error_rate_name} {level} "
         f"in {article} family of {size}."
     )
 
@@ -261,10 +259,13 @@ def _describe_results(family: Family, verdicts: ProcedureVerdicts, places: int) 
     verdict = "were significant" if count > 1 else "was significant"
     if verdicts.is_adjusted:
         verdict += " after correction"
-    if count == 0:
-        return f"None {verdict}."
+    is_partly_given = family.m > len(family.r)  # We cannot speak for the other tests.
+    scope = "Of those that are given" if is_partly_given else "Of these"
     if count > _MAX_LISTED_RESULTS:
-        return f"Of these, {count:,} {verdict}, {_describe_signs(family, significant)}."
+        return f"{scope}, {count:,} {verdict}, {_describe_signs(family, significant)}."
+    subject = f"{scope}, {_COUNT_WORDS[count].lower()}" if is_partly_given else _COUNT_WORDS[count]
+    if count == 0:
+        return f"{subject} {verdict}."
 
     significant.sort(key=lambda index: (verdicts.comparison.p[index], -abs(family.r[index])))
     results = [
@@ -273,7 +274,7 @@ def _describe_results(family: Family, verdicts: ProcedureVerdicts, places: int) 
     ]
     if count > 1:
         results[-1] = f"and {results[-1]}"
-    return f"{_COUNT_WORDS[count]} {verdict}: {'; '.join(results)}."
+    return f"{subject} {verdict}: {'; '.join(results)}."
 
 
 def _describe_signs(family: Family, indices: Sequence[int]) -> str:

@@ -61,7 +61,7 @@ class CompareReport(Layout):
         yield "\n"
         yield from _format_procedures(comparison)
         if comparison.intervals:
-            yield from self._format_intervals(comparison.alpha, comparison.intervals)
+            yield from self._format_intervals(comparison, comparison.intervals)
         yield PAUSE
 
     def closing(self) -> Iterator[str]:
@@ -131,7 +131,7 @@ class CompareReport(Layout):
             yield "\n<< the familywise procedures disagree   < only the others differ from them\n"
 
     def _format_intervals(
-        self, alpha: float, intervals: Sequence[tuple[float, float]]
+        self, comparison: Comparison, intervals: Sequence[tuple[float, float]]
     ) -> Iterator[str]:
         body = [
             self._r_column,
@@ -140,7 +140,7 @@ class CompareReport(Layout):
                 "high", [number_formats.format_interval_limit(high) for _, high in intervals]
             ),
         ]
-        yield "\n" + wrap(wording.describe_intervals(self.family, alpha)) + "\n"
+        yield "\n" + wrap(wording.describe_intervals(self.family, comparison)) + "\n"
         yield from typesetting.format_table(self._make_stub(self._measure_label_room(body)), body)
 
     def _measure_label_room(self, body: Sequence[TextColumn], gap: int = 2) -> int:
@@ -184,7 +184,7 @@ class CompareReport(Layout):
             and self._has_lost_results()
         )
         if could_resampling_gain:
-            flags = suggest_resampling_flags(self.family, "romano-wolf")
+            flags = suggest_resampling_flags(self.family)
             if flags:
                 text += f" The tests overlap much, so {flags} may find more."
         return text

@@ -115,7 +115,7 @@ def _write_footnotes(verdicts: ProcedureVerdicts) -> list[Footnote]:
     """Return a footnote for each number of stars, and one for the borderline mark."""
     footnotes = []
     for star_count, outcome in enumerate(verdicts.outcomes, 1):
-        text = f"{_name_adjustment(verdicts)} p < {number_formats.format_alpha(outcome.alpha)}"
+        text = verdicts.describe_level(outcome.alpha, f"{_name_adjustment(verdicts)} p")
         if outcome.staged:
             per_test = number_formats.format_per_test_alpha(
                 outcome.staged.equivalent_per_test_alpha

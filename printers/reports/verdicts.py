@@ -44,6 +44,7 @@ class ProcedureVerdicts:
         self.comparison = self.outcomes[0].comparison
         (self.procedure,) = self.comparison.rejected
         self.controlled_error = ALL_PROCEDURES[self.procedure].controls
+        self.is_approximate = ALL_PROCEDURES[self.procedure].is_approximate
         self.star_counts = [0] * len(family.r)
         for star_count, outcome in enumerate(self.outcomes, 1):
             for number in outcome.comparison.rejected[self.procedure]:
@@ -63,6 +64,15 @@ class ProcedureVerdicts:
         if self.controlled_error == FALSE_DISCOVERY:
             return "false discovery rate"
         return "familywise error rate"
+
+    def describe_level(self, alpha: float, p_name: str) -> str:
+        """Return a footnote's text, such as `adjusted p < .05` if `p_name` is `adjusted p`."""
+        level = number_formats.format_alpha(alpha)
+        adjusted = self.comparison.adjusted_p[self.procedure]
+        if adjusted is None:  # Rom's procedure gives only verdicts.
+            return f"significant at the familywise level {level}"
+        # A resampled p is a simple fraction, and can equal the level.
+        return f"{p_name} {'≤' if alpha in adjusted else '<'} {level}"
 
     def format_intervals(self, places: int) -> list[str]:
         """Return a text such as `[.23, .82]` for each correlation, empty if it has no interval."""
@@ -89,9 +99,10 @@ class ProcedureVerdicts:
     def _describe_correction(self) -> str:
         if not self.is_adjusted:
             return "The p values are not adjusted for multiple tests."
+        controls = "approximately controls" if self.is_approximate else "controls"
         text = (
             f"Significance is adjusted by {self.citation}, "
-            f"which controls the {self.error_rate_name}"
+            f"which {controls} the {self.error_rate_name}"
         )
         if self.comparison.resampling:
             text += f", with {wording.describe_resampling(self.comparison.resampling)}"
@@ -99,6 +110,11 @@ class ProcedureVerdicts:
 
     def _describe_intervals(self, intervals: Sequence[tuple[float, float]]) -> str:
         """Say what the brackets hold, and explain any that disagree with the stars."""
+        sided = "" if self._family.alternative == "two-sided" else "one-sided "
+        kind = f"{100 * (1 - self.alpha):.10g}% confidence intervals"
+        if self.comparison.unadjusted_intervals:
+            return f"In brackets are {sided}{kind}, which are not adjusted for multiple tests."
+
         is_any_stricter = is_any_looser = False
         for star_count, (low, high) in zip(self.star_counts, intervals):
             if math.isnan(low):
@@ -109,10 +125,9 @@ class ProcedureVerdicts:
             elif excludes_zero and not star_count:
                 is_any_looser = True
 
-        sided = "" if self._family.alternative == "two-sided" else "one-sided "
         text = (
-            f"In brackets are {sided}simultaneous {100 * (1 - self.alpha):.10g}% confidence "
-            "intervals (Fisher's z, with Bonferroni's correction)."
+            f"In brackets are {sided}simultaneous {kind} "
+            "(Fisher's z, with Bonferroni's correction)."
         )
         if is_any_stricter:
             text += " They can be stricter than the test, and include 0 where it is significant."

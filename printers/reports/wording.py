@@ -12,7 +12,7 @@ from printers import number_formats
 from printers.typesetting import wrap
 
 if TYPE_CHECKING:
-    from familywise.results import OverallTest, Resampling
+    from familywise.results import Comparison, OverallTest, Resampling
 
 _MAX_PAIRS_NAMED = 3  # more pairs with one cause, such as a constant variable, are only counted
 _TAILS = {
@@ -59,21 +59,36 @@ def describe_family_size(family: Family) -> str:
 
 
 def describe_sample_size(family: Family) -> str:
-    """Return a sentence on the sample size. In APA style N is the whole sample and n a group."""
+    """Describe the sample size and deletion. In APA style N is the whole sample and n a group."""
     size = f"Groups have n = {describe_n(family)}" if family.by else f"N = {describe_n(family)}"
     if family.pair_n:
         size += "; each pair is tested with its own sample size"
-    return f"{size}."
+    return f"{size}. {_describe_deletion(family)}".rstrip()
 
 
-def describe_intervals(family: Family, alpha: float) -> str:
-    """Explain the simultaneous intervals, and why one may disagree with its test."""
+def _describe_deletion(family: Family) -> str:
+    """Return a sentence on the cases that were left out of every pair, or an empty string."""
+    if not family.incomplete_cases:
+        return ""
+    cases = format_count(family.incomplete_cases, "case")
+    if family.n_origin == "listwise":
+        return f"Cases with any missing value were left out ({cases}, listwise deletion)."
+    return f"Cases that lack a control were left out ({cases}), also from any mean and SD."
+
+
+def describe_intervals(family: Family, comparison: Comparison) -> str:
+    """Say which kind of intervals these are, and why one may disagree with its test."""
     sided = "" if family.alternative == "two-sided" else "one-sided "
+    confidence = f"{100 * (1 - comparison.alpha):.10g}% confidence"
+    if comparison.unadjusted_intervals:
+        return (
+            f"These {sided}{confidence} intervals are not adjusted for multiple tests. So one can "
+            "exclude 0 where a corrected test is not significant."
+        )
     return (
-        f"The {sided}intervals hold all together with {100 * (1 - alpha):.10g}% confidence "
-        "(Fisher's z, with Bonferroni's alpha / m). They are stricter than a stepwise test such "
-        "as Holm's, so one can include 0 where that test rejects; and approximate, so one can "
-        "just exclude 0 where it does not."
+        f"The {sided}intervals hold all together with {confidence} (Bonferroni's alpha / m, on "
+        "Fisher's z). They are stricter than a stepwise test such as Holm's, so one can include 0 "
+        "where that test rejects."
     )
 
 

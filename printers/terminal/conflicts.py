@@ -20,6 +20,7 @@ _TEST_FLAGS = (
     "--exact",
     "--alternative",
     "--intervals",
+    "--unadjusted-intervals",
     "--resamples",
     "--seed",
 )
@@ -95,7 +96,10 @@ def _check_report(options: Options) -> None:
 
 
 def _check_intervals(options: Options) -> None:
-    if not options.intervals or can_show_intervals(options.report_name, options.format):
+    flags = options.select_given("--intervals", "--unadjusted-intervals")
+    if len(flags) > 1:
+        raise InputError("give either --intervals or --unadjusted-intervals, not both")
+    if not flags or can_show_intervals(options.report_name, options.format):
         return
     offering = [
         name
@@ -103,7 +107,7 @@ def _check_intervals(options: Options) -> None:
         if can_show_intervals(name, options.format)
     ]
     raise InputError(
-        f"--report {options.report_name} has no place for --intervals in {options.format}; "
+        f"--report {options.report_name} has no place for {flags[0]} in {options.format}; "
         f"use --report {join_alternatives(offering or ['compare'])}"
     )
 

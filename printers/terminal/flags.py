@@ -297,8 +297,9 @@ class Flags:
     intervals: bool = declare(
         "--intervals",
         only_in=TEST,
-        help=("--intervals", "simultaneous confidence intervals (compare, table, apa)"),
+        help=("--intervals", "simultaneous intervals; or --unadjusted-intervals"),
     )
+    unadjusted_intervals: bool = declare("--unadjusted-intervals", only_in=TEST)
 
     given_report: str | None = declare(
         "--report",

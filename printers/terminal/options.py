@@ -133,6 +133,11 @@ class Options(Flags):
         return None
 
     @property
+    def has_intervals(self) -> bool:
+        """Whether the user asked for confidence intervals of either kind."""
+        return self.intervals or self.unadjusted_intervals
+
+    @property
     def reason_for_compare(self) -> str | None:
         """What the default report cannot show, so that `compare` takes its place."""
         if self.given_report or self.is_simulation or self.format not in REPORTS["compare"].layouts:
@@ -140,7 +145,7 @@ class Options(Flags):
         default_report = self.default_report
         if default_report in PRINTOUTS and self.unfit_for_printouts:
             return self.unfit_for_printouts
-        if self.intervals and not can_show_intervals(default_report, self.format):
+        if self.has_intervals and not can_show_intervals(default_report, self.format):
             return "intervals"
         return None
 
@@ -230,11 +235,19 @@ class Options(Flags):
             procedures = self.procedures
         elif self.reason_for_compare:
             procedures = ["holm"]
-        intervals = self.intervals or self.format in self.report.draws_intervals
+        intervals = self.has_intervals or self.format in self.report.draws_intervals
         star_alphas = []
         if not self.alphas and not self.is_dialogue:
             star_alphas = [alpha for alpha in self.report.alphas if alpha < _USUAL_ALPHA]
-        return Plan(stages, procedures, self.resamples, self.seed, intervals, star_alphas)
+        return Plan(
+            stages,
+            procedures,
+            self.resamples,
+            self.seed,
+            intervals,
+            star_alphas,
+            self.unadjusted_intervals,
+        )
 
     @property
     def simulation_options(self) -> SimulationOptions:

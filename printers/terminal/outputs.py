@@ -33,6 +33,11 @@ class Monitor:
         self._is_raw = options.raw
         self._is_on = is_on
 
+    def warn(self, cautions: Iterable[str]) -> None:
+        """Show the warnings on the verdicts just shown. A printer's come when it has the report."""
+        if self._is_on:
+            console.note_once(*cautions)
+
     def clear(self) -> None:
         if self._is_on and devices.stdout_is_terminal():
             console.clear()
@@ -90,11 +95,15 @@ def ask_for_monitor(keyboard: Keyboard, options: Options) -> bool:
 
 
 def deliver_report(report: Layout, options: Options) -> None:
-    """Show the report's own notes, and send it to the printer."""
+    """Show the report's notes and the warnings on its verdicts, and send it to the printer."""
     with progress.show_bar("Composing"):  # A document is made when its notes are first asked for.
         notes = report.notes()
     console.note(*notes)
+    cautions = [caution for outcome in report.outcomes for caution in outcome.cautions]
+    if not options.has_printer or options.output == STANDARD_OUTPUT:
+        console.note_once(*cautions)  # A closed pipe ends the program, and must not lose them.
     deliver(report.render, options)
+    console.note_once(*cautions)  # They come last, so that they stay on the screen.
 
 
 def deliver(make_pieces: Callable[[], Iterable[str | bytes]], options: Options) -> None:

@@ -131,7 +131,7 @@ def test_the_comparison_draws_simultaneous_intervals_and_verdicts(figures):
     segments = [segment for lines in intervals.collections[:2] for segment in lines.get_segments()]
     segments.sort(key=lambda segment: segment[0, 1])
     ends = np.array([segment[:, 0] for segment in segments])
-    in_r = [[0.228329, 0.819032], [-0.0488826, 0.702653], [-0.345554, 0.508761]]
+    in_r = [[0.2248708, 0.820228], [-0.0525184, 0.7044938], [-0.3487601, 0.5114579]]
     assert ends == pytest.approx(np.array(in_r), abs=1e-6)
     assert verdicts.lines[0].get_xydata().tolist() == [[0, 0], [0, 1], [1, 0]]
     texts = read_texts("f.svg")

@@ -127,16 +127,16 @@ def test_an_adjusted_p_near_alpha_is_on_its_own_side():
 
 def test_intervals_are_simultaneous_and_the_note_explains_a_disagreement():
     table = print_apa(".60 .42 .10", "-n 30 --intervals")
-    assert "1 .60** [.23, .82] 2 .42* [−.01, .72] 3 .10 [−.35, .51]" in table
+    assert "1 .60** [.22, .82] 2 .42* [−.02, .72] 3 .10 [−.35, .51]" in table
     assert "simultaneous 95% confidence" in table and "include 0 where it is significant" in table
     assert "0 where" not in print_apa(".60 .39 .10", "-n 30 --intervals")
-    # p = .0503, yet tanh(atanh(.3605) - qnorm(.975) / sqrt(27)) = .0003
-    assert "exclude 0 where the test is not" in print_apa(".3605", "-n 30 --intervals")
+    # p = .0503, and the lower limit is -.0006.
+    assert "0 where" not in print_apa(".3605", "-n 30 --intervals")
     assert "simultaneous 90% confidence" in print_apa(".6", "-n 30 --intervals -a .01 -a .1")
 
 
 def test_the_end_of_an_interval_is_not_rounded_to_zero_or_one():
-    """tanh(atanh(r) + c(-1, 1) * qnorm(.975) / sqrt(27))"""
+    """tanh(atanh(r) + c(-1, 1) * asinh(qt(.975, 28) / sqrt(28)))"""
     assert "[−.003, .64]" in print_apa(".358", "-n 30 --intervals")
     assert "[.998, .9995]" in print_apa(".999", "-n 30 --intervals")
 

@@ -86,7 +86,7 @@ def test_the_charts_critical_r_for_one_tail_and_controls(alpha):
 
 def test_intervals_are_shown_and_explained():
     shown = print_report(".60 .42 .10", 30, intervals=True)
-    assert "2 .42 -.0130 .7204" in shown and "can include 0 where" in shown
+    assert "2 .42 -.0167 .7221" in shown and "can include 0 where" in shown
 
 
 def test_bartletts_test_is_psychs():

@@ -24,18 +24,20 @@ def get_cautions(source, n=None, procedures=("holm",), **flags):
 
 def test_a_skewed_variable_of_a_significant_pair_is_named():
     notes = get_cautions(SKEWED)
-    assert notes.startswith("pay is skewed") and "check pay - age with" in notes
-    assert "--procedure westfall-young, or with --coefficient spearman" in notes
+    assert notes.startswith("the variable pay is skewed") and "So pay - age may be" in notes
+    assert "--procedure romano-wolf, or with --coefficient spearman" in notes
     assert "--report compare --procedure" in multistage_test(SKEWED).cautions[0]
 
 
 def test_the_hint_names_only_flags_that_work():
-    assert "young --listwise" in get_cautions(SKEWED.mask(np.eye(80, 3) > 0))
-    assert get_cautions(SKEWED, control="z").endswith("pay - age with --coefficient spearman")
-    assert "go by westfall-young" in get_cautions(SKEWED, procedures=["holm", "westfall-young"])
+    assert "with --procedure romano-wolf," in get_cautions(SKEWED.mask(np.eye(80, 3) > 0))
+    assert "with --procedure romano-wolf," in get_cautions(SKEWED, control="z")
+    assert get_cautions(SKEWED, family_size=4).endswith("again with --coefficient spearman")
+    assert get_cautions(SKEWED, 90).endswith("again with --coefficient spearman")
+    assert "Go by romano-wolf" in get_cautions(SKEWED, procedures=["holm", "romano-wolf"])
     for flags in ({}, {"coefficient": "spearman"}, {"coefficient": "kendall"}):
         assert get_cautions(RARE, shape="raw", **flags).endswith(
-            "check x - y with --procedure westfall-young"
+            "Test again with --procedure romano-wolf"
         )
 
 
@@ -51,7 +53,7 @@ def test_a_milder_long_tail_is_named_in_a_small_sample_with_few_findings():
     assert 2 < stats.kurtosis(x) < 4
     others = np.linspace(-1, 1, 30)[:, None] + NORMAL[:30, [0, 1, 2, 3]] / 4
     data = pd.DataFrame(np.column_stack([x, others, np.arange(30) ** 1.5])).add_prefix("v")
-    assert get_cautions(data, columns=["v0", "v1"]).startswith("v0 is skewed, long-tailed")
+    assert get_cautions(data, columns=["v0", "v1"]).startswith("the variable v0 is skewed")
     assert not get_cautions(data)
     assert not get_cautions(pd.concat([data] * 4), columns=["v0", "v1"])
 
@@ -59,7 +61,7 @@ def test_a_milder_long_tail_is_named_in_a_small_sample_with_few_findings():
 def test_shape_is_judged_within_each_group():
     data = pd.DataFrame(np.vstack([RELATED, RELATED[:12] + 40]), columns=["x", "y"])
     assert "skewed" in get_cautions(data)
-    assert not get_cautions(data.assign(g=["a"] * 80 + ["b"] * 12), by="g")
+    assert "skewed" not in get_cautions(data.assign(g=["a"] * 80 + ["b"] * 12), by="g")
 
 
 def test_a_variable_is_named_once_for_all_alphas():
@@ -128,7 +130,7 @@ def test_too_few_resamples(resamples, count):
 
 def test_spearmans_test_of_few_cases_is_approximate():
     family = read_family([0.9123456], 9, coefficient="spearman")
-    assert "approximate; --report compare" in multistage_test(family).cautions[0]
+    assert "approximate. With --report compare" in multistage_test(family).cautions[0]
     assert "approximate" in compare(family).cautions[0]
     assert not compare(family, 10).cautions
 
@@ -136,13 +138,13 @@ def test_spearmans_test_of_few_cases_is_approximate():
 def test_an_interval_that_disagrees_with_its_test_is_explained():
     result = compare([0.60, 0.42, 0.10], 30, procedures=["holm"], intervals=True)
     assert result.adjusted_p["holm"][1] == pytest.approx(0.0416977, rel=1e-5)
-    assert result.intervals[1] == pytest.approx((-0.0130289, 0.720370), rel=1e-5)
+    assert result.intervals[1] == pytest.approx((-0.01667319, 0.72211894), rel=1e-5)
     assert "correlation 2 the interval includes 0" in result.cautions[0]
 
 
 def test_intervals_hold_together():
     result = compare([0.60, 0.39, 0.10], 30, procedures=["holm"], intervals=True)
-    expected = [[0.228329, 0.819032], [-0.0488826, 0.702653], [-0.345554, 0.508761]]
+    expected = [[0.2248708, 0.820228], [-0.0525184, 0.7044938], [-0.3487601, 0.5114579]]
     assert np.array(result.intervals) == pytest.approx(np.array(expected), rel=1e-5)
     assert not result.cautions
-    assert compare([0.5, 1], 3, intervals=True).intervals == [(-1, 1)] * 2
+    assert compare([0.5, 1], 3, unadjusted_intervals=True).intervals == [(-1, 1)] * 2

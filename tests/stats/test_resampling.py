@@ -172,6 +172,7 @@ def test_a_constant_resample_is_no_false_rejection():
         (f"{FILES}/raw.csv", "", "--listwise"),
         (f"{FILES}/raw.csv --listwise -n 50", "", "leave out -n"),
         (f"{FILES}/spss-pasted.txt", "", "one n"),
+        (f"{FILES}/raw.csv --listwise --control effort", "", "Use --procedure romano-wolf"),
         ("--sample cable --family-size 30", "", "--family-size"),
         ("--sample cable --control 1", "", "--procedure holm"),
     ],
