@@ -368,7 +368,7 @@ def _find_categorical_controls(
     categorical = []
     for position in controls:
         column = columns[position]
-        has_no_values = column.values is None or (column.bad_cell and column.type == "a factor")
+        has_no_values = column.values is None or column.bad_cell
         is_text = has_no_values and column.type in _TYPES_OF_CATEGORIES
         if column.is_nominal or (is_text and position in explicit):
             categorical.append(position)

@@ -194,6 +194,8 @@ def _blank_stray_characters(text: str) -> str:
         if is_last and after_end and not any(delimiter in after_end for delimiter in usual_counts):
             continue  # This is DOS's padding.
         is_in_quotes = not _STRAY_CHARACTER.search(_QUOTED_TEXT.sub("", line))
+        # A line with an odd quote is a part of a cell of several lines.
+        is_in_quotes = is_in_quotes or (not is_last and line.count('"') % 2 == 1)
         if is_in_quotes or any(
             _count_delimiters(line, delimiter) == count for delimiter, count in usual_counts.items()
         ):

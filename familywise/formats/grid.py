@@ -73,7 +73,8 @@ def convert_to_grid(data: Any) -> Grid:
     """
     if hasattr(data, "itertuples"):  # a DataFrame
         return _convert_dataframe(data)
-    if hasattr(data, "to_frame") and not _has_only_integers(data.index):  # a Series with labels
+    is_series = hasattr(data, "to_frame") and hasattr(data, "index")  # That of polars has none.
+    if is_series and not _has_only_integers(data.index):
         return _convert_dataframe(data.to_frame("r"))
     if isinstance(data, Mapping):
         return _convert_mapping(data)

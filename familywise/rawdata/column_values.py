@@ -34,7 +34,6 @@ _SAMPLE_CELLS = 2000  # So many, evenly spread, are enough to recognise names or
 _MIN_SAMPLE_STEP = 5  # A sample that skips fewer cells saves too little time.
 _MIN_DISTINCT_IN_SAMPLE = _SAMPLE_CELLS // 4  # Fewer distinct texts are quick to parse in full.
 _CHOICE_CODES = range(-99, 100)  # The options of a survey question have one or two digits.
-_MAX_ANSWERS = 12  # A rating scale has up to 11 points, and perhaps a "Don't know".
 
 _DIGITS_OF_A_DOUBLE = 15
 # Values this large and this close together differ only in digits that a double may lose.
@@ -104,7 +103,8 @@ def interpret_column(
     words = [text for text in words if text not in numbers]
     number_count = plain_count + sum(counts[text] for text in numbers)
     word_count = sum(counts[text] for text in words)
-    if word_count > number_count or _holds_choice_lists(counts, number_chunks, decimal):
+    is_mostly_words = word_count > number_count
+    if is_mostly_words or _holds_choice_lists(counts, number_chunks, decimal):
         content = _interpret_words(chunks, counts, plain_count, is_named)
         # A named column with both numbers and words goes on, so that its first word is reported.
         is_named_mixture = is_named and number_count and words
@@ -117,6 +117,8 @@ def interpret_column(
         as_words = _interpret_words(chunks, counts, 0, is_named)
         if as_words.is_two_valued:
             return as_words
+    if is_mostly_words:
+        content = content._replace(type=TEXT)
     assert content.values is not None
     if not content.bad_cell and np.isinf(content.values).any():
         content = content._replace(bad_cell=(int(np.isinf(content.values).argmax()), "Inf"))
@@ -158,7 +160,7 @@ def code_by_order(
 def _describe_coding(code_of: Mapping[str, int]) -> str:
     """Return a phrase such as "as no = 0, yes = 1". A long list loses its middle."""
     codes = [f"{level} = {code}" for level, code in code_of.items()]
-    if len(codes) > _MAX_ANSWERS:
+    if len(codes) > spelling.MAX_ANSWERS:
         codes[2:-1] = ["..."]
     return "as " + ", ".join(codes)
 
@@ -255,7 +257,7 @@ def _parse_anchors(words: list[str], has_numbers: bool) -> dict[str, tuple[int, 
 
     Each point has a wording of its own, which sets `5 (Very calm)` apart from `5 (months)`.
     """
-    if len(words) > 2 * _MAX_ANSWERS:  # This allows for two spellings of each.
+    if len(words) > 2 * spelling.MAX_ANSWERS:  # This allows for two spellings of each.
         return {}
     parsed = {text: spelling.parse_anchor(text) for text in words}
     anchors = {text: anchor for text, anchor in parsed.items() if anchor}
@@ -343,7 +345,7 @@ def _interpret_words(
     if content.type in (dates.DATES, dates.TIMES):
         return _add_date_values(content, chunks, words) if is_named else content
 
-    if content.type == TEXT and len(counts) <= min(_MAX_ANSWERS, counts.total() // 2):
+    if content.type == TEXT and len(counts) <= min(spelling.MAX_ANSWERS, counts.total() // 2):
         content = content._replace(answer=max(words, key=counts.__getitem__, default=""))
 
     # Beside a single word such as "some", a text such as "None" is the other answer.

@@ -16,7 +16,7 @@ from familywise.grammar import names
 from familywise.parsed import ReadOptions
 from familywise.rawdata import column_names
 from familywise.rawdata.header import Preview, make_preview, take_first_rows
-from familywise.rawdata.spelling import is_word, parse_values
+from familywise.rawdata.spelling import MAX_ANSWERS, is_word, parse_values
 
 _LARGE_BYTES = 1_000_000  # A smaller text that is at all irregular can afford the table reader.
 _COMMON_SEPARATORS = ",;\t"
@@ -56,6 +56,7 @@ _MARKUP_START = re.compile(r"\s*(?:[<{\[\\|]|```)")
 _HEADER_START = re.compile(r'\W*[^\W\d]+\w*"?[,;\t]"?[^\W\d]')
 # Decimals followed by stars, or by a p or n in brackets: .31** or .31 (.02).
 _ANNOTATED_COEFFICIENT = re.compile(r"[.,]\d+\s?(?:[*†]|[(\[][\d.<pnN])")
+_FRACTION = re.compile(r"(?<![\d.,])0?[.,]\d")
 _CORRELATION_WORD = re.compile(r"(?i)[ck]orrela|[ck]ovarian|pearson|spearman|kendall")
 
 
@@ -172,13 +173,33 @@ def looks_like_cases(headers: Sequence[str], columns: Sequence[Sequence[str]]) -
         if values and headers[column] and not column_names.is_identifier(headers[column]):
             measures[column] = values
 
-    if len(measures) < 2 or len(columns[0]) < _MIN_CASES:
+    if (
+        not columns
+        or len(columns[0]) < _MIN_CASES
+        or _has_labels_of_a_table(headers, label_columns)
+    ):
         return False
-    if _has_labels_of_a_table(headers, label_columns):
-        return False
+    if len(measures) < 2:
+        return _has_answers_in_words(headers, columns)
     if any(_ANNOTATED_COEFFICIENT.search("\n".join(texts)) for texts in columns):
         return False
     return _has_values_of_cases(headers, measures, len(columns[0]))
+
+
+def _has_answers_in_words(headers: Sequence[str], columns: Sequence[Sequence[str]]) -> bool:
+    """Whether columns share a few words, such as "Agree", and nothing could be a coefficient."""
+    if _has_statistic_header(headers) or any(
+        _FRACTION.search("\n".join(texts)) for texts in columns
+    ):
+        return False
+    seen: set[str] = set()
+    for texts in columns:
+        words = set(filter(is_word, texts))
+        if len(words) <= min(MAX_ANSWERS, len(texts) // 2):
+            if len(words & seen) > 1:
+                return True
+            seen |= words
+    return False
 
 
 def _has_values_of_cases(

@@ -45,6 +45,8 @@ _MIN_COLUMN_NUMBERS = 4  # A shorter run such as 0, 1, 2 may well be a case.
 _EARLIEST_YEAR, _LATEST_YEAR = 1800, 2200  # Rising numbers between these are taken for years.
 _MIN_SERIES = 3  # Two numbers are always in order, and evenly spaced.
 _MIN_ROWS_FOR_RANGE = 5  # Fewer cases do not show the range of a column.
+_GAPS_TO_STAND_OUT = 2  # A number is no value of a column if it is so many widest gaps outside it.
+_RARE_SHARE = 0.2  # With one decimal, a tenth of the values are whole.
 _IMPORT_ID_COLUMNS = 3  # Qualtrics' row of {"ImportId": ...} shows in its first cells.
 
 # Cells of a header that name nothing. SurveyMonkey puts the last two under a question.
@@ -220,7 +222,7 @@ def _is_header_of_numbers(row: Row, numeric: list[int]) -> bool:
 def _is_series_unlike_cases(row: Row, body: list[Row], numeric: list[int]) -> bool:
     """Whether a row is a series of names such as `2019,2020,2021` or `400,450,500`, and no case.
 
-    Its whole numbers are in order. They are successive years, or far from their columns' values.
+    Its whole numbers are in order. They are evenly spaced years, or unlike the values below them.
     """
     texts = _select_cells(row, numeric)
     if len(texts) < 2 or not all(map(str.isdecimal, texts)) or len(body) < _MIN_ROWS_FOR_RANGE:
@@ -229,16 +231,25 @@ def _is_series_unlike_cases(row: Row, body: list[Row], numeric: list[int]) -> bo
     steps = {later - earlier for earlier, later in pairwise(series)}
     if min(steps) <= 0 <= max(steps):
         return False
-    far_count = 0
+    odd_count = 0
     for column, number in zip(numeric, series):
-        values = spelling.parse_values(
-            text for case in body for text in _select_cells(case, [column])
-        )
-        low, high = min(values, default=number), max(values, default=number)
-        far_count += not 2 * low - high <= number <= 2 * high - low
+        cells = [text for case in body for text in _select_cells(case, [column])]
+        odd_count += _is_unlike_values(number, spelling.parse_values(cells))
+    is_even = len(series) >= _MIN_SERIES and len(steps) == 1
     if min(series) > _EARLIEST_YEAR and max(series) < _LATEST_YEAR:
-        return far_count > len(series) / 2 or (len(series) >= _MIN_SERIES and steps in ({1}, {-1}))
-    return len(series) >= _MIN_SERIES and len(steps) == 1 and far_count == len(series)
+        return is_even or odd_count > len(series) / 2
+    return is_even and odd_count == len(series)
+
+
+def _is_unlike_values(number: float, values: list[float]) -> bool:
+    """Whether a whole number stands out from a column, by its size or because it is whole."""
+    distinct = sorted(set(values))
+    if len(distinct) < 2:
+        return False
+    widest_gap = max(later - earlier for earlier, later in pairwise(distinct))
+    distance = max(distinct[0] - number, number - distinct[-1])
+    whole_share = sum(value.is_integer() for value in values) / len(values)
+    return distance > _GAPS_TO_STAND_OUT * widest_gap or whole_share < _RARE_SHARE
 
 
 # Naming the columns

@@ -14,6 +14,7 @@ from familywise.values import MINUS_SIGNS, MISSING, find_number
 PLAIN_MISSING = frozenset(
     ["", "NA", "N/A", "NaN", "nan", ".", "<NA>", "NaT", "NULL", "#N/A", "#NULL!"]
 )
+MAX_ANSWERS = 12  # A rating scale has up to 11 points, and perhaps a "Don't know".
 _MISSING_MARK = re.compile(
     rf"[-{MINUS_SIGNS}_]*"  # nothing, or dashes
     r"|\.[a-z_]"  # Stata's and SAS's special missing values

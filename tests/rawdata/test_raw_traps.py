@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import polars
 import pyarrow as pa
 import pyreadstat
 import pytest
@@ -121,6 +122,12 @@ def test_a_rare_line_end_inside_a_comment_splits_no_row(character, case):
     assert (family.n, family.r[0]) == (len(X), pytest.approx(R))
 
 
+def test_a_ctrl_z_in_a_comment_of_several_lines_does_not_end_the_file():
+    comments = ["fine"] * len(X)
+    comments[9] = '"so\nso\x1aso"'
+    assert read(make_text(",", x=X, comment=comments, y=Y)).n == len(X)
+
+
 def test_rare_line_ends_and_the_padding_of_dos_still_end_lines():
     text = make_text(",", x=X, y=Y)
     for data in text.replace("\n", "\u2028"), text + "\x1a\x1arest", text.strip() + "\x1arest":
@@ -146,11 +153,18 @@ def test_a_very_long_quoted_cell_is_one_cell():
     assert (family.n, family.r[0]) == (len(X), pytest.approx(R))
 
 
-@pytest.mark.parametrize("names", ["2019 2020 2021", "2020 2010 1990", "400 450 500"])
+@pytest.mark.parametrize(
+    "names", ["2019 2020 2021", "2020 2010 1990", "400 450 500", "2010 2015 2020"]
+)
 def test_a_series_of_numbers_above_the_cases_is_the_header(names):
     family = read(make_text(",", **dict(zip(names.split(), [X, Y, X[::-1]]))), shape="raw")
     assert (family.n, family.r[0]) == (len(X), pytest.approx(R))
     assert "--header 0" in join_notes(family)
+
+
+def test_whole_numbers_above_fractions_are_the_header():
+    columns = {"1": [x / 7 for x in X], "2": [y / 0.7 for y in Y], "3": [y / 0.9 for y in Y]}
+    assert read(make_text(",", **columns), shape="raw").n == len(X)
 
 
 def test_a_first_case_that_happens_to_rise_is_no_header():
@@ -259,7 +273,6 @@ def test_an_ordered_factor_of_r_counts_in_its_order():
 
 def make_tables():
     """Return the same data, with an ordered factor and a null, from pandas, polars and pyarrow."""
-    polars = pytest.importorskip("polars")
     numbers = {"sleep": [*X, 5], "age": [*X[::-1], 7]}
     frame = pd.DataFrame({**numbers, "calm": pd.Categorical([*ANSWERS, None], WORDS, ordered=True)})
     calm = polars.Series([*ANSWERS, None], dtype=polars.Enum(WORDS))
@@ -288,7 +301,7 @@ def test_a_control_with_unordered_categories_becomes_dummy_variables(name):
 
 
 def test_a_control_needs_its_category_and_not_too_many_of_them():
-    assert read(make_text(x=X, y=Y, g=["", *"abc" * 5]), control=["g"]).n == 15
+    assert read(make_text(x=X, y=Y, g=["", *"ab3" * 5]), control=["g"]).n == 15
     with pytest.raises(InputError, match="g has 16 categories"):
         read(make_text(x=X, y=Y, g=[f"case {x}" for x in X]), control=["g"])
 
@@ -304,15 +317,14 @@ def test_a_label_wins_over_a_position():
 
 
 def test_a_polars_table_may_hold_correlations_or_be_lazy():
-    polars = pytest.importorskip("polars")
     frame = polars.DataFrame({"sleep": X, "mood": Y, "age": X[::-1]})
     assert read_family(frame.corr(), n=16).r[0] == pytest.approx(R)
+    assert list(read_family(polars.Series([0.1, 0.3])).r) == [0.1, 0.3]
     with pytest.raises(InputError, match="collect"):
         read_family(frame.lazy())
 
 
 def test_a_polars_table_needs_no_pandas():
-    pytest.importorskip("polars")
     script = (
         "import sys; sys.modules['pandas'] = None; import familywise, polars;"
         f"frame = polars.DataFrame(dict(x={X}, y={Y}, word={ANSWERS}));"
@@ -330,6 +342,11 @@ SURVEY = make_text(age=X, wave=[1] * 16, PSS1=ANSWERS, PSS2=ANSWERS[::-1])
 def test_answers_in_words_are_named_as_the_cause(columns):
     with pytest.raises(InputError, match="PSS1, PSS2 hold words such as"):
         read(SURVEY, columns=columns)
+
+
+def test_a_file_of_nothing_but_answers_in_words_is_raw_data():
+    with pytest.raises(InputError, match="q1, q2 hold words such as"):
+        read(make_text(",", q1=ANSWERS, q2=ANSWERS[::-1]))
 
 
 @pytest.mark.parametrize("flags", ["", "--exclude wave", "--columns 'PSS*'"])
