@@ -18,7 +18,7 @@ from familywise.errors import InputError, NothingToTestError
 from familywise.family import Column, Family, FamilyOptions, Variables, add_notes
 from familywise.messages import format_count, join_names, make_printable, quote
 from familywise.parsed import Cases, LazyColumns, LoadedColumn, Pairs, SourceInfo
-from familywise.rawdata import advice
+from familywise.rawdata import advice, spelling
 from familywise.results import Progress
 from familywise.selection import find_explicit_positions, find_positions, select_pairs
 from familywise.stats import correlations
@@ -333,10 +333,7 @@ def _select_columns(cases: Cases, family_options: FamilyOptions, source: str) ->
         dummies = _make_dummies(names[position], *cases.levels(position))
         control_names += [names[position]] * dummies.shape[1]
         control_values = np.hstack([control_values, dummies])
-        notes.append(
-            f"{names[position]} has {dummies.shape[1] + 1} categories with no order, so it is held "
-            f"constant with {format_count(dummies.shape[1], 'dummy variable')}"
-        )
+        notes.append(_describe_dummies(names[position], dummies.shape[1]))
     size = f"{format_count(loaded.cases, 'case')} and {format_count(len(used), 'variable')}"
     return _SelectedData(
         info=cases.info._replace(
@@ -388,6 +385,13 @@ def _make_dummies(name: str, categories: list[str], index_of_case: Positions) ->
     dummies: Floats = (index_of_case[:, None] == np.arange(1, count)).astype(float)
     dummies[index_of_case < 0] = np.nan
     return dummies
+
+
+def _describe_dummies(name: str, count: int) -> str:
+    return (
+        f"{name} has {count + 1} categories, so it is held constant with "
+        f"{format_count(count, 'dummy variable')}, which take no account of any order"
+    )
 
 
 def _describe_answers_in_words(columns: dict[int, LoadedColumn], names: Sequence[str]) -> str:
@@ -471,7 +475,7 @@ def _check_for_bad_cells(columns: dict[int, LoadedColumn], names: Sequence[str])
 
     texts = dict.fromkeys(text for _, text in bad_cells.values())
     hints = ["correct such cells"]
-    if any(" " in text for text in texts):
+    if any(" " in text and spelling.is_word(text) for text in texts):
         hints.append("have a survey tool export numeric values in place of choice text")
     codes = [text for text in texts if not _NOT_A_MISSING_CODE.search(text)]
     if codes:

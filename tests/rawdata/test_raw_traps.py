@@ -13,6 +13,8 @@ import pyarrow as pa
 import pyreadstat
 import pytest
 import xlsxwriter
+import xlwt
+from odf import opendocument, table
 from scipy import stats
 from support import FILES, call, read
 
@@ -54,6 +56,11 @@ def test_a_stray_decimal_comma_does_not_decide_for_other_columns():
     pay = [y * 400 for y in Y]
     family = read(make_text(x=X, pay=[f"{p:,}" for p in pay], z=["12,5", *X[1:]]))
     assert family.r[0] == pytest.approx(R)
+
+
+def test_a_guess_about_each_mark_is_noted():
+    notes = join_notes(read(make_text(x=X, y=["1.234", "2,345", *(y * 100 for y in Y[2:])])))
+    assert "'1.234' as 1234 and '2,345' as 2345" in notes
 
 
 def test_three_decimals_beside_fewer_are_still_decimals():
@@ -182,14 +189,48 @@ def test_a_filter_says_how_many_cases_it_would_remove():
     assert family.n == 16 and "It would remove 3 of 16 cases" in join_notes(family)
 
 
-def test_hidden_rows_are_used_and_counted():
-    file = io.BytesIO()
+ROWS = [("sleep", "mood"), *zip(X, Y)]
+
+
+def write_xls_with_hidden_rows(file):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("data")
+    for row, cells in enumerate(ROWS):
+        sheet.row(row).hidden = row in (3, 7)
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    book.save(file)
+
+
+def write_ods_with_hidden_rows(file):
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="data")
+    for index, cells in enumerate(ROWS):
+        row = table.TableRow(visibility="filter" if index in (3, 7) else "visible")
+        for cell in cells:
+            content = {"valuetype": "float", "value": cell}
+            if index == 0:
+                content = {"valuetype": "string", "stringvalue": cell}
+            row.addElement(table.TableCell(**content))
+        sheet.addElement(row)
+    book.spreadsheet.addElement(sheet)
+    book.write(file)
+
+
+def write_xlsx_with_hidden_rows(file):
     with xlsxwriter.Workbook(file) as book:
         sheet = book.add_worksheet()
         sheet.write_column(0, 0, ["sleep", *X])
         sheet.write_column(0, 1, ["mood", *Y])
         for row in 3, 7, 40:
             sheet.set_row(row, options={"hidden": True})
+
+
+@pytest.mark.parametrize(
+    "write", [write_xls_with_hidden_rows, write_ods_with_hidden_rows, write_xlsx_with_hidden_rows]
+)
+def test_hidden_rows_are_used_and_counted(write):
+    file = io.BytesIO()
+    write(file)
     family = read(file.getvalue())
     assert family.n == 16 and "hides 2 of its 16 cases" in join_notes(family)
 
