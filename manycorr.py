@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import sys
+import warnings
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
-from familywise import __version__, startup, values
+from familywise import __version__, extras, sources, startup, values
 from familywise.analysis import Analysis
-from familywise.errors import InputError, MissingLibraryError
+from familywise.errors import InputError, MissingLibraryError, VerdictWarning
 from familywise.family import Family
 from printers import devices
 from printers.devices import DeviceError
@@ -20,6 +22,11 @@ from printers.terminal.arguments import parse_arguments
 from printers.terminal.choose_printer import ask_for_printer
 from printers.terminal.keyboard import GoBack, Keyboard
 from printers.terminal.options import Options
+
+if TYPE_CHECKING:
+    from printers.terminal.result import Result
+
+__all__ = ["InputError", "MissingLibraryError", "VerdictWarning", "analyze", "main"]
 
 # Exit statuses. The last two are what a shell gives for SIGINT and SIGPIPE.
 DEVICE_FAILED = 1
@@ -59,7 +66,8 @@ def report_on_family(
         options = ask_for_printer(keyboard, options)  # 106
         console.say()  # 120
 
-    analysis, report = start_report(family, options, on_monitor=on_monitor)
+    analysis = start_analysis(family, options)
+    report = start_report(family, options, analysis, on_monitor=on_monitor)
     monitor = outputs.Monitor(keyboard, options, is_on=on_monitor)
     monitor.clear()  # 110
     monitor.show(report.opening())
@@ -129,22 +137,104 @@ def run_batch(options: Options) -> None:
         keyboard = inputs.open_keyboard()
     family = inputs.settle_sample_size(family, options.n, keyboard)
     console.note(*family.notes, *options.notes)
-    analysis, report = start_report(family, options)
-    if options.is_testing:
-        for alpha in options.alphas or options.report.alphas:
-            report.add(analysis.run(alpha))
+    report = complete_report(family, options, start_analysis(family, options))
     outputs.deliver_report(report, options)
 
 
-def start_report(
-    family: Family, options: Options, *, on_monitor: bool = False
-) -> tuple[Analysis, Layout]:
-    """Do the work that does not depend on alpha. Return it, and the empty report."""
+def start_analysis(family: Family, options: Options) -> Analysis:
+    """Do the work that does not depend on alpha."""
     with progress.show_bar("Testing") as advance:
-        analysis = Analysis(family, options.plan, advance)
-    style = options.make_style(on_monitor=on_monitor)
+        return Analysis(family, options.plan, advance)
+
+
+def start_report(
+    family: Family, options: Options, analysis: Analysis, *, on_monitor: bool = False
+) -> Layout:
+    """Return the report with no alpha in it yet."""
     make_layout = load_layout(options.report, options.format)
-    return analysis, make_layout(family, options.plan, analysis.p_values, style)
+    style = options.make_style(on_monitor=on_monitor)
+    return make_layout(family, options.plan, analysis.p_values, style)
+
+
+def complete_report(family: Family, options: Options, analysis: Analysis) -> Layout:
+    """Return the report on every alpha that the flags give, or else on the report's usual ones."""
+    report = start_report(family, options, analysis)
+    if options.is_testing:
+        for alpha in options.alphas or options.report.alphas:
+            report.add(analysis.run(alpha))
+    return report
+
+
+def analyze(source: Any = None, n: int | None = None, **keywords: Any) -> Result:
+    """Test all the correlations of a data set or a table, and correct for their number.
+
+    This runs the same code as the command. The default is Holm's procedure at .05.
+
+    Parameters
+    ----------
+    source : DataFrame, array, list or path
+        Raw data with a row for each case, a table or list of coefficients, or a file that the
+        command reads, such as a study file. A table may be of pandas, polars or pyarrow.
+    n : int, optional
+        The sample size, if the source does not give it.
+    **keywords
+        The command's flags, with underscores. A flag that takes several values takes a list.
+
+        - How to read: sample, shape, sheet, table, triangle, header, missing, m
+        - Which pairs: columns, exclude, against, by, listwise, family_size
+        - Which test: coefficient, control, controlled, alternative, alpha, procedure, resamples,
+          seed, exact, intervals, unadjusted_intervals
+        - How to show it: report, title, decimals, decimal_comma, table_number
+
+    Returns
+    -------
+    Result
+        It prints as an APA table, and has `significant`, `notes`, `to_frame()` and `save()`.
+
+    Raises
+    ------
+    InputError
+        If a keyword is not valid, or if the source cannot be read without doubt.
+    MissingLibraryError
+        If the extra `stats` is not installed.
+
+    Warns
+    -----
+    VerdictWarning
+        If a verdict may be wrong, as when one case decides it.
+
+    Examples
+    --------
+    >>> import manycorr
+    >>> result = manycorr.analyze(sample="simulated", columns=["Sleep", "Stress", "Exercise"])
+    >>> result.significant
+    [('Sleep', 'Stress')]
+    """
+    from printers.terminal.keywords import name_keywords_in_errors, parse_keywords
+    from printers.terminal.result import Result
+
+    analyses: dict[str, Analysis] = {}  # by plan, so that showing or saving repeats no resampling
+
+    def make_report(options: Options) -> Layout:
+        assert options.family
+        plan = repr(options.plan._replace(seed=None))  # The first seed holds for all reports.
+        if plan not in analyses:
+            analyses[plan] = start_analysis(options.family, options)
+        return complete_report(options.family, options, analyses[plan])
+
+    with name_keywords_in_errors():
+        options = parse_keywords(source, {"n": n, **keywords})
+        extras.require("analyze()", "numpy", "scipy")
+        if options.file or options.sample:
+            family = inputs.read_from_flags(options)
+        else:
+            family_options = options.make_family_options(options.m)
+            family = sources.load_object(source, options.read_options, family_options)
+        family = inputs.settle_sample_size(family, options.n, keyboard=None)
+        result = Result(options.copy_with(family=family), make_report)
+    for warning in result.warnings:
+        warnings.warn(warning, VerdictWarning, stacklevel=2)
+    return result
 
 
 def run_simulation(options: Options) -> None:

@@ -40,3 +40,7 @@ class MissingLibraryError(ImportError):
     """A feature needs an extra. The message gives the command that installs it."""
 
     modules: tuple[str, ...] = ()  # those that are missing
+
+
+class VerdictWarning(UserWarning):
+    """A verdict of `manycorr.analyze` may be wrong. The message says why, and what to do."""

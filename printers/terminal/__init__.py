@@ -1,1 +1,1 @@
-"""The command line, the questions, the keyboard and the messages on the screen."""
+"""Talking with the user: flags, questions and messages, and their counterparts in Python."""

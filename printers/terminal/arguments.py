@@ -32,12 +32,12 @@ def parse_arguments(arguments: Sequence[str]) -> Options:
         parser.error(_explain_unknown(unknown, options.command))
     options.procedures = list(dict.fromkeys(options.procedures))
     if not (options.help or options.version):
-        options = _add_study_file(options)
+        options = add_study_file(options)
         check_conflicts(options)
     return options
 
 
-def _add_study_file(options: Options) -> Options:
+def add_study_file(options: Options) -> Options:
     """Return the options with those of the study file, if the source is one."""
     path = sources.find_sample(options.sample) if options.sample else options.file
     if not path or not sources.is_study_file(path):
