@@ -9,13 +9,16 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise, takewhile
 
 from familywise.formats.aligned_lines import (
     Line,
     Phrase,
     Segment,
+    attach_minus_signs,
     find_segments,
     is_decimal,
+    is_rest_of_name,
     join_close_words,
     propose_header_splits,
     split_rows_into_phrases,
@@ -43,6 +46,7 @@ def split_aligned_text(lines: list[str], span: range) -> Iterator[Part]:
         if isinstance(part, str):
             yield part
             continue
+        attach_minus_signs(part)
         rows = _split_evenly(part, _split_at_wide_gaps) or _split_evenly(part, _split_at_spaces)
         if rows:
             yield Grid(rows, lines, is_spaced=True)
@@ -147,10 +151,13 @@ class _UnevenTable:
                 break
         for line, cells in zip(self._value_lines, body):
             cells_by_line[line.number] = cells
-        return [
-            Row(line.number, cells_by_line.get(line.number) or [line.text])
-            for line in self._segment.above + self._segment.body
-        ]
+        lines = list(self._segment.above + self._segment.body[:1])
+        for above, line in pairwise(self._segment.body):
+            if is_rest_of_name(line, above) and cells_by_line[above.number][0]:
+                cells_by_line[above.number][0] += f" {line.text}"
+            else:
+                lines.append(line)
+        return [Row(line.number, cells_by_line.get(line.number) or [line.text]) for line in lines]
 
     def _fit_header(self, line: Line) -> CellRows | None:
         """Return the header and the rows under it, or None if this line does not fit as header."""
@@ -162,9 +169,11 @@ class _UnevenTable:
         fits: list[CellRows | None] = []
         if self.is_aligned:
             fits += [_fit_header_by_position(header, self._phrases) for header in headers]
+        if self.is_aligned and line.has_wide_gap:
+            fits.append(_fit_header_by_nearness(join_close_words(line.words), self._phrases))
         if self.is_aligned or line.has_wide_gap:
             fits.append(_fit_header_by_words(line, self._value_lines))
-        fits += [_fit_header_by_count(header, self._cells) for header in headers]
+        fits += [_fit_header_by_count(header, self._cells, indent_of_rows) for header in headers]
         return next(filter(None, fits), None)
 
     def _list_row_names(self, header: Line) -> list[str]:
@@ -267,6 +276,38 @@ def _fit_header_by_position(header: list[Phrase], body: list[list[Phrase]]) -> C
     return table if any(column_names[1:]) and not unnamed else None
 
 
+def _fit_header_by_nearness(header: list[Phrase], body: list[list[Phrase]]) -> CellRows | None:
+    """Return the header and the rows, with each value under the nearest name, if that fills a row.
+
+    In the text of a PDF the columns are ragged, so that a short value may overlap no other.
+    """
+    labels = [list(takewhile(lambda phrase: is_text_cell(phrase.text), row)) for row in body]
+    values = [row[len(row_labels) :] for row, row_labels in zip(body, labels)]
+    label_cells = _place_by_position(labels)
+    width = max(map(len, values))
+    if not label_cells or not label_cells[0] or width < 2:
+        return None
+    end_of_labels = max(phrase.end for row in labels for phrase in row)
+    corner, column_names = header[:-width], header[-width:]
+    if len(column_names) < width or column_names[0].start < end_of_labels:
+        return None
+    if len(corner) > len(label_cells[0]) or any(name.start >= end_of_labels for name in corner):
+        return None
+
+    table = []
+    for cells, row in zip(label_cells, values):
+        value_cells = [""] * width
+        for value in row:
+            gaps = [max(name.start - value.end, value.start - name.end) for name in column_names]
+            column = gaps.index(min(gaps))
+            if value_cells[column] or is_text_cell(value.text):
+                return None
+            value_cells[column] = value.text
+        table.append(cells + value_cells)
+    blanks = [""] * (len(label_cells[0]) - len(corner))
+    return [[name.text for name in corner] + blanks + [name.text for name in column_names], *table]
+
+
 def _fit_header_by_words(header: Line, body: list[Line]) -> CellRows | None:
     """Return the header and the rows if single words line up in more than two named columns.
 
@@ -289,14 +330,17 @@ def _fit_header_by_words(header: Line, body: list[Line]) -> CellRows | None:
     return table if are_all_named and are_all_used and len(starts) > 2 else None
 
 
-def _fit_header_by_count(header: list[Phrase], rows: CellRows) -> CellRows | None:
+def _fit_header_by_count(
+    header: list[Phrase], rows: CellRows, indent_of_rows: int
+) -> CellRows | None:
     """Return the header and the rows if the header has about one name for each column."""
     column_names = [phrase.text for phrase in header]
     width = max(map(len, rows))
     label_columns = _count_label_columns(rows)
     is_numbered = names.parse_bare_number(column_names[-1]) is not None
     # The corner is the part of the header that is above the names of the rows.
-    if header[0].start > 0:
+    is_named_corner = is_numbered and names.is_named(column_names[0], names.CORNER)
+    if header[0].start > indent_of_rows and not is_named_corner:
         has_corner = False
     elif is_numbered:
         has_corner = is_text_cell(column_names[0]) and not names.is_summary(column_names[0])

@@ -30,6 +30,7 @@ from familywise.grammar.cells import (
     parse_cell,
 )
 from familywise.grammar.prose import is_code, is_prose
+from familywise.values import MINUS_SIGNS
 
 _MAX_LINES_ABOVE = 4  # the titles and the header of a table; earlier lines are prose
 _MAX_LINES_BETWEEN_ROWS = 3  # section titles and the rest of long names; more end the table
@@ -57,6 +58,9 @@ _DECIMAL_PART = re.compile(r"[.,·]\d")
 _FRACTION = re.compile(r"(?<![1-9])[.,]\d")
 _SPACES_IN_EXPONENT = re.compile(r"(?<=\de[-+]) +(?=\d)")
 _UNDER_HEADER = re.compile(r"(?:\s*<\w+>)+|(?:\s*_{3,})+")  # a tibble's types, Mplus's underlines
+# A banner that is drawn with characters, or the raised stars of a PDF on a line of their own.
+_ORNAMENT = re.compile(r"(?=.*[*∗†/]|.*_.*_)[\W_]+")
+_ABSOLUTE_VALUE = re.compile(r"(?<=[^\W\d] )\|(\d*[.,]\d+)\|(?= [^\s\d]|[.,;)])")  # `above |.40|`
 _OTHER_OUTPUT = re.compile(
     r"""^(?!.*\(\w\ ?=) [^(]* =               # an equation
       | ^\s*\[\d+\] | ^Signif                 # R's vector, and its key to the stars
@@ -177,6 +181,8 @@ def find_segments(lines: list[str], span: range) -> Iterator[Segment | str]:
         text = _clean_line(lines[index])
         if is_rule(lines[index]) or _UNDER_HEADER.fullmatch(text):
             continue
+        if _ORNAMENT.fullmatch(text[:_EXAMINED_CHARACTERS].strip()):
+            continue
         if not text:
             builder.add_blank_line()
             continue
@@ -257,6 +263,8 @@ class _SegmentBuilder:
 
 def _clean_line(line: str) -> str:
     """Remove Stata's bar after the names and pandas' final backslash. Fix a tibble's `e- 5`."""
+    if "|" in line:
+        line = _ABSOLUTE_VALUE.sub(r"\1", line)
     line = line.expandtabs().replace("|", " ").rstrip().removesuffix("\\").rstrip()
     return _SPACES_IN_EXPONENT.sub(lambda spaces: "0" * len(spaces[0]), line)
 
@@ -283,7 +291,7 @@ def _is_sentence(line: Line) -> bool:
     if len(line.values) == 1 and word_count > _MAX_WORDS_WITH_ONE_VALUE:
         return True
     kinds = [parse_cell(word.text).kind for word in line.values]
-    return kinds.count(TEXT) > kinds.count(NUMBER) or last_word[-1] in ":;"
+    return kinds.count(TEXT) > kinds.count(NUMBER) or last_word.endswith((":", ";"))
 
 
 def _is_numbered_header(line: Line, last_column_number: int, table: Segment) -> bool:
@@ -329,6 +337,8 @@ def _is_new_header(line: Line, table: Segment, row_below: Line, is_after_blank: 
     """Return whether a line is a header, and not a section's title or the rest of a long name."""
     if len(line.whole_numbers) > 1 or any(line.text == above.text for above in table.above):
         return True
+    if _continues_numbering(row_below, table) or is_rest_of_name(line, table.body[-1]):
+        return False
     reaches_over_values = line.words[-1].end > row_below.values[0].start
     is_set_off = line.has_wide_gap or line.indent > row_below.indent + 1
     if reaches_over_values and is_set_off:
@@ -338,6 +348,25 @@ def _is_new_header(line: Line, table: Segment, row_below: Line, is_after_blank: 
     if is_after_blank and has_word_per_column:
         return True
     return len(row_below.values) == len(row_below.words) == len(line.words)
+
+
+def _continues_numbering(row: Line, table: Segment) -> bool:
+    """Return whether the row is named like `5. Income`, and the last row of values like `4. Pay`."""
+    last_row = next(line for line in reversed(table.body) if line.has_values)
+    if not all(line.words[0].text.endswith((".", ")")) for line in (last_row, row)):
+        return False
+    return names.are_consecutive(
+        [names.parse_bare_number(line.words[0].text) for line in (last_row, row)]
+    )
+
+
+def is_rest_of_name(line: Line, row_above: Line) -> bool:
+    """Return whether the line is only words, which hang under the name of the row above."""
+    if line.has_values or line.has_wide_gap or not row_above.has_values:
+        return False
+    name = next(_split_names_and_values(row_above.words))
+    is_hanging = name.start < line.indent < name.end
+    return is_hanging and is_text_cell(name.text) and line.text[:1].islower()
 
 
 def _is_text_under_bare_values(row: Line, table: Segment) -> bool:
@@ -372,6 +401,54 @@ def _is_aligned_with_table(row: Line, table: Segment) -> bool:
         if any(word.overlaps(row.values[0]) for word in words):
             return True
     return False
+
+
+# Minus signs that are set apart from their numbers
+
+
+def attach_minus_signs(segment: Segment) -> None:
+    """Make one word of each `- .24`, unless the table shows that such dashes are cells."""
+    rows = [line for line in segment.body if line.has_values]
+    loose = [(row, index) for row in rows for index in _find_loose_dashes(row)]
+    if not loose or _are_dashes_cells(rows[:_SAMPLE_ROWS], loose[:_SAMPLE_ROWS]):
+        return
+    for row, index in reversed(loose):
+        dash, number = row.words[index : index + 2]
+        row.words[index : index + 2] = [Phrase(dash.start, number.end, dash.text + number.text)]
+        vars(row).pop("values", None)  # It is cached, and has changed.
+
+
+def _is_dash(word: Phrase) -> bool:
+    return len(word.text) == 1 and word.text in "-" + MINUS_SIGNS
+
+
+def _find_loose_dashes(row: Line) -> Iterator[int]:
+    """Yield the index of each dash that is nearer to the number after it than to the word before."""
+    for index in range(1, len(row.words) - 1):
+        dash = row.words[index]
+        if _is_dash(dash):
+            before, after = row.words[index - 1], row.words[index + 1]
+            is_unsigned = is_decimal(after.text) and after.text[0] in "0.,"
+            if is_unsigned and _is_set_apart(before, dash) and not _is_set_apart(dash, after):
+                yield index
+
+
+def _are_dashes_cells(rows: list[Line], loose: list[tuple[Line, int]]) -> bool:
+    """Return whether the dashes are a diagonal, missing values, or separators after names."""
+    dashes = [[word.start for word in row.words if _is_dash(word)] for row in rows]
+    if len(rows) > 1 and all(dashes):
+        firsts = [starts[0] for starts in dashes]
+        is_diagonal = all(len(starts) == 1 for starts in dashes) and firsts == sorted(set(firsts))
+        have_one_value = all(sum(is_decimal(word.text) for word in row.words) == 1 for row in rows)
+        if is_diagonal or (have_one_value and len(set(firsts)) == 1):
+            return True
+    # A dash has a column of its own if a number stands under it, but not under the next word.
+    numbers = [word for row in rows for word in row.words if is_decimal(word.text)]
+    return any(
+        number.overlaps(row.words[index]) and not number.overlaps(row.words[index + 1])
+        for row, index in loose
+        for number in numbers
+    )
 
 
 # Grouping words into phrases

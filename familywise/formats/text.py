@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from familywise.formats.aligned_columns import split_aligned_text
 from familywise.formats.delimited import (
@@ -14,6 +14,7 @@ from familywise.formats.delimited import (
     take_sample_lines,
 )
 from familywise.formats.grid import Grid, Part
+from familywise.grammar.cells import has_number
 
 _PARAGRAPH_SAMPLE_LINES = 60  # enough of a paragraph to tell its separator
 _MIN_ALIGNED_VALUES = 3  # fewer values in a run of comments do not make a table
@@ -38,6 +39,14 @@ _ARRAY_LINE = re.compile(
 )
 _ARRAY_PUNCTUATION = re.compile(r"array\(|[\[\]),]")
 _LINE_OF_INTERVALS = re.compile(r" *(?:\[[^\[\],]+,[^\[\],]+\] *)+")
+
+# The grid tables of pandoc and reStructuredText have a rule after each row.
+_GRID_TABLE = re.compile(r"^(?:\+[-=:+]+\+ *\n(?:\|.*\n)+){3,}(?=\+[-=:+]+\+)", re.M)
+_GRID_RULE = re.compile(r"^(\+.*)\n", re.M)
+_RAISED_STARS = re.compile(r"\^((?:\\?\*)+)\^")
+
+_LATEX_ROW = re.compile(r"^[^&\n]*&.*\\\\(?: *\\\w+\S*)? *$", re.M)
+_MIN_LATEX_ROWS = 2
 
 # Stata's esttab writes each cell as `=".31"`, to keep a spreadsheet from changing it.
 _FORMULA_START = re.compile(r'(?:^|(?<=[,;\t]))="', re.M)
@@ -93,6 +102,8 @@ def remove_decoration(text: str) -> str:
         if is_one_line:
             text = _BETWEEN_ARRAY_ROWS.sub("]\n[", text)
         text = _ARRAY_LINE.sub(_blank_array_punctuation, text)
+    if "+\n|" in text:
+        text = _GRID_TABLE.sub(_unwrap_grid_table, text)
     if '="' in text:
         text = _FORMULA_START.sub('"', text)
     if "&" in text:
@@ -127,3 +138,36 @@ def _blank_array_punctuation(match: re.Match[str]) -> str:
     if _LINE_OF_INTERVALS.fullmatch(line):
         return line
     return _ARRAY_PUNCTUATION.sub(lambda mark: " " * len(mark[0]), line)
+
+
+def _unwrap_grid_table(match: re.Match[str]) -> str:
+    """Put each row of a grid table on one line. Rules replace its other lines, to keep the count."""
+    _, *pieces = _GRID_RULE.split(match[0])
+    lines = []
+    for rule, row in zip(pieces[::2], pieces[1::2]):
+        row_lines = [_split_grid_line(line) for line in row.rstrip("\n").split("\n")]
+        if any(map(has_number, row_lines[1:])):  # Then each line is a row of its own.
+            lines += [rule, row.rstrip("\n")]
+            continue
+        cells = [" ".join(parts).strip() for parts in zip_longest(*row_lines, fillvalue="")]
+        if not cells[0]:  # An empty corner may span several columns.
+            cells = [""] * (rule.count("+") - 1 - len(cells)) + cells
+        lines += [rule, f"| {' | '.join(cells)} |", *[rule] * (len(row_lines) - 1)]
+    return "\n".join(lines) + "\n"
+
+
+def _split_grid_line(line: str) -> list[str]:
+    """Split a line of a grid table, without the marks for an indented or a raised text."""
+    cells = _RAISED_STARS.sub(r"\1", line).strip().removesuffix("|").split("|")[1:] or [""]
+    return [text.strip().removeprefix("> ") for text in cells]
+
+
+def enclose_latex_rows(text: str) -> str | None:
+    """Return a LaTeX table if the text is only the rows of one, as in a file made for \\input."""
+    if "\\\\" not in text or "\\begin{" in text:
+        return None
+    row_count = len(_LATEX_ROW.findall(text))
+    lines_with_decimals = sum(1 for line in text.split("\n") if _DECIMAL_PART.search(line))
+    if row_count < max(_MIN_LATEX_ROWS, lines_with_decimals / 2):
+        return None
+    return f"\\begin{{tabular}}{{l}}{text}\n\\end{{tabular}}"

@@ -104,7 +104,6 @@ _REMARK = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _COUNT_WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,. ]\d{3}){1,4}")
-_COUNT_WITH_THREE_ZEROS = re.compile(r"\d\d+\.000")
 _NON_DIGIT = re.compile(r"\D")
 _DECIMAL_PLACES = re.compile(r"[.,·](\d+)")
 
@@ -211,12 +210,27 @@ def _read_sample_size(df: str | None, aside: str) -> int | None:
     return n
 
 
-def parse_size_cell(text: str) -> int | None:
-    """Parse a count of cases, or return None. `1,205` and `1.205` are 1205; `205.000` is 205."""
-    if _COUNT_WITH_THOUSANDS.fullmatch(text) and not _COUNT_WITH_THREE_ZEROS.fullmatch(text):
+def parse_size_cell(text: str, decimal_mark: str = "") -> int | None:
+    """Parse a count of cases, or return None. `1,205` and `1.205` are 1205.
+
+    `6.000` is 6 if the point is the `decimal_mark` of its table, and 6000 if the comma is.
+    """
+    if _COUNT_WITH_THOUSANDS.fullmatch(text):
+        whole, mark, zeros = text[:-4], text[-4], text[-3:]
+        # With no other sign, 205.000 is likelier to be 205 than 205 thousand.
+        is_decimal = mark == decimal_mark if decimal_mark else mark == "." and len(whole) > 1
+        if is_decimal and zeros == "000" and whole.isdigit():
+            return int(whole)
         return int(_NON_DIGIT.sub("", text))
     value = parse_cell(text).value
     return int(value) if value.is_integer() and value >= 0 else None
+
+
+def find_decimal_mark(texts: Iterable[str]) -> str:
+    """Return the point or the comma that all the fractions have, or "" if there is no such one."""
+    matches = (_DECIMAL_PLACES.search(text) for text in texts if is_fraction(text))
+    marks = {match[0][0] for match in matches if match}
+    return marks.pop() if len(marks) == 1 else ""
 
 
 def count_decimal_places(text: str) -> int:

@@ -57,6 +57,7 @@ COEFFICIENT = _compile_words(
       | (?:pearson|spearman)s?(?:r|rho|corr?|coef\w*)? | r(?:pearson|spearman)
       | \w*[ck]orr?ela[tcçz]\w*"""
 )
+CORNER = _compile_words(r"(?:study)?(?:variable[sn]?|measures?|scales?|constructs?|factors?)")
 COUNTER = _compile_words(
     r"index | idx | no | nr | num | number | row(?:names?)? | obs | observation | sn | sno"
 )

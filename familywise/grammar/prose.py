@@ -16,11 +16,13 @@ _PROSE_START = r"""(?ix)
         [\s"'*_(\[=]* (?: (?:notes?|anmerkung(?:en)?|nota|source)[*_]*(?:[.:]|\s*$)
                        | (?:table|tabelle|tabla|tableau)\s+[A-Z]?\d
                        | (?:listwise\s+|total\s+)?(?:ns?|p|alpha|sample\s+size)[*_]*\s*[=<≤:] )
-      | [\s"\\=]* [*†‡+] [\\*†‡+.\s]* (?:[*_]?p[*_]?\s*[<≤=]|.*signifi)
+      | [\s"\\=]* (?!\+\d*[.,]\d) [*†‡+] [\\*†‡+.\s]* (?:[*_]?p[*_]?\s*[<≤=]|.*signifi)
       | \s* (?:\#(?!n/?a\b|nv\b|num!|null!|div/|value!)|//|```)"""
 _CAPTION_START = r"(?i)\W*(?:table|tabelle|tabla|tableau|tabel|tabela)\s+[A-Z]?\d"
+# Some of the small words of a sentence, which the name of a variable seldom has.
+_RUNNING_TEXT = r"(?i)(?:^| )(?:is|are|was|were|we|that|than|has|have|the|be|ist|sind|es|est) \S"
 _NOTE_START = r"\W*Note"
-_CODE = r"\s*(?:>|\+|\. |In \[)|.*(?:<-|%>%|\|>|\) \+$|[a-z]\((?!N\b)[^()]*\bn ?=)"
+_CODE = r"\s*(?:>|\+(?!\d*[.,]?\d)|\. |In \[)|.*(?:<-|%>%|\|>|\) \+$|[a-z]\((?!N\b)[^()]*\bn ?=)"
 _WORD_FOR_CORRELATION = r"""(?ix) [ck]orr?[eé]la[tcçzs] | _corr?\b
     | \b(?:pw|r|p)?corr?(?:\.test|_\w+|\d|r?(?:mat|tab|coef|plot)\w*)?\b
     | pearson | spearman | kendall | 相关 | 相關 | 相関 | 상관 | корреляц"""
@@ -34,7 +36,7 @@ _AUTHORS = {
 _COEFFICIENT_KIND = rf"""(?ix) (?P<pearson> {_AUTHORS["pearson"]} )
     | (?P<spearman> {_AUTHORS["spearman"]} | (?<![a-z])rho(?![a-z]|\ ?=\ ?0\b(?!\.)) | ρ )
     | (?P<kendall> {_AUTHORS["kendall"]} | \bktau | (?<![a-z])tau[-_ ]?[ab](?![a-z])
-                  | ^tau$ | \btau\W{0, 2}= | τ )"""
+                  | ^tau$ | \btau\W{{0,2}}= | τ )"""
 
 _PARTIAL_CORRELATION = r"""(?ix) \bpcorr?\b | \b(?:r|rho|corr?\w*)[_.]partial\b
     | correla\w+\ parcial | 偏相[关關関] | 편상관
@@ -75,6 +77,11 @@ def is_caption(line: str) -> bool:
 def is_code(line: str) -> bool:
     """Return whether the line is a command of R, Stata or IPython, and not its output."""
     return bool(re.match(_CODE, line[:_CODE_CHARACTERS]))
+
+
+def is_sentence(line: str) -> bool:
+    """Return whether the line is running text, by the small words in it."""
+    return bool(re.search(_RUNNING_TEXT, line[:MAX_NOTE_LENGTH]))
 
 
 def has_word_for_correlation(line: str) -> bool:
@@ -149,6 +156,13 @@ def find_stated_n(lines: Iterable[str]) -> tuple[int | None, str]:
     if upper_end:
         return n, "the smallest in its note"
     return n, "from its note"
+
+
+def find_n_in_label(label: str) -> int | None:
+    """Return the n in the name of a group or a variable, such as `Men (n = 40)`."""
+    if "=" not in label:
+        return None
+    return find_stated_n([label.replace("(", " (")])[0]  # Without the space it looks like code.
 
 
 def _find_size_ranges(lines: Iterable[str]) -> set[tuple[int, ...]]:

@@ -23,12 +23,15 @@ from familywise.grammar.cells import (
     CellKind,
     classify_column,
     drop_blanks,
+    find_decimal_mark,
     has_number,
+    is_fraction,
     is_integer,
     is_number_cell,
     is_text_cell,
     parse_cell,
     parse_number_cells,
+    parse_size_cell,
 )
 from familywise.grammar.names import Role
 
@@ -67,6 +70,7 @@ class Block:
     caption: list[str] = field(default_factory=list)  # the lines above, the nearest first
     notes: list[str] = field(default_factory=list)
     kinds_named: frozenset[str] = frozenset()  # the coefficients named in all the prose before it
+    header_line: int = 0  # 0 if it has no header
     margin: int = 0  # the number of empty columns that were removed on its left
     short_lines: frozenset[int] = frozenset()  # the lines of rows that were padded with blanks
     # Where the later parts of a wrapped table are: {row's line: {part's first column: its line}}.
@@ -100,6 +104,16 @@ class Block:
     def kinds(self) -> list[CellKind]:
         """The kind of each column: TEXT, NUMBER, or BLANK if it has neither."""
         return [classify_column(self.get_column_texts(column)) for column in range(self.width)]
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        """The point or the comma of the table's fractions, or "" if they do not show one."""
+        rows = self.sample[:_FIRST_BODY_ROWS]
+        return find_decimal_mark(text for row in rows for text in row.cells)
+
+    def parse_size(self, text: str) -> int | None:
+        """Parse a count of cases that is written as this table writes its numbers."""
+        return parse_size_cell(text, self.decimal_mark)
 
     def get_column_texts(self, column: int) -> list[str]:
         """Return the cells of a column in the sample."""
@@ -365,7 +379,8 @@ def _count_cells_to_last_filled(cells: list[str]) -> int:
 def rewrite_r_and_p_columns(rows: list[Row]) -> list[Row]:
     """Rewrite `.31, .02` under a name like `r, p` as `.31 (.02)` under `r`.
 
-    Without that name, the two values would be read as an interval.
+    Without that name, the two values would be read as an interval. A table in which every value
+    is a tuple `(r, p)` is rewritten too.
     """
     for index, row in enumerate(rows[:_R_AND_P_HEADER_ROWS]):
         r_names = dict(_find_r_and_p_columns(row.cells))
@@ -373,7 +388,23 @@ def rewrite_r_and_p_columns(rows: list[Row]) -> list[Row]:
             header = [r_names.get(column, text) for column, text in enumerate(row.cells)]
             body = [_put_p_in_brackets(below, r_names) for below in rows[index + 1 :]]
             return [*rows[:index], Row(row.line, header), *body]
+    if _is_table_of_tuples(rows[:_FIRST_BODY_ROWS]):
+        return [_put_p_in_brackets(row, range(len(row.cells))) for row in rows]
     return rows
+
+
+def _is_table_of_tuples(rows: list[Row]) -> bool:
+    """Return whether the values are `(r, p)`, of which some cannot be intervals as r is larger."""
+    texts = [text for row in rows for text in row.cells[:_R_AND_P_COLUMNS]]
+    tuples = [text[:_R_AND_P_CELL_LENGTH] for text in texts if text.startswith("(")]
+    pairs = [
+        (parse_cell(match[1]).value, parse_cell(match[2]).value)
+        for match in map(_TWO_VALUES.fullmatch, tuples)
+        if match
+    ]
+    if not any(r > p for r, p in pairs) or not all(abs(r) <= 1 and 0 <= p <= 1 for r, p in pairs):
+        return False
+    return not any(is_fraction(text) for text in texts if not text.startswith("("))
 
 
 def _find_r_and_p_columns(header: list[str]) -> Iterator[tuple[int, str]]:

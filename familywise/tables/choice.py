@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from familywise.errors import InputError
 from familywise.grammar.cells import NUMBER, drop_blanks, is_fraction, parse_number_cells
-from familywise.grammar.prose import is_caption, is_prose
-from familywise.messages import format_count, join_alternatives
+from familywise.grammar.prose import is_caption, is_prose, is_sentence
+from familywise.messages import join_alternatives
 from familywise.parsed import ReadOptions
 from familywise.tables import long_table, refusals, trace
 from familywise.tables.blocks import Block
-from familywise.tables.cutting import collect_stated_correlations
-from familywise.tables.description import MAX_DECIMALS, find_coefficient_kind
+from familywise.tables.cutting import collect_cor_tests, collect_stated_correlations
+from familywise.tables.description import MAX_DECIMALS, find_coefficient_kind, gives_n
 from familywise.tables.proposals import find_tables
 from familywise.tables.scoring import ScoredCandidate, score_candidate
 from familywise.tables.weights import MIN_SUPPORT_ALONE, MIN_SUPPORT_AMONG_OTHERS
@@ -72,24 +72,25 @@ def choose_table(
     all_tables = [table for tables in tables_by_page for table in tables]
 
     trace.log_step("Step 1: tables that are proven to hold correlations")
-    eligible = _find_proven_tables(all_tables)
+    lines = [line for page in pages for line in page.lines]
+    eligible = _add_cor_tests(_find_proven_tables(all_tables), lines, options)
     if not eligible:
         trace.log_step("Step 2: a table that is nearly all there is in the file or sheet")
         for page, tables in zip(pages, tables_by_page):
             eligible += _find_lone_tables(tables, page.lines, options)
         eligible = _drop_cover_sheets(eligible)
     if eligible:
+        _refuse_if_likelier_was_rejected(all_tables, eligible, options)
         table, remarks = _pick_table(eligible, options)
-        skipped = _count_skipped_blocks(all_tables, eligible)
+        skipped = _find_skipped_blocks(all_tables, eligible)
         if skipped and table.candidate.is_table:
-            count = format_count(skipped, "table")
-            remarks.append(f"passed over {count} not known to hold correlations")
+            remarks.append(refusals.describe_skipped_blocks(skipped))
         return table, remarks
 
     trace.log_step("Step 3: correlations that are stated in sentences")
-    lines = [line for page in pages for line in page.lines]
     stated = _find_stated_correlations(all_tables, lines, options)
     if stated:
+        _refuse_if_likelier_was_rejected(all_tables, stated, options)
         table, remarks = _pick_table(stated, options)
         return table, [*remarks, _ONLY_THOSE_STATED]
 
@@ -97,16 +98,49 @@ def choose_table(
     return _find_nearest_table(all_tables, len(lines), options), []
 
 
-def _count_skipped_blocks(
+def _find_skipped_blocks(
     all_tables: Iterable[ScoredCandidate], eligible: Iterable[ScoredCandidate]
-) -> int:
-    """Count the blocks that might hold correlations, but were not eligible."""
-    plausible = {
+) -> list[Block]:
+    """Return the blocks that might hold correlations, but were not eligible."""
+    eligible_blocks = {table.block for table in eligible}
+    plausible = dict.fromkeys(
         table.block
         for table in all_tables
-        if table.support >= MIN_SUPPORT_ALONE and not table.is_other_statistic
-    }
-    return len(plausible - {table.block for table in eligible})
+        if table.support >= MIN_SUPPORT_ALONE
+        and not table.is_other_statistic
+        and not _is_only_a_statement(table)
+    )
+    return [block for block in plausible if block not in eligible_blocks]
+
+
+def _is_only_a_statement(table: ScoredCandidate) -> bool:
+    """Whether a block is a sentence or one printed value, which nobody would call a table."""
+    block = table.block
+    if block.end == 1 and not (table.candidate.is_table and any(block.header)):
+        return True
+    return all(is_sentence(block.grid.get_row_text(row)) for row in block.sample)
+
+
+def _refuse_if_likelier_was_rejected(
+    all_tables: Iterable[ScoredCandidate], eligible: Sequence[ScoredCandidate], options: ReadOptions
+) -> None:
+    """Report why a matrix was rejected, if only smaller and less likely tables are left.
+
+    It must have the diagonal of a correlation matrix, and no title that calls it something else.
+    """
+    if options.table or not all(table.candidate.is_table for table in eligible):
+        return
+    for table in all_tables:
+        if table.is_proven or not table.fault or not table.is_like_a_correlation_matrix:
+            continue
+        if all(
+            table.block is not other.block
+            and table.support >= other.support
+            and len(table.values) > len(other.values)
+            for other in eligible
+        ):
+            trace.log_decision(table, "Preferred", "a worse table must not take its place")
+            raise InputError(refusals.explain_rejection(table, eligible))
 
 
 # Step 1: proven tables.
@@ -126,6 +160,27 @@ def _find_proven_tables(tables: Iterable[ScoredCandidate]) -> list[ScoredCandida
             trace.log_decision(proven[-1], "Fault in", "the skipped rows may belong to it")
             proven[-1] = proven[-1].with_fault(refusals.explain_detached_rows(table.block))
     return _drop_repeats(_drop_other_subjects(proven))
+
+
+def _add_cor_tests(
+    tables: list[ScoredCandidate], lines: Sequence[str], options: ReadOptions
+) -> list[ScoredCandidate]:
+    """Add the results of R's cor.test as a table, unless a table is larger or repeats them."""
+    block = collect_cor_tests(lines) if tables and options.shape in (None, "long") else None
+    if block is None:
+        return tables
+    added = []
+    for candidate in long_table.propose_long_tables(block, options):
+        tests = score_candidate(candidate, options)
+        if all(
+            len(table.values) <= len(tests.values) and not _is_excerpt(tests, table)
+            for table in tables
+        ):
+            trace.log_decision(tests, "Kept", "no table has more correlations than these tests")
+            added.append(tests)
+    if added and block.rows[0].line < tables[0].block.rows[0].line:
+        return added + tables
+    return tables + added
 
 
 def _explain_why_unproven(table: ScoredCandidate) -> str:
@@ -174,17 +229,25 @@ def _is_on_another_subject(table: ScoredCandidate) -> bool:
 
 
 def _drop_repeats(tables: list[ScoredCandidate]) -> list[ScoredCandidate]:
-    """Keep only the first of the tables with the same coefficient and exactly the same values."""
+    """Keep one of the tables with the same coefficient and values: the first, or one with n."""
     if len(tables) < 2:
         return tables
     distinct: dict[tuple[object, ...], ScoredCandidate] = {}
     for table in tables:
         contents = (find_coefficient_kind(table.candidate), *table.values)
-        if contents in distinct:
+        if contents in distinct and _adds_n(table, distinct[contents]):
+            trace.log_decision(distinct[contents], "Dropped", "a later table repeats it, with n")
+            distinct[contents] = table
+        elif contents in distinct:
             trace.log_decision(table, "Dropped", "it repeats an earlier table")
         else:
             distinct[contents] = table
     return list(distinct.values())
+
+
+def _adds_n(table: ScoredCandidate, copy: ScoredCandidate) -> bool:
+    """Whether a table can be read and gives n, which its copy does not."""
+    return not table.fault and gives_n(table.candidate) and not gives_n(copy.candidate)
 
 
 # Step 2: a table needs less evidence when the file holds little else.
@@ -386,14 +449,21 @@ def _pick_table(
             )
             return pearson, [f"these are Pearson's; for {others} add --table"]
     else:
-        fullest = max(tables, key=lambda table: len(set(table.values)))
+        fullest = max(tables, key=_count_distinct_values)
         if all(table is fullest or _is_excerpt(table, fullest) for table in tables):
+            for table in tables:
+                if _adds_n(table, fullest) and _is_excerpt(fullest, table):
+                    fullest = table
             trace.log_choice(fullest, tables, "the others only repeat values of it")
             return fullest, ["its other tables repeat values of this one"]
 
     trace.log_note("Several different tables are left, so the user must choose.")
     flag = "--sheet or --table" if tables[0].block.grid.is_sheet else "--table"
     raise InputError(f"it has {refusals.list_tables(tables)}; choose one with {flag}")
+
+
+def _count_distinct_values(table: ScoredCandidate) -> int:
+    return len({round(value, MAX_DECIMALS) for value in table.values})
 
 
 def _pick_by_number(

@@ -28,9 +28,7 @@ def parse_coefficient(text: str) -> Cell:
     cell = parse_cell(text)
     if cell.kind is NUMBER:
         if not cell.is_coefficient:
-            raise BadCellError(
-                f"{quote(text)} is outside -1..1; correct it, or for raw data add --shape raw"
-            )
+            raise BadCellError(f"{quote(text)} is outside -1..1; {_advise_on_range(text, cell)}")
         if cell.is_bracketed:
             raise BadCellError(
                 f"{quote(text)} is in brackets; write it with its sign, without them"
@@ -47,6 +45,14 @@ def parse_coefficient(text: str) -> Cell:
     elif cell.kind is TEXT:
         raise BadCellError(f"{quote(text)} is not a number; give a correlation from -1 to 1, or NA")
     return cell
+
+
+def _advise_on_range(text: str, cell: Cell) -> str:
+    """Say what to do about a number that is too large for a correlation."""
+    hint = "correct it" if cell.is_marked else "correct it, or for raw data add --shape raw"
+    if text.startswith(("2.", "20.")):
+        hint += ". In text from a PDF, a minus sign often turns into a 2: if so, write - for it"
+    return hint
 
 
 def is_same_coefficient(first: str, second: str) -> bool:

@@ -39,10 +39,26 @@ _P_VALUE_CAPTION = re.compile(
        | correlation(?:\ matrix|\ test)? \W+ (?:{_P_VALUE_WORDS}) \W* (?:matrix|table)? \W*$""",
     re.VERBOSE | re.IGNORECASE,
 )
+_P_VALUE_TITLE = re.compile(
+    rf"""(?:table\ \w+)? \W* (?:[\w'’-]+\ ){{0,3}}? (?:{_P_VALUE_WORDS}) \w*
+         (?: \W* (?:matrix|table)? \W* $ | \ (?:of|for|from|by|between)\  | \ \( )""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_P_VALUES_ON_BOTH_SIDES = re.compile(r"(?i)(?:\bp[- ]values? (?:\w+ )?(?:below|above).*){2}")
 _SQUARED_CORRELATIONS = "squared correlations"
 # The captions of other tables of small numbers, by what the error message calls their contents.
 _OTHER_CAPTIONS = {
-    "t values": re.compile(r"(?i)^(?!.*corr).*\bt[- ](?:values|tests)"),
+    "t values": re.compile(
+        r"(?i)^(?!.*corr).*\bt[- ](?:values|tests)|^\$t$"
+        r"|^(?:table \w+)?\W*t[- ](?:values?|statistics?)(?:\W*$| (?:of|for) )"
+    ),
+    "test statistics": re.compile(
+        r"(?i)^\$(?:statistic|stat|z)$|^(?:table \w+)?\W*(?:(?:fisher\S* )?z[- ](?:value|statistic)"
+        r"|test statistic)s?(?:\W*$| (?:of|for) )"
+    ),
+    "standard errors": re.compile(
+        r"(?i)^\$se$|^(?:table \w+)?\W*standard errors?(?:\W*$| (?:of|for) )"
+    ),
     _SQUARED_CORRELATIONS: re.compile(
         r"(?i)squared (?:\w+ )?corr|\^ ?2\b|\br[- _]?(?:squared?|2|²)\b(?!.* correlation)"
     ),
@@ -153,7 +169,8 @@ def check_caption_for_other_statistics(
 def _find_other_subject(candidate: Candidate) -> str:
     """Return the other statistic that the table's titles name and its numbers allow, or ""."""
     block = candidate.block
-    titles = [*block.caption[:1], block.header[0], block.grid.name]
+    numbered_titles = filter(prose.is_caption, block.caption[1:2])
+    titles = [*block.caption[:1], *numbered_titles, block.header[0], block.grid.name]
     titles = [title for title in titles if len(title) <= _MAX_TITLE_LENGTH]
     numbers = _collect_numbers(candidate)
     has_negatives = any(number.value < 0 for number in numbers)
@@ -168,10 +185,16 @@ def _find_other_subject(candidate: Candidate) -> str:
     square = candidate.square
     has_ones = square is not None and all(parse_cell(text).is_one for text in square.diagonal)
     if has_ones and not any(number.value < _TINY_P for number in numbers):
-        return ""
-    if any(_P_VALUE_CAPTION.search(title) and "diagonal" not in title for title in titles):
-        return "p values"
-    return ""
+        # Only a title outranks this diagonal, and not a sentence or a command that mentions p.
+        titles = [title for title in titles if _P_VALUE_TITLE.match(title)]
+    return "p values" if any(map(_is_about_p_values, titles)) else ""
+
+
+def _is_about_p_values(title: str) -> bool:
+    """Whether a title says that the whole table, and not only one triangle, holds p values."""
+    if "diagonal" in title:
+        return bool(_P_VALUES_ON_BOTH_SIDES.search(title))
+    return bool(_P_VALUE_CAPTION.search(title))
 
 
 @lru_cache(maxsize=64)  # All candidates of a block have the same titles.
@@ -241,9 +264,18 @@ def _find_clear_signs_of_a_model(candidate: Candidate, row_names: list[str]) -> 
     ]
     signs += [header for header in candidate.headers if header in _ITEM_ANALYSIS_HEADERS]
     if square and is_by_position:
+        # A header that abbreviates the name of its own row is a variable, as `p_unio~d` is.
+        name_pairs = map(square.get_names, range(square.size))
+        variable_headers = {
+            header for name, header in name_pairs if names.is_short_for(header, name)
+        }
         for header in square.table.columns.values():
             is_statistic = names.find_role(header) not in (None, Role.R)
-            if is_statistic and len(header) > _MAX_HEADER_ABBREVIATION:
+            if (
+                is_statistic
+                and header not in variable_headers
+                and len(header) > _MAX_HEADER_ABBREVIATION
+            ):
                 signs.append(header)
     return signs
 

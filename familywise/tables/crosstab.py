@@ -19,7 +19,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from familywise.family import Summary
-from familywise.grammar import names
+from familywise.grammar import names, prose
 from familywise.grammar.cells import (
     BLANK,
     MISSING_VALUE,
@@ -30,7 +30,6 @@ from familywise.grammar.cells import (
     has_number,
     parse_cell,
     parse_number_cells,
-    parse_size_cell,
 )
 from familywise.grammar.names import Role, make_key_without_number
 from familywise.tables import stacked
@@ -42,6 +41,13 @@ _NUMERIC_LABEL_COLUMNS = 2  # only a group's code and a row's number come before
 
 # A name that starts with a letter, or any text with two letters in a row. `.3l` is neither.
 _WORD = re.compile(r"^[^\W\d]\w*$|[^\W\d]{2}")
+_COEFFICIENT_HEADER = re.compile(r"coef(?:f|ficient)?")  # It stands for r if p follows.
+# The key of the title over rows that describe the variables.
+_DESCRIPTIVES_TITLE = re.compile(
+    r"(?:panel[a-z])?(?:descriptives?|(?:descriptive|summary|univariate|scale|item)"
+    r"(?:stat(?:istic)?s|data|information)|reliabilit(?:y|ies)(?:estimates|statistics)?"
+    r"|means(?:and)?(?:sds|standarddeviations)|psychometricproperties)"
+)
 # The key of a header such as `M (SD)` or `Mean ± SD`, and a cell under it.
 _MEAN_AND_SD_HEADER = re.compile("m(?:ean)?sd")
 _MEAN_AND_SD_CELL = re.compile(r"(\S+?) ?[(±] ?([\d.,]+)\)?")
@@ -109,7 +115,7 @@ def build_crosstab(block: Block) -> Crosstab:
     roles = stacked.find_label_roles(block.rows, block.header)
     if roles:
         start = max(start, _find_first_headed_values(block))
-        rows = stacked.unstack_labelled_rows(block.rows, roles, start)
+        rows = stacked.unstack_labelled_rows(block.rows, roles, start, block.decimal_mark)
     else:
         rows = _name_rows(block, label_columns)
 
@@ -119,12 +125,16 @@ def build_crosstab(block: Block) -> Crosstab:
     columns = _name_columns(block, rows_with_numbers, value_columns)
     rows = _drop_footnotes(rows, rows_with_numbers, columns)
     if label_columns and not roles:
-        rows = stacked.unstack_unlabelled_rows(rows, list(columns), drop_blanks(columns.values()))
+        headers = drop_blanks(columns.values())
+        rows = stacked.unstack_unlabelled_rows(rows, list(columns), headers, block.decimal_mark)
 
     left_out = tuple(drop_blanks(block.header[column] for column in word_columns))
     table = _name_columns_by_spanners(Crosstab(rows, columns, block, left_out, roles=roles))
     if block.sizes:
         _copy_sizes(build_crosstab(block.sizes), table)
+    for row in table.rows:
+        if row.group and not row.sizes and (n := prose.find_n_in_label(row.group)):
+            row.sizes = dict.fromkeys(table.columns, n)
     return table
 
 
@@ -310,6 +320,9 @@ def _name_columns_by_spanners(table: Crosstab) -> Crosstab:
     """
     role_of = {column: names.find_role(header) for column, header in table.columns.items()}
     spanners = table.block.spanners
+    for column, header in table.columns.items():
+        if names.is_named(header, _COEFFICIENT_HEADER) and role_of.get(column + 1) is Role.P:
+            role_of[column] = Role.R
     if not spanners or list(role_of.values()).count(Role.R) < 2:
         return table
     rows = [replace(row, sizes=dict(row.sizes)) for row in table.rows]
@@ -326,7 +339,7 @@ def _name_columns_by_spanners(table: Crosstab) -> Crosstab:
         elif role is Role.N and columns:
             r_column = max(columns)
             for row in rows:
-                if n := parse_size_cell(row.cells[column]):
+                if n := table.block.parse_size(row.cells[column]):
                     row.sizes[r_column] = n
     roles = {table.columns[column]: role for column, role in role_of.items() if role}
     has_several_kinds = len(set(kinds.values())) > 1
@@ -339,8 +352,9 @@ def _copy_sizes(size_table: Crosstab, table: Crosstab) -> None:
     """Copy each n of a separate table of sample sizes to the cell with the same names."""
     column_of = {name: column for column, name in table.columns.items()}
     row_of = {row.name: row for row in table.rows}
+    decimal_mark = table.block.decimal_mark
     for size_row in size_table.rows:
-        for size_column, n in stacked.read_sizes(size_row.cells).items():
+        for size_column, n in stacked.read_sizes(size_row.cells, decimal_mark).items():
             name = size_table.columns.get(size_column)
             if size_row.name in row_of and name in column_of:
                 row_of[size_row.name].sizes[column_of[name]] = n
@@ -374,6 +388,9 @@ def separate_summaries(table: Crosstab) -> Crosstab:
         summary_columns = _confirm_summaries(summary_columns, table.columns)
         summary_rows = _confirm_summaries(summary_rows, row_names)
 
+    for index in _find_rows_of_descriptives(table):
+        summary_rows[index] = [table.rows[index].cells[column] for column in value_columns]
+
     summaries = []
     for column, texts in summary_columns.items():
         summaries.append((table.columns[column], dict(zip(row_names.values(), texts))))
@@ -385,6 +402,17 @@ def separate_summaries(table: Crosstab) -> Crosstab:
         left_out=table.left_out + tuple(dict.fromkeys(name for name, _ in summaries)),
         summaries=summaries,
     )
+
+
+def _find_rows_of_descriptives(table: Crosstab) -> list[int]:
+    """Return the rows under a title like `Descriptive statistics`, if other rows have values too."""
+    groups = {row.group for row in table.rows if row.group}
+    titles = {group for group in groups if names.is_named(group, _DESCRIPTIVES_TITLE)}
+    if not titles:
+        return []
+    rows = {index: row for index, row in enumerate(table.rows) if has_number(table.texts(row))}
+    indexes = [index for index, row in rows.items() if row.group in titles]
+    return indexes if len(indexes) < len(rows) else []
 
 
 def _find_summaries_on_both_sides(table: Crosstab) -> set[str]:
@@ -472,7 +500,8 @@ def find_summary(table: Crosstab, *variable_names: str) -> Summary:
         mean, sd = combined.groups()
     else:
         mean, sd = find_cell(names.MEAN), find_cell(names.SPREAD)
-    return Summary(_parse_number(mean), _parse_number(sd), parse_size_cell(find_cell(names.SIZE)))
+    n = table.block.parse_size(find_cell(names.SIZE))
+    return Summary(_parse_number(mean), _parse_number(sd), n)
 
 
 def _parse_number(text: str) -> float | None:
@@ -485,6 +514,6 @@ def find_common_n(table: Crosstab) -> int | None:
     sizes: set[int | None] = set()
     for summary_name, text_of in table.summaries:
         if names.find_role(summary_name) is Role.N:
-            sizes.update(map(parse_size_cell, drop_blanks(text_of.values())))
+            sizes.update(map(table.block.parse_size, drop_blanks(text_of.values())))
     sizes.discard(None)
     return sizes.pop() if len(sizes) == 1 else None

@@ -339,6 +339,7 @@ def _separate_block_from_prose(rows: list[Row], grid: Grid) -> Iterator[Block | 
 
     over_header = table[start - 2].cells if header and start > 1 else []
     block = _build_block(grid, header or [], over_header, body, margin)
+    block.header_line = header_line or 0
     if len(rows) > len(table):  # A note among the rows still speaks of this table.
         for row in rows:
             if first_line < row.line < last_line and _is_prose_row(row, grid):
@@ -466,7 +467,15 @@ def collect_stated_correlations(lines: Sequence[str]) -> Block | None:
 
     What cor.test printed is often repeated in words, so sentences count only if there is no test.
     """
-    rows = list(_read_cor_tests(lines)) or list(_read_sentences(lines))
+    return collect_cor_tests(lines) or _build_stated_block(list(_read_sentences(lines)), lines)
+
+
+def collect_cor_tests(lines: Sequence[str]) -> Block | None:
+    """Return a block with a row for each result of R's cor.test, or None."""
+    return _build_stated_block(list(_read_cor_tests(lines)), lines)
+
+
+def _build_stated_block(rows: list[Row], lines: Sequence[str]) -> Block | None:
     if not rows:
         return None
     rows = _drop_repeated_statements(rows, lines)

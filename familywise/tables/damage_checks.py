@@ -6,11 +6,13 @@ the user has given --shape, since that confirms the table as it is.
 
 from __future__ import annotations
 
-from itertools import pairwise
+import re
+from itertools import chain, pairwise
 
+from familywise.formats.grid import Row
 from familywise.grammar import names
 from familywise.grammar.cells import NUMBER, TEXT, is_diagonal_entry, is_fraction, parse_cell
-from familywise.messages import quote
+from familywise.messages import join_names, quote
 from familywise.parsed import ReadOptions
 from familywise.tables import weights
 from familywise.tables.candidate import Candidate
@@ -20,6 +22,8 @@ from familywise.tables.weights import Finding
 
 _DAMAGE_HINT = "look for a lost or extra cell, row or head"
 
+_GARBLED_SIGN = re.compile(r"(?:[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]|\(cid:\d+\)) ?0?[.,]\d")
+_MIN_GAPS_IN_A_LINE = 2  # one empty cell is no pattern
 _MAX_ROWS_COMPARED = 5000  # more than the largest matrix has
 _MIN_SIZE_FOR_A_PATTERN = 3  # among fewer variables, none stands out from the others
 
@@ -28,6 +32,21 @@ _MIN_DIAGONAL_LENGTH = 4  # a shorter run of ones may be chance
 _MAX_HEADER_ROWS = 1  # numbered headers look like a case
 _MAX_LEADING_COLUMNS = 7  # names, M, SD and the like
 _MIN_SHARE_OF_FRACTIONS = 0.25  # one triangle fills up to half of the cells
+
+
+def check_garbled_sign(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a fraction that follows an unreadable character, as a minus in a PDF may."""
+    if not candidate.is_table:
+        return None
+    block = candidate.block
+    for row in (Row(block.header_line, block.header), *block.rows[:SAMPLE_VARIABLES]):
+        for text in filter(_GARBLED_SIGN.match, row.cells[:SAMPLE_VARIABLES]):
+            fault = (
+                f"line {row.line}: {quote(text)} starts with an unreadable character. In text from "
+                "a PDF that is often a minus sign. Check the original, and write - for each"
+            )
+            return Finding(weights.DAMAGE, fault)
+    return None
 
 
 def check_repeated_row(candidate: Candidate, options: ReadOptions) -> Finding | None:
@@ -189,6 +208,64 @@ def check_empty_pairs(candidate: Candidate, options: ReadOptions) -> Finding | N
         "or write NA there"
     )
     return Finding(weights.DAMAGE, fault)
+
+
+def check_pattern_of_gaps(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a triangle in which a whole row, column or diagonal is empty.
+
+    Missing correlations seldom form such a line, but a lost part of the table does.
+    """
+    square = candidate.square
+    if not square or options.shape:
+        return None
+    if square.is_mirrored and None not in (*square.rows, *square.columns):
+        return None  # The other half confirms that each cell is in its place.
+    gaps = _find_line_of_gaps(square)
+    if not gaps:
+        return None
+    pairs = join_names([f"{square.names[j]} - {square.names[i]}" for i, j in gaps])
+    fault = (
+        f"{candidate.block.location}: a whole line of the matrix is empty ({pairs}), so a part of "
+        "it seems to be lost or out of place. Check the table, or save it as CSV. If these "
+        "correlations are really missing, add --shape matrix"
+    )
+    return Finding(weights.DAMAGE, fault)
+
+
+def _find_line_of_gaps(square: Square) -> list[tuple[int, int]]:
+    """Return the pairs of the first column, row or diagonal of the triangle that has no value."""
+    variables = range(square.size)
+    if not square.table.block.grid.is_spaced:
+        # A constant variable has empty cells in a spreadsheet, where no cell can slip.
+        used = [
+            i
+            for i in variables
+            if not all(_is_empty_pair(square, max(i, j), min(i, j)) for j in variables if j != i)
+        ]
+    else:
+        used = list(variables)
+    columns = (((i, j) for i in used[index + 1 :]) for index, j in enumerate(used))
+    rows = (((i, j) for j in used[:index]) for index, i in enumerate(used))
+    first_diagonal = ((i, j) for j, i in pairwise(used))
+    for line in chain(columns, rows, [first_diagonal]):
+        gaps = []
+        for i, j in line:
+            if not _is_blank_pair(square, i, j):
+                break
+            gaps.append((i, j))
+        else:
+            if len(gaps) >= _MIN_GAPS_IN_A_LINE:
+                return gaps
+    return []
+
+
+def _is_blank_pair(square: Square, i: int, j: int) -> bool:
+    """Whether the pair is empty, and not by a dash that the author wrote for a missing value."""
+    if not _is_empty_pair(square, i, j):
+        return False
+    side = square.half or square.triangle
+    text = square.text(j, i) if side == "upper" else square.text(i, j)
+    return not text or (i == j + 1 and not square.diagonal[i])  # That dash is the diagonal's.
 
 
 def check_cases_named_like_columns(candidate: Candidate, options: ReadOptions) -> Finding | None:

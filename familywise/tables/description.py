@@ -6,8 +6,9 @@ import re
 from collections.abc import Sequence
 
 from familywise.errors import InputError
-from familywise.grammar import prose
+from familywise.grammar import names, prose
 from familywise.grammar.cells import NUMBER, count_decimal_places, parse_cell
+from familywise.grammar.names import Role
 from familywise.limits import MIN_N
 from familywise.parsed import Cases, Matrix, ParsedInput, ReadOptions, SourceInfo
 from familywise.tables.blocks import Block
@@ -33,9 +34,12 @@ _CELLS_NAMING_THE_KIND = 5
 
 
 def read_chosen_table(
-    table: ScoredCandidate, options: ReadOptions, remarks: list[str]
+    table: ScoredCandidate, options: ReadOptions, remarks: list[str], notes: Sequence[str] = ()
 ) -> ParsedInput:
-    """Read the whole table, or raise its fault. `remarks` say how it was chosen."""
+    """Read the whole table, or raise its fault.
+
+    `remarks` say how it was chosen, and `notes` name the lines that it leaves out.
+    """
     candidate = table.candidate
     if table.fault:
         raise InputError(table.fault)
@@ -48,6 +52,7 @@ def read_chosen_table(
         return parsed._replace(info=info)
 
     info = _describe_coefficients(info, candidate, options)
+    info = info._replace(notes=[*info.notes, *notes])
     # An n that comes from degrees of freedom is df + 2 so far. Each control adds one.
     extra_n = (info.controls or 0) if candidate.is_n_from_df else 0
     if isinstance(parsed, Matrix):
@@ -68,6 +73,17 @@ def find_coefficient_kind(candidate: Candidate) -> str | None:
     equations = [text for text in first_cells if "=" in text]  # such as "rho = .31"
     nearest_first = [*equations, *block.spanners, *caption[:2], *sentences, *caption[2:4]]
     return prose.find_stated_kind([*nearest_first, block.grid.name])
+
+
+def gives_n(candidate: Candidate) -> bool:
+    """Return whether the table, or the text around it, gives a sample size."""
+    square = candidate.square
+    if square and any(row.sizes for row in square.rows if row):
+        return True
+    if any(names.find_role(name) in (Role.N, Role.DF) for name in candidate.explained):
+        return True
+    block = candidate.block
+    return _find_stated_n(block, block.notes + block.caption)[0] is not None
 
 
 def _describe_coefficients(

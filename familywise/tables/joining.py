@@ -23,7 +23,7 @@ from familywise.grammar.cells import (
     is_number_cell,
     parse_size_cell,
 )
-from familywise.tables.blocks import Block
+from familywise.tables.blocks import Block, find_end_of_numbers
 
 _MAX_JOINED_ROWS = 20_000  # each new part is compared with every row, which would take too long
 _MAX_DROPPED_VARIABLES = 2  # a later part may have new rows if it lacks no more of the old ones
@@ -174,10 +174,11 @@ class _TableJoiner:
         keys = _make_row_keys(self._rows, self._stub_width)
         new_keys = _make_row_keys(block.rows, stub_width)
         index_of_key = {key: index for index, key in enumerate(keys)}
+        if stub_width == 0 and len(new_keys) != len(keys):
+            return self._match_rows_by_line(block)
         if stub_width == 0 or len(index_of_key) < len(keys):
             # Rows that have no distinct names are matched in order, so they must be as many.
-            are_same_rows = len(new_keys) == len(keys) if stub_width == 0 else new_keys == keys
-            return list(range(len(keys))) if are_same_rows else None
+            return list(range(len(keys))) if stub_width == 0 or new_keys == keys else None
 
         variables = {key.variable for key in keys}
         new_variables = {
@@ -187,6 +188,21 @@ class _TableJoiner:
         if len(variables & new_variables) < max(1, needed):
             return None
         return [index_of_key.get(key) for key in new_keys]
+
+    def _match_rows_by_line(self, block: Block) -> list[int | None] | None:
+        """Match rows without names by how far they are below their header, or return None.
+
+        R prints an empty line for a row that has no values in this part. The last rows must match,
+        which shows that no such line was lost.
+        """
+        if not block.grid.is_spaced or block.grid.lines is not self._first.grid.lines:
+            return None
+        offset = block.header_line - self._first.header_line
+        index_of_line = {row.line: index for index, row in enumerate(self._rows)}
+        targets = [index_of_line.get(row.line - offset) for row in block.rows[: block.end]]
+        if None in targets or targets[-1] != find_end_of_numbers(self._rows) - 1:
+            return None
+        return targets
 
     def _merge_rows(
         self, new_rows: list[Row], targets: list[int | None], stub_width: int, start: int
@@ -317,5 +333,5 @@ def _read_common_size(descriptives: Block, matrix: Block) -> int | None:
     required = set(drop_blanks(matrix.header[2:]))
     if len(variables) < 2 or not required <= variables <= set(matrix.header):
         return None
-    sizes = set(map(parse_size_cell, descriptives.get_column_texts(n_column)))
+    sizes = set(map(matrix.parse_size, descriptives.get_column_texts(n_column)))
     return sizes.pop() if len(sizes) == 1 else None

@@ -32,7 +32,6 @@ from familywise.grammar.cells import (
     is_integer,
     parse_cell,
     parse_number_cells,
-    parse_size_cell,
 )
 from familywise.grammar.names import Role
 from familywise.messages import make_printable, quote
@@ -294,7 +293,7 @@ def _read_pairs(block: Block, rows: list[Row], columns: _PairColumns) -> Pairs:
     rows, variables, labels = _label_pairs(block, all_pairs, columns)
     limits.check_count(len(rows))
     cells = [_read_coefficient(block, row, columns.r) for row in rows]
-    sizes = [cell.n or _read_n(row, columns) for cell, row in zip(cells, rows)]
+    sizes = [cell.n or _read_n(block, row, columns) for cell, row in zip(cells, rows)]
 
     remarks = []
     if any(block.header) and len(block.find_columns(NUMBER)) > 1:
@@ -452,13 +451,13 @@ def _read_coefficient(block: Block, row: Row, column: int) -> Cell:
         raise error.with_place(block.describe_cell_place(row.line, column)) from None
 
 
-def _read_n(row: Row, columns: _PairColumns) -> int | None:
+def _read_n(block: Block, row: Row, columns: _PairColumns) -> int | None:
     """Return the row's n from the column of n, or else from the column of degrees of freedom."""
     if columns.n is not None:
-        return parse_size_cell(row.cells[columns.n])
+        return block.parse_size(row.cells[columns.n])
     if columns.df is None:
         return None
-    df = parse_size_cell(row.cells[columns.df])
+    df = block.parse_size(row.cells[columns.df])
     return None if df is None else df + 2
 
 

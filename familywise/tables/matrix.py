@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 from math import isqrt
 from typing import NoReturn
 
@@ -22,6 +22,7 @@ from familywise.errors import InputError
 from familywise.formats.grid import Row
 from familywise.grammar import names, prose
 from familywise.grammar.cells import (
+    MISSING_VALUE,
     NUMBER,
     Cell,
     count_decimal_places,
@@ -29,7 +30,6 @@ from familywise.grammar.cells import (
     has_number,
     is_diagonal_entry,
     parse_cell,
-    parse_size_cell,
 )
 from familywise.limits import MIN_N
 from familywise.messages import format_count, join_names, quote
@@ -238,7 +238,7 @@ def _read_pair(square: Square, i: int, j: int) -> Cell:
     cell = square.read_coefficient(i, j)
     text, mirror_text = square.text(i, j), square.text(j, i)
     if square.half:  # The other half may hold each pair's n.
-        n = parse_size_cell(mirror_text) or 0
+        n = square.table.block.parse_size(mirror_text) or 0
         return cell._replace(n=n) if n >= MIN_N else cell
     if square.triangle:  # It was judged by a sample, so the other half may yet hold a number.
         mirror = parse_cell(mirror_text)
@@ -284,7 +284,9 @@ def propose_bare_readings(block: Block, options: ReadOptions) -> Iterator[Candid
     """Yield the ways to read numbers without names: as a list, and as any matrix that they fill."""
     if not is_bare(block):
         return
-    rows = [Row(row.line, drop_blanks(row.cells)) for row in block.rows[: block.end]]
+    # A variable with no correlations may be the last, and its row still belongs to the matrix.
+    last_rows = takewhile(_has_only_missing_values, block.rows[block.end :])
+    rows = [Row(row.line, drop_blanks(row.cells)) for row in (*block.rows[: block.end], *last_rows)]
     count = sum(len(row.cells) for row in rows)
     sample = [text for row in block.sample for text in row.cells]
     yield Candidate("list", block, _never_read, [sample], fault=_describe_broken_matrix(rows))
@@ -304,6 +306,14 @@ def propose_bare_readings(block: Block, options: ReadOptions) -> Iterator[Candid
         triangle = _find_triangle_without_diagonal(block, rows)
         if triangle:
             yield _make_candidate(triangle)
+
+
+def _has_only_missing_values(row: Row) -> bool:
+    """Return whether the row has several cells like `NA` or `#DIV/0!`. Dashes may be a rule."""
+    texts = drop_blanks(row.cells)
+    return len(texts) > 1 and all(
+        parse_cell(text).kind is MISSING_VALUE and not is_diagonal_entry(text) for text in texts
+    )
 
 
 def _never_read() -> NoReturn:
@@ -329,9 +339,19 @@ def _find_rewrapped_squares(block: Block, rows: list[Row]) -> Iterator[Square]:
             if any(len(row.cells) != size for row in summary_rows):
                 continue
             square = _arrange_as_square(block, matrix_rows, lengths, left_out)
-            has_ones = all(parse_cell(text).is_one for text in square.diagonal)
-            if has_ones and (square.triangle or square.is_mirrored):
+            if _has_ones_where_testable(square) and (square.triangle or square.is_mirrored):
                 yield square
+
+
+def _has_ones_where_testable(square: Square) -> bool:
+    """Return whether each variable has a 1 on the diagonal, or else no number in its row."""
+    ones = 0
+    for text, row in zip(square.diagonal, square.rows):
+        if parse_cell(text).is_one:
+            ones += 1
+        elif row is None or has_number(row.cells):
+            return False
+    return ones >= _MIN_BARE_SIZE
 
 
 def _find_triangle_without_diagonal(block: Block, rows: list[Row]) -> Square | None:

@@ -18,6 +18,7 @@ from familywise.grammar.cells import (
     REMARK,
     Cell,
     drop_blanks,
+    has_number,
     is_integer,
     parse_cell,
     parse_number_cells,
@@ -80,7 +81,9 @@ def _has_matrix_pattern(candidate: Candidate, square: Square) -> bool:
     if all(abs(number.value) == 1 for number in parse_number_cells(candidate.columns[0])):
         return False
     diagonal = [number.value for number in parse_number_cells(square.diagonal)]
-    if square.has_plain_diagonal and len(diagonal) in (0, square.size):
+    rows_with_numbers = sum(1 for row in square.rows if row and has_number(row.cells))
+    is_full = len(diagonal) == square.size or len(diagonal) == rows_with_numbers > 2
+    if square.has_plain_diagonal and (is_full or not diagonal):
         return True
     has_variances = sum(value > 1 for value in diagonal) > 1
     has_only_zeros = not any(diagonal)

@@ -11,6 +11,7 @@
 5. Keep the reading of each block that has the most support (`proposals`).
 6. Choose one table of the file (`choice`), or refuse the file (`refusals`).
 7. Read that table, with the n and the kind of coefficient that the file states (`description`).
+8. Name every line of numbers in or next to it that was not used (`unread_lines`).
 
 To watch these steps on a file, run the command with MANYCORR_DEBUG=1 (`trace`).
 """
@@ -27,13 +28,13 @@ from familywise.errors import InputError
 from familywise.formats import documents
 from familywise.formats.delimited import SPACES, detect_separator, split_line, take_sample_lines
 from familywise.formats.grid import Grid, Part, convert_to_grid
-from familywise.formats.text import remove_decoration, split_text_into_parts
+from familywise.formats.text import enclose_latex_rows, remove_decoration, split_text_into_parts
 from familywise.grammar import names
 from familywise.grammar.cells import TEXT, has_number, parse_cell, parse_number_cells
 from familywise.messages import quote
 from familywise.parsed import NO_NUMBERS, ParsedInput, ReadOptions
 from familywise.rawdata import csv_reader
-from familywise.tables import choice, description, refusals, trace
+from familywise.tables import choice, description, refusals, trace, unread_lines
 from familywise.tables.cutting import cut_into_blocks
 from familywise.tables.joining import join_blocks
 from familywise.tables.lists import read_list
@@ -65,6 +66,10 @@ def read_text_table(text: str, options: ReadOptions) -> ParsedInput:
     markup = documents.detect_markup(text)
     if markup:
         return _read_document(text, markup, options)
+    latex_table = enclose_latex_rows(text)
+    if latex_table:
+        return _read_document(latex_table, "latex", options)
+
     plain = remove_decoration(text)
     sample = take_sample_lines(plain)
     separator = detect_separator(sample)
@@ -176,7 +181,9 @@ def _read_pages(
     if len(sheets) > 1:
         remarks = [f"read the sheet {quote(sheet_name)}", *remarks]
     if table.shape != "list" or table.fault:
-        return description.read_chosen_table(table, options, remarks)
+        blocks = [block for page in block_pages for block in page.blocks]
+        notes = unread_lines.describe_unread_lines(table.candidate, blocks)
+        return description.read_chosen_table(table, options, remarks, notes)
     if len(sheets) <= 1:
         return None
 

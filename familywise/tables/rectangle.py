@@ -18,7 +18,7 @@ from itertools import product
 from familywise import limits
 from familywise.errors import InputError
 from familywise.family import Variables
-from familywise.grammar import names
+from familywise.grammar import names, prose
 from familywise.grammar.cells import NUMBER, drop_blanks, parse_cell, parse_number_cells
 from familywise.messages import join_names, quote
 from familywise.parsed import Pairs, ReadOptions, SourceInfo
@@ -95,7 +95,12 @@ def _read_rectangle(table: Crosstab, options: ReadOptions) -> Pairs:
 
     common_n = find_common_n(table)
     row_n = [common_n or find_summary(table, row.name).n for row in rows]
-    sizes = [cell.n or row_n[i] for cell, (i, _) in zip(cells, indexes)]
+    row_n = [n or prose.find_n_in_label(row.name) for n, row in zip(row_n, rows)]
+    column_n = [prose.find_n_in_label(name) for name in column_names]
+    sizes = [
+        cell.n or min(filter(None, (row_n[i], column_n[j])), default=None)
+        for cell, (i, j) in zip(cells, indexes)
+    ]
     variables = Variables(
         names.make_labels(row_names) + names.make_labels(column_names),
         first=[i for i, _ in indexes],

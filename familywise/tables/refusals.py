@@ -35,6 +35,7 @@ _SHAPE_NAMES = {
 # These keep a list of tables short enough to read.
 _MAX_LISTED_TABLES = 12
 _MAX_TITLE_LENGTH = 50
+_MAX_SKIPPED_PLACES = 3
 
 
 def list_tables(tables: Sequence[ScoredCandidate]) -> str:
@@ -66,6 +67,22 @@ def explain_lack_of_proof(nearest: Candidate) -> str:
         "nothing shows any of its tables to hold correlations; the nearest, at "
         f"{nearest.block.location}, could be {_SHAPE_NAMES[nearest.shape]}; "
         f"copy it to a file of its own, or add --shape {nearest.shape}"
+    )
+
+
+def explain_rejection(rejected: ScoredCandidate, others: Sequence[ScoredCandidate]) -> str:
+    """Say why the likeliest table cannot be read, and how to read a smaller one instead."""
+    return f"{rejected.fault}. Or choose with --table among its other {list_tables(others)}"
+
+
+def describe_skipped_blocks(blocks: Sequence[Block]) -> str:
+    """Say how many blocks were not taken for correlations, and where the first ones are."""
+    places = [block.location for block in blocks[:_MAX_SKIPPED_PLACES]]
+    if len(blocks) > _MAX_SKIPPED_PLACES:
+        places.append("...")
+    count = format_count(len(blocks), "table")
+    return make_printable(
+        f"passed over {count} not known to hold correlations ({', '.join(places)})"
     )
 
 

@@ -21,6 +21,7 @@ Check = Callable[[Candidate, ReadOptions], Finding | None]
 
 # The order matters: of several faults, the user is told the first.
 CHECKS: tuple[Check, ...] = (
+    damage_checks.check_garbled_sign,
     content_checks.check_truncated_print,
     content_checks.check_caption_for_correlations,
     content_checks.check_caption_for_other_statistics,
@@ -49,6 +50,7 @@ CHECKS: tuple[Check, ...] = (
     damage_checks.check_lone_value_on_diagonal,
     damage_checks.check_variable_without_pairs,
     damage_checks.check_empty_pairs,
+    damage_checks.check_pattern_of_gaps,
     damage_checks.check_cases_named_like_columns,
     damage_checks.check_cases_with_diagonal,
     matrix_checks.check_where_names_meet,
@@ -104,6 +106,17 @@ class ScoredCandidate(NamedTuple):
         """Whether some check shows that the numbers are correlations, and none denies it."""
         has_proof = any(finding.is_proof for finding in self.findings.values())
         return has_proof and not self.is_other_statistic
+
+    @property
+    def is_like_a_correlation_matrix(self) -> bool:
+        """Whether its diagonal is that of a correlation matrix, and no title says otherwise."""
+        diagonals = (
+            weights.DIAGONAL_OF_ONES,
+            weights.DIAGONAL_OF_DASHES,
+            weights.DIAGONAL_MOSTLY_ONES,
+        )
+        is_titled_otherwise = content_checks.check_caption_for_other_statistics in self.findings
+        return any(map(self._has_weight, diagonals)) and not is_titled_otherwise
 
     @property
     def is_captioned(self) -> bool:

@@ -74,16 +74,18 @@ class _VariableRows:
     statistics: list[tuple[str, NamedRow]] = field(default_factory=list)
 
 
-def unstack_labelled_rows(rows: list[Row], roles: dict[str, Role], start: int) -> list[NamedRow]:
+def unstack_labelled_rows(
+    rows: list[Row], roles: dict[str, Role], start: int, decimal_mark: str
+) -> list[NamedRow]:
     """Return the rows of r, named and with their n. The values belong from column `start` on.
 
     A row leaves out the label that it shares with the row above: its variable, or its statistic.
     """
     labelled_rows = _separate_labels(rows, start)
     if _is_ordered_by_statistic(labelled_rows, roles):
-        r_rows = _unstack_by_statistic(labelled_rows, roles)
+        r_rows = _unstack_by_statistic(labelled_rows, roles, decimal_mark)
     else:
-        r_rows = _unstack_by_variable(labelled_rows, roles)
+        r_rows = _unstack_by_variable(labelled_rows, roles, decimal_mark)
     _discard_shifted_sizes(r_rows)
     return r_rows
 
@@ -117,12 +119,12 @@ def find_label_roles(rows: list[Row], header: list[str]) -> dict[str, Role]:
     return {}
 
 
-def read_sizes(cells: list[str], role: Role = Role.N) -> dict[int, int]:
+def read_sizes(cells: list[str], decimal_mark: str, role: Role = Role.N) -> dict[int, int]:
     """Return the n in each column of a row of sample sizes, or of degrees of freedom."""
     offset = 2 if role is Role.DF else 0  # n = df + 2
     sizes = {}
     for column, text in enumerate(cells):
-        count = parse_size_cell(text)
+        count = parse_size_cell(text, decimal_mark)
         if count is not None:
             sizes[column] = count + offset
     return sizes
@@ -172,7 +174,7 @@ def _is_ordered_by_statistic(labelled_rows: list[_LabelledRow], roles: dict[str,
 
 
 def _unstack_by_statistic(
-    labelled_rows: list[_LabelledRow], roles: dict[str, Role]
+    labelled_rows: list[_LabelledRow], roles: dict[str, Role], decimal_mark: str
 ) -> list[NamedRow]:
     """Return the rows of r of a table that has all rows of r, then all of p, then all of N."""
     r_rows: list[NamedRow] = []
@@ -187,12 +189,12 @@ def _unstack_by_statistic(
         elif role in (Role.N, Role.DF):
             for r_row in r_rows:
                 if r_row.name == row.name and not r_row.sizes:
-                    r_row.sizes = read_sizes(row.cells, role)
+                    r_row.sizes = read_sizes(row.cells, decimal_mark, role)
     return r_rows
 
 
 def _unstack_by_variable(
-    labelled_rows: list[_LabelledRow], roles: dict[str, Role]
+    labelled_rows: list[_LabelledRow], roles: dict[str, Role], decimal_mark: str
 ) -> list[NamedRow]:
     """Return the rows of r of a table that keeps each variable's r, p and N together."""
     r_rows = []
@@ -200,8 +202,8 @@ def _unstack_by_variable(
         rows_by_role: dict[Role, list[NamedRow]] = {role: [] for role in Role}
         for statistic, row in variable.statistics:
             rows_by_role[roles.get(statistic, Role.R)].append(row)
-        sizes = [read_sizes(row.cells) for row in rows_by_role[Role.N]]
-        sizes += [read_sizes(row.cells, Role.DF) for row in rows_by_role[Role.DF]]
+        sizes = [read_sizes(row.cells, decimal_mark) for row in rows_by_role[Role.N]]
+        sizes += [read_sizes(row.cells, decimal_mark, Role.DF) for row in rows_by_role[Role.DF]]
         for row in rows_by_role[Role.R]:
             row.name = " ".join(variable.name_parts)
             row.group = variable.group
@@ -253,7 +255,7 @@ def _group_by_variable(
 
 
 def unstack_unlabelled_rows(
-    rows: list[NamedRow], columns: list[int], headers: Collection[str]
+    rows: list[NamedRow], columns: list[int], headers: Collection[str], decimal_mark: str
 ) -> list[NamedRow]:
     """Return the rows of r with their n, if rows of p and N with no such label stand below them.
 
@@ -276,8 +278,8 @@ def unstack_unlabelled_rows(
             cells = [_N_EQUALS.sub("", text) for text in row.cells]
             values = drop_blanks(cells[column] for column in columns)
             # A 0 or a 1 may be a p value.
-            if values and all((parse_size_cell(text) or 0) > 1 for text in values):
-                r_rows[-1].sizes = read_sizes(cells)
+            if values and all((parse_size_cell(text, decimal_mark) or 0) > 1 for text in values):
+                r_rows[-1].sizes = read_sizes(cells, decimal_mark)
     _discard_shifted_sizes(r_rows)
     return r_rows
 

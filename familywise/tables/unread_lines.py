@@ -1,0 +1,110 @@
+"""Accounts for the lines of numbers in and next to the chosen table.
+
+The earlier steps sort lines into rows and prose, and end each table somewhere. If they err, a row
+is lost. So this step looks at the file again, and names each such line that the table lacks.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from familywise.grammar import prose
+from familywise.grammar.cells import is_fraction
+from familywise.messages import format_count, quote
+from familywise.tables.blocks import Block
+from familywise.tables.candidate import Candidate
+
+_MAX_LINES_WITHOUT_NUMBERS = 3  # such as an empty line, a rule and the rest of a long name
+_MAX_LINES_LISTED = 8
+_EXAMINED_CHARACTERS = 500
+
+_WORD_BOUNDARY = re.compile(r"[\s;|]+|,(?!\d)")
+# A number that is said to be something else: `p < .05`, `alpha = .81`, `Determinant: .42`.
+_STATED_VALUE = re.compile(r"[<>≤≥=][ \t]*[-−]?[\d.,]*\d")
+_KEY_TO_STARS = re.compile(r"(?i)signif|\blevel\b|<-")
+
+
+def describe_unread_lines(candidate: Candidate, blocks: Sequence[Block]) -> list[str]:
+    """Return a note on the lines of numbers that the table leaves out, if there are any."""
+    table = candidate.block
+    if not candidate.is_table or table not in blocks:  # Statements in a text form no table.
+        return []
+    unread = dict(sorted(_find_unread_lines(table, blocks)))
+    if not unread:
+        return []
+    unit = "line" if table.grid.lines else "row"
+    first, text = next(iter(unread.items()))
+    example = quote(" ".join(text.split()))
+    if len(unread) == 1:
+        what = f"{unit} {first} ({example}), which has numbers but does"
+    else:
+        numbers = ", ".join(map(str, list(unread)[:_MAX_LINES_LISTED]))
+        if len(unread) > _MAX_LINES_LISTED:
+            numbers += ", ..."
+        count = format_count(len(unread), unit)
+        what = f"{count} ({numbers}), from {example} on, which have numbers but do"
+    return [f"left out {what} not fit the table. Check that no correlation is lost"]
+
+
+def _find_unread_lines(table: Block, blocks: Sequence[Block]) -> Iterator[tuple[int, str]]:
+    """Yield the number and the text of each unread line: those within, above and below the table."""
+    grid = table.grid
+    used = _collect_lines(table)
+    first, last = min(used), max(used)
+    if grid.is_spaced:
+        text_of = dict(enumerate(grid.lines, 1))
+    else:  # A quoted cell may span lines, so the rows count here.
+        text_of = {row.line: " ".join(row.cells) for row in grid.rows if row.line not in used}
+
+    # A table with a header of its own is another table, and ends the search.
+    in_other_tables: set[int] = set()
+    for block in blocks:
+        is_same_source = block.grid is grid or (bool(grid.lines) and block.grid.lines is grid.lines)
+        if block is not table and is_same_source and _has_own_header(block):
+            in_other_tables |= _collect_lines(block)
+
+    for number, text in text_of.items():
+        if first < number < last and number not in used and _is_line_of_numbers(text):
+            yield number, text
+    end = max(text_of, default=0)
+    for neighbors in (range(first - 1, 0, -1), range(last + 1, end + 1)):
+        distance = 0
+        for number in neighbors:
+            text = text_of.get(number, "")
+            if number in in_other_tables or prose.is_caption(text) or text.startswith("```"):
+                break
+            if _is_line_of_numbers(text):
+                yield number, text
+                distance = 0
+                continue
+            distance += 1
+            if distance > _MAX_LINES_WITHOUT_NUMBERS or prose.is_code(text):
+                break
+
+
+def _has_own_header(block: Block) -> bool:
+    return any(block.header) and not _is_line_of_numbers(" ".join(block.header))
+
+
+def _collect_lines(block: Block) -> set[int]:
+    """Return the lines of a block's header and rows, in all the parts of a wrapped table."""
+    lines = {row.line for row in block.rows}
+    lines.update(line for parts in block.wraps.values() for line in parts.values())
+    if block.header_line:
+        lines.add(block.header_line)
+    return lines
+
+
+def _is_line_of_numbers(text: str) -> bool:
+    """Return whether the line has a possible correlation, and is no sentence or key to the stars."""
+    text = text[:_EXAMINED_CHARACTERS]
+    words = _WORD_BOUNDARY.split(_STATED_VALUE.sub("", text))
+    fractions = sum(map(is_fraction, words))
+    if not fractions:
+        return False
+    if prose.is_caption(text) and not is_fraction(text.split()[-1]):
+        return False
+    is_mostly_words = fractions < len(words) / 2
+    is_text = prose.is_sentence(text) and not is_fraction(text.split()[-1])
+    return not (_KEY_TO_STARS.search(text) or (is_mostly_words and is_text))
