@@ -88,6 +88,13 @@ def _split_evenly(segment: Segment, split: Callable[[Line], list[str]]) -> list[
         is_wrapped = bool(titles) and titles[-1].has_wide_gap
         if width - len(header) not in (0, 1) or is_wrapped:
             return None
+        first_name, first_row = header_line.words[0], body[0].words
+        is_corner_empty = first_name.start > first_row[0].end and first_name.overlaps(first_row[1])
+        is_last_column_empty = all(
+            line.words[-1].end < header_line.words[-1].start for line in body
+        )
+        if is_corner_empty and is_last_column_empty and len(header) == width:
+            return None  # The counts agree only by chance.
         is_over_values = len(header) == 1 and header_line.indent > body[0].words[0].end
         if is_over_values:
             header = ["", *header]

@@ -22,6 +22,7 @@ from familywise.grammar.cells import (
     NUMBER,
     REMARK,
     TEXT,
+    has_garbled_sign,
     is_diagonal_entry,
     is_fraction,
     is_integer,
@@ -29,7 +30,7 @@ from familywise.grammar.cells import (
     is_text_cell,
     parse_cell,
 )
-from familywise.grammar.prose import is_code, is_prose
+from familywise.grammar.prose import is_code, is_prose, is_sentence
 from familywise.values import MINUS_SIGNS
 
 _MAX_LINES_ABOVE = 4  # the titles and the header of a table; earlier lines are prose
@@ -49,7 +50,7 @@ _MAX_SENTENCE_WORDS = 200  # still longer lines belong to a very wide table
 # A quoted name; a bound or an interval; or a word with the stars or the (n) that follow it.
 _WORD = re.compile(
     r""" "(?P<quoted>[^"]*)"(?!\S) | <\ [\d.,]+(?:e-\d+)?\**
-       | [\[(]\ *[-−]?[\d.]{1,20}(?:[,;]\ +|\ +|\ to\ )[-−]?[\d.]{1,20}\ *[\])]
+       | [\[(]\ *[-−]?[\d.]{1,20}(?:[,;]\ +|\ +|\ to\ )[-−]?[\d.]{1,20}(?:e-\d+)?\ *[\])]
        | \S{0,40}[.,]\d{1,40}\** (?:\ {1,2}[*†]+)?
          (?:\ \((?:[npN]\ ?[=<]\ ?|<\ ?)?[\d.]{1,20}\)\S*)? (?!\S) | \S+ """,
     re.VERBOSE,
@@ -59,8 +60,9 @@ _FRACTION = re.compile(r"(?<![1-9])[.,]\d")
 _SPACES_IN_EXPONENT = re.compile(r"(?<=\de[-+]) +(?=\d)")
 _UNDER_HEADER = re.compile(r"(?:\s*<\w+>)+|(?:\s*_{3,})+")  # a tibble's types, Mplus's underlines
 # A banner that is drawn with characters, or the raised stars of a PDF on a line of their own.
-_ORNAMENT = re.compile(r"(?=.*[*∗†/]|.*_.*_)[\W_]+")
+_ORNAMENT = re.compile(r"(?!.*\*{4})(?=.*[*∗†/]|.*_.*_)[\W_]+")
 _ABSOLUTE_VALUE = re.compile(r"(?<=[^\W\d] )\|(\d*[.,]\d+)\|(?= [^\s\d]|[.,;)])")  # `above |.40|`
+_COLON_AFTER_VALUE = re.compile(r"^(\s*\S*\.\d+) : ")  # `.41 : age | pay`
 _OTHER_OUTPUT = re.compile(
     r"""^(?!.*\(\w\ ?=) [^(]* =               # an equation
       | ^\s*\[\d+\] | ^Signif                 # R's vector, and its key to the stars
@@ -126,7 +128,7 @@ class Line:
     @cached_property
     def has_values(self) -> bool:
         """Whether this is a row of values, and not a title, a lone name or `item 1  item 2`."""
-        if self.has_decimal:
+        if self.has_decimal or any(has_garbled_sign(word.text) for word in self.words):
             return True
         kinds = [parse_cell(word.text).kind for word in self.words]
         if set(kinds) == {REMARK}:  # intervals, or bounds of p
@@ -263,6 +265,8 @@ class _SegmentBuilder:
 
 def _clean_line(line: str) -> str:
     """Remove Stata's bar after the names and pandas' final backslash. Fix a tibble's `e- 5`."""
+    if " : " in line:
+        line = _COLON_AFTER_VALUE.sub(r"\1   ", line)
     if "|" in line:
         line = _ABSOLUTE_VALUE.sub(r"\1", line)
     line = line.expandtabs().replace("|", " ").rstrip().removesuffix("\\").rstrip()
@@ -288,6 +292,8 @@ def _is_sentence(line: Line) -> bool:
     last_word = line.words[-1].text
     if not line.has_decimal:
         return word_count > _MAX_WORDS_BY_LAST_CHARACTER.get(last_word[-1:], _MAX_SENTENCE_WORDS)
+    if last_word.endswith(".") and len(last_word) > 1 and is_sentence(line.text):
+        return True
     if len(line.values) == 1 and word_count > _MAX_WORDS_WITH_ONE_VALUE:
         return True
     kinds = [parse_cell(word.text).kind for word in line.values]
@@ -351,7 +357,7 @@ def _is_new_header(line: Line, table: Segment, row_below: Line, is_after_blank: 
 
 
 def _continues_numbering(row: Line, table: Segment) -> bool:
-    """Return whether the row is named like `5. Income`, and the last row of values like `4. Pay`."""
+    """Return whether the row is named like `5. Income`, and the last one like `4. Pay`."""
     last_row = next(line for line in reversed(table.body) if line.has_values)
     if not all(line.words[0].text.endswith((".", ")")) for line in (last_row, row)):
         return False
@@ -410,7 +416,13 @@ def attach_minus_signs(segment: Segment) -> None:
     """Make one word of each `- .24`, unless the table shows that such dashes are cells."""
     rows = [line for line in segment.body if line.has_values]
     loose = [(row, index) for row in rows for index in _find_loose_dashes(row)]
-    if not loose or _are_dashes_cells(rows[:_SAMPLE_ROWS], loose[:_SAMPLE_ROWS]):
+    if not loose:
+        return
+    if any(row.has_wide_gap for row in rows):
+        are_signs = not _are_dashes_cells(rows[:_SAMPLE_ROWS], loose[:_SAMPLE_ROWS])
+    else:
+        are_signs = _are_dashes_in_excess(rows)
+    if not are_signs:
         return
     for row, index in reversed(loose):
         dash, number = row.words[index : index + 2]
@@ -423,14 +435,29 @@ def _is_dash(word: Phrase) -> bool:
 
 
 def _find_loose_dashes(row: Line) -> Iterator[int]:
-    """Yield the index of each dash that is nearer to the number after it than to the word before."""
+    """Yield the index of each dash that stands close to a number after it, and to no other cell."""
     for index in range(1, len(row.words) - 1):
         dash = row.words[index]
         if _is_dash(dash):
             before, after = row.words[index - 1], row.words[index + 1]
             is_unsigned = is_decimal(after.text) and after.text[0] in "0.,"
-            if is_unsigned and _is_set_apart(before, dash) and not _is_set_apart(dash, after):
+            is_free = _is_set_apart(before, dash) or not row.has_wide_gap
+            if is_unsigned and is_free and not _is_set_apart(dash, after):
                 yield index
+
+
+def _are_dashes_in_excess(rows: list[Line]) -> bool:
+    """Return whether rows with single spaces form a full table or a triangle only without them."""
+
+    def is_regular(lengths: list[int]) -> bool:
+        return {right - left for left, right in pairwise(lengths)} in ({0}, {1}, {-1})
+
+    lengths = [
+        sum(is_decimal(word.text) or is_diagonal_entry(word.text) for word in row.words[1:])
+        for row in rows
+    ]
+    without = [length - len(list(_find_loose_dashes(row))) for length, row in zip(lengths, rows)]
+    return len(rows) >= _MIN_BARE_ROWS and is_regular(without) and not is_regular(lengths)
 
 
 def _are_dashes_cells(rows: list[Line], loose: list[tuple[Line, int]]) -> bool:

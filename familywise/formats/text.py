@@ -45,6 +45,8 @@ _GRID_TABLE = re.compile(r"^(?:\+[-=:+]+\+ *\n(?:\|.*\n)+){3,}(?=\+[-=:+]+\+)", 
 _GRID_RULE = re.compile(r"^(\+.*)\n", re.M)
 _RAISED_STARS = re.compile(r"\^((?:\\?\*)+)\^")
 
+_TUPLE = re.compile(r"\((-?\d?\.\d[\de-]*), [\d.e-]+\)")
+
 _LATEX_ROW = re.compile(r"^[^&\n]*&.*\\\\(?: *\\\w+\S*)? *$", re.M)
 _MIN_LATEX_ROWS = 2
 
@@ -64,6 +66,11 @@ def split_text_into_parts(lines: list[str], usual_separator: str) -> Iterator[Pa
             yield Grid(split_table_lines(lines[start:end], separator, start + 1), lines)
 
 
+def find_separator(sample: list[str], usual: str | None = None) -> str:
+    """Return the separator of a table's lines. The comma in a tuple like `(.31, .02)` is none."""
+    return detect_separator([_TUPLE.sub(r"\1", line) for line in sample], usual)
+
+
 def _assign_separators(lines: list[str], usual_separator: str) -> Iterator[tuple[str, range]]:
     """Yield consecutive ranges of lines, each with its separator.
 
@@ -79,7 +86,7 @@ def _assign_separators(lines: list[str], usual_separator: str) -> Iterator[tuple
         sample = lines[start : min(end, start + _PARAGRAPH_SAMPLE_LINES)]
         lines_with_decimals = sum(1 for line in sample if _DECIMAL_PART.search(line))
         if lines_with_decimals > 1:
-            new_separator = detect_separator(take_sample_lines("\n".join(sample)), usual_separator)
+            new_separator = find_separator(take_sample_lines("\n".join(sample)), usual_separator)
             if new_separator != separator and unassigned < start:
                 yield separator, range(unassigned, start)
                 unassigned = start
@@ -141,7 +148,7 @@ def _blank_array_punctuation(match: re.Match[str]) -> str:
 
 
 def _unwrap_grid_table(match: re.Match[str]) -> str:
-    """Put each row of a grid table on one line. Rules replace its other lines, to keep the count."""
+    """Put each row of a grid table on one line. Rules fill up its other lines."""
     _, *pieces = _GRID_RULE.split(match[0])
     lines = []
     for rule, row in zip(pieces[::2], pieces[1::2]):
@@ -159,7 +166,7 @@ def _unwrap_grid_table(match: re.Match[str]) -> str:
 def _split_grid_line(line: str) -> list[str]:
     """Split a line of a grid table, without the marks for an indented or a raised text."""
     cells = _RAISED_STARS.sub(r"\1", line).strip().removesuffix("|").split("|")[1:] or [""]
-    return [text.strip().removeprefix("> ") for text in cells]
+    return [text.lstrip().removeprefix("> ").strip() for text in cells]
 
 
 def enclose_latex_rows(text: str) -> str | None:

@@ -104,6 +104,7 @@ _REMARK = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _COUNT_WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,. ]\d{3}){1,4}")
+_GARBLED_SIGN = re.compile(r"(?:[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]|\(cid:\d+\)) ?0?[.,]\d")
 _NON_DIGIT = re.compile(r"\D")
 _DECIMAL_PLACES = re.compile(r"[.,·](\d+)")
 
@@ -250,6 +251,11 @@ def is_text_cell(text: str) -> bool:
 def is_fraction(text: str) -> bool:
     """Return whether the cell is a number between -1 and 1, other than -1, 0 and 1."""
     return 0 < abs(parse_cell(text).value) < 1
+
+
+def has_garbled_sign(text: str) -> bool:
+    """Return whether the cell is a fraction after an unreadable character, as PDFs give for -."""
+    return bool(_GARBLED_SIGN.match(text))
 
 
 def is_integer(text: str) -> bool:

@@ -150,6 +150,13 @@ class Block:
             line_of_part[part_start], column_in_file, self.header[column]
         )
 
+    def describe_short_row(self, line: int) -> str:
+        """Return the error message for a row that seems to have lost a cell."""
+        return (
+            f"{self.describe_cell_place(line, 0)}: this row has fewer cells than the others; "
+            "put back what is lost, or write NA for a missing correlation"
+        )
+
     @property
     def location(self) -> str:
         """The place of the table's first row in the file, for a message."""

@@ -171,7 +171,8 @@ def _add_cor_tests(
         return tables
     added = []
     for candidate in long_table.propose_long_tables(block, options):
-        tests = score_candidate(candidate, options)
+        part = f"cor.test {candidate.part}".strip()  # Its title in a list of tables.
+        tests = score_candidate(candidate._replace(part=part), options)
         if all(
             len(table.values) <= len(tests.values) and not _is_excerpt(tests, table)
             for table in tables

@@ -32,7 +32,8 @@ _TRUNCATION_NOTE = re.compile(
 
 _P_VALUE_WORDS = r"""
     \bp[-_.\ ]?val\w* | \bvalor(?:es)?[-\ ]p | \bprobabilit | ^\W*P\W*$ | \$[pP]\b
-    | significance\ (?:level|matrix|value) | \bp[._]mat"""
+    | significance\ (?:level|matrix|value) | \bp[._]mat
+    | ^\W*sig(?:nificance)?\W*(?:\(.*\))?$"""
 # p values as the subject of the caption, and not as in "correlations and p values".
 _P_VALUE_CAPTION = re.compile(
     rf"""^(?:(?![ck]orr?ela).)* (?:{_P_VALUE_WORDS}) (?!.*\b(?:and|with)\ (?:\w+\ )?corr)
@@ -40,7 +41,7 @@ _P_VALUE_CAPTION = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _P_VALUE_TITLE = re.compile(
-    rf"""(?:table\ \w+)? \W* (?:[\w'’-]+\ ){{0,3}}? (?:{_P_VALUE_WORDS}) \w*
+    rf"""(?:table\ \w+)? \W* (?:[\w'’-]+[\ :–(]+){{0,4}}? (?:{_P_VALUE_WORDS}) \w*
          (?: \W* (?:matrix|table)? \W* $ | \ (?:of|for|from|by|between)\  | \ \( )""",
     re.VERBOSE | re.IGNORECASE,
 )

@@ -405,7 +405,7 @@ def separate_summaries(table: Crosstab) -> Crosstab:
 
 
 def _find_rows_of_descriptives(table: Crosstab) -> list[int]:
-    """Return the rows under a title like `Descriptive statistics`, if other rows have values too."""
+    """Return the rows under a title like `Descriptive statistics`, unless no other is left."""
     groups = {row.group for row in table.rows if row.group}
     titles = {group for group in groups if names.is_named(group, _DESCRIPTIVES_TITLE)}
     if not titles:

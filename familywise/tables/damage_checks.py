@@ -6,12 +6,18 @@ the user has given --shape, since that confirms the table as it is.
 
 from __future__ import annotations
 
-import re
 from itertools import chain, pairwise
 
 from familywise.formats.grid import Row
 from familywise.grammar import names
-from familywise.grammar.cells import NUMBER, TEXT, is_diagonal_entry, is_fraction, parse_cell
+from familywise.grammar.cells import (
+    NUMBER,
+    TEXT,
+    has_garbled_sign,
+    is_diagonal_entry,
+    is_fraction,
+    parse_cell,
+)
 from familywise.messages import join_names, quote
 from familywise.parsed import ReadOptions
 from familywise.tables import weights
@@ -22,7 +28,6 @@ from familywise.tables.weights import Finding
 
 _DAMAGE_HINT = "look for a lost or extra cell, row or head"
 
-_GARBLED_SIGN = re.compile(r"(?:[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]|\(cid:\d+\)) ?0?[.,]\d")
 _MIN_GAPS_IN_A_LINE = 2  # one empty cell is no pattern
 _MAX_ROWS_COMPARED = 5000  # more than the largest matrix has
 _MIN_SIZE_FOR_A_PATTERN = 3  # among fewer variables, none stands out from the others
@@ -40,7 +45,7 @@ def check_garbled_sign(candidate: Candidate, options: ReadOptions) -> Finding | 
         return None
     block = candidate.block
     for row in (Row(block.header_line, block.header), *block.rows[:SAMPLE_VARIABLES]):
-        for text in filter(_GARBLED_SIGN.match, row.cells[:SAMPLE_VARIABLES]):
+        for text in filter(has_garbled_sign, row.cells[:SAMPLE_VARIABLES]):
             fault = (
                 f"line {row.line}: {quote(text)} starts with an unreadable character. In text from "
                 "a PDF that is often a minus sign. Check the original, and write - for each"
@@ -122,11 +127,17 @@ def check_short_row(candidate: Candidate, options: ReadOptions) -> Finding | Non
     ]
     if rows_with_empty_pair != short_rows:
         return None
-    fault = (
-        f"{block.describe_cell_place(short_rows[0].line, 0)}: "
-        "this row has fewer cells than the others; "
-        "put back what is lost, or write NA for a missing correlation"
-    )
+    return Finding(weights.DAMAGE, block.describe_short_row(short_rows[0].line))
+
+
+def check_only_a_diagonal(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a column headed 1 that holds only a 1: the rest of its matrix is lost."""
+    if candidate.shape not in ("long", "rectangle") or options.shape:
+        return None
+    texts = [text for column in candidate.columns for text in column if text]
+    if len(texts) != 1 or candidate.headers[0] != "1" or not is_diagonal_entry(texts[0]):
+        return None
+    fault = f"{candidate.block.location}: the matrix ends after its first row; give all of it"
     return Finding(weights.DAMAGE, fault)
 
 

@@ -109,11 +109,21 @@ class _TableJoiner:
 
     def try_to_add(self, block: Block) -> bool:
         """Add the block if it is the next part of this table."""
+        if block.width == 1 and not block.header[0]:
+            block = self._find_lone_column_number(block)
         if not self._try_to_add_cells(block):
             return False
         self._latest = block
         self._notes += block.notes
         return True
+
+    def _find_lone_column_number(self, block: Block) -> Block:
+        """Return a column with its first cell as its header, if that numbers the next column."""
+        first, *rows = block.rows
+        numbers = [names.parse_bare_number(text) for text in (self._header[-1], first.cells[0])]
+        if not names.are_consecutive(numbers) or not find_end_of_numbers(rows):
+            return block
+        return replace(block, header=first.cells, header_line=first.line, rows=rows)
 
     def _try_to_add_cells(self, block: Block) -> bool:
         """Decide from the headers and captions whether the block has more rows or more columns."""

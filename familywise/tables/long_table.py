@@ -295,6 +295,10 @@ def _read_pairs(block: Block, rows: list[Row], columns: _PairColumns) -> Pairs:
     cells = [_read_coefficient(block, row, columns.r) for row in rows]
     sizes = [cell.n or _read_n(block, row, columns) for cell, row in zip(cells, rows)]
 
+    if not any(sizes):
+        n_of_line = _read_n_from_labels(block, columns)
+        sizes = [n_of_line.get(row.line) for row in rows]
+
     remarks = []
     if any(block.header) and len(block.find_columns(NUMBER)) > 1:
         remarks.append(f"r is its column {quote(block.header[columns.r])}")
@@ -459,6 +463,19 @@ def _read_n(block: Block, row: Row, columns: _PairColumns) -> int | None:
         return None
     df = block.parse_size(row.cells[columns.df])
     return None if df is None else df + 2
+
+
+def _read_n_from_labels(block: Block, columns: _PairColumns) -> dict[int, int]:
+    """Return, by line, the n in a row's label or its section's title, such as `Men (n = 40)`."""
+    n_of_line = {}
+    section_n = None
+    for line, cells in block.rows:
+        if cells[0] and not any(cells[1:]):
+            section_n = prose.find_n_in_label(cells[0])
+        n = prose.find_n_in_label(" ".join(cells[column] for column in columns.labels)) or section_n
+        if n:
+            n_of_line[line] = n
+    return n_of_line
 
 
 def _find_table_n(

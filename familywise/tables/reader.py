@@ -26,18 +26,24 @@ from typing import Any, NamedTuple
 from familywise import limits
 from familywise.errors import InputError
 from familywise.formats import documents
-from familywise.formats.delimited import SPACES, detect_separator, split_line, take_sample_lines
+from familywise.formats.delimited import SPACES, split_line, take_sample_lines
 from familywise.formats.grid import Grid, Part, convert_to_grid
-from familywise.formats.text import enclose_latex_rows, remove_decoration, split_text_into_parts
+from familywise.formats.text import (
+    enclose_latex_rows,
+    find_separator,
+    remove_decoration,
+    split_text_into_parts,
+)
 from familywise.grammar import names
 from familywise.grammar.cells import TEXT, has_number, parse_cell, parse_number_cells
 from familywise.messages import quote
 from familywise.parsed import NO_NUMBERS, ParsedInput, ReadOptions
 from familywise.rawdata import csv_reader
-from familywise.tables import choice, description, refusals, trace, unread_lines
+from familywise.tables import choice, description, refusals, trace
 from familywise.tables.cutting import cut_into_blocks
 from familywise.tables.joining import join_blocks
 from familywise.tables.lists import read_list
+from familywise.tables.unread_lines import account_for_lines
 
 # Telling a text from a list with a bad entry.
 _WORD = re.compile(r"[^\W\d]{3,}")
@@ -72,7 +78,7 @@ def read_text_table(text: str, options: ReadOptions) -> ParsedInput:
 
     plain = remove_decoration(text)
     sample = take_sample_lines(plain)
-    separator = detect_separator(sample)
+    separator = find_separator(sample)
     _refuse_if_too_large(plain, sample, separator, options)
     lines = plain.split("\n")
     parsed = _read_pages(
@@ -157,7 +163,7 @@ def _sheet_to_page(sheet: Grid) -> _PageOfParts:
     lines = text.split("\n")
     parts = [
         part if isinstance(part, str) else part._replace(name=sheet.name)
-        for part in split_text_into_parts(lines, detect_separator(take_sample_lines(text)))
+        for part in split_text_into_parts(lines, find_separator(take_sample_lines(text)))
     ]
     return _PageOfParts(parts, lines)
 
@@ -182,7 +188,7 @@ def _read_pages(
         remarks = [f"read the sheet {quote(sheet_name)}", *remarks]
     if table.shape != "list" or table.fault:
         blocks = [block for page in block_pages for block in page.blocks]
-        notes = unread_lines.describe_unread_lines(table.candidate, blocks)
+        notes = [] if table.fault else account_for_lines(table.candidate, blocks, options)
         return description.read_chosen_table(table, options, remarks, notes)
     if len(sheets) <= 1:
         return None

@@ -90,6 +90,7 @@ def _read_rectangle(table: Crosstab, options: ReadOptions) -> Pairs:
         _check_names(table)
         _check_for_second_diagonal(table)
         redundant = _find_redundant_cells(table, row_names, column_names)
+        _check_for_short_row(table, redundant)
     indexes = [(i, j) for j in range(width) for i in range(height) if (i, j) not in redundant]
     cells = [table.read_coefficient(rows[i], columns[j]) for i, j in indexes]
 
@@ -144,6 +145,20 @@ def _check_names(table: Crosstab) -> None:
             f"line {incomplete_rows[0].line} has an empty cell, and no line of heads fits the "
             "columns; look for an extra cell or a lost head, or add --shape rectangle"
         )
+
+
+def _check_for_short_row(table: Crosstab, redundant: set[_CellIndex]) -> None:
+    """Refuse the only row that ends early, as any of its cells may be the one that is lost."""
+    block, last = table.block, len(table.columns) - 1
+    if block.grid.is_sheet:
+        return
+    short_rows = [
+        row
+        for i, row in enumerate(table.rows)
+        if not table.texts(row)[last] and (i, last) not in redundant
+    ]
+    if len(short_rows) == 1 and short_rows[0].line in block.short_lines:
+        raise InputError(block.describe_short_row(short_rows[0].line))
 
 
 def _check_for_second_diagonal(table: Crosstab) -> None:

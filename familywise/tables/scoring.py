@@ -46,6 +46,7 @@ CHECKS: tuple[Check, ...] = (
     matrix_checks.check_matrix_of_p_values,
     damage_checks.check_name_positions,
     damage_checks.check_short_row,
+    damage_checks.check_only_a_diagonal,
     damage_checks.check_value_without_header,
     damage_checks.check_lone_value_on_diagonal,
     damage_checks.check_variable_without_pairs,

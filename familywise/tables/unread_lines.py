@@ -9,9 +9,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from familywise.errors import InputError
 from familywise.grammar import prose
 from familywise.grammar.cells import is_fraction
 from familywise.messages import format_count, quote
+from familywise.parsed import ReadOptions
 from familywise.tables.blocks import Block
 from familywise.tables.candidate import Candidate
 
@@ -20,13 +22,20 @@ _MAX_LINES_LISTED = 8
 _EXAMINED_CHARACTERS = 500
 
 _WORD_BOUNDARY = re.compile(r"[\s;|]+|,(?!\d)")
-# A number that is said to be something else: `p < .05`, `alpha = .81`, `Determinant: .42`.
+# A number that is said to be something else: `p < .05` or `alpha = .81`.
 _STATED_VALUE = re.compile(r"[<>≤≥=][ \t]*[-−]?[\d.,]*\d")
+_CSV_FRACTION = re.compile(r",[-−+]?0?\.\d")
 _KEY_TO_STARS = re.compile(r"(?i)signif|\blevel\b|<-")
 
 
-def describe_unread_lines(candidate: Candidate, blocks: Sequence[Block]) -> list[str]:
-    """Return a note on the lines of numbers that the table leaves out, if there are any."""
+def account_for_lines(
+    candidate: Candidate, blocks: Sequence[Block], options: ReadOptions
+) -> list[str]:
+    """Return a note on the lines of numbers that the table leaves out, if there are any.
+
+    Raise `InputError` if they outnumber its rows, unless it is a matrix, whose form shows that it
+    is whole, or the user has chosen it.
+    """
     table = candidate.block
     if not candidate.is_table or table not in blocks:  # Statements in a text form no table.
         return []
@@ -36,6 +45,13 @@ def describe_unread_lines(candidate: Candidate, blocks: Sequence[Block]) -> list
     unit = "line" if table.grid.lines else "row"
     first, text = next(iter(unread.items()))
     example = quote(" ".join(text.split()))
+    is_confirmed = candidate.square or options.shape or options.table
+    if len(unread) > table.end and not is_confirmed:
+        raise InputError(
+            f"{unit} {first}: {example} is one of {len(unread):,} {unit}s of numbers that do not "
+            f"fit the table at {table.location}. Copy the correlations to a file of their own, "
+            "or add --table 1 to read that table alone"
+        )
     if len(unread) == 1:
         what = f"{unit} {first} ({example}), which has numbers but does"
     else:
@@ -48,7 +64,7 @@ def describe_unread_lines(candidate: Candidate, blocks: Sequence[Block]) -> list
 
 
 def _find_unread_lines(table: Block, blocks: Sequence[Block]) -> Iterator[tuple[int, str]]:
-    """Yield the number and the text of each unread line: those within, above and below the table."""
+    """Yield the number and the text of each unread line within, above or below the table."""
     grid = table.grid
     used = _collect_lines(table)
     first, last = min(used), max(used)
@@ -78,8 +94,10 @@ def _find_unread_lines(table: Block, blocks: Sequence[Block]) -> Iterator[tuple[
                 yield number, text
                 distance = 0
                 continue
-            distance += 1
-            if distance > _MAX_LINES_WITHOUT_NUMBERS or prose.is_code(text):
+            if text.strip() or text_of.get(number + 1, "").strip():  # Empty lines count as one.
+                distance += 1
+            is_heading = text.rstrip().endswith(":")
+            if distance > _MAX_LINES_WITHOUT_NUMBERS or prose.is_code(text) or is_heading:
                 break
 
 
@@ -97,10 +115,10 @@ def _collect_lines(block: Block) -> set[int]:
 
 
 def _is_line_of_numbers(text: str) -> bool:
-    """Return whether the line has a possible correlation, and is no sentence or key to the stars."""
+    """Return whether the line has a possible correlation, and is no sentence or note."""
     text = text[:_EXAMINED_CHARACTERS]
     words = _WORD_BOUNDARY.split(_STATED_VALUE.sub("", text))
-    fractions = sum(map(is_fraction, words))
+    fractions = sum(is_fraction(word) or bool(_CSV_FRACTION.search(word)) for word in words)
     if not fractions:
         return False
     if prose.is_caption(text) and not is_fraction(text.split()[-1]):
