@@ -17,6 +17,8 @@ from test_documents import make_tabular, read_parts
 from familywise import InputError
 from familywise.errors import MissingLibraryError
 from familywise.formats.documents import read_document_parts
+from familywise.parsed import ReadOptions
+from familywise.tables.reader import read_grid
 
 WORDS = st.text("abXY019.,()*&%_#{}<>−αé한", min_size=1, max_size=5)
 TEXTS = st.lists(WORDS, max_size=2).flatmap(
@@ -165,5 +167,11 @@ def test_any_jumble_gives_grids_or_a_refusal(kind, data):
     text = " ".join(data.draw(st.lists(st.sampled_from(PIECES[kind].split()), min_size=10)))
     with suppress(InputError):
         for part in read_document_parts(text, kind):
-            if not isinstance(part, str):  # A row may stop short, but none outgrows the first.
-                assert max(len(row.cells) for row in part.rows) == len(part.rows[0].cells)
+            if isinstance(part, str) or len({len(row.cells) for row in part.rows}) == 1:
+                continue
+            # A named row that stops short is left so, because the reader must then refuse it.
+            width = len(part.rows[0].cells)
+            for _, cells in part.rows:
+                assert len(cells) == width or (len(cells) < width and cells[0])
+            with pytest.raises(InputError):
+                read_grid(part, ReadOptions())

@@ -32,7 +32,7 @@ SEEDS = [
     for forms in (MATRICES, WITH_SIZES, LONG, WITHOUT_NAMES, RECTANGLES)
     for text in forms.values()
 ]
-SEEDS += [path.read_bytes()[:6000] for path in sorted(FILES.iterdir())]
+SEEDS += [path.read_bytes()[:6000] for path in sorted(FILES.iterdir()) if path.is_file()]
 SEEDS += [(FILES / name).read_bytes() for name in ("raw.sav", "triangle.xlsx")]
 
 
@@ -91,12 +91,18 @@ def test_a_family_is_read_back_as_it_was_written(data, shape):
         return f"{value:.2f}".replace("0.", zero).replace(".", point).replace("-", minus)
 
     rows, expected = in_shape(shape, names, r, data.draw(st.sampled_from(["1", "", "-"])), spell)
-    if shape in ("full", "lower", "upper") and rows[1][1] != "1" and min(expected) >= 0:
+    file = data.draw(saved(rows))
+    try:
+        family = read(file)
+    except InputError as error:
         # With no ones and no signs, a zero or values that no data could give look like p values.
+        # Only such a table may be refused, and the advice must then lead to the right result.
         square = np.array(r)[: len(names), : len(names)]
         np.fill_diagonal(square, 1)
-        assume(min(expected) > 0 and np.linalg.eigvalsh(square).min() > 0)
-    family = read(data.draw(saved(rows)))
+        assert shape in ("full", "lower", "upper") and rows[1][1] != "1" and min(expected) >= 0
+        assert min(expected) == 0 or np.linalg.eigvalsh(square).min() <= 0
+        assert "look like p values" in str(error) and "--shape matrix" in str(error)
+        family = read(file, shape="matrix")
     assert family.r == expected
     if shape != "list":
         assert family.label(1) == (
