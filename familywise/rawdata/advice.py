@@ -18,6 +18,7 @@ from familywise.rawdata.chunks import (
     TextChunk,
     ValueLabels,
     count_cells,
+    count_present,
     drop_missing,
     format_cell,
 )
@@ -225,8 +226,10 @@ def _find_wild_value(
     inner = sample[_MAX_WILD_VALUES:-_MAX_WILD_VALUES]
     if inner and extremes[1] - extremes[0] <= (1 + _WILD_GAP) * (inner[-1] - inner[0]):
         return None
+    most = min(_MAX_WILD_VALUES, count_present(values) // _CASES_PER_WILD_VALUE)
+    if inner:  # Only the two tails matter.
+        values = values[(values <= inner[0]) | (values >= inner[-1])]
     ordered = np.sort(drop_missing(values))
-    most = min(_MAX_WILD_VALUES, len(ordered) // _CASES_PER_WILD_VALUE)
     for count in range(most, 0, -1):
         for low_count in range(count + 1):
             first, last = low_count, len(ordered) - 1 - (count - low_count)
