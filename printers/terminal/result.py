@@ -34,6 +34,12 @@ _STYLE_ATTRIBUTES = (
 )
 _HTML_BODY = re.compile(r'<body style="(?P<style>[^"]*)">(?P<content>.*)</body>', re.DOTALL)
 _NOTEBOOK_STYLE = "margin:0;padding:0 1em 1em;overflow-x:auto"  # in place of a page's margins
+# A notebook pads and shades every table, which would make our fixed columns overlap.
+_NOTEBOOK_RULES = (
+    "<style>.manycorr table{table-layout:auto!important;width:auto!important;color:#000!important}"
+    ".manycorr tr{background:none!important}"
+    ".manycorr td,.manycorr th{padding:0 .3em!important;vertical-align:top!important}</style>"
+)
 
 
 class Result:
@@ -161,8 +167,9 @@ class Result:
         else:
             table = f"<pre>{html.escape(repr(self))}</pre>"
         notes = [f"<p><small>Note: {html.escape(note)}</small></p>" for note in self.notes]
-        # Without these classes, Jupyter would set the text between two dollar signs as a formula.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{table}{"".join(notes)}</div>'
+        # Without the last two classes, Jupyter would set text between dollar signs as a formula.
+        classes = "manycorr tex2jax_ignore mathjax_ignore"
+        return f'<div class="{classes}">{_NOTEBOOK_RULES}{table}{"".join(notes)}</div>'
 
     def _render(self, format_name: str) -> str:
         options = _choose_output(self._options, self._options.report_name, format_name)
