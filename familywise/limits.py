@@ -12,9 +12,13 @@ MAX_CORRELATIONS = 10_000_000
 MAX_VARIABLES = 4472  # whose pairs are just within that
 MAX_CELLS = MAX_BYTES // 2  # as many as the largest text file can hold
 MAX_SHEET_CELLS = MAX_BYTES // 20  # and the largest workbook
+MAX_PDF_BYTES = 100_000_000
+MAX_PDF_PAGES = 1000
+MAX_PDF_PAGE_CHARACTERS = 100_000  # a page in very small print has a fifth of that
 MIN_N = 3  # The t test has n - 2 degrees of freedom.
 MAX_N = 10**9
 _WIDER_IF_NARROWED = 5  # Columns that are never loaded cost little.
+_FEWER_PAGES = "Save only the pages with the table as a new PDF"
 
 
 def check_bytes(size: int, most: int = MAX_BYTES) -> None:
@@ -22,6 +26,28 @@ def check_bytes(size: int, most: int = MAX_BYTES) -> None:
         raise InputError(
             f"larger than the limit of {most // 10**6:,} MB (unpacked, if it is compressed); "
             "save only the variables to be tested"
+        )
+
+
+def check_pdf_bytes(size: int) -> None:
+    if size > MAX_PDF_BYTES:
+        raise InputError(
+            f"the PDF is larger than the limit of {MAX_PDF_BYTES // 10**6} MB. {_FEWER_PAGES}"
+        )
+
+
+def check_pdf_pages(pages: int) -> None:
+    if pages > MAX_PDF_PAGES:
+        raise InputError(
+            f"the PDF has {pages:,} pages, and the limit is {MAX_PDF_PAGES:,}. {_FEWER_PAGES}"
+        )
+
+
+def check_pdf_page(number: int, characters: int) -> None:
+    if characters > MAX_PDF_PAGE_CHARACTERS:
+        raise InputError(
+            f"page {number} has more than the limit of {MAX_PDF_PAGE_CHARACTERS:,} characters. "
+            f"{_FEWER_PAGES}"
         )
 
 

@@ -245,6 +245,9 @@ def _parse_bytes(data: bytes, options: ReadOptions) -> ParsedInput:
     if data_format:  # SPSS, Stata, SAS, R, jamovi or Parquet
         return _read_data_file(data, data_format, options)
 
+    if signatures.detect_container(data) == "PDF":
+        return _read_pdf(data, options)
+
     if is_container:  # a workbook or a document
         from familywise.tables import reader
 
@@ -311,6 +314,14 @@ def _read_data_file(
     from familywise.tables import reader
 
     return reader.read_grid(contents, options)
+
+
+def _read_pdf(data: bytes, options: ReadOptions) -> ParsedInput:
+    limits.check_pdf_bytes(len(data))
+    extras.require("reading a PDF", "pypdfium2")
+    from familywise.tables import pdf_choice
+
+    return pdf_choice.read_pdf(data, options)
 
 
 def _log_shortcut(kind: str) -> None:

@@ -38,11 +38,6 @@ def identify_document(data: bytes) -> str | None:
 
     A container that is known to be something else raises an InputError that says what to do.
     """
-    if signatures.detect_container(data) == "PDF":
-        raise InputError(
-            "a PDF, which keeps no cells; copy its table into a text file or a workbook, "
-            "and check the minus signs"
-        )
     media_type = b""
     if signatures.is_ole(data):
         names = list(OleFile(data).streams)

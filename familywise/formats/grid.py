@@ -30,6 +30,7 @@ class Grid(NamedTuple):
     remarks: tuple[str, ...] = ()
     name: str = ""  # of the sheet
     hidden_lines: Sequence[int] = ()  # the rows that the sheet hides, as a filter does
+    pages: Sequence[int] = ()  # of a PDF: the page that each of `lines` is printed on
 
     def get_row_text(self, row: Row) -> str:
         """Return a row as one text: its line in a text file, or else its cells joined by spaces."""
@@ -45,9 +46,15 @@ class Grid(NamedTuple):
         if self.is_sheet:
             cell = f"cell {_format_column_letters(column)}{line}"
             return f"{cell} ({quote(name)})" if name else cell
-        unit = "line" if self.lines else "row"
         column_label = quote(name) if name else column + 1
-        return f"{unit} {line}, column {column_label}"
+        return f"{self.describe_row(line)}, column {column_label}"
+
+    def describe_row(self, line: int) -> str:
+        """Describe where a row is: "line 3", "row 3", or "page 7, row 'Sleep'" in a PDF."""
+        if not self.pages:
+            return f"line {line}" if self.lines else f"row {line}"
+        first_cell = self.lines[line - 1].strip().partition("  ")[0]
+        return f"page {self.pages[line - 1]}, row {quote(first_cell)}"
 
 
 # A file is read into a sequence of parts. Each is a line of prose (possibly empty) or a table.

@@ -308,7 +308,6 @@ DOUBLING = "".join(rf"\def\{a}{{\{b}\{b}\{b}}}" for a, b in zip("efghjmnpqstw", 
 REFUSED = {
     "save it as .docx": make_ole_file("WordDocument"),
     "password": make_ole_file("EncryptedPackage"),
-    "a PDF": b"%PDF-1.7",
     "presentation": make_zip({"ppt/presentation.xml": ""}),
     "SPSS's output": make_zip({"outputViewer0000000000.xml": ""}),
     "JASP": make_zip({"analyses.json": ""}),
