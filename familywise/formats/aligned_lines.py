@@ -343,7 +343,11 @@ def _is_new_header(line: Line, table: Segment, row_below: Line, is_after_blank: 
     """Return whether a line is a header, and not a section's title or the rest of a long name."""
     if len(line.whole_numbers) > 1 or any(line.text == above.text for above in table.above):
         return True
-    if _continues_numbering(row_below, table) or is_rest_of_name(line, table.body[-1]):
+    row_above = table.body[-1]
+    is_between_like_rows = row_below.has_wide_gap and row_below.indent == row_above.indent
+    if is_between_like_rows and _hangs_under_name(line, row_above):
+        return False
+    if _continues_numbering(row_below, table) or is_rest_of_name(line, row_above):
         return False
     reaches_over_values = line.words[-1].end > row_below.values[0].start
     is_set_off = line.has_wide_gap or line.indent > row_below.indent + 1
@@ -367,12 +371,17 @@ def _continues_numbering(row: Line, table: Segment) -> bool:
 
 
 def is_rest_of_name(line: Line, row_above: Line) -> bool:
-    """Return whether the line is only words, which hang under the name of the row above."""
+    """Return whether the line continues the name above. A section's title has a capital."""
+    return _hangs_under_name(line, row_above) and line.text[:1].islower()
+
+
+def _hangs_under_name(line: Line, row_above: Line) -> bool:
+    """Return whether the line is only words, which start within the name of the row above."""
     if line.has_values or line.has_wide_gap or not row_above.has_values:
         return False
     name = next(_split_names_and_values(row_above.words))
     is_hanging = name.start < line.indent < name.end
-    return is_hanging and is_text_cell(name.text) and line.text[:1].islower()
+    return is_hanging and is_text_cell(name.text)
 
 
 def _is_text_under_bare_values(row: Line, table: Segment) -> bool:

@@ -47,6 +47,7 @@ _DESCRIPTIVES_TITLE = re.compile(
     r"(?:panel[a-z])?(?:descriptives?|(?:descriptive|summary|univariate|scale|item)"
     r"(?:stat(?:istic)?s|data|information)|reliabilit(?:y|ies)(?:estimates|statistics)?"
     r"|means(?:and)?(?:sds|standarddeviations)|psychometricproperties)"
+    r"(?:(?:for|of|by|on)(?!.*correl)\w+)?"
 )
 # The key of a header such as `M (SD)` or `Mean ± SD`, and a cell under it.
 _MEAN_AND_SD_HEADER = re.compile("m(?:ean)?sd")
@@ -388,7 +389,7 @@ def separate_summaries(table: Crosstab) -> Crosstab:
         summary_columns = _confirm_summaries(summary_columns, table.columns)
         summary_rows = _confirm_summaries(summary_rows, row_names)
 
-    for index in _find_rows_of_descriptives(table):
+    for index in _find_rows_of_descriptives(table) + _find_closing_mean_and_sd(table):
         summary_rows[index] = [table.rows[index].cells[column] for column in value_columns]
 
     summaries = []
@@ -413,6 +414,19 @@ def _find_rows_of_descriptives(table: Crosstab) -> list[int]:
     rows = {index: row for index, row in enumerate(table.rows) if has_number(table.texts(row))}
     indexes = [index for index, row in rows.items() if row.group in titles]
     return indexes if len(indexes) < len(rows) else []
+
+
+def _find_closing_mean_and_sd(table: Crosstab) -> list[int]:
+    """Return the last two rows if they are like `Mean rating` and `SD`, and are not columns too."""
+    count = len(table.rows)
+    if count <= 2:
+        return []
+    mean, spread = (row.name for row in table.rows[-2:])
+    are_summaries = names.is_named(mean.partition(" ")[0], names.MEAN) and names.is_named(
+        spread, names.SPREAD
+    )
+    headers = set(table.columns.values())
+    return [count - 2, count - 1] if are_summaries and headers.isdisjoint((mean, spread)) else []
 
 
 def _find_summaries_on_both_sides(table: Crosstab) -> set[str]:

@@ -183,7 +183,7 @@ Score,Effort,Conduct
 Pupil scores,,
 Spelling,.42**,.11
 Algebra,.37**,-.06
-Descriptive Statistics,,
+Descriptive Statistics for Ratings,,
 Agreement Between Raters,.81,.74
 Share of High Ratings,.33,.52
 """,
@@ -193,6 +193,23 @@ Share of High Ratings,.33,.52
             "Spelling - Conduct": 0.11,
             "Algebra - Conduct": -0.06,
         },
+        None,
+    ),
+    "a mean and an SD below a rectangle": (
+        ",x,y\na,.42**,.11\nb,.37**,-.06\nMean rating,.47,.58\nStd. deviation,.2,.3\n",
+        {"a - x": 0.42, "b - x": 0.37, "a - y": 0.11, "b - y": -0.06},
+        None,
+    ),
+    "a line of capitals between the rows": (
+        """
+Variables      1      2       3     4
+Trust          -
+Hope         .512**   -
+Calm         .334** -.281*    -
+  Under Heavy Time Pressure
+Pay          .105    .047   .263*   -
+""",
+        FOUR,
         None,
     ),
     "a variable named like p": (STATA, STATA_PAIRS, 61),
