@@ -72,7 +72,7 @@ def explain_lack_of_proof(nearest: Candidate) -> str:
 
 def explain_rejection(rejected: ScoredCandidate, others: Sequence[ScoredCandidate]) -> str:
     """Say why the likeliest table cannot be read, and how to read a smaller one instead."""
-    return f"{rejected.fault}. Or choose with --table among its other {list_tables(others)}"
+    return f"{rejected.fault}. To read another table, add --table. It has {list_tables(others)}"
 
 
 def describe_skipped_blocks(blocks: Sequence[Block]) -> str:
