@@ -1,18 +1,24 @@
 """Measure how often manycorr makes a false finding, and how often it then gives no warning.
 
 This prints the figures of docs/methods.md, and fails if a target is missed. Every sample goes
-through the public functions. Name sections to run only those.
+through the program's own code, all but the reading of a file.
+Name sections to run only those.
 """
 
 import argparse
 import sys
 import zlib
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
 from scipy import special
 
-from familywise import InputError, compare, read_family
+from familywise import InputError
+from familywise.analysis import Analysis, Plan
+from familywise.family import FamilyOptions
+from familywise.parsed import Cases, LoadedColumn, LoadedColumns, SourceInfo
+from familywise.sources import build_family
 
 ALPHA = 0.05
 RESAMPLES = 199
@@ -283,8 +289,21 @@ def read_sample(rng, cases, coefficient, design=None):
     if has_controls:  # They affect every variable, so only the partial correlations are as drawn.
         controls = normal(rng, n, CONTROLS)
         cases = np.hstack([cases + 0.5 * controls.sum(axis=1, keepdims=True), controls])
-        control = range(k + 1, k + CONTROLS + 1)
-    return read_family(cases, shape="raw", coefficient=coefficient, control=control)
+        control = [f"v{column}" for column in range(k, k + CONTROLS)]
+
+    def load(columns, named):  # Reading would take three times as long as the analysis.
+        loaded = [LoadedColumn("numbers", "", n, cases[:, column]) for column in columns]
+        return LoadedColumns(loaded, n, remarks=[], notes=[])
+
+    names = [f"v{column}" for column in range(cases.shape[1])]
+    source = Cases(SourceInfo("raw", "raw data"), names, unused={}, load=load, levels=None)
+    return build_family(source, FamilyOptions(coefficient=coefficient, control=control), "a sample")
+
+
+def compare(family, **plan):
+    """Return the verdicts and the warnings, as `familywise.compare` does."""
+    outcome = Analysis(family, Plan(**plan)).run(ALPHA)
+    return replace(outcome.comparison, cautions=outcome.cautions)
 
 
 def format_rate(rate):

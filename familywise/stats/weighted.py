@@ -7,6 +7,7 @@ Each pair uses the drawn cases that have both of its values, and the controls ar
 from __future__ import annotations
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,16 @@ from familywise.stats.ranks import Ranks, compute_tau_b
 # A sum of squares below this share of what it was is the rounding error of a constant variable.
 NEGLIGIBLE_VARIANCE_SHARE = 1e-11
 _PRODUCTS_PER_CHUNK = 2_000_000  # of pairs by cases, which bounds the memory
-_VALUES_PER_CHUNK = 250_000  # of ranks in resamples, few enough to stay in the processor's cache
+_VALUES_PER_CHUNK = 250_000  # in one array: few enough to stay in the processor's cache
+
+
+class _Blocks(NamedTuple):
+    """Blocks of pairs that have the same form. The pairs of one block all use the same cases."""
+
+    pairs: Positions  # a row for each block
+    variables: Positions  # a row for each block: its variables, and then the controls
+    first: Positions  # the two variables of each pair of a block, as columns of `variables`
+    second: Positions
 
 
 class WeightedCorrelator:
@@ -40,7 +50,7 @@ class WeightedCorrelator:
         self._is_present = ~np.isnan(values)
         self._centre = correlations.make_centring("pearson", values)
         self._ranks = Ranks(values)
-        self._blocks = _group_by_gaps(self._is_present, first, second)
+        self._blocks = _make_blocks(self._is_present, first, second, self._controls)
 
     def correlate(self, drawn_cases: Positions) -> Floats:
         """Return a row of coefficients for each row of drawn cases, NaN where there is none."""
@@ -49,8 +59,13 @@ class WeightedCorrelator:
             return np.column_stack([self._compute_tau(i, j, drawn_cases) for i, j in pairs])
         counts = count_draws(drawn_cases).astype(float)
         r = np.empty((len(counts), len(self._first)))
-        for block in self._blocks:
-            r[:, block] = self._correlate_block(self._first[block], self._second[block], counts)
+        for pairs, variables, first, second in self._blocks:
+            values_per_block = variables.shape[1] ** 2 * max(counts.shape)
+            chunk_size = max(1, _VALUES_PER_CHUNK // values_per_block)
+            for start in range(0, len(pairs), chunk_size):
+                chunk = slice(start, start + chunk_size)
+                blocks = _Blocks(pairs[chunk], variables[chunk], first, second)
+                r[:, blocks.pairs] = self._correlate_blocks(blocks, counts)
         return r
 
     def _compute_tau(self, i: int, j: int, drawn_cases: Positions) -> Floats:
@@ -58,27 +73,47 @@ class WeightedCorrelator:
         x, y = np.where(has_both, self._ranks.below[[i, j]], len(has_both))
         return compute_tau_b(x[drawn_cases], y[drawn_cases])[0]
 
-    def _correlate_block(self, first: Positions, second: Positions, counts: Floats) -> Floats:
-        """Return r or rho in each resample, for pairs that all use the same cases."""
-        is_used = self._is_present[first[0]] & self._is_present[second[0]]
-        variables = np.concatenate([np.union1d(first, second), self._controls])
-        first, second = np.searchsorted(variables, first), np.searchsorted(variables, second)
+    def _correlate_blocks(self, blocks: _Blocks, counts: Floats) -> Floats:
+        """Return r or rho of these blocks. The axes are resample, block and pair."""
+        _, variables, first, second = blocks
+        is_used = self._is_present[variables].all(axis=1)
 
         # The mean is fitted like one more control: a last variable that is 1 in every used case.
-        size, fitted_count = len(variables) + 1, len(self._controls) + 1
+        size, fitted_count = variables.shape[1] + 1, len(self._controls) + 1
         everything = np.arange(size)
         fitted = everything[-fitted_count:]
         left = np.concatenate([first, everything, np.repeat(everything, fitted_count)])
         right = np.concatenate([second, everything, np.tile(fitted, size)])
         if self._coefficient == "spearman":
-            sums = self._sum_rank_products(variables, is_used, counts, left, right)
+            sums_by_block = [
+                self._sum_rank_products(*block, counts, left, right).T
+                for block in zip(variables, is_used)
+            ]
+            sums = np.stack(sums_by_block, axis=1)
         else:
-            deviations = self._centre(variables, np.tile(is_used, (len(variables), 1)))
-            sums = sum_weighted_products(np.vstack([deviations, is_used]), counts, left, right)
+            sums = self._sum_products(variables, is_used, counts, left, right)
 
-        products, squares, with_fitted = np.split(sums.T, [len(first), len(first) + size])
-        with_fitted = with_fitted.reshape(size, fitted_count, -1)
+        products, squares, with_fitted = np.split(sums, [len(first), len(first) + size])
+        with_fitted = with_fitted.reshape(size, fitted_count, *sums.shape[1:])
         return _partial_out(products, squares, with_fitted, first, second).T
+
+    def _sum_products(
+        self,
+        variables: Positions,
+        is_used: Booleans,
+        counts: Floats,
+        left: Positions,
+        right: Positions,
+    ) -> Floats:
+        """Return the sums of products of some blocks. The axes are product, block and resample."""
+        block_count, variable_count = variables.shape
+        deviations = self._centre(variables.T.ravel(), np.tile(is_used, (variable_count, 1)))
+        # There is a row for the first variable of each block, then for the second, and so on.
+        rows = np.arange((variable_count + 1) * block_count).reshape(-1, block_count)
+        sums = sum_weighted_products(
+            np.vstack([deviations, is_used]), counts, rows[left].ravel(), rows[right].ravel()
+        )
+        return np.ascontiguousarray(sums.T).reshape(len(left), block_count, -1)
 
     def _sum_rank_products(
         self,
@@ -88,7 +123,7 @@ class WeightedCorrelator:
         left: Positions,
         right: Positions,
     ) -> Floats:
-        """Like `sum_weighted_products`, for ranks that are taken again in each resample."""
+        """Like `sum_weighted_products`, for one block that is ranked again in each resample."""
         size = len(variables) + 1
         chunk_size = max(1, _VALUES_PER_CHUNK // (size * max(size, len(is_used))))
         sums = []
@@ -120,16 +155,34 @@ def sum_weighted_products(
     return sums
 
 
-def _group_by_gaps(is_present: Booleans, first: Positions, second: Positions) -> list[Positions]:
-    """Group the pairs whose variables have the same gaps, since they can be computed together."""
+def _make_blocks(
+    is_present: Booleans, first: Positions, second: Positions, controls: Positions
+) -> list[_Blocks]:
+    """Put the pairs whose variables have the same gaps in one block, and sort the blocks by form.
+
+    Complete data is a single block. With scattered gaps, each pair is a block of the same form.
+    """
     pattern_numbers: dict[bytes, int] = {}
     patterns = [
         pattern_numbers.setdefault(row.tobytes(), len(pattern_numbers)) for row in is_present
     ]
-    blocks: dict[frozenset[int], list[int]] = defaultdict(list)
-    for pair, (i, j) in enumerate(zip(first.tolist(), second.tolist())):
-        blocks[frozenset((patterns[i], patterns[j]))].append(pair)
-    return [np.array(pairs) for pairs in blocks.values()]
+    members = list(zip(first.tolist(), second.tolist()))
+    pairs_by_gaps = defaultdict(list)
+    for pair, (i, j) in enumerate(members):
+        pairs_by_gaps[frozenset((patterns[i], patterns[j]))].append(pair)
+
+    blocks_by_form = defaultdict(list)
+    for pairs in pairs_by_gaps.values():
+        variables = sorted({variable for pair in pairs for variable in members[pair]})
+        columns = {variable: column for column, variable in enumerate(variables)}
+        form = tuple((columns[members[pair][0]], columns[members[pair][1]]) for pair in pairs)
+        blocks_by_form[form].append((pairs, [*variables, *controls]))
+
+    stacks = []
+    for form, blocks in blocks_by_form.items():
+        pair_rows, variable_rows = zip(*blocks)
+        stacks.append(_Blocks(np.array(pair_rows), np.array(variable_rows), *np.array(form).T))
+    return stacks
 
 
 def _partial_out(
@@ -138,7 +191,7 @@ def _partial_out(
     """Return each pair's r when the last few variables are held constant, by Gaussian elimination.
 
     The arguments are the pairs' sums of products, the variables' sums of squares, and their sums
-    of products with each of the last few. The last axis of each runs over the resamples.
+    of products with each of the last few. Their further axes run over blocks and resamples.
     """
     negligible = NEGLIGIBLE_VARIANCE_SHARE * squares
     fitted_count = with_fitted.shape[1]
