@@ -1,7 +1,7 @@
 """Find the verdicts that the raw data puts in doubt, and write one warning about them.
 
-There are three signs: one case decides, r varies more than the test assumes, or a variable is far
-from normal. One cause, such as an outlier, often shows all three. So a pair is named only under
+There are three signs: one case decides, a variable is far from normal, or r varies more than the
+test assumes. One cause, such as an outlier, often shows all three. So a pair is named only under
 the first sign that it shows, and the advice comes once.
 """
 
@@ -28,7 +28,7 @@ from familywise.stats.procedures import (
 )
 from familywise.stats.significance import compute_p_values
 
-_MAX_DESCRIBED_CASES = 3  # A warning counts the rest, so that it stays short.
+_MAX_DESCRIBED_CASES = 2  # A warning counts the rest, so that it stays short.
 _SYMBOLS = {"pearson": "r", "spearman": "rho", "kendall": "tau"}
 _ROBUST_PROCEDURE = "romano-wolf"
 
@@ -52,10 +52,10 @@ class Doubts:
         non_normal = self._find_non_normal(
             self._select_new(rejected, set(rejected) - {*RESAMPLING})
         )
-        failed = self._find_failed(alpha, rejected)
-        self._is_reported[failed.pairs] = True
         if non_normal:
             self._is_reported[np.asarray(non_normal.pairs) - 1] = True
+        failed = self._find_failed(alpha, rejected)
+        self._is_reported[failed.pairs] = True
 
         sentences = self._describe_deciding(deciding) + self._describe_test(failed, non_normal)
         if sentences:

@@ -21,8 +21,13 @@ from familywise.stats.ranks import Ranks, compute_tau_b, compute_tau_without_eac
 
 _DECIDING_SHARE = 0.5  # A case decides a verdict if less than this share of r is left without it.
 # The usual test is too optimistic if the variance of z is more than 1 + margin / sqrt(n) times what
-# it assumes. Ranks show less of an excess. docs/methods.md has the rates that these margins give.
-_MARGINS = {"pearson": 2.0, "spearman": 2.0, "kendall": 2.0}
+# it assumes. These margins were set by simulation, and docs/methods.md has the rates they give.
+_PEARSON_MARGIN = 2.0
+# Ranks show less of an excess, so their margins are lower. But the mean of a few pairs would then
+# pass them by chance, so the next margin, divided by their number, is added.
+_RANK_MARGINS = {"spearman": 1.0, "kendall": 1.65}
+_SMALL_FAMILY_MARGIN = 2.7
+_SMALLEST_SIMULATED_FAMILY = 3
 
 _NEGLIGIBLE = 1e-9  # Of a sum of squares of 1, or of the gap from r to 1, this is rounding error.
 _VALUES_PER_BATCH = 60_000  # of pairs by cases, so that the arrays stay in the processor's cache
@@ -118,7 +123,7 @@ class Jackknife:
         is_known = np.isfinite(ratio)
         if not is_known.any():
             return False
-        margin = _MARGINS[self._family.coefficient] / np.sqrt(n[is_known].mean())
+        margin = _choose_margin(self._family) / np.sqrt(n[is_known].mean())
         return bool(ratio[is_known].mean() > 1 + margin)
 
     def retest(self, weakest_first: Positions, levels: Floats) -> FailedPairs:
@@ -164,6 +169,13 @@ class Jackknife:
         centre = correlations.make_centring(self._family.coefficient, values)
         controls = np.arange(len(variables), len(values))
         return _leave_out_of_residuals(centre, first, second, controls, is_used)
+
+
+def _choose_margin(family: Family) -> float:
+    if family.coefficient == "pearson":
+        return _PEARSON_MARGIN
+    pair_count = max(len(family.r), _SMALLEST_SIMULATED_FAMILY)
+    return _RANK_MARGINS[family.coefficient] + _SMALL_FAMILY_MARGIN / pair_count
 
 
 def _leave_out_of_residuals(
