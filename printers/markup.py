@@ -16,9 +16,9 @@ _END = "\x03"
 
 _RUN = re.compile(f"(?P<style>[{ITALIC}{SUBSCRIPT}]?)(?P<text>[^{ITALIC}{SUBSCRIPT}{_END}]+)")
 # The letter in "N = 85", "p < .05", "r values" or "Fisher’s z".
-_STATISTICAL_SYMBOL = re.compile(r"\b[Nnmp](?= [=<])|\b[pr](?= values?\b)|(?<=Fisher’s )z\b")
+_STATISTICAL_SYMBOL = re.compile(r"\b[Nnmp](?= [=<≤])|\b[pr](?= values?\b)|(?<=Fisher’s )z\b")
 _POSSESSIVE_APOSTROPHE = re.compile(r"(?<=\w)'(?=s\b)")
-_RELATION_BEFORE_NUMBER = re.compile(r" ([=<>]) (?=[−.\d])")
+_RELATION_BEFORE_NUMBER = re.compile(r" ([=<>≤]) (?=[−.\d])")
 
 
 def mark_italic(text: str) -> str:

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 
 # We advise enough resamples that a p equal to alpha rests on about this many of them.
 _ADVISED_HITS = 10
+# With fewer cases, more than 1 in 100 bootstrap samples has at most two of them.
+_MIN_BOOTSTRAP_CASES = 10
 
 # Takes an amount by which to make every r stronger. Returns the indices that each procedure would
 # then reject.
@@ -96,9 +98,10 @@ class Cautions:
             if self._family.coefficient == "kendall":
                 significant = {index for name in by_p_value for index in rejected[name]}
                 yield from self._check_few_tied_cases(sorted(significant))
-            if any(rejected.values()):
-                has_intervals = bool(comparison.intervals)
-                yield from self._doubts.check(alpha, rejected, has_intervals=has_intervals)
+            if "romano-wolf" in rejected:
+                yield from self._check_sparse_pairs(comparison)
+            if any(rejected.values()) or comparison.intervals:
+                yield from self._doubts.check(alpha, rejected, comparison.intervals or ())
         elif by_p_value:
             yield from self._check_rounding(
                 alpha, lambda shift: comparer.reject_with_shift(shift, by_p_value, alpha)
@@ -134,6 +137,28 @@ class Cautions:
                 "significant only by chance. With complete cases, --procedure westfall-young gives "
                 "a p that allows for the ties"
             )
+
+    def _check_sparse_pairs(self, comparison: Comparison) -> Iterator[str]:
+        """Warn if a pair with very few cases may have cost Romano-Wolf a finding.
+
+        Such a pair has a perfect r in many resamples, and every other pair is compared with that.
+        """
+        family = self._family
+        if compute_effective_n(family) >= _MIN_BOOTSTRAP_CASES:
+            return
+        significant = set(comparison.rejected["romano-wolf"])
+        level = comparison.alpha / family.m
+        if all(index in significant for index, p in enumerate(comparison.p, 1) if p <= level):
+            return
+        sizes = enumerate(list_sample_sizes(family), 1)
+        sparse = [index for index, n in sizes if n - family.controls < _MIN_BOOTSTRAP_CASES]
+        advice = "Use --procedure holm"
+        if len(sparse) < len(family.r) and not family.by:
+            advice = "Leave out the variable that has few values with --exclude"
+        yield (
+            f"there are too few cases to resample {name_pairs(family, sparse)}, so romano-wolf "
+            f"may miss real correlations in the whole family. {advice}"
+        )
 
     def _check_smallest_n(self, test: StagedTest, stages: Stages) -> Iterator[str]:
         """Warn if testing every pair with the smallest n has lost a significant result."""

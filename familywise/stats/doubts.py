@@ -43,7 +43,10 @@ class Doubts:
         self._is_reported = np.zeros(len(family.r), dtype=bool)
 
     def check(
-        self, alpha: float, rejected: Mapping[str, Sequence[int]], *, has_intervals: bool = False
+        self,
+        alpha: float,
+        rejected: Mapping[str, Sequence[int]],
+        intervals: Sequence[tuple[float, float]] = (),
     ) -> Iterator[str]:
         """Yield a warning if a verdict of these procedures is in doubt. Indices count from 1."""
         deciding = self._jackknife.find_deciding_cases(self._select_new(rejected, rejected))
@@ -59,12 +62,12 @@ class Doubts:
 
         sentences = self._describe_deciding(deciding) + self._describe_test(failed, non_normal)
         if sentences:
-            if has_intervals:
+            if intervals:
                 sentences.append("The intervals are too narrow for such data")
             sentences.append(self._advise(rejected, deciding, non_normal))
             yield _join_sentences(sentences)
-        elif has_intervals:
-            yield from self._check_intervals(rejected)
+        elif intervals:
+            yield from self._check_intervals(intervals)
 
     def _select_new(
         self, rejected: Mapping[str, Sequence[int]], procedures: Collection[str]
@@ -101,9 +104,13 @@ class Doubts:
         sizes = np.abs(np.asarray(self._family.r)[pairs])  # They order the p values that are 0.
         return self._jackknife.retest(pairs[np.lexsort((sizes, -p_values[pairs]))], levels)
 
-    def _check_intervals(self, rejected: Mapping[str, Sequence[int]]) -> Iterator[str]:
-        """Warn about the intervals alone, which resampling does not correct."""
-        pairs = self._select_new(rejected, set(rejected) & set(RESAMPLING))
+    def _check_intervals(self, intervals: Sequence[tuple[float, float]]) -> Iterator[str]:
+        """Warn of intervals that exclude 0 on data that is far from normal.
+
+        The verdicts can be sound all the same, since resampling does not correct the intervals.
+        """
+        low, high = np.transpose(intervals)
+        pairs = np.flatnonzero(((low > 0) | (high < 0)) & ~self._is_reported)
         if self._find_non_normal(pairs):
             self._is_reported[pairs] = True
             yield "the intervals are too narrow, as these data are far from normal. Go by the test"

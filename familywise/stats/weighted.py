@@ -55,8 +55,8 @@ class WeightedCorrelator:
     def correlate(self, drawn_cases: Positions) -> Floats:
         """Return a row of coefficients for each row of drawn cases, NaN where there is none."""
         if self._coefficient == "kendall":
-            pairs = zip(self._first, self._second)
-            return np.column_stack([self._compute_tau(i, j, drawn_cases) for i, j in pairs])
+            members = zip(self._first, self._second)
+            return np.column_stack([self._compute_tau(i, j, drawn_cases) for i, j in members])
         counts = count_draws(drawn_cases).astype(float)
         r = np.empty((len(counts), len(self._first)))
         for pairs, variables, first, second in self._blocks:
@@ -76,7 +76,7 @@ class WeightedCorrelator:
     def _correlate_blocks(self, blocks: _Blocks, counts: Floats) -> Floats:
         """Return r or rho of these blocks. The axes are resample, block and pair."""
         _, variables, first, second = blocks
-        is_used = self._is_present[variables].all(axis=1)
+        is_used = np.asarray(self._is_present[variables].all(axis=1))
 
         # The mean is fitted like one more control: a last variable that is 1 in every used case.
         size, fitted_count = variables.shape[1] + 1, len(self._controls) + 1
@@ -86,8 +86,8 @@ class WeightedCorrelator:
         right = np.concatenate([second, everything, np.tile(fitted, size)])
         if self._coefficient == "spearman":
             sums_by_block = [
-                self._sum_rank_products(*block, counts, left, right).T
-                for block in zip(variables, is_used)
+                self._sum_rank_products(block_variables, block_cases, counts, left, right).T
+                for block_variables, block_cases in zip(variables, is_used)
             ]
             sums = np.stack(sums_by_block, axis=1)
         else:

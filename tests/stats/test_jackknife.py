@@ -1,15 +1,17 @@
 """Check the leave-one-out warnings against deleting each case and asking SciPy."""
 
 import re
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 from support import call, read
+from threadpoolctl import ThreadpoolController
 
 from familywise import compare, multistage_test, read_family
-from familywise.stats import jackknife, weighted
+from familywise.stats import jackknife, resampling, weighted
 from familywise.stats.ranks import compute_tau_without_each
 
 TESTS = {"pearson": stats.pearsonr, "spearman": stats.spearmanr, "kendall": stats.kendalltau}
@@ -214,3 +216,49 @@ def test_romano_wolf_with_gaps_and_controls_against_a_plain_loop():
     family = read_family(cases, shape="raw", control=[4])
     result = compare(family, procedures=["romano-wolf"], resamples=300, seed=1)
     assert result.adjusted_p["romano-wolf"] == pytest.approx(np.maximum(expected, result.p))
+
+
+def test_a_pair_with_few_cases_is_named_when_it_costs_romano_wolf_a_finding():
+    rng = np.random.default_rng(1)
+    data = pd.DataFrame(rng.normal(size=(200, 3)) + rng.normal(size=(200, 1)), columns=list("xyz"))
+    data.loc[5:, "z"] = np.nan
+    keywords = {"procedures": ["romano-wolf"], "resamples": 199, "seed": 1}
+    (warning,) = compare(data, **keywords).cautions
+    assert "too few cases to resample x - z, y - z" in warning and "--exclude" in warning
+    result = compare(read_family(data, exclude="z"), **keywords)
+    assert result.rejected["romano-wolf"] == [1] and not result.cautions
+
+
+def test_resampling_does_not_make_an_interval_sound():
+    keywords = {"procedures": ["romano-wolf"], "resamples": 199, "seed": 1}
+    result = compare(make_outlier_data(), unadjusted_intervals=True, **keywords)
+    assert not result.rejected["romano-wolf"] and result.intervals[0][0] > 0
+    assert "intervals are too narrow" in result.cautions[0]
+
+
+def test_resampling_uses_one_thread_and_needs_no_library_for_that(monkeypatch):
+    def count_threads():
+        return {
+            pool["num_threads"] for pool in ThreadpoolController().select(user_api="blas").info()
+        }
+
+    def resample():
+        seen = []
+        result = compare(
+            make_outlier_data(),
+            procedures=["westfall-young"],
+            resamples=99,
+            seed=1,
+            progress=lambda _: seen.append(count_threads()),
+        )
+        return result.adjusted_p, seen[-1]
+
+    resampling._find_thread_pools.cache_clear()
+    with ThreadpoolController().limit(limits=2, user_api="blas"):
+        before = count_threads()
+        adjusted_p, during = resample()
+        assert during == {1} and count_threads() == before
+        monkeypatch.setitem(sys.modules, "threadpoolctl", None)
+        resampling._find_thread_pools.cache_clear()
+        assert resample() == (adjusted_p, before)
+    resampling._find_thread_pools.cache_clear()
