@@ -194,8 +194,11 @@ def load_study(
             # A study from someone else must not make us wait on a pipe or read a device.
             if os.path.exists(study.data) and not os.path.isfile(study.data):
                 raise InputError(f"{make_printable(study.data)} is not an ordinary file; name one")
-            is_narrowed = bool(study.variables)
-            cases = open_cases(study.data, read_options._replace(is_narrowed=is_narrowed))
+            cases = open_cases(
+                study.data,
+                read_options._replace(is_narrowed=bool(study.variables or family_options.columns)),
+                expects_cases=bool(study.variables or study.rules),
+            )
         prepared = preparation.prepare_study(study, cases, data_name, family_options)
         family = build_family(
             prepared.cases, prepared.family_options, source, read_options.progress
@@ -203,8 +206,11 @@ def load_study(
         return preparation.describe_study(family, prepared)
 
 
-def open_cases(path: str, options: ReadOptions) -> Cases:
-    """Return the raw data in a file, with no column loaded yet."""
+def open_cases(path: str, options: ReadOptions, *, expects_cases: bool = True) -> Cases:
+    """Return the raw data in a file, with no column loaded yet.
+
+    With `expects_cases`, a file whose shape cannot be detected is read as raw data.
+    """
     source = make_printable(path)
     with _open_file(path, source) as file, _naming_source(source):
         if options.shape not in (None, "raw"):
@@ -213,7 +219,7 @@ def open_cases(path: str, options: ReadOptions) -> Cases:
             # The shape is forced only if need be, so that a table is not taken for cases.
             parsed = _parse_stream(file, _apply_raw_data_flags(options))
         except InputError:
-            if options.shape or not file.seekable():
+            if options.shape or not expects_cases or not file.seekable():
                 raise
             file.seek(0)
             parsed = _parse_stream(file, options._replace(shape="raw"))

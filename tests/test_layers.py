@@ -41,6 +41,7 @@ LATER = {
     **{
         f"familywise/{name}.py": ANALYSIS for name in ("selection", "assembly", "given", "computed")
     },
+    "familywise/study": ("familywise.tables", "familywise.sources", *ANALYSIS),
     "familywise/stats": (*READERS, "familywise.analysis", "familywise.api"),
     **{
         f"printers/{name}": (*DELIVERY, "printers.terminal")

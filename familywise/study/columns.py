@@ -13,7 +13,7 @@ from familywise.errors import InputError
 from familywise.messages import join_names, quote, suggest_names
 from familywise.parsed import Cases, Cells
 from familywise.rawdata import spelling
-from familywise.rawdata.chunks import format_cell
+from familywise.rawdata.chunks import Chunk, format_cell, make_text_chunk
 from familywise.selection import find_explicit_positions, find_positions
 from familywise.study.definition import normalize_answer
 
@@ -52,6 +52,17 @@ class DataColumn:
             is_missing=self.cells.is_missing | is_chosen,
         )
         return DataColumn(self.name, cells, self.describe_case)
+
+    def make_chunk(self) -> Chunk:
+        """Return the cells in the form in which a file's reader hands them over."""
+        cells = self.cells
+        if not self.has_text.any():
+            return cells.numbers.copy()
+        numbers, codes = np.unique(cells.numbers, return_inverse=True)
+        texts = [*cells.texts, *map(format_cell, numbers.tolist())]
+        return make_text_chunk(
+            texts, np.where(self.has_text, cells.text_index, len(cells.texts) + codes)
+        )
 
     @cached_property
     def has_text(self) -> Booleans:

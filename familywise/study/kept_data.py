@@ -11,12 +11,10 @@ from familywise.arrays import Positions
 from familywise.grammar.names import make_labels
 from familywise.parsed import Cases, Cells, CellTable, LoadedColumn, LoadedColumns, ReadOptions
 from familywise.rawdata.chunks import (
-    Chunk,
     Declarations,
     StoredColumns,
     drop_missing,
     format_cell,
-    make_text_chunk,
 )
 from familywise.rawdata.column_values import NUMBERS
 from familywise.rawdata.frame import Frame, make_cases
@@ -31,15 +29,16 @@ def make_data_cases(data_columns: Sequence[DataColumn]) -> Cases:
 
     So a bad cell, or a third answer in a column of two, does no harm in an excluded case.
     """
-    columns = [column.cells for column in data_columns]
 
     def describe_cell(case: int, column: int, name: str) -> str:
         return f"{data_columns[column].describe_case(case)}, column '{name}'"
 
     def read(chosen: Sequence[int], as_spelled: bool) -> StoredColumns:
-        return StoredColumns([[_make_chunk(columns[index])] for index in chosen], describe_cell)
+        return StoredColumns(
+            [[data_columns[index].make_chunk()] for index in chosen], describe_cell
+        )
 
-    numbered = list(enumerate(columns))
+    numbered = list(enumerate(column.cells for column in data_columns))
     frame = Frame(
         [column.name for column in data_columns],
         read,
@@ -52,16 +51,6 @@ def make_data_cases(data_columns: Sequence[DataColumn]) -> Cases:
         ),
     )
     return make_cases(frame, ReadOptions())
-
-
-def _make_chunk(cells: Cells) -> Chunk:
-    """Return cells in the form in which a file's reader hands them over."""
-    has_text = cells.text_index >= 0
-    if not has_text.any():
-        return cells.numbers.copy()
-    numbers, codes = np.unique(cells.numbers, return_inverse=True)
-    texts = [*cells.texts, *map(format_cell, numbers.tolist())]
-    return make_text_chunk(texts, np.where(has_text, cells.text_index, len(cells.texts) + codes))
 
 
 def name_extra_column(name: str, variable_names: Collection[str]) -> str:

@@ -42,15 +42,17 @@ def prepare_study(
     extra_columns: list[int] = []
     if study.variables:
         family_options, extra_columns = _find_extra_columns(study, data, family_options)
-    subjects = score_checks.find_subject_columns(data) if study.variables else []
-    _load_columns(study, data, [*extra_columns, *subjects])
+    row_columns = score_checks.find_row_columns(data) if study.variables else []
+    _load_columns(study, data, [*extra_columns, *row_columns])
 
     kept = apply_rules(data, study.rules)
     _check_cases_are_left(kept, data.case_count)
     variables = [score_variable(data, definition, kept.rows) for definition in study.variables]
     notes = list(kept.notes)
     if variables:
-        cell_notes, nominal = score_checks.check_cells(variables, data.select(subjects, kept.rows))
+        cell_notes, nominal = score_checks.check_cells(
+            variables, data.select(row_columns, kept.rows)
+        )
         notes += cell_notes
         extra = kept_data.make_data_cases(data.select(extra_columns, kept.rows))
         cases = kept_data.ScoreTable(variables, nominal, extra).make_cases()

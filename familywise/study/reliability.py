@@ -42,9 +42,10 @@ def compute_item_rest_correlations(items: Floats) -> list[float | None]:
 
 def _centre_complete_cases(items: Floats) -> Floats:
     """Return the complete cases as deviations from the means, scaled against overflow."""
-    complete = items[~np.isnan(items).any(axis=1)]
-    if not complete.any():
-        return complete
-    complete = np.ldexp(complete, -np.frexp(np.abs(complete).max())[1])
-    complete -= complete[0].copy()  # This makes a constant item exactly zero.
-    return np.asarray(complete - complete.mean(axis=0))
+    # Working on a row for each item keeps its values together in memory, which is much faster.
+    by_item = items.T.compress(~np.isnan(items).any(axis=1), axis=1)
+    if by_item.size:
+        by_item /= max(-by_item.min(), by_item.max()) or 1
+        by_item -= by_item[:, :1].copy()  # This makes a constant item exactly zero.
+        by_item -= by_item.mean(axis=1, keepdims=True)
+    return np.asarray(by_item.T)

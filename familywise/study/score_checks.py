@@ -8,7 +8,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from familywise.messages import join_names
-from familywise.rawdata import column_names
+from familywise.rawdata.row_checks import RowChecker
 from familywise.study import kept_data
 from familywise.study.columns import DataColumn, StudyData
 from familywise.study.definition import VariableDefinition
@@ -59,14 +59,13 @@ def warn_about_shared_items(variables: Sequence[ScoredVariable]) -> list[str]:
     return warnings
 
 
-def find_subject_columns(data: StudyData) -> list[int]:
-    """Return the positions of the columns that say whose row each one is."""
-    names = data.cases.names
-    return [position for position, name in enumerate(names) if column_names.is_subject(name)]
+def find_row_columns(data: StudyData) -> list[int]:
+    """Return the positions of the columns that describe the rows: identifiers and filters."""
+    return RowChecker(data.cases.names, data.cases.names, filters=()).columns
 
 
 def check_cells(
-    variables: Sequence[ScoredVariable], subjects: Sequence[DataColumn]
+    variables: Sequence[ScoredVariable], row_columns: Sequence[DataColumn]
 ) -> tuple[list[str], set[str]]:
     """Give the items the checks that any data file gets, such as that for codes like 99.
 
@@ -74,14 +73,15 @@ def check_cells(
     """
     doubtful: dict[str, DataColumn] = {}
     for variable in variables:
-        for column in variable.columns:
+        for column, numbers in zip(variable.columns, variable.items.T):
             if _needs_checks(column, variable.definition):
                 is_missing = column.match(variable.definition.missing)
+                is_missing |= np.isnan(numbers) & ~column.is_blank
                 doubtful.setdefault(column.name, column.blank_out(is_missing))
-    if not doubtful:  # Repeated subjects are looked for only when some column is loaded.
+    if not doubtful:  # The rows are checked only when some column is loaded.
         first = variables[0].columns[0]
         doubtful[first.name] = first.blank_out(np.ones(len(first), bool))
-    others = [column for column in subjects if column.name not in doubtful]
+    others = [column for column in row_columns if column.name not in doubtful]
     positions = range(len(doubtful))
     loaded = kept_data.make_data_cases([*doubtful.values(), *others]).load(positions, positions)
 

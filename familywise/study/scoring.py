@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,9 +12,10 @@ from familywise.arrays import Booleans, Floats, Positions
 from familywise.errors import InputError
 from familywise.messages import format_count, join_names, quote
 from familywise.rawdata.chunks import format_cell
+from familywise.rawdata.column_values import MissingCodes, interpret_column
 from familywise.selection import find_explicit_positions
 from familywise.study import reliability
-from familywise.study.columns import DataColumn, StudyData, join_values
+from familywise.study.columns import Code, DataColumn, StudyData, join_values
 from familywise.study.definition import VariableDefinition
 
 
@@ -116,7 +117,7 @@ def _recode_column(column: DataColumn, definition: VariableDefinition) -> tuple[
     is_declared_missing = column.match(definition.missing)
     is_missing = column.is_blank | is_declared_missing
     if definition.answers is None:
-        return np.where(is_missing, np.nan, column.cells.numbers), column.has_text & ~is_missing
+        return _read_numbers(column.blank_out(is_missing), definition.missing)
 
     numbers, is_listed = _look_up_answers(column, definition.answers)
     is_missing = is_declared_missing | (column.is_blank & ~is_listed)
@@ -128,6 +129,19 @@ def _recode_column(column: DataColumn, definition: VariableDefinition) -> tuple[
         numbers[is_unlisted] = definition.other
         is_unlisted[:] = False
     return numbers, is_unlisted
+
+
+def _read_numbers(column: DataColumn, missing: Sequence[Code]) -> tuple[Floats, Booleans]:
+    """Return a column's own numbers, and for each case whether it has other text instead.
+
+    An answer such as `5 (Very calm)` counts as its number, as it does without a study.
+    """
+    if column.has_text.any():
+        codes = MissingCodes.parse([str(code) for code in missing])
+        content = interpret_column([column.make_chunk()], codes, decimal=".", is_named=True)
+        if content.anchors and content.values is not None and not content.bad_cell:
+            return content.values, np.zeros(len(column), bool)
+    return column.cells.numbers, column.has_text
 
 
 def _look_up_answers(column: DataColumn, answers: Mapping[str, float]) -> tuple[Floats, Booleans]:

@@ -43,12 +43,13 @@ REPORT_SETTINGS = (
     "a",
     "exact",
     "intervals",
+    "unadjusted-intervals",
     "title",
     "decimals",
     "decimal-comma",
     "table-number",
 )
-_SWITCHES = ("listwise", "exact", "intervals", "decimal-comma")
+_SWITCHES = ("listwise", "exact", "intervals", "unadjusted-intervals", "decimal-comma")
 _REPEATED = (*_LISTS_OF_NAMES, "procedure", "a")
 _SYNONYMS = {"alpha": "a"}
 _DEVICES = ("o", "output", "force", "P", "queue", "printer", "raw")

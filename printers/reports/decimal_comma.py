@@ -12,6 +12,7 @@ from functools import cache
 from familywise.family import Family
 from printers.markup import ITALIC, curl_apostrophes
 from printers.reports.arrangement import choose_display_names
+from printers.reports.study_notes import UNBROKEN_EQUALS
 from printers.writers.paper_table import Entry, Footnote, PaperTable
 
 _MARK_IN_NUMBER = re.compile(
@@ -48,6 +49,8 @@ def _list_names_with_numbers(family: Family) -> list[str]:
     names = {family.by or "", *family.control_names, *(family.groups or ())}
     if family.variables:
         names.update(family.variables.names, choose_display_names(family.variables))
+        for coding in family.find_codings().values():
+            names.add(coding.replace(" = ", UNBROKEN_EQUALS))
     else:
         names.update(family.label(number) or "" for number in range(1, len(family.r) + 1))
     for pair in family.untestable:

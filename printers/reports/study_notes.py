@@ -8,7 +8,7 @@ from printers import number_formats
 from printers.reports.arrangement import Arrangement
 from printers.writers.paper_table import Entry, PaperTable, typeset_hyphens
 
-_UNBROKEN_EQUALS = "\u00a0=\u00a0"
+UNBROKEN_EQUALS = "\u00a0=\u00a0"
 
 
 def format_reliability(reliability: float | None, places: int) -> str:
@@ -60,7 +60,7 @@ def describe_codings(family: Family, display_names: list[str] | None = None) -> 
         return []
     codings = family.find_codings()
     return [
-        f"{display_name}: {codings[name].removesuffix('.')}.".replace(" = ", _UNBROKEN_EQUALS)
+        f"{display_name}: {codings[name].removesuffix('.')}.".replace(" = ", UNBROKEN_EQUALS)
         for name, display_name in zip(
             family.variables.names, display_names or family.variables.names
         )
