@@ -246,6 +246,8 @@ def check_pattern_of_gaps(candidate: Candidate, options: ReadOptions) -> Finding
 def _find_line_of_gaps(square: Square) -> list[tuple[int, int]]:
     """Return the pairs of the first column, row or diagonal of the triangle that has no value."""
     variables = range(square.size)
+    if len(_find_empty_pairs(square)) > len(square.sample_pairs) / 2:
+        variables = variables[:SAMPLE_VARIABLES]  # To search all of an empty square takes long.
     if not square.table.block.grid.is_spaced:
         # A constant variable has empty cells in a spreadsheet, where no cell can slip.
         used = [
