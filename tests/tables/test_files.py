@@ -246,7 +246,7 @@ def test_labels_stay_text(report):
     ("flags", "libraries"),
     [
         (f"{FILES}/raw.csv", "numpy"),
-        (f"{FILES}/raw.xlsx", "python-calamine"),
+        (f"{FILES}/raw.xlsx", "python-calamine numpy"),
         (f"{FILES}/raw.sav", "numpy pyreadstat"),
         ("--exact", "numpy scipy"),
         ("--sample cable --report table", "numpy scipy"),
