@@ -18,7 +18,14 @@ from typing import Any
 import pypdfium2.raw as pdfium
 
 from familywise.formats.flow import translate_symbols
-from familywise.formats.pdf_words import DASHES, UNREADABLE, Glyph, turn_upright
+from familywise.formats.pdf_words import (
+    DASHES,
+    MAX_OVERPRINT_SHIFT,
+    MIN_SPACE,
+    UNREADABLE,
+    Glyph,
+    turn_upright,
+)
 
 _MAX_TILT = 0.03  # quarter turns; text at a greater angle to the page's edges is a watermark
 
@@ -43,38 +50,63 @@ _MIN_ASTERISK_SIZE, _MAX_ASTERISK_SIZE = 0.28, 0.5  # both ways; `<` and `+` are
 
 
 def read_glyphs(text_page: Any) -> dict[int, list[Glyph]]:
-    """Return the characters of a page, by the quarter turns of their direction of writing."""
+    """Return the characters of a page, by the quarter turns of their direction of writing.
+
+    Most of a page is words. To save time, the letters of a word are measured as one glyph.
+    """
     handle = text_page.raw
-    x, y, left, right, bottom, top = (ctypes.c_double() for _ in range(6))
-    loose_box, matrix = pdfium.FS_RECTF(), pdfium.FS_MATRIX()
-    glyphs = defaultdict(list)
+    box = pdfium.FS_RECTF()  # from the character's start to the next one's, as high as its font
+    glyphs: dict[int, list[Glyph]] = defaultdict(list)
+    word: Glyph | None = None  # the latest glyph, if it is upright and has only letters
+    top = bottom = last_start = 0.0
     for index, stated in _read_stated_characters(text_page):
-        pdfium.FPDFText_GetMatrix(handle, index, matrix)
-        turns, scale = _measure_matrix(matrix.a, matrix.b, matrix.c, matrix.d)
-        size = abs(pdfium.FPDFText_GetFontSize(handle, index)) * scale
-        if turns is None or not size > 0:
-            continue
-
-        pdfium.FPDFText_GetCharOrigin(handle, index, x, y)
-        pdfium.FPDFText_GetCharBox(handle, index, left, right, bottom, top)
-        start, baseline = turn_upright(x.value, y.value, turns)
-        x1, y1 = turn_upright(left.value, bottom.value, turns)
-        x2, y2 = turn_upright(right.value, top.value, turns)
-        shown = _identify_by_shape(
-            stated, abs(x2 - x1) / size, abs(y2 - y1) / size, (baseline - max(y1, y2)) / size
-        )
-        # PDFium replaces the code of a hyphen at the end of a line.
-        if shown != stated and pdfium.FPDFText_IsHyphen(handle, index) == 1:
-            shown = stated = "-"
-
-        pdfium.FPDFText_GetLooseCharBox(handle, index, loose_box)
-        end = max(
-            turn_upright(loose_box.left, loose_box.bottom, turns)[0],
-            turn_upright(loose_box.right, loose_box.top, turns)[0],
-        )
-        if math.isfinite(start + end + baseline + size):
-            glyphs[turns].append(Glyph(baseline, start, end, size, shown, shown != stated))
+        pdfium.FPDFText_GetLooseCharBox(handle, index, box)
+        if word and stated.isalpha() and box.top == top and box.bottom == bottom:
+            if abs(box.left - last_start) < MAX_OVERPRINT_SHIFT * word.size:
+                if stated == word.text[-1]:
+                    continue
+            elif abs(box.left - word.right) < MIN_SPACE * word.size:
+                word.text += stated
+                word.right, last_start = box.right, box.left
+                continue
+        word = None
+        measured = _measure_glyph(handle, index, stated, box)
+        if measured:
+            turns, glyph = measured
+            glyphs[turns].append(glyph)
+            if turns == 0 and glyph.text.isalpha():
+                word, top, bottom, last_start = glyph, box.top, box.bottom, box.left
     return glyphs
+
+
+def _measure_glyph(handle: Any, index: int, stated: str, box: Any) -> tuple[int, Glyph] | None:
+    """Return a character's quarter turns and its glyph, or None if it is askew or has no size."""
+    matrix = pdfium.FS_MATRIX()
+    pdfium.FPDFText_GetMatrix(handle, index, matrix)
+    turns, scale = _measure_matrix(matrix.a, matrix.b, matrix.c, matrix.d)
+    size = abs(pdfium.FPDFText_GetFontSize(handle, index)) * scale
+    if turns is None or not size > 0:
+        return None
+
+    x, y, left, right, bottom, top = [ctypes.c_double() for _ in range(6)]
+    pdfium.FPDFText_GetCharOrigin(handle, index, x, y)
+    pdfium.FPDFText_GetCharBox(handle, index, left, right, bottom, top)
+    start, baseline = turn_upright(x.value, y.value, turns)
+    x1, y1 = turn_upright(left.value, bottom.value, turns)
+    x2, y2 = turn_upright(right.value, top.value, turns)
+    shown = _identify_by_shape(
+        stated, abs(x2 - x1) / size, abs(y2 - y1) / size, (baseline - max(y1, y2)) / size
+    )
+    # PDFium replaces the code of a hyphen at the end of a line.
+    if shown != stated and pdfium.FPDFText_IsHyphen(handle, index) == 1:
+        shown = stated = "-"
+
+    end = max(
+        turn_upright(box.left, box.bottom, turns)[0], turn_upright(box.right, box.top, turns)[0]
+    )
+    if not math.isfinite(start + end + baseline + size):
+        return None
+    return turns, Glyph(baseline, start, end, size, shown, is_recoded=shown != stated)
 
 
 def _read_stated_characters(text_page: Any) -> Iterator[tuple[int, str]]:

@@ -65,17 +65,19 @@ def build_table(region: Region) -> PrintedTable | None:
     values_left = find_values_left(region.body)
     before, header, first_rows = _divide_lines_above(region, values_left)
     body = first_rows + region.body
-    stubs = {line: _select_stub_cells(line, values_left) for line in body}
+    stubs = {
+        line: line.cells if _is_heading(line, above) else _select_stub_cells(line, values_left)
+        for above, line in pairwise([None, *body])
+    }
     columns = _find_value_columns({line: line.cells[len(stubs[line]) :] for line in body})
     if columns is None:
         return None
     stub_starts = _find_stub_starts([line for line in body if line.is_row], stubs)
-    stub_right = max(
-        (cell.right for line in body if line.is_row for cell in stubs[line]), default=None
-    )
-    if stub_right is None:
-        stub_right = min(line.cells[0].left for line in [*header, *body]) - 1
-    header_rows = _fit_header(header, columns, min(stub_right, columns[0].left), stub_starts)
+    name_ends = [
+        cell.right for line in body for cell in stubs[line] if cell.right < columns[0].left
+    ]
+    stub_right = max(name_ends, default=min(line.cells[0].left for line in [*header, *body]) - 1)
+    header_rows = _fit_header(header, columns, stub_right, stub_starts)
 
     rows = []
     for line in body:
@@ -146,12 +148,17 @@ def _is_top_of_header(lines: list[PlacedLine], index: int, values_left: float) -
 # The body
 
 
+def _is_heading(line: PlacedLine, above: PlacedLine | None) -> bool:
+    """Whether a line is a lone text, other than the rest of a text in a column of values."""
+    if len(line.cells) > 1 or is_value(line.cells[0]):
+        return False
+    middle = line.cells[0].middle
+    later_cells = above.cells[1:] if above else []
+    return not any(not is_value(cell) and cell.left < middle < cell.right for cell in later_cells)
+
+
 def _select_stub_cells(line: PlacedLine, values_left: float) -> list[Word]:
-    """Return the cells that name a row. A heading counts as a name, wherever it stands."""
-    if not any(map(is_value, line.cells)) and len(line.cells) == 1:
-        cell = line.cells[0]
-        if cell.left < values_left or (line.gap or _MAX_WRAP_GAP) >= _MAX_WRAP_GAP:
-            return line.cells
+    """Return the cells that name a row."""
     stub: list[Word] = []
     for cell in line.cells:
         if cell.left >= values_left or is_decimal_value(cell):

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum, auto
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 from statistics import median
 
 from familywise.formats.pdf_words import TextLine, Word, group_into_lines, join_words, turn_upright
@@ -41,6 +41,11 @@ _MAX_GUTTER_DISTANCE = 4  # a ragged line, or an indented one, stops this far fr
 _MIN_COLUMN_SHARE = 0.15  # of the width of the page's text
 _MIN_ROWS_ACROSS = 2
 _FIGURE_CAPTION = re.compile(r"(?i)fig(?:ure|\.) ?\d")
+
+# A caption in the margin beside its table.
+_MAX_SIDE_CAPTION_SPACE = 1.2  # after its number
+_SIDE_CAPTION_CLEARANCE = 1.2  # a heading in the table may start this far left of the names
+_MAX_CAPTION_GAP = 1.6  # between its lines
 
 
 class _Span(Enum):
@@ -115,6 +120,8 @@ def add_turned_names(lines: list[TextLine], turned: list[TextLine]) -> list[Text
     names = []  # each with the y of its top
     for line in turned:
         for phrase in line.phrases:
+            if phrase.text.isdecimal():  # a line number or a page number
+                continue
             start = turn_upright(phrase.left, phrase.baseline, line.turns)
             end = turn_upright(
                 phrase.right, phrase.baseline - phrase.size * _CAPITAL_HEIGHT, line.turns
@@ -136,25 +143,22 @@ def add_turned_names(lines: list[TextLine], turned: list[TextLine]) -> list[Text
 
 def split_into_columns(lines: list[TextLine]) -> list[list[TextLine]]:
     """Return a page's blocks of lines in reading order. A table across the page stays whole."""
+    for index in range(len(lines)):
+        blocks = _split_at_side_caption(lines, index)
+        if blocks:
+            above, *table, below = blocks
+            return [*split_into_columns(above), *filter(None, table), *split_into_columns(below)]
     gutter = _find_gutter(lines)
     if gutter is None:
         return [lines] if lines else []
     spans = _settle_spans(lines, [_classify(line, gutter) for line in lines], gutter)
-    blocks: list[list[TextLine]] = []
+    blocks = []
     for span, run in groupby(zip(spans, lines), key=lambda pair: pair[0]):
         band = [line for _, line in run]
-        if span is _Span.ACROSS:
+        left_lines, right_lines = _divide(band, gutter)
+        if span is _Span.ACROSS or not left_lines or not _has_text_on_right(band, gutter):
             blocks.append(band)
             continue
-        words = [word for line in band for word in line.words]
-        left = [word for word in words if word.middle < gutter]
-        right = [word for word in words if word.middle >= gutter]
-        if not left or not right:
-            blocks.append(band)
-            continue
-        left_lines, right_lines = (
-            group_into_lines(side, band[0].page, band[0].turns) for side in (left, right)
-        )
         # A short caption under both columns belongs to the wide table that follows.
         end = next(
             (
@@ -168,6 +172,67 @@ def split_into_columns(lines: list[TextLine]) -> list[list[TextLine]]:
         if left_lines[end:]:
             blocks.append(left_lines[end:])
     return blocks
+
+
+def _divide(lines: list[TextLine], x: float) -> tuple[list[TextLine], list[TextLine]]:
+    """Return the lines that the words form on each side of x."""
+    words = [word for line in lines for word in line.words]
+    page, turns = lines[0].page, lines[0].turns
+    left = group_into_lines([word for word in words if word.middle < x], page, turns)
+    return left, group_into_lines([word for word in words if word.middle >= x], page, turns)
+
+
+def _has_text_on_right(lines: list[TextLine], gutter: float) -> bool:
+    """Whether the right side is a column of its own, and not the values beside long names."""
+    with_letters = sum(
+        any(word.has_letters and word.middle > gutter for word in line.words) for line in lines
+    )
+    across = sum(_is_row_across(line.cells, gutter) and has_value(line.cells) for line in lines)
+    return with_letters > across / 2
+
+
+def _split_at_side_caption(lines: list[TextLine], index: int) -> list[list[TextLine]] | None:
+    """If this line starts a caption in the margin beside its table, set the caption above it.
+
+    Return what is above, the caption, the table, the notes in the margin, and what is below.
+    """
+    line = lines[index]
+    x = _find_edge_of_side_caption(line, lines[index + 1 :])
+    if x is None:
+        return None
+    start = sum(other.baseline < line.baseline - line.size for other in lines)
+    band = list(takewhile(lambda other: not _is_crossed(other, x), lines[start:]))
+    if line not in band:
+        return None
+    margin, table = _divide(band, x)
+    if not table or table[0].baseline > line.baseline + _MAX_CAPTION_GAP * line.size:
+        return None
+    starts_with_text = len(table[0].phrases) == 1 and is_running_text(table[0].phrases[0])
+    if starts_with_text or prose.is_caption(table[0].text):  # The page has two ordinary columns.
+        return None
+    if any(len(other.phrases) > 1 and has_value(other.cells) for other in margin):
+        return None
+    gaps = [lower.baseline - upper.baseline for upper, lower in pairwise(margin)]
+    length = 1 + len(list(takewhile(lambda gap: gap < _MAX_CAPTION_GAP * line.size, gaps)))
+    return [lines[:start], margin[:length], table, margin[length:], lines[start + len(band) :]]
+
+
+def _find_edge_of_side_caption(line: TextLine, below: list[TextLine]) -> float | None:
+    """Return an x between a caption and the names of a table that starts to the right of it."""
+    if not prose.is_caption(line.text):
+        return None
+    caption = join_words(line.words, _MAX_SIDE_CAPTION_SPACE)[0]
+    row = next((other for other in below if has_value(other.cells)), None)
+    if row is None or caption.text.count(" ") < 2:  # A tab may follow `Table 1`.
+        return None
+    cells = [cell for cell in row.cells if cell.left > caption.right]
+    if not has_value(cells) or not any(cell.has_letters for cell in cells[:2]):
+        return None
+    return cells[0].left - _SIDE_CAPTION_CLEARANCE * row.size
+
+
+def _is_crossed(line: TextLine, x: float) -> bool:
+    return any(phrase.left < x < phrase.right for phrase in line.phrases)
 
 
 def is_running_text(phrase: Word) -> bool:
@@ -222,7 +287,7 @@ def _is_row_across(phrases: Sequence[Word], gutter: float) -> bool:
 
 def _classify(line: TextLine, gutter: float) -> _Span:
     """Tell what a line shows by itself: that it crosses the gutter, or that it is two lines."""
-    if any(phrase.left < gutter < phrase.right for phrase in line.phrases):
+    if _is_crossed(line, gutter):
         return _Span.ACROSS
     left = [word for word in line.words if word.middle < gutter]
     right = line.words[len(left) :]

@@ -27,8 +27,10 @@ _LOCKED = "the PDF is locked with a password; open it, and save or print a copy 
 _DAMAGED = "the PDF is damaged or incomplete; download it again, or ask for another copy"
 
 # Laying out a page takes ten times as long as reading its text, so only likely pages get it.
-# A table has a decimal number that no word follows before the next number or the end of the line.
-_TABLE_VALUE = re.compile(r"[.,·:]\d+[^\w\s,;.]*[a-d]?(?:\s*$|\s+\S?\s?\d*[.,·:]\d)", re.M)
+# They have a caption, or a decimal number that ends its line or has another one next to it.
+_SIGN_OF_TABLE = re.compile(
+    r"[.,·:]\d+[a-d]?(?:[^\w,;.]{0,12}$|[^\w,;.]{1,12}\d*[.,·:]\d)|^(?i:table) \d", re.M
+)
 _NEARBY_PAGES = 2  # on each side; left and right pages may have different running heads
 _MIN_TURNED_LINES = 3  # fewer, in another direction than the rest of the page, are a stamp
 
@@ -64,7 +66,7 @@ def lay_out_pdf(document: Any, progress: Callable[[float], object] | None) -> La
         with closing(document[index]) as page, closing(page.get_textpage()) as text_page:
             limits.check_pdf_page(index + 1, text_page.count_chars())
             text = text_page.get_text_range()
-            is_likely = bool(_TABLE_VALUE.search(text))
+            is_likely = bool(_SIGN_OF_TABLE.search(text))
             lines_by_page.append(_read_lines(page, text_page, index + 1) if is_likely else [])
             texts.append(text)
         if progress:
@@ -94,7 +96,7 @@ def _read_lines(page: Any, text_page: Any, number: int) -> list[_Direction]:
     lines = {turns: group_into_lines(build_words(glyphs[turns]), number, turns) for turns in glyphs}
     if not lines:
         return []
-    main = max(glyphs, key=lambda turns: len(glyphs[turns]))
+    main = max(glyphs, key=lambda turns: sum(len(glyph.text) for glyph in glyphs[turns]))
     left, bottom, right, top = page.get_bbox()
     for turns in list(lines):
         has_values = any(pdf_pages.has_value(line.cells) for line in lines[turns])

@@ -22,12 +22,13 @@ _MAX_LINES_ABOVE = 12  # a header with wrapped names, and rows that have only a 
 _MAX_LINES_BELOW = 8
 _MIN_VALUE_INDENT = 4  # `p < .001` so far right of a row's name is a cell, and not a note
 _MAX_STUB_CELLS = 5  # more pieces of text before a number are a loosely justified sentence
+_MIN_NAME_SIZE = 0.95  # of the size of the rows; a line in smaller type is a note
 _GAP_SLACK = 1.25  # a last row is at most this much farther down than the other rows are
 _MAX_TEXT_LINE_GAP = 1.5  # within a paragraph that has single spacing
 _MAX_DOUBLE_SPACED_GAP = 2.7
 
 _ROW_NUMBER = re.compile(r"[(\[]?(?:\d{1,3}(?:\.\d)?|[a-zA-Z])[.)\]]{0,2}")
-_CONTINUED = re.compile(r"(?i)\bcontinue[ds]\b|\bcont\.|\bcont['’]d")
+CONTINUED = re.compile(r"(?i)\bcontinue[ds]\b|\bcont\.|\bcont['’]d")
 _FOOTNOTE = re.compile(r"[*†‡]|<sup>|[a-d]\. \w+ \w+|Abbreviations?\b")
 
 
@@ -177,7 +178,7 @@ def _collect_body(lines: list[PlacedLine], first: int) -> tuple[list[PlacedLine]
 
 
 def _is_continuation_notice(line: PlacedLine) -> bool:
-    return len(line.cells) <= 2 and not line.is_row and bool(_CONTINUED.search(line.source.text))
+    return len(line.cells) <= 2 and not line.is_row and bool(CONTINUED.search(line.source.text))
 
 
 def find_values_left(lines: Sequence[PlacedLine]) -> float:
@@ -260,6 +261,7 @@ def _select_last_lines(body: list[PlacedLine], pending: list[PlacedLine]) -> Ite
         if index > last_with_value:
             first = line.cells[0]
             is_name = stub_left - first.size < first.left and first.right < values_left
-            if not is_name or (line.gap or 0) > widest_gap:
+            is_note = first.size < _MIN_NAME_SIZE * body[-1].source.size or "=" in first.text
+            if not is_name or is_note or (line.gap or 0) > widest_gap:
                 return
         yield line

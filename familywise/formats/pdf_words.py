@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
 from statistics import median
-from typing import NamedTuple
 
 from familywise.values import MINUS_SIGNS
 
@@ -23,10 +22,10 @@ MARKS = "*†‡"
 
 _SAME_BASELINE = 0.08  # a baseline may waver this much within a word
 _SAME_LINE = 0.4  # and this much between the cells of a row
-_MIN_SPACE = 0.13  # letters are closer than this, and even a squeezed space is wider
+MIN_SPACE = 0.13  # letters are closer than this, and even a squeezed space is wider
 _MAX_SPACE = 0.55  # a wider gap separates two cells
 _MAX_SIGN_GAP = 0.35  # between a minus and its number
-_MAX_OVERPRINT_SHIFT = 0.1  # bold type may be faked by printing each letter again, a little aside
+MAX_OVERPRINT_SHIFT = 0.1  # bold type may be faked by printing each letter again, a little aside
 _MAX_SCRIPT_SIZE = 0.88  # of a superscript or subscript, as a share of the size of its word
 _MIN_RISE, _MAX_RISE = 0.15, 0.7  # of a superscript that is as large as its word
 _MAX_DROP = 0.35  # of a subscript
@@ -44,8 +43,9 @@ _LETTERS = re.compile(r"[^\W\d_]{2,}")
 _SUPERSCRIPT = re.compile(r"<sup>.*?</sup>")
 
 
-class Glyph(NamedTuple):
-    """One character on the page."""
+@dataclass(slots=True)
+class Glyph:
+    """One character on the page, or several letters of one word."""
 
     baseline: float
     left: float
@@ -171,7 +171,7 @@ def join_words(words: Sequence[Word], max_gap: float) -> list[Word]:
 def build_words(glyphs: Iterable[Glyph]) -> list[Word]:
     """Return the words of a page. A raised letter or digit never becomes part of a number."""
     rows: list[list[Glyph]] = []
-    for glyph in sorted(glyphs):
+    for glyph in sorted(glyphs, key=attrgetter("baseline")):
         if rows and glyph.baseline - rows[-1][0].baseline <= _SAME_BASELINE * glyph.size:
             rows[-1].append(glyph)
         else:
@@ -186,13 +186,13 @@ def _split_into_words(row: list[Glyph]) -> Iterator[Word]:
     word = None
     previous = row[0]
     for glyph in row:
-        is_in_same_place = glyph.left - previous.left < _MAX_OVERPRINT_SHIFT * glyph.size
+        is_in_same_place = glyph.left - previous.left < MAX_OVERPRINT_SHIFT * glyph.size
         if word and is_in_same_place and glyph.text == previous.text:
             continue
         is_minus = glyph.is_recoded and glyph.text in DASHES
         if (
             word
-            and glyph.left - word.right < _MIN_SPACE * glyph.size
+            and glyph.left - word.right < MIN_SPACE * glyph.size
             and _MAX_SCRIPT_SIZE < glyph.size / word.size < 1 / _MAX_SCRIPT_SIZE
         ):
             word.text += glyph.text
@@ -237,7 +237,7 @@ def _is_script_of(script: Word, word: Word) -> bool:
         return False
     if script.text in DASHES and abs(rise) < _MIN_RISE:  # It is the sign of the next number.
         return False
-    is_touching = script.left - word.right < _MIN_SPACE * word.size
+    is_touching = script.left - word.right < MIN_SPACE * word.size
     if script.size < _MAX_SCRIPT_SIZE * word.size:
         return is_touching or rise > _MIN_RISE
     return rise > _MIN_RISE and (is_touching or not script.text.strip(MARKS))
@@ -277,12 +277,12 @@ def _join_touching(row: list[Word]) -> list[Word]:
     """Sort a line's words, and join those that only a change of font had divided."""
     words: list[Word] = []
     for word in sorted(row, key=attrgetter("left")):
-        if not words or word.left - words[-1].right >= _MIN_SPACE * word.size:
+        if not words or word.left - words[-1].right >= MIN_SPACE * word.size:
             words.append(word)
             continue
         previous = words[-1]
         shift = abs(word.left - previous.left)
-        if word.text == previous.text and shift < _MAX_OVERPRINT_SHIFT * word.size:
+        if word.text == previous.text and shift < MAX_OVERPRINT_SHIFT * word.size:
             continue
         is_footnote_mark = (
             previous.text.isalnum() and previous.baseline < word.baseline - _MIN_RISE * word.size

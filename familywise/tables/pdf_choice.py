@@ -17,8 +17,10 @@ from familywise.formats import pdf_ink
 from familywise.formats.pdf_ink import RETYPE_HINT
 from familywise.formats.pdf_layout import LaidOutText, is_title
 from familywise.formats.pdf_reader import lay_out_pdf, open_pdf
+from familywise.formats.pdf_regions import CONTINUED
 from familywise.formats.pdf_words import UNREADABLE, TextLine
 from familywise.grammar import prose
+from familywise.grammar.cells import is_fraction
 from familywise.messages import quote
 from familywise.parsed import ParsedInput, ReadOptions
 from familywise.tables import choice, description, refusals, trace
@@ -26,6 +28,7 @@ from familywise.tables.blocks import Block
 from familywise.tables.cutting import cut_into_blocks
 from familywise.tables.joining import join_blocks
 from familywise.tables.scoring import ScoredCandidate
+from familywise.tables.unread_lines import account_for_lines
 
 _RECODED_REMARK = "its minus signs are stored as other characters, and were known by their shape"
 _NO_TEXT = f"the PDF is a scan or a picture, with no text to read. {RETYPE_HINT}"
@@ -72,13 +75,15 @@ def read_pdf(data: bytes, options: ReadOptions) -> ParsedInput:
             raise InputError(cause or str(error)) from None
         lines = _get_printed_lines(layout, table.block)
         _check_against_pages(document, lines)
+    _refuse_part_of_table(table, blocks, layout)
 
     remarks = [_describe_place(table.block, lines), *remarks]
     if any(word.has_recoded_minus and word.has_decimal for line in lines for word in line.words):
         remarks.append(_RECODED_REMARK)
     for title in unread_titles[:1]:
         remarks.append(f"{quote(title.text)} on page {title.page} could not be read")
-    return description.read_chosen_table(table, options, remarks)
+    notes = [] if table.fault else account_for_lines(table.candidate, blocks, options)
+    return description.read_chosen_table(table, options, remarks, notes)
 
 
 def _choose_table(
@@ -136,6 +141,26 @@ def _check_against_pages(document: Any, lines: Sequence[TextLine]) -> None:
             if cause:
                 raise InputError(cause)
             pdf_ink.check_printed_numbers(page, page_lines)
+
+
+def _refuse_part_of_table(table: ScoredCandidate, blocks: list[Block], layout: LaidOutText) -> None:
+    """Refuse a table that seems to go on in rows that could not be joined to it."""
+    block = table.block
+    index = blocks.index(block)
+    for part in blocks[max(1, index) : index + 2]:
+        is_continued = any(map(CONTINUED.search, part.caption[:_TITLE_LINES]))
+        is_next_page = (
+            layout.pages[part.rows[0].line - 1] - layout.pages[block.rows[-1].line - 1] == 1
+        )
+        is_bare = not any(part.header) and not any(map(is_title, part.caption[:_TITLE_LINES]))
+        has_rows = any(sum(map(is_fraction, row.cells)) > 1 for row in part.rows)
+        # The form of a matrix shows whether it is whole.
+        may_be_rest = is_next_page and is_bare and not table.candidate.square
+        if has_rows and (is_continued or may_be_rest):
+            raise InputError(
+                f"{part.location}: these rows seem to continue a table, but do not fit its first "
+                "part. Copy the whole table into a text file, and check its minus signs"
+            )
 
 
 def _explain_scan(page: int) -> str:
