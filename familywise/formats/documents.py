@@ -46,7 +46,7 @@ def read_document_parts(content: bytes | str, kind: str) -> list[Part]:
 def detect_document_kind(data: bytes) -> str | None:
     """Return "docx" or "odt" for such a file, and None for a workbook or for text.
 
-    Other containers, such as a PDF or a presentation, raise an InputError.
+    Other containers, such as a presentation, raise an InputError.
     """
     if not signatures.detect_container(data):
         return None

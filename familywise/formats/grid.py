@@ -47,14 +47,19 @@ class Grid(NamedTuple):
             cell = f"cell {_format_column_letters(column)}{line}"
             return f"{cell} ({quote(name)})" if name else cell
         column_label = quote(name) if name else column + 1
-        return f"{self.describe_row(line)}, column {column_label}"
+        place = self.describe_line(line) if self.lines else f"row {line}"
+        return f"{place}, column {column_label}"
 
-    def describe_row(self, line: int) -> str:
-        """Describe where a row is: "line 3", "row 3", or "page 7, row 'Sleep'" in a PDF."""
+    def describe_line(self, line: int) -> str:
+        """Describe a line for a message: "line 3", or in a PDF "page 7, row 'Sleep'"."""
         if not self.pages:
-            return f"line {line}" if self.lines else f"row {line}"
+            return f"line {line}"
         first_cell = self.lines[line - 1].strip().partition("  ")[0]
-        return f"page {self.pages[line - 1]}, row {quote(first_cell)}"
+        return f"{self.describe_page(line)}, row {quote(first_cell)}"
+
+    def describe_page(self, line: int) -> str:
+        """Return "page 7" for a line of a PDF, and "" for a line of any other file."""
+        return f"page {self.pages[line - 1]}" if self.pages else ""
 
 
 # A file is read into a sequence of parts. Each is a line of prose (possibly empty) or a table.

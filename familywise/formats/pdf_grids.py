@@ -67,7 +67,7 @@ def build_table(region: Region) -> PrintedTable | None:
     body = first_rows + region.body
     stubs = {
         line: line.cells if _is_heading(line, above) else _select_stub_cells(line, values_left)
-        for above, line in pairwise([None, *body])
+        for line, above in zip(body, [None, *body])
     }
     columns = _find_value_columns({line: line.cells[len(stubs[line]) :] for line in body})
     if columns is None:

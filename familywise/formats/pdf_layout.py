@@ -34,7 +34,9 @@ _FIXED_WIDTH_TOLERANCE = 0.03
 _MAX_LINE_LENGTH = 2000  # characters, however far to the right a word is placed
 _TYPED_RULE = re.compile(r"[-–—_=─━]{6}[-–—_=─━+ ]*$")
 _NARROW_LETTERS = re.compile(r"[.,il]")
-_SENTENCE_ABOUT_TABLE = re.compile(r"\w+ \w?[\d.]+[,)]? [a-z]")  # such as `Table 2 shows`
+_SENTENCE_ABOUT_TABLE = re.compile(
+    r"\w+ (?:\w?[\d.]+|[IVX]+)[,)]? [a-z]"
+)  # such as `Table 2 shows`
 # Publishers' fonts store `<` as one of these. Nothing else can stand between p and a level.
 _RECODED_LESS_THAN = re.compile(rf"(?<=\b[pP]) ?[5,bo\\!{UNREADABLE}] ?(?=0?\.(?:0+[15]|10?)\b)")
 

@@ -29,7 +29,7 @@ _DAMAGED = "the PDF is damaged or incomplete; download it again, or ask for anot
 # Laying out a page takes ten times as long as reading its text, so only likely pages get it.
 # They have a caption, or a decimal number that ends its line or has another one next to it.
 _SIGN_OF_TABLE = re.compile(
-    r"[.,·:]\d+[a-d]?(?:[^\w,;.]{0,12}$|[^\w,;.]{1,12}\d*[.,·:]\d)|^(?i:table) \d", re.M
+    r"[.,·:]\d+[a-d]?(?:[^\w,;.]{0,12}$|[^\w,;.]{1,12}\d*[.,·:]\d)|^(?i:table) [\dA-Z]", re.M
 )
 _NEARBY_PAGES = 2  # on each side; left and right pages may have different running heads
 _MIN_TURNED_LINES = 3  # fewer, in another direction than the rest of the page, are a stamp

@@ -14,11 +14,12 @@ MAX_NOTE_LENGTH = 2000
 # The patterns are strings, so that each is compiled on first use. A bare list needs none of them.
 _PROSE_START = r"""(?ix)
         [\s"'*_(\[=]* (?: (?:notes?|anmerkung(?:en)?|nota|source)[*_]*(?:[.:]|\s*$)
-                       | (?:table|tabelle|tabla|tableau)\s+[A-Z]?\d
+                       | (?:table|tabelle|tabla|tableau)\s+(?:(?:[A-Z]\.?)?\d|(?-i:[IVX]+)\b)
                        | (?:listwise\s+|total\s+)?(?:ns?|p|alpha|sample\s+size)[*_]*\s*[=<≤:] )
       | [\s"\\=]* (?!\+\d*[.,]\d) [*†‡+] [\\*†‡+.\s]* (?:[*_]?p[*_]?\s*[<≤=]|.*signifi)
       | \s* (?:\#(?!n/?a\b|nv\b|num!|null!|div/|value!)|//|```)"""
-_CAPTION_START = r"(?i)\W*(?:table|tabelle|tabla|tableau|tabel|tabela)\s+[A-Z]?\d"
+_CAPTION_START = r"""(?ix) \W* (?:table|tabelle|tabla|tableau|tabel|tabela) \s+
+    (?: (?:[A-Z]\.?)?\d | (?-i:[IVX]+)\b )"""
 # Some of the small words of a sentence, which the name of a variable seldom has.
 _RUNNING_TEXT = r"(?i)(?:^| )(?:is|are|was|were|we|that|than|has|have|the|be|ist|sind|es|est) \S"
 _NOTE_START = r"\W*Note"
@@ -48,7 +49,8 @@ _LIST_SEPARATOR = r",? and |,| & "
 _SAS_CONTROL_COUNT = r"\s*(\d{1,3}) +Partial Variables:"
 
 _TRIANGLE_WORDS = {"lower": r"(?i)below|lower|under|bottom", "upper": r"(?i)above|upper|\btop"}
-_CLAUSE_SEPARATOR = r"[;,.] | and | while | whereas "
+# The comma in `(N = 85, below the diagonal)` ends no clause.
+_CLAUSE_SEPARATOR = r"[;,.] (?!(?:above|below)(?: the)?(?: diagonal)?\))| and | while | whereas "
 
 _COUNT = r"[1-9]\d{0,2}(?:[,.\u00a0\u202f ]\d{3})+(?!\d)|\d{1,12}"
 _STATED_N = rf"""(?x)

@@ -163,6 +163,8 @@ class Block:
         line = self.rows[0].line
         if self.grid.is_sheet:
             return f"sheet '{self.grid.name}', row {line}"
+        if self.grid.pages:
+            return self.grid.describe_page(line)
         return f"line {line}" if self.grid.lines else f"table row {line}"
 
 

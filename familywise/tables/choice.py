@@ -51,6 +51,7 @@ class PageOfBlocks(NamedTuple):
 
     blocks: list[Block]
     lines: Sequence[str]
+    has_readable_statements: bool = True  # correlations that its sentences state may be read
 
 
 def choose_table(
@@ -72,7 +73,7 @@ def choose_table(
     all_tables = [table for tables in tables_by_page for table in tables]
 
     trace.log_step("Step 1: tables that are proven to hold correlations")
-    lines = [line for page in pages for line in page.lines]
+    lines = [line for page in pages if page.has_readable_statements for line in page.lines]
     eligible = _add_cor_tests(_find_proven_tables(all_tables), lines, options)
     if not eligible:
         trace.log_step("Step 2: a table that is nearly all there is in the file or sheet")
@@ -95,7 +96,8 @@ def choose_table(
         return table, [*remarks, _ONLY_THOSE_STATED]
 
     trace.log_step("Step 4: the table that came nearest")
-    return _find_nearest_table(all_tables, len(lines), options), []
+    line_count = sum(len(page.lines) for page in pages)
+    return _find_nearest_table(all_tables, line_count, options), []
 
 
 def _find_skipped_blocks(

@@ -47,8 +47,9 @@ def check_garbled_sign(candidate: Candidate, options: ReadOptions) -> Finding | 
     for row in (Row(block.header_line, block.header), *block.rows[:SAMPLE_VARIABLES]):
         for text in filter(has_garbled_sign, row.cells[:SAMPLE_VARIABLES]):
             fault = (
-                f"line {row.line}: {quote(text)} starts with an unreadable character. In text from "
-                "a PDF that is often a minus sign. Check the original, and write - for each"
+                f"{block.grid.describe_line(row.line)}: {quote(text)} starts with an unreadable "
+                "character. In text from a PDF that is often a minus sign. "
+                "Check the original, and write - for each"
             )
             return Finding(weights.DAMAGE, fault)
     return None

@@ -441,8 +441,8 @@ def _choose_between_repeats(block: Block, earlier: Row, later: Row, r_column: in
     if parse_cell(later_text).kind is NUMBER and not is_same_coefficient(earlier_text, later_text):
         raise InputError(
             f"{block.describe_cell_place(later.line, r_column)}: {quote(later_text)}, "
-            f"but line {earlier.line} gives the same pair {quote(earlier_text)}; "
-            "give each pair one value, "
+            f"but {block.grid.describe_line(earlier.line)} gives the same pair "
+            f"{quote(earlier_text)}; give each pair one value, "
             "or add a column that names the group"
         )
     return earlier

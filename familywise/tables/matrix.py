@@ -68,7 +68,7 @@ def propose_matrices(block: Block, options: ReadOptions) -> Iterator[Candidate]:
     unmatched = [table for table, squares in zip(tables, squares_by_table) if not squares]
     if unmatched:
         fault = (
-            f"line {unmatched[0].rows[0].line}: "
+            f"{unmatched[0].block.grid.describe_line(unmatched[0].rows[0].line)}: "
             "the rows from here form no matrix, though others under the same heads do; "
             "look for a lost row or header, or keep one matrix in the table"
         )

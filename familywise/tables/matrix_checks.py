@@ -459,7 +459,8 @@ def check_columns_left_behind(candidate: Candidate, options: ReadOptions) -> Fin
         # pandas ends the header of each part but the last with a backslash.
         if words.startswith(remaining[0]) and " ".join(remaining).startswith(words.rstrip(" \\")):
             fault = (
-                f"line {number}: more columns of the table above start here, but their rows "
+                f"{candidate.block.grid.describe_line(number)}: "
+                "more columns of the table above start here, but their rows "
                 "do not fit it; correct them, or save the table as CSV"
             )
             return Finding(weights.DAMAGE, fault)

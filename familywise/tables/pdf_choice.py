@@ -39,7 +39,7 @@ _MAX_UNREADABLE_SHARE = 0.3
 _TITLE_LINES = 2  # the nearest line above a table, and its numbered title
 
 _UNREADABLE_NUMBER = re.compile(rf"{UNREADABLE} ?[.,·]?\d|\d{UNREADABLE}\d")
-_TABLE_NUMBER = re.compile(r"\W*\w+\s+(\w?\d+(?:[.-]\d+)*)")
+_TABLE_NUMBER = re.compile(r"\W*\w+\s+((?:\w\.?)?\d+(?:[.-]\d+)*|[IVX]+)")
 _CONTENTS_ENTRY = re.compile(r"(?:\. ?){4}|…")  # the dots that lead to a page number
 _CONTROL_CHARACTER = re.compile(rf"[\x00-\x08\x0e-\x1f\ue000-\uf8ff{UNREADABLE}]")
 
@@ -90,7 +90,7 @@ def _choose_table(
     layout: LaidOutText, blocks: list[Block], options: ReadOptions
 ) -> tuple[ScoredCandidate, list[str]]:
     """Choose among the tables. Sentences do not count, as their signs cannot be checked."""
-    page = choice.PageOfBlocks(blocks, ["x"] * len(layout.lines))
+    page = choice.PageOfBlocks(blocks, layout.lines, has_readable_statements=False)
     table, remarks = choice.choose_table([page], options)
     if table is None or not table.candidate.is_table:
         raise InputError(refusals.NO_TABLE)

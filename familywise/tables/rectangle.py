@@ -128,7 +128,8 @@ def _check_names(table: Crosstab) -> None:
     unnamed_rows = [row for row in table.rows if not row.name]
     if 0 < len(unnamed_rows) < len(table.rows):
         raise InputError(
-            f"line {unnamed_rows[0].line} has numbers but no name, so they could be anything; "
+            f"{table.block.grid.describe_line(unnamed_rows[0].line)} "
+            "has numbers but no name, so they could be anything; "
             "name or delete the row, or add --shape rectangle"
         )
     unnamed_columns = [column for column, header in table.columns.items() if not header]
@@ -142,7 +143,8 @@ def _check_names(table: Crosstab) -> None:
     incomplete_rows = [row for row in table.rows if not all(table.texts(row))]
     if unnamed_columns and incomplete_rows and table.block.grid.is_spaced:
         raise InputError(
-            f"line {incomplete_rows[0].line} has an empty cell, and no line of heads fits the "
+            f"{table.block.grid.describe_line(incomplete_rows[0].line)} "
+            "has an empty cell, and no line of heads fits the "
             "columns; look for an extra cell or a lost head, or add --shape rectangle"
         )
 

@@ -45,14 +45,17 @@ def account_for_lines(
     unit = "line" if table.grid.lines else "row"
     first, text = next(iter(unread.items()))
     example = quote(" ".join(text.split()))
+    place = table.grid.describe_page(first) or f"{unit} {first}"
     is_confirmed = candidate.square or options.shape or options.table
     if len(unread) > table.end and not is_confirmed:
         raise InputError(
-            f"{unit} {first}: {example} is one of {len(unread):,} {unit}s of numbers that do not "
+            f"{place}: {example} is one of {len(unread):,} {unit}s of numbers that do not "
             f"fit the table at {table.location}. Copy the correlations to a file of their own, "
             "or add --table 1 to read that table alone"
         )
-    if len(unread) == 1:
+    if table.grid.pages:
+        what = f"numbers on {place}, from {example} on, which do"
+    elif len(unread) == 1:
         what = f"{unit} {first} ({example}), which has numbers but does"
     else:
         numbers = ", ".join(map(str, list(unread)[:_MAX_LINES_LISTED]))

@@ -379,6 +379,19 @@ def test_correlations_in_sentences_do_not_stand_in_for_a_table():
     assert "no table of correlations" in refusal_of(pages.finish())
 
 
+@pytest.mark.parametrize("number", ["Table II", "Table A.1", "Table 4.12", "Table S3"])
+def test_the_note_says_which_table_was_read(number):
+    pdf = Pages().paragraph(5).line(f"{number} Correlations").table(TRIANGLE).finish()
+    assert f"it is {number} on page 1" in read(pdf).notes[0]
+
+
+def test_each_triangle_has_the_n_in_its_brackets():
+    caption = "Table 2. Women (N = 80, below diagonal) and men (N = 61, above diagonal)"
+    table = "| 1 | 2 | 3\n1. Trust | — | .4 | .2\n2. Hope | .5 | — | .1\n3. Age | .3 | .6 | —"
+    pdf = Pages().line(caption).table(table).finish()
+    assert [read(pdf, triangle=side).n for side in ("lower", "upper")] == [80, 61]
+
+
 def test_several_tables_are_listed_with_their_pages():
     pages = make_article().new_page().line("Table 5. Correlations a year later (N = 61)")
     pdf = pages.table(TRIANGLE.replace(".51", ".62")).finish()
