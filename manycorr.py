@@ -74,8 +74,8 @@ def report_on_family(
     if on_monitor and not devices.stdout_is_terminal():
         keyboard.can_go_back = False  # The coefficients have gone down a pipe.
     if on_monitor:
-        console.note(*family.notes)
-    console.note(*options.notes)
+        monitor.note(*family.notes)
+    monitor.note(*options.notes)
 
     if options.alphas:
         for alpha in options.alphas:
@@ -89,9 +89,9 @@ def report_on_family(
                     console.note("interrupted, so nothing was printed or saved")
             raise
 
-    monitor.show(report.closing())
+    monitor.show_closing(report)
     if on_monitor:
-        console.note(*report.notes())
+        outputs.suggest_apa(family, options)
     else:
         outputs.deliver_report(report, options)
 
@@ -123,9 +123,7 @@ def test_at_alpha(
     alpha: float, analysis: Analysis, report: Layout, monitor: outputs.Monitor
 ) -> None:
     """Lines 140-300: run the stages, and add them to the report."""
-    outcome = analysis.run(alpha)
-    monitor.show(report.add(outcome))
-    monitor.warn(outcome.cautions)
+    monitor.show_outcome(report, analysis.run(alpha))
 
 
 def run_batch(options: Options) -> None:
@@ -136,9 +134,16 @@ def run_batch(options: Options) -> None:
     if options.is_testing and not options.n and not family.n and console.can_ask():
         keyboard = inputs.open_keyboard()
     family = inputs.settle_sample_size(family, options.n, keyboard)
-    console.note(*family.notes, *options.notes)
-    report = complete_report(family, options, start_analysis(family, options))
-    outputs.deliver_report(report, options)
+    notes = [*family.notes, *options.notes]
+    if not options.is_for_screen:  # There they come with the answer, or they would scroll away.
+        console.note(*notes)
+        notes = []
+    try:
+        report = complete_report(family, options, start_analysis(family, options))
+    except InputError:
+        console.note(*notes)  # How the input was read may explain the error.
+        raise
+    outputs.deliver_report(report, options, notes)
 
 
 def start_analysis(family: Family, options: Options) -> Analysis:
@@ -244,11 +249,10 @@ def run_simulation(options: Options) -> None:
     console.note(*population.notes)
     with progress.show_bar("Simulating") as advance:
         rates = simulation.simulate(population, options.simulation_options, advance)
-    make_document = load_simulation_layout(options.format)
-    style = options.make_style()
-    document = make_document(population, options.simulation_options, rates, style)
-    console.note(*document.notes)
-    outputs.deliver(lambda: document.chunks, options)
+    layout = load_simulation_layout(options.format)
+    outputs.deliver_simulation(
+        lambda: layout(population, options.simulation_options, rates, options.make_style()), options
+    )
 
 
 def run(options: Options) -> None:
@@ -266,6 +270,7 @@ def run(options: Options) -> None:
     if options.version:
         devices.write_stdout([f"manycorr {__version__}\n".encode()])
         return
+    options.has_terminal = devices.stdout_is_terminal()
     # These two come before any question, so that nothing is typed in vain.
     inputs.require_libraries(options)
     outputs.check_printer(options)

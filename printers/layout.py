@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from familywise.analysis import Outcome, Plan, PValues
 from familywise.errors import InputError
 from familywise.family import Family
+from printers.typesetting import TextColumn
 
 OutputChunk = Any  # str in a text format, and bytes in a binary format
 
@@ -31,10 +32,21 @@ class Style(NamedTuple):
     format: str = "text"
     title: str | None = None
     on_monitor: bool = False
+    on_screen: bool = False  # A terminal shows it, and will add its answer.
     # These apply only to a table for a paper.
     decimals: int | None = None
     decimal_comma: bool = False
     table_number: str | None = None
+
+
+class Answer(NamedTuple):
+    """What a report found, in few enough lines for the last screen of a terminal."""
+
+    headline: str
+    remarks: Sequence[str] = ()
+    # The first column holds names. The most important rows come first, as the last may be cut.
+    table: Sequence[TextColumn] = ()
+    row_count: int = 0  # how many rows there are in all, which can be more than `table` has
 
 
 class Document(NamedTuple):
@@ -42,6 +54,7 @@ class Document(NamedTuple):
 
     chunks: Sequence[OutputChunk]
     notes: Sequence[str] = ()
+    answer: Answer | None = None  # of a simulation, which has no `Layout` to ask
 
 
 class Layout:
@@ -78,6 +91,10 @@ class Layout:
     def notes(self) -> list[str]:
         """Return what the user must know and the report itself has no place for."""
         return []
+
+    def summarize(self, outcomes: Sequence[Outcome]) -> Answer | None:
+        """Return the answer that a terminal ends on, or None if the report has none."""
+        return None
 
     def add(self, outcome: Outcome | float) -> Iterable[str]:
         """Record an outcome, or an unacceptable alpha, and return its section."""

@@ -1,18 +1,22 @@
-"""Fit text and tables to the 80 columns of a line printer."""
+"""Fit text and tables to the 80 columns of a line printer, or to the width of a terminal."""
 
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import chain, islice
 from typing import NamedTuple
 
 WIDTH = 80
+_MAX_PROSE_WIDTH = 100  # Longer lines are hard to read, however wide the terminal is.
+_page_width = ContextVar("page_width", default=WIDTH)
 
 _LINES_PER_CHUNK = 20_000  # enough to make writing fast, and little enough to hold in memory
 _MAX_CACHED_NUMBERS = 250_000  # beyond this, the values are at full precision and never repeat
 # Measuring all of a huge word for each line would be slow. This much overflows a line, even
 # when most of its characters are accents.
-_MAX_MEASURED_CHARACTERS = 4 * WIDTH
+_MAX_MEASURED_CHARACTERS = 4 * _MAX_PROSE_WIDTH
 _KEY_NUMBER_WIDTH = 5
 
 # The number or initials at the end of a name, as in "item12b" or "Anxiety T2".
@@ -33,6 +37,26 @@ class TextColumn(NamedTuple):
         return max(map(display_width, {*self.header.split("\n"), *self.cells}))
 
 
+def get_page_width() -> int:
+    """Return the columns that a line may take: 80, unless `use_page_width` is in force."""
+    return _page_width.get()
+
+
+@contextmanager
+def use_page_width(width: int) -> Iterator[None]:
+    """Set text to this width during the block. A lazy report must also be consumed within it."""
+    token = _page_width.set(width)
+    try:
+        yield
+    finally:
+        _page_width.reset(token)
+
+
+def widen_for_page(name_width: int) -> int:
+    """Return the room for names, given their room in 80 columns. They get all that a page adds."""
+    return name_width + max(0, get_page_width() - WIDTH)
+
+
 def format_table(
     stub: Sequence[TextColumn], body: Sequence[TextColumn], *, gap: int = 2, is_sparse: bool = False
 ) -> Iterator[str]:
@@ -43,7 +67,7 @@ def format_table(
     """
     stub_widths = [column.width for column in stub]
     body_widths = [column.width for column in body]
-    room = WIDTH - sum(stub_widths) - gap * (len(stub) - 1)
+    room = get_page_width() - sum(stub_widths) - gap * (len(stub) - 1)
     for block_index, block in enumerate(_split_into_blocks(body_widths, room, gap)):
         if block_index > 0:
             yield "\n"
@@ -101,22 +125,23 @@ def display_width(text: str) -> int:
 
 
 def wrap(text: str, first: str = "", indent: str = "") -> str:
-    """Wrap text to lines of at most 80 columns. Unlike textwrap, this measures wide characters.
+    """Wrap text to the width of the page. Unlike textwrap, this measures wide characters.
 
     The first line starts with `first`, and the others with `indent`.
     """
+    width = min(get_page_width(), _MAX_PROSE_WIDTH)
     lines = []
     line = first
     for index, word in enumerate(text.split()):
         if index > 0:
-            if display_width(line) + 1 + display_width(word) > WIDTH:
+            if display_width(line) + 1 + display_width(word) > width:
                 lines.append(line)
                 line = indent
             else:
                 line += " "
         # A word that is longer than a line is cut.
-        while display_width(line) + display_width(word[:_MAX_MEASURED_CHARACTERS]) > WIDTH:
-            start = _truncate(word, WIDTH - display_width(line))
+        while display_width(line) + display_width(word[:_MAX_MEASURED_CHARACTERS]) > width:
+            start = _truncate(word, width - display_width(line))
             lines.append(line + start)
             line, word = indent, word[len(start) :]
         line += word

@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import chain
 
+from familywise.analysis import Outcome
 from familywise.family import Family, Summary, list_sample_sizes
 from familywise.messages import make_printable
 from printers import number_formats
-from printers.layout import ComposedLayout, Document
+from printers.layout import Answer, ComposedLayout, Document
 from printers.markup import (
     add_no_break_spaces,
     curl_apostrophes,
@@ -18,7 +19,7 @@ from printers.markup import (
     mark_italic,
     mark_subscript,
 )
-from printers.reports import study_notes, wording
+from printers.reports import answers, study_notes, wording
 from printers.reports.arrangement import (
     UNTESTED,
     Arrangement,
@@ -59,6 +60,9 @@ _COUNT_WORDS = (
 
 class ApaReport(ComposedLayout):
     """The table with its means, SDs, stars and notes, followed by the paragraph."""
+
+    def summarize(self, outcomes: Sequence[Outcome]) -> Answer:
+        return answers.summarize_verdicts(self.family, outcomes)
 
     def compose(self) -> Document:
         family = self.family

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from familywise.analysis import Outcome
 from familywise.stats.multistage import Stage, Stages
 from printers import number_formats, typesetting
-from printers.layout import PAUSE, Layout
-from printers.reports import wording
-from printers.typesetting import WIDTH, clip_pair, display_width, pad, wrap
+from printers.layout import PAUSE, Answer, Layout
+from printers.reports import answers, wording
+from printers.typesetting import clip_pair, display_width, get_page_width, pad, wrap
 
 TITLE = "How the threshold falls, stage by stage"
 SMALLEST_P = 1e-300  # stands for a p of 0, which has no logarithm
@@ -22,6 +22,7 @@ _MAX_LINES = 56
 _MAX_BARS = 30
 _MAX_STAGE_GROUPS = 7
 _MAX_LABEL_WIDTH = 22
+_MIN_COLUMNS_BESIDE_LABEL = 46  # for the number, r and a bar of about 30 columns
 _MAX_AXIS_STEPS = 5  # leaves room for the numbers at the ticks
 # The axis ends between these multiples of the first threshold. A far stronger correlation runs
 # off the page, because on a longer axis the thresholds would run together.
@@ -62,6 +63,16 @@ class Chart(Layout):
         if key and (chart + key).count("\n") < _MAX_LINES:
             yield "\n" + key
         yield PAUSE
+
+    def summarize(self, outcomes: Sequence[Outcome]) -> Answer:
+        return answers.summarize_verdicts(self.family, outcomes)
+
+    @property
+    def _label_width(self) -> int:
+        """The room for a label. On a screen, whole names matter more than long bars."""
+        if self.style.on_screen:
+            return max(_MAX_LABEL_WIDTH, get_page_width() - _MIN_COLUMNS_BESIDE_LABEL)
+        return _MAX_LABEL_WIDTH
 
     @cached_property
     def _index_of_rank(self) -> list[int]:
@@ -117,7 +128,7 @@ class Chart(Layout):
         """Yield the axis, each group's heading and the bars of its shown ranks, and the legend."""
         row_labels = self._format_row_labels([rank for ranks in shown_by_group for rank in ranks])
         margin = max(map(display_width, row_labels.values()))
-        width = WIDTH - margin - 1
+        width = get_page_width() - margin - 1
         axis_end = self._choose_axis_end(result)
         scale = (width - 1) / axis_end
         unadjusted_column = round(self._measure(result.alpha, result.per_test.r) * scale)
@@ -182,7 +193,9 @@ class Chart(Layout):
         """Return, for each rank, the text before its bar: the correlation's number, name and r."""
         numbers = [self._index_of_rank[rank] + 1 for rank in ranks]
         coefficients = [self.family.r[number - 1] for number in numbers]
-        names = [clip_pair(self.family.label(number) or "", _MAX_LABEL_WIDTH) for number in numbers]
+        names = [
+            clip_pair(self.family.label(number) or "", self._label_width) for number in numbers
+        ]
         places = number_formats.count_places_given(coefficients, 4, 4)
         number_width = len(str(max(numbers))) + 1
         name_width = max(map(display_width, names))
@@ -199,7 +212,7 @@ class Chart(Layout):
             self._index_of_rank[rank] + 1 for ranks in shown_by_group for rank in ranks
         )
         names = [self.family.label(number) or "" for number in numbers]
-        _, key_lines = typesetting.shorten_names(names, numbers, _MAX_LABEL_WIDTH)
+        _, key_lines = typesetting.shorten_names(names, numbers, self._label_width)
         return "".join(key_lines)
 
     def _describe_threshold(self, stage: Stage) -> str:

@@ -16,17 +16,17 @@ from familywise.stats.procedures import (
     suggest_resampling_flags,
 )
 from printers import number_formats, typesetting
-from printers.layout import PAUSE, Layout, Style
-from printers.reports import wording
-from printers.typesetting import WIDTH, FormattedNumbers, TextColumn, clip_pair, wrap
+from printers.layout import PAUSE, Answer, Layout, Style
+from printers.reports import answers, wording
+from printers.typesetting import FormattedNumbers, TextColumn, clip_pair, get_page_width, wrap
 
-_SYMBOLS = {"pearson": "r", "spearman": "rho", "kendall": "tau"}
 # Holland calls 31.72 moderate. About there, the tests overlap enough for resampling to gain.
 _HIGH_CONDITION_INDEX = 30
 # A high index must also be this many times the index that unrelated variables reach by chance.
 _TIMES_CHANCE_INDEX = 4
 _MIN_LABEL_WIDTH = 22  # in which the two names of a pair can still be told apart
 _MIN_VERDICT_LABEL_WIDTH = 12  # narrower, so that all the procedures fit side by side
+_FLAG_MEANINGS = ("<< the familywise procedures disagree", "< only the others differ from them")
 
 
 class CompareReport(Layout):
@@ -41,7 +41,7 @@ class CompareReport(Layout):
             self._labels = [family.label(number) or "" for number in self._numbers]
         places = number_formats.count_places_given(family.r, 4, 4)
         text_of_r = FormattedNumbers(lambda r: number_formats.format_coefficient(r, places))
-        self._r_column = _make_column(_SYMBOLS[family.coefficient], family.r, text_of_r)
+        self._r_column = _make_column(wording.SYMBOLS[family.coefficient], family.r, text_of_r)
 
     def opening(self) -> Iterator[str]:
         title = self.style.title or "Procedures for many correlations, compared"
@@ -68,6 +68,9 @@ class CompareReport(Layout):
         yield "\n"
         yield from map(wrap, self._write_advice())
 
+    def summarize(self, outcomes: Sequence[Outcome]) -> Answer:
+        return answers.summarize_verdicts(self.family, outcomes)
+
     def _format_p_values(self) -> Iterator[str]:
         """Yield a table of r, n and raw p. The adjusted p join it if they fit, or else follow."""
         alphas = [outcome.alpha for outcome in self.outcomes]
@@ -83,7 +86,7 @@ class CompareReport(Layout):
             if values and procedure != "none"
         }
         all_columns = [*raw_columns, *adjusted_columns.values()]
-        room_needed = _MIN_LABEL_WIDTH if self._labels else 0
+        room_needed = self._choose_min_label_width(_MIN_LABEL_WIDTH)
         is_one_table = self._measure_label_room(all_columns) >= room_needed
 
         body = all_columns if is_one_table else raw_columns
@@ -101,7 +104,9 @@ class CompareReport(Layout):
             TextColumn(procedure.replace("holland-", "holland-\n"), column.cells)
             for procedure, column in columns.items()
         ]
-        label_width = max(_MIN_LABEL_WIDTH, self._measure_label_room(body))
+        label_width = max(
+            self._choose_min_label_width(_MIN_LABEL_WIDTH), self._measure_label_room(body)
+        )
         yield "\nAdjusted p\n\n"
         yield from typesetting.format_table(self._make_stub(label_width), body)
 
@@ -118,9 +123,14 @@ class CompareReport(Layout):
         if any(flags):
             body.append(TextColumn("", flags, is_left=True))
 
-        room = self._measure_label_room([self._r_column, *body], gap=1)
-        stub = [*self._make_stub(max(_MIN_VERDICT_LABEL_WIDTH, room)), self._r_column]
-        stub_totals = ["", "Total", ""] if self._labels else ["Total", ""]
+        beside_labels = [self._r_column]
+        room = self._measure_label_room([*beside_labels, *body], gap=1)
+        if self.style.on_screen and room < self._choose_min_label_width(_MIN_LABEL_WIDTH):
+            beside_labels = []  # The first table has r, and the names need its room.
+            room = self._measure_label_room(body, gap=1)
+        stub = [*self._make_stub(max(_MIN_VERDICT_LABEL_WIDTH, room)), *beside_labels]
+        stub_totals = [""] * len(stub)
+        stub_totals[1 if self._labels else 0] = "Total"
         body_totals = [str(len(rejected)) for rejected in comparison.rejected.values()]
         if any(flags):
             body_totals.append("")
@@ -128,7 +138,8 @@ class CompareReport(Layout):
             _append_row(stub, stub_totals), _append_row(body, body_totals), gap=1
         )
         if any(flags):
-            yield "\n<< the familywise procedures disagree   < only the others differ from them\n"
+            key = "   ".join(_FLAG_MEANINGS)
+            yield "\n" + (key if len(key) <= get_page_width() else "\n".join(_FLAG_MEANINGS)) + "\n"
 
     def _format_intervals(
         self, comparison: Comparison, intervals: Sequence[tuple[float, float]]
@@ -145,7 +156,16 @@ class CompareReport(Layout):
 
     def _measure_label_room(self, body: Sequence[TextColumn], gap: int = 2) -> int:
         """Return the width that the numbers and these columns leave for the labels."""
-        return WIDTH - sum(column.width + gap for column in (self._number_column, *body))
+        used = sum(column.width + gap for column in (self._number_column, *body))
+        return get_page_width() - used
+
+    def _choose_min_label_width(self, on_paper: int) -> int:
+        """Return the least room for labels. A screen splits a table before it shortens a name."""
+        if not self._labels:
+            return 0
+        if not self.style.on_screen:
+            return on_paper
+        return min(TextColumn("Correlation", self._labels).width, get_page_width() // 2)
 
     def _make_stub(self, label_width: int) -> list[TextColumn]:
         """Return the columns that identify a row: its number and, if there is one, its label."""

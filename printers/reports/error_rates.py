@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from familywise.family import Family
 from familywise.messages import format_count
 from familywise.results import ConditionalError, Rates, SampleSize, Simulation
+from familywise.stats.procedures import select_main_procedures
 from printers import number_formats, typesetting
-from printers.layout import Document, Style
-from printers.typesetting import TextColumn, wrap
+from printers.layout import Answer, Document, Style
+from printers.reports.answers import choose_main_alpha
+from printers.typesetting import TextColumn, get_page_width, widen_for_page, wrap
 
 if TYPE_CHECKING:
     from familywise.stats.simulation import SimulationOptions
@@ -56,10 +58,13 @@ TITLE = "Simulated error rates and power"
 _POOLED_ERROR_COUNT = 6  # this many Type I errors or more are rare, and share one column
 _SMALL_R = 0.1  # Cohen's small effect
 _MAX_LABEL_WIDTH = 26  # leaves most of the page to the conditional rates
+_PROCEDURE_WIDTH = 21  # in the answer, the longest name of a procedure
+_WIDTH_PER_N = 19  # and its two rates at one n
 _LOG_SCALE_RATIO = 20  # if n varies more than this, a linear axis would crowd the small ones
 
 _PLOT_HEIGHT = 20  # lines
-_PLOT_WIDTH = 60  # characters
+_MAX_PLOT_WIDTH = 60  # characters
+_PLOT_MARGINS = 14  # for the vertical axis, and the last n
 _ROWS_PER_TICK = 4
 _PLOT_TOPS = (0.1, 0.2, 0.5, 1)  # each gives round numbers at the ticks
 _SEVERAL = "*"  # marks a point that several procedures share
@@ -78,7 +83,7 @@ def write_simulation_report(
     if simulation.sample_sizes and options.power_of == "all":
         pieces += _warn_of_weakest_correlation(population)
     pieces += _explain_rates(simulation.results[0])
-    return Document(pieces)
+    return Document(pieces, answer=_summarize(population, options, simulation))
 
 
 def count_nulls(population: Family) -> int:
@@ -161,6 +166,67 @@ def _explain_rates(rates: Rates) -> Iterator[str]:
         yield wrap("Power: the chance of detecting any, all or the average true correlation.")
 
 
+# The answer, for the last screen of a terminal
+
+
+def _summarize(population: Family, options: SimulationOptions, simulation: Simulation) -> Answer:
+    """Return the n that each procedure needs if that was sought, or else its rates."""
+    alpha = choose_main_alpha(options.alphas)
+    results = [rates for rates in simulation.results if rates.alpha == alpha]
+    procedures = list(dict.fromkeys(rates.procedure for rates in results))
+    main = select_main_procedures(procedures)[0]
+    procedures.sort(key=lambda name: name != main)
+    if simulation.sample_sizes:
+        needed = {size.procedure: size.n for size in simulation.sample_sizes if size.alpha == alpha}
+        answer = _summarize_sizes(population, options, procedures, needed)
+    else:
+        answer = _summarize_rates(options, procedures, results)
+    return answer._replace(
+        headline=f"{answer.headline} (alpha {number_formats.format_alpha(alpha)}).",
+        table=[TextColumn("Procedure", procedures, is_left=True), *answer.table],
+        row_count=len(procedures),
+    )
+
+
+def _summarize_sizes(
+    population: Family, options: SimulationOptions, procedures: list[str], needed: dict[str, int]
+) -> Answer:
+    """Return a headline on the first procedure's n, and a column with the n of each."""
+    main = procedures[0]
+    power = number_formats.format_alpha(options.power or 0)
+    target = _POWER_TARGETS[options.power_of]
+    return Answer(
+        f"{main} needs n = {needed[main]:,} for power {power} to detect {target}",
+        list(_warn_of_weakest_correlation(population)) if options.power_of == "all" else [],
+        [TextColumn("Smallest n", [f"{needed[name]:,}" for name in procedures])],
+    )
+
+
+def _summarize_rates(
+    options: SimulationOptions, procedures: list[str], results: Sequence[Rates]
+) -> Answer:
+    """Return a headline on the first procedure's rates, and columns for the largest sizes."""
+    result_of = {(rates.procedure, rates.n): rates for rates in results}
+    size_count = max(1, (get_page_width() - _PROCEDURE_WIDTH) // _WIDTH_PER_N)
+    sizes = sorted(set(options.n))[-size_count:]
+    kinds = [
+        ("Error", FAMILYWISE_ERROR, "any false positive"),
+        ("Power", POWER_KINDS[options.power_of], f"detecting {_POWER_TARGETS[options.power_of]}"),
+    ]
+    columns, main_rates, remarks = [], [], []
+    for name, kind, event in kinds:
+        if not kind.get_values(results):
+            continue
+        for n in sizes:
+            values = kind.get_values([result_of[procedure, n] for procedure in procedures])
+            cells = [number_formats.format_fixed(value, 3) for value in values]
+            columns.append(TextColumn(f"{name}\nn = {n}", cells))
+        main_rates.append(f"{name.lower()} {columns[-1].cells[0]}")
+        remarks.append(f"{name} is the chance of {event}.")
+    headline = f"At n = {sizes[-1]:,}, {procedures[0]} has {' and '.join(main_rates)}"
+    return Answer(headline, remarks, columns)
+
+
 # Tables
 
 
@@ -231,7 +297,9 @@ def _format_conditional_errors(procedure: str, errors: Sequence[ConditionalError
         rate = rate_of_pair.get((row_label, column_label))
         return "NA" if rate is None else number_formats.format_fixed(rate, 3)
 
-    short_labels, key_lines = typesetting.shorten_names(labels, numbers, _MAX_LABEL_WIDTH)
+    short_labels, key_lines = typesetting.shorten_names(
+        labels, numbers, widen_for_page(_MAX_LABEL_WIDTH)
+    )
     stub = [
         TextColumn("No.", list(map(str, numbers))),
         TextColumn("Given", short_labels, is_left=True),
@@ -274,11 +342,15 @@ def _plot_against_n(results: Sequence[Rates], kind: RateKind) -> Iterator[str]:
     yield wrap(" ".join(key), "  ", "  ")
 
 
+def _choose_plot_width() -> int:
+    return min(_MAX_PLOT_WIDTH, get_page_width() - _PLOT_MARGINS)
+
+
 def _place_sizes(sizes: Sequence[int], is_logarithmic: bool) -> dict[int, int]:
     """Return the plot's column for each of the sorted sample sizes."""
     positions = [math.log(n) if is_logarithmic else n for n in sizes]
     start, span = positions[0], positions[-1] - positions[0]
-    return {n: round((x - start) / span * _PLOT_WIDTH) for n, x in zip(sizes, positions)}
+    return {n: round((x - start) / span * _choose_plot_width()) for n, x in zip(sizes, positions)}
 
 
 def _draw_rows(points: dict[tuple[int, int], str], top: float) -> Iterator[str]:
@@ -288,13 +360,13 @@ def _draw_rows(points: dict[tuple[int, int], str], top: float) -> Iterator[str]:
             axis = f"{number_formats.format_fixed(top * row / _PLOT_HEIGHT, 2):>5} +"
         else:
             axis = f"{'|':>7}"
-        line = "".join(points.get((row, column), " ") for column in range(_PLOT_WIDTH + 1))
+        line = "".join(points.get((row, column), " ") for column in range(_choose_plot_width() + 1))
         yield f"{axis} {line}".rstrip() + "\n"
 
 
 def _draw_n_axis(column_of_n: dict[int, int], name: str) -> Iterator[str]:
     """Yield a rule with a + at each n, and under it each n that has room."""
-    rule = ["-"] * (_PLOT_WIDTH + 1)
+    rule = ["-"] * (_choose_plot_width() + 1)
     numbers = ""
     for n, column in column_of_n.items():
         rule[column] = "+"

@@ -6,14 +6,14 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from familywise.analysis import Plan, PValues
+from familywise.analysis import Outcome, Plan, PValues
 from familywise.family import Family
 from familywise.stats.multistage import Stage, Stages
 from familywise.stats.procedures import FAMILYWISE
 from printers import number_formats
-from printers.layout import ComposedLayout, Document, Layout, Style
+from printers.layout import Answer, ComposedLayout, Document, Layout, Style
 from printers.markup import italicize_symbols
-from printers.reports import study_notes
+from printers.reports import answers, study_notes
 from printers.reports.arrangement import arrange_family, build_table
 from printers.reports.decimal_comma import use_decimal_comma
 from printers.reports.verdicts import ProcedureVerdicts
@@ -30,6 +30,9 @@ _MULTISTAGE_NOTE = (
 
 class LarzelereReport(ComposedLayout):
     """The correlations with their marks and, if the procedure has stages, a table of those."""
+
+    def summarize(self, outcomes: Sequence[Outcome]) -> Answer:
+        return answers.summarize_verdicts(self.family, outcomes)
 
     def compose(self) -> Document:
         verdicts = ProcedureVerdicts(self.family, self.outcomes)

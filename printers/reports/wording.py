@@ -14,6 +14,7 @@ from printers.typesetting import wrap
 if TYPE_CHECKING:
     from familywise.results import Comparison, OverallTest, Resampling
 
+SYMBOLS = {"pearson": "r", "spearman": "rho", "kendall": "tau"}
 _MAX_PAIRS_NAMED = 3  # more pairs with one cause, such as a constant variable, are only counted
 _TAILS = {
     "two-sided": "Two-tailed tests",

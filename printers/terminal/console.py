@@ -6,8 +6,9 @@ rich is slow to import, so it is loaded only when there is a terminal and someth
 from __future__ import annotations
 
 import os
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from familywise.messages import make_printable
@@ -15,6 +16,10 @@ from printers import devices
 
 _BEFORE_A_COMMAND = "; run: "  # In a message, what follows this is to be copied into a shell.
 _CURSOR_HOME_AND_ERASE = "\x1b[H\x1b[J"
+_NOTE = "note: "
+_INDENT = "  "  # of the later lines of a message
+# Between two sentences. The word before it is too long to be an abbreviation such as "vs." or "No."
+_SENTENCE_BREAK = re.compile(r"(?<=\S{3}[.?]) (?=[A-Z])")
 _notes_shown: set[str] = set()
 
 
@@ -49,12 +54,18 @@ def say(text: str = "", end: str = "\n") -> None:
 
 def note(*messages: str) -> None:
     for message in messages:
-        _show_message("note: ", "cyan", message)
+        _show_message(_NOTE, "cyan", message)
 
 
-def note_once(*messages: str) -> None:
-    """Show those notes that are new. Each alpha would otherwise bring the same ones again."""
-    note(*(message for message in messages if message not in _notes_shown))
+def warn(*messages: str) -> None:
+    """Show notes on verdicts that may be wrong."""
+    for message in messages:
+        _show_message(_NOTE, "bold yellow", message)
+
+
+def warn_once(*messages: str) -> None:
+    """Show those warnings that are new. Each alpha would otherwise bring the same ones again."""
+    warn(*(message for message in dict.fromkeys(messages) if message not in _notes_shown))
     _notes_shown.update(messages)
 
 
@@ -67,20 +78,39 @@ def _show_message(label: str, style: str, message: str) -> None:
     if not can_draw():
         say(label + make_printable(message))
         return
-    import textwrap
-
     from rich.console import Console
     from rich.text import Text
 
-    screen = Console(stderr=True)
-    # Broken between words only, and never in a command, so that those can be copied whole.
-    wrapper = textwrap.TextWrapper(screen.width, break_long_words=False, break_on_hyphens=False)
-    prose, separator, command = make_printable(message).partition(_BEFORE_A_COMMAND)
-    text = Text(wrapper.fill(label + prose + separator))
-    if command:
-        text.append(f"\n  {command}")
+    text = Text("\n".join(_wrap_message(label, message)))
     text.stylize(style, 0, len(label))
-    screen.print(text, soft_wrap=True)
+    Console(stderr=True).print(text, soft_wrap=True)
+
+
+def _wrap_message(label: str, message: str) -> list[str]:
+    """Return the lines of a message on a terminal. In a long error each sentence starts a line."""
+    import textwrap
+
+    from rich.console import Console
+
+    width = Console(stderr=True).width
+    prose, separator, command = make_printable(message).partition(_BEFORE_A_COMMAND)
+    text = label + prose + separator
+    parts = [text] if label == _NOTE or len(text) <= width else _SENTENCE_BREAK.split(text)
+    # Broken between words only, and never in a command, so that those can be copied whole.
+    wrapper = textwrap.TextWrapper(
+        width, subsequent_indent=_INDENT, break_long_words=False, break_on_hyphens=False
+    )
+    lines = wrapper.wrap(parts[0])
+    for part in parts[1:]:
+        lines += wrapper.wrap(_INDENT + part)
+    return [*lines, _INDENT + command] if command else lines
+
+
+def count_note_lines(messages: Iterable[str]) -> int:
+    """Return how many lines of the screen these notes will take."""
+    if not devices.is_screen(sys.stderr):
+        return 0
+    return sum(len(_wrap_message(_NOTE, message)) for message in messages)
 
 
 def clear() -> None:

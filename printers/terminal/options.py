@@ -10,6 +10,7 @@ from familywise.family import Family, FamilyOptions
 from familywise.messages import join_names
 from familywise.parsed import ReadOptions
 from familywise.stats.procedures import RESAMPLING
+from printers.delivery import STANDARD_OUTPUT
 from printers.layout import Style
 from printers.registry import FORMATS, REPORTS, SIMULATION, Report
 from printers.terminal.flags import FILE_FLAGS, SIMULATE, TEST, Flags
@@ -31,6 +32,7 @@ class Options(Flags):
         super().__init__()
         self.command = TEST
         self.given_flags: set[str] = set()
+        self.has_terminal = False  # Standard output is one. Never so for `analyze`.
         self.disk_file: str | None = None  # the file that was named in the dialogue
         self.family: Family | None = None  # once it has been read
         self.study: Study | None = None  # if the source is a study file
@@ -65,6 +67,14 @@ class Options(Flags):
     @property
     def has_printer(self) -> bool:
         return bool(self.output or self.queue)
+
+    @property
+    def is_for_screen(self) -> bool:
+        """Whether the report is text for a terminal alone, and so is fitted to the window."""
+        if self.queue or self.raw or self.output not in (None, STANDARD_OUTPUT):
+            return False
+        is_printout = not self.is_simulation and self.report_name in PRINTOUTS
+        return self.format == "text" and not is_printout and self.has_terminal
 
     @property
     def input_files(self) -> list[str | int]:
@@ -204,6 +214,7 @@ class Options(Flags):
             self.format,
             self.title,
             on_monitor,
+            on_screen=self.is_for_screen,
             decimals=self.decimals,
             decimal_comma=self.decimal_comma,
             table_number=self.table_number,

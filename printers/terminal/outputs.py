@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING
 
+from familywise.analysis import Outcome
 from familywise.errors import InputError
 from familywise.family import Family
-from printers import delivery, devices
+from printers import delivery, devices, typesetting
 from printers.delivery import STANDARD_OUTPUT
-from printers.layout import PAUSE, Layout
+from printers.layout import PAUSE, Document, Layout, OutputChunk
 from printers.registry import FORMATS, REPORTS
 from printers.terminal import console, progress, questions
 from printers.terminal.conflicts import change_options
 from printers.terminal.keyboard import Keyboard
 from printers.terminal.options import Options, get_extension
+
+if TYPE_CHECKING:
+    from printers.terminal.screen import Screen
+
+# How to get all of a report that the screen abridges.
+_ADVICE_FOR_COMMAND = "To see all, add -o FILE or | more."
+_ADVICE_FOR_DIALOGUE = "To see all, choose the printer."
 
 # For a file name whose format we do not write, the format to suggest.
 _NEAREST_FORMATS = {
@@ -32,19 +41,55 @@ class Monitor:
         self._keyboard = keyboard
         self._is_raw = options.raw
         self._is_on = is_on
+        self._screen = _open_screen(options) if is_on else None
+        self._notes: list[str] = []  # those that wait for the screen's next answer
 
-    def warn(self, cautions: Iterable[str]) -> None:
-        """Show the warnings on the verdicts just shown. A printer's come when it has the report."""
-        if self._is_on:
-            console.note_once(*cautions)
+    def note(self, *notes: str) -> None:
+        """Show notes. On a screen they wait for the next answer, or they would scroll away."""
+        if self._screen:
+            self._notes += notes
+        else:
+            console.note(*notes)
+
+    def show_outcome(self, report: Layout, outcome: Outcome) -> None:
+        """Add an outcome to the report, and show its section and the warnings on its verdicts."""
+        if not self._screen:
+            self.show(report.add(outcome))
+            if self._is_on:  # A printer's warnings come when it has the report.
+                console.warn_once(*outcome.cautions)
+            return
+        with _fit_to(self._screen):
+            section = list(report.add(outcome))
+            self._screen.show_text(section)
+            self._show_answer(self._screen, report, [outcome])
+        if any(piece is PAUSE for piece in section):
+            self._keyboard.pause()
+
+    def show_closing(self, report: Layout) -> None:
+        """Show the end of the report and its notes. On a screen the answer comes last again."""
+        with _fit_to(self._screen):
+            closing = list(report.closing()) if self._screen else report.closing()
+            self.show(closing)
+            if self._is_on:
+                self.note(*report.notes())
+            if self._screen and (closing or len(report.outcomes) != 1):
+                self._show_answer(self._screen, report, report.outcomes)
+
+    def _show_answer(self, screen: Screen, report: Layout, outcomes: Sequence[Outcome]) -> None:
+        screen.show_answer(report.summarize(outcomes), self._notes, _list_cautions(outcomes))
+        self._notes = []
 
     def clear(self) -> None:
         if self._is_on and devices.stdout_is_terminal():
             console.clear()
 
-    def show(self, text: Iterable[str | bytes]) -> None:
+    def show(self, text: Iterable[OutputChunk]) -> None:
         """Show the pieces of a report, and wait for Enter at each of its pauses."""
         if not self._is_on:
+            return
+        if self._screen:
+            with _fit_to(self._screen):
+                self._screen.show_text(text)
             return
         # With a person typing and stdout piped, there is nothing on the screen to wait over.
         should_pause = devices.stdout_is_terminal() or not console.person_is_typing()
@@ -53,6 +98,24 @@ class Monitor:
                 devices.write_stdout(delivery.encode_chunks([piece], raw=self._is_raw))
             elif should_pause:
                 self._keyboard.pause()
+
+
+def _open_screen(options: Options) -> Screen | None:
+    """Return the screen, if the report is to be fitted to one."""
+    if not options.is_for_screen:
+        return None
+    from printers.terminal.screen import Screen  # imports rich
+
+    return Screen(_ADVICE_FOR_DIALOGUE if options.is_dialogue else _ADVICE_FOR_COMMAND)
+
+
+def _fit_to(screen: Screen | None) -> AbstractContextManager[None]:
+    """Return a context in which text is set to the width of the screen, if there is one."""
+    return typesetting.use_page_width(screen.width) if screen else nullcontext()
+
+
+def _list_cautions(outcomes: Sequence[Outcome]) -> list[str]:
+    return list(dict.fromkeys(caution for outcome in outcomes for caution in outcome.cautions))
 
 
 def check_printer(options: Options) -> None:
@@ -94,16 +157,48 @@ def ask_for_monitor(keyboard: Keyboard, options: Options) -> bool:
     return False
 
 
-def deliver_report(report: Layout, options: Options) -> None:
-    """Show the report's notes and the warnings on its verdicts, and send it to the printer."""
+def deliver_report(report: Layout, options: Options, input_notes: Sequence[str] = ()) -> None:
+    """Show the report's notes and the warnings on its verdicts, and send it to the printer.
+
+    `input_notes` are those on what was read, if they were held back for the screen.
+    """
+    cautions = _list_cautions(report.outcomes)
+    if screen := _open_screen(options):
+        with _fit_to(screen):
+            screen.show_text(report.render())
+            answer = report.summarize(report.outcomes)
+            screen.show_answer(answer, [*input_notes, *report.notes()], cautions)
+        return
+
     with progress.show_bar("Composing"):  # A document is made when its notes are first asked for.
         notes = report.notes()
     console.note(*notes)
-    cautions = [caution for outcome in report.outcomes for caution in outcome.cautions]
-    if not options.has_printer or options.output == STANDARD_OUTPUT:
-        console.note_once(*cautions)  # A closed pipe ends the program, and must not lose them.
+    goes_to_stdout = not options.has_printer or options.output == STANDARD_OUTPUT
+    if goes_to_stdout and not devices.stdout_is_terminal():
+        console.warn_once(*cautions)  # A closed pipe ends the program, and must not lose them.
     deliver(report.render, options)
-    console.note_once(*cautions)  # They come last, so that they stay on the screen.
+    suggest_apa(report.family, options)
+    console.warn_once(*cautions)  # They come last, so that they stay on the screen.
+
+
+def suggest_apa(family: Family, options: Options) -> None:
+    """After the 1988 printout of raw data, name the report that most such users want."""
+    is_printout = options.report_name == "1988" and options.format in ("text", "pdf", "docx")
+    if is_printout and family.shape == "raw":
+        console.note("for a table with names, means and corrected stars, use --report apa")
+
+
+def deliver_simulation(make_document: Callable[[], Document], options: Options) -> None:
+    """Make the report of a simulation, and show it on the screen or send it to the printer."""
+    screen = _open_screen(options)
+    with _fit_to(screen):
+        document = make_document()
+        if screen:
+            screen.show_text(document.chunks)
+            screen.show_answer(document.answer, document.notes, ())
+            return
+    console.note(*document.notes)
+    deliver(lambda: document.chunks, options)
 
 
 def deliver(make_pieces: Callable[[], Iterable[str | bytes]], options: Options) -> None:

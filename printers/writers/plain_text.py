@@ -1,4 +1,4 @@
-"""Write tables for a paper as plain text, 80 columns wide."""
+"""Write tables for a paper as plain text."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from collections.abc import Iterator, Sequence
 from printers.layout import Document
 from printers.markup import remove_marks
 from printers.typesetting import (
-    WIDTH,
     TextColumn,
     clip,
     display_width,
     format_key_line,
     format_table,
+    get_page_width,
+    widen_for_page,
     wrap,
 )
 from printers.writers.paper_table import Entry, Panel, PaperTable, format_notes
@@ -75,7 +76,7 @@ def _format_panel(table: PaperTable, panel: Panel) -> Iterator[str]:
                 key.append(format_key_line(number, column.header))
                 body[index] = _format_column(number, panel.columns[index], has_two_lines)
 
-    name_width = max(_MIN_NAME_WIDTH, WIDTH - _measure_columns(body))
+    name_width = max(widen_for_page(_MIN_NAME_WIDTH), get_page_width() - _measure_columns(body))
     stub_cells, row_key = _shorten_row_names(row_names, name_width)
     key += row_key
     if has_two_lines:
@@ -91,7 +92,7 @@ def _format_panel(table: PaperTable, panel: Panel) -> Iterator[str]:
 def _are_headers_too_wide(body: Sequence[TextColumn], row_names: Sequence[str]) -> bool:
     """Return whether the table is wider than the page, and has a long header to blame."""
     name_width = min(max(map(display_width, row_names)), _MIN_NAME_WIDTH)
-    if _measure_columns(body) + name_width <= WIDTH:
+    if _measure_columns(body) + name_width <= get_page_width():
         return False
     return any(display_width(column.header) > _LONG_HEADER_WIDTH for column in body)
 
