@@ -393,7 +393,7 @@ def test_a_file_of_nothing_but_answers_in_words_is_raw_data():
 @pytest.mark.parametrize("flags", ["", "--exclude wave", "--columns 'PSS*'"])
 def test_the_input_report_lists_the_columns_even_with_no_pair(flags):
     done = call(f"- --report input {flags}", SURVEY.encode())
-    assert done.status == 0 and "PSS2" in done.out.partition("Fate")[2]
+    assert done.status == 0 and "PSS2" in done.out.partition("Status")[2]
     assert ("1 to 1  constant" in done.out) == (not flags)
     assert (
         json.loads(call(f"- --report input --format json {flags}", SURVEY.encode()).out)["m"] == 0
