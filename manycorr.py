@@ -255,6 +255,16 @@ def run_simulation(options: Options) -> None:
     )
 
 
+def run_guide(options: Options) -> None:
+    """Make a study file by asking questions, and then its table, as any later run would."""
+    from printers.terminal import guide
+
+    arguments = guide.ask_for_study(options)
+    if arguments:
+        run(parse_arguments(arguments))
+        guide.show_ending(arguments)
+
+
 def run(options: Options) -> None:
     """Do what the flags ask for."""
     if options.help:
@@ -271,6 +281,9 @@ def run(options: Options) -> None:
         devices.write_stdout([f"manycorr {__version__}\n".encode()])
         return
     options.has_terminal = devices.stdout_is_terminal()
+    if options.guide:
+        run_guide(options)
+        return
     # These two come before any question, so that nothing is typed in vain.
     inputs.require_libraries(options)
     outputs.check_printer(options)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shlex
+from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
 from statistics import mode
@@ -16,6 +17,7 @@ from familywise.arrays import Booleans, Floats, Positions
 from familywise.assembly import add_controls, assemble_family
 from familywise.errors import InputError, NothingToTestError
 from familywise.family import Column, Family, FamilyOptions, Variables, add_notes
+from familywise.item_names import MAX_POINTS, find_scale_items
 from familywise.messages import format_count, join_names, make_printable, quote
 from familywise.parsed import Cases, LazyColumns, LoadedColumn, Pairs, SourceInfo
 from familywise.rawdata import advice, spelling
@@ -33,6 +35,7 @@ _EXCLUDED = "excluded"
 _TEXT_COLUMN_ALLOWANCE = 1000  # columns over the limit that may yet prove to be text when loaded
 _MAX_CATEGORIES = 200  # of a control; each becomes a variable that every pair must hold constant
 _TYPES_OF_CATEGORIES = ("text", "a factor")
+_MIN_SURVEY_ITEMS = 6  # Fewer make a table that is small enough as it is.
 
 # These keep the notes and the error messages short.
 _MAX_COLUMNS_NAMED = 8
@@ -65,6 +68,7 @@ class _SelectedData(NamedTuple):
     grouping: _Grouping | None
     columns: Sequence[Column]  # what became of every column of the source
     words_problem: str  # says that answers are in words, if they are
+    survey_sign: str
 
 
 def compute_family(
@@ -96,6 +100,7 @@ def compute_family(
         coefficient=coefficient,
         summaries=Summaries(variables.names, values, group_rows),
         columns=data.columns,
+        survey_sign=data.survey_sign,
         n_origin=_describe_deletion(results, is_kept, family_options.listwise),
         tied_sd=_concatenate([result.tied_sd for result in results]) or None,
         max_influence=_concatenate([result.max_influence for result in results]),
@@ -348,6 +353,7 @@ def _select_columns(cases: Cases, family_options: FamilyOptions, source: str) ->
         grouping=None if by is None else _Grouping(names[by], *cases.levels(by)),
         columns=all_columns,
         words_problem=words_problem,
+        survey_sign="" if family_options.columns else _find_survey_sign(columns, names, used),
     )
 
 
@@ -392,6 +398,33 @@ def _describe_dummies(name: str, count: int) -> str:
         f"{name} has {count + 1} categories, so it is held constant with "
         f"{format_count(count, 'dummy variable')}, which take no account of any order"
     )
+
+
+def _find_survey_sign(
+    columns: dict[int, LoadedColumn], names: Sequence[str], used: Sequence[int]
+) -> str:
+    """Return what shows the data to be a survey of items or of answers in words, or else ""."""
+    answers = Counter(
+        column.answer
+        for column in columns.values()
+        if column.answer and column.left_out and not column.is_two_valued
+    )
+    for answer, count in answers.most_common(1):
+        if count > 1:  # Columns such as species and region have words too, but do not share them.
+            return f"some columns hold answers in words, such as {quote(answer)}"
+    ratings = [names[position] for position in used if _has_few_points(columns[position])]
+    items = find_scale_items(ratings) if len(ratings) >= _MIN_SURVEY_ITEMS else []
+    if len(items) < _MIN_SURVEY_ITEMS:
+        return ""
+    return f"{_list_examples(items)} look like the items of a questionnaire"
+
+
+def _has_few_points(column: LoadedColumn) -> bool:
+    """Whether a column's lowest and highest values could be those of an answer scale."""
+    if column.low is None or column.high is None:
+        return False
+    are_whole = column.low % 1 == 0 and column.high % 1 == 0
+    return are_whole and column.high - column.low < MAX_POINTS
 
 
 def _describe_answers_in_words(columns: dict[int, LoadedColumn], names: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 """What can go wrong with the input. Each message is written for the user."""
 
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -17,6 +18,14 @@ class CountError(InputError):
     def __init__(self, message: str, *, is_table: bool) -> None:
         super().__init__(message)
         self.is_table = is_table
+
+
+class SeveralTablesError(InputError):
+    """The user must choose a table. `descriptions` has one for each, in the order of --table."""
+
+    def __init__(self, message: str, descriptions: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.descriptions = descriptions
 
 
 class NothingToTestError(InputError):

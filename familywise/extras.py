@@ -6,7 +6,16 @@ import sys
 from familywise.errors import MissingLibraryError
 from familywise.messages import join_names
 
-_IN_STATS_EXTRA = {"numpy", "scipy", "pyarrow", "python_calamine", "pyreadstat", "rdata", "pandas"}
+_IN_STATS_EXTRA = {
+    "numpy",
+    "scipy",
+    "pyarrow",
+    "python_calamine",
+    "pyreadstat",
+    "rdata",
+    "tomlkit",
+    "pandas",
+}
 # Where the name to install is not the name to import.
 _PIP_NAMES = {
     "python_calamine": "python-calamine",

@@ -145,6 +145,7 @@ class Family(NamedTuple):
     max_influence: Sequence[float] | None = None
     incomplete_cases: int = 0  # left out for lacking a control, or with --listwise any value
     study: StudySummary | None = None  # if the source is a study file
+    survey_sign: str = ""  # what suggests that raw data is a survey whose scales need scoring
     # Returns a text such as "0 = Male, 1 = Female" for each two-valued variable, by its name.
     find_codings: Callable[[], Mapping[str, str]] = dict
 

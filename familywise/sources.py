@@ -72,6 +72,15 @@ def load_stream(
     return _load(partial(_parse_stream, stream), read_options, family_options, source)
 
 
+def parse_file(path: str, options: ReadOptions) -> ParsedInput:
+    """Return what a file holds, with no family built from it."""
+    source = make_printable(path)
+    with _open_file(path, source) as file, _naming_source(source):
+        parsed = _parse_stream(file, _apply_raw_data_flags(options))
+        _check_table_flags(parsed, options)
+        return parsed
+
+
 def load_object(data: object, read_options: ReadOptions, family_options: FamilyOptions) -> Family:
     """Return the family in a Python table, such as a DataFrame or a list of lists."""
     family_options = _translate_numeric_labels(data, family_options)
@@ -188,22 +197,24 @@ def load_study(
 
     data_name = make_printable(os.path.basename(study.data))
     with _naming_source(source):
-        with _naming_source("data"):
-            if is_study_file(study.data):
-                raise InputError("it names a study file; name the file that holds the cases")
-            # A study from someone else must not make us wait on a pipe or read a device.
-            if os.path.exists(study.data) and not os.path.isfile(study.data):
-                raise InputError(f"{make_printable(study.data)} is not an ordinary file; name one")
-            cases = open_cases(
-                study.data,
-                read_options._replace(is_narrowed=bool(study.variables or family_options.columns)),
-                expects_cases=bool(study.variables or study.rules),
-            )
+        is_narrowed = bool(study.variables or family_options.columns)
+        cases = open_study_data(study, read_options._replace(is_narrowed=is_narrowed))
         prepared = preparation.prepare_study(study, cases, data_name, family_options)
         family = build_family(
             prepared.cases, prepared.family_options, source, read_options.progress
         )
         return preparation.describe_study(family, prepared)
+
+
+def open_study_data(study: Study, options: ReadOptions) -> Cases:
+    """Return the raw data that a study names, with no column loaded yet."""
+    with _naming_source("data"):
+        if is_study_file(study.data):
+            raise InputError("it names a study file; name the file that holds the cases")
+        # A study from someone else must not make us wait on a pipe or read a device.
+        if os.path.exists(study.data) and not os.path.isfile(study.data):
+            raise InputError(f"{make_printable(study.data)} is not an ordinary file; name one")
+        return open_cases(study.data, options, expects_cases=bool(study.variables or study.rules))
 
 
 def open_cases(path: str, options: ReadOptions, *, expects_cases: bool = True) -> Cases:

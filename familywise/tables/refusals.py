@@ -41,7 +41,7 @@ _MAX_SKIPPED_PLACES = 3
 def list_tables(tables: Sequence[ScoredCandidate]) -> str:
     """List the tables by the numbers that --table takes: "2 tables: (1) ...; (2) ..."."""
     entries = [
-        f"({number}) {_describe_table(table.candidate)}"
+        f"({number}) {describe_table(table.candidate)}"
         for number, table in enumerate(tables[:_MAX_LISTED_TABLES], 1)
     ]
     if len(tables) > _MAX_LISTED_TABLES:
@@ -105,7 +105,7 @@ def describe_reading(candidate: Candidate) -> str:
     return description
 
 
-def _describe_table(candidate: Candidate) -> str:
+def describe_table(candidate: Candidate) -> str:
     """Help the user to recognize a table: "'Table 1', 5 variables, at line 12"."""
     details = []
     title = _find_title(candidate)

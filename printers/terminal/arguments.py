@@ -23,6 +23,7 @@ _MISSPELLING_SIMILARITY = 0.8  # stricter than difflib's default, as all flags s
 def parse_arguments(arguments: Sequence[str]) -> Options:
     """Return the options that the command line gives, or raise InputError."""
     options = Options()
+    options.arguments = arguments
     if arguments and arguments[0] == "simulate":
         options.command = SIMULATE
         arguments = arguments[1:]

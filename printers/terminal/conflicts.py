@@ -30,6 +30,8 @@ def check_conflicts(options: Options) -> None:
     """Raise InputError for the first flag that cannot go with the others."""
     if options.completion and (options.file or len(options.given_flags) > 1):
         raise InputError("--completion only prints a script; give it alone")
+    if options.guide:
+        _check_guide(options)
     _check_devices(options)
     if options.is_simulation:
         _check_simulation(options)
@@ -56,10 +58,18 @@ def can_go_to_queue(format_name: str) -> bool:
     return format_name == "pdf" or not FORMATS[format_name].is_binary
 
 
+def _check_guide(options: Options) -> None:
+    if options.is_dialogue or options.file == "-":
+        raise InputError("--guide needs the name of a file, as in: manycorr export.csv --guide")
+    printer_flags = options.select_given("-P", "--raw")
+    if printer_flags:
+        raise InputError(f"{printer_flags[0]} does not apply to --guide, which writes a file")
+
+
 def _check_devices(options: Options) -> None:
     if options.file is not None and options.sample:
         raise InputError("give either a file or --sample, not both")
-    may_name_a_file_later = options.is_dialogue and not options.queue
+    may_name_a_file_later = options.guide or (options.is_dialogue and not options.queue)
     if options.force and not options.output and not may_name_a_file_later:
         raise InputError("--force applies only to -o FILE")
     if options.raw and options.format != "text":

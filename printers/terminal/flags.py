@@ -131,6 +131,11 @@ class Flags:
         help=("FILE, -", "a list, table, document, raw data or study.toml; -: stdin"),
         simulate_help=("FILE, -", "a correlation matrix, with 0 where there is no relation"),
     )
+    guide: bool = declare(
+        "--guide",
+        only_in=TEST,
+        help=("--guide", "ask about scales and exclusions; save them as a study file"),
+    )
     variables: int | None = declare(
         "--variables",
         parse=values.parse_variable_count,

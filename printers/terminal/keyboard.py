@@ -18,7 +18,7 @@ BACK_HINT = "Type back to correct the last coefficient."
 
 
 class GoBack(Exception):
-    """The user typed `back`, to give the last coefficient again."""
+    """The user wants the question before: by typing `back`, or with Esc in the guide."""
 
 
 class Question(Generic[Answer]):

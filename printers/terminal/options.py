@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from familywise.analysis import Plan
@@ -33,6 +34,7 @@ class Options(Flags):
         self.command = TEST
         self.given_flags: set[str] = set()
         self.has_terminal = False  # Standard output is one. Never so for `analyze`.
+        self.arguments: Sequence[str] = ()  # the command line, as it was typed
         self.disk_file: str | None = None  # the file that was named in the dialogue
         self.family: Family | None = None  # once it has been read
         self.study: Study | None = None  # if the source is a study file
@@ -105,7 +107,7 @@ class Options(Flags):
         if self.given_format:
             return self.given_format
         implied = find_format_by_extension(self.output)
-        if implied and (self.study or FORMATS[implied].is_binary):
+        if implied and (self.study or self.guide or FORMATS[implied].is_binary):
             return implied
         return "text"
 
@@ -126,7 +128,7 @@ class Options(Flags):
 
     @property
     def default_report(self) -> str:
-        return "apa" if self.study else FORMATS[self.format].report
+        return "apa" if self.study or self.guide else FORMATS[self.format].report
 
     @property
     def report(self) -> Report:
@@ -163,6 +165,11 @@ class Options(Flags):
     def notes(self) -> list[str]:
         """Notes on what was chosen for the user."""
         notes = self._explain_compare()
+        if self.family and self.family.survey_sign and self.file != "-" and not self.study:
+            notes.append(
+                f"{self.family.survey_sign}. To score scales and exclude cases, "
+                "run manycorr on this file with --guide"
+            )
         if self.unused_settings and self.is_testing:
             notes.append(
                 f"the study's option {join_names(self.unused_settings)} cannot apply to "

@@ -8,7 +8,7 @@ from familywise import sources
 from familywise.errors import InputError
 from familywise.messages import make_printable
 from familywise.study.definition import Study
-from familywise.study.settings import FAMILY_SETTINGS, Setting
+from familywise.study.settings import FAMILY_SETTINGS, REPORT_SETTINGS, Setting
 from printers.registry import FORMATS
 from printers.terminal.conflicts import check_conflicts
 from printers.terminal.flags import FLAGS, TEST, Flag
@@ -53,6 +53,18 @@ def add_study(options: Options, path: str, source: str | None = None) -> Options
     if _find_conflict(options):
         _check_study_alone(study, values, source)
     return options
+
+
+def list_given_settings(options: Options) -> dict[str, Any]:
+    """Return the command line's flags that a study file can hold, as keys of its `[options]`."""
+    own = options.study.settings if options.study else {}
+    given = {}
+    for name in (*FAMILY_SETTINGS, *REPORT_SETTINGS):
+        value = vars(options)[_ATTRIBUTES[name]]
+        is_own = name in own and _parse_setting(name, own[name]) == value
+        if options.select_given(*_get_flag(name).names) and not is_own:
+            given[name] = value
+    return given
 
 
 def _get_flag(name: str) -> Flag:
