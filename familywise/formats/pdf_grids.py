@@ -19,6 +19,7 @@ from familywise.formats.pdf_regions import (
     find_values_left,
     is_decimal_value,
     is_header_line,
+    is_paragraph_line,
     is_value,
 )
 from familywise.formats.pdf_rows import PrintedRow, join_name, join_wrapped_rows
@@ -94,6 +95,8 @@ def _divide_lines_above(
     """Divide the lines above the first decimal into other text, the header, and the first rows."""
     above = region.above
     headers = [i for i, line in enumerate(above) if is_header_line(line, values_left)]
+    if headers and sum(is_paragraph_line(line, values_left) for line in above[headers[-1] :]) > 1:
+        headers = []  # A paragraph stands between. One such line may be a heading.
     if not headers:
         # The names may be too crowded to be told apart, or there may be only one.
         headers = [i for i, line in enumerate(above) if _stands_over_values(line, region.body)]
@@ -128,7 +131,8 @@ def _is_rest_of_header(line: PlacedLine, values_left: float) -> bool:
     if gap < 1:  # It is centred beside names of two lines.
         return True
     last = line.cells[-1]
-    return gap < _MAX_WRAP_GAP and last.right > values_left < last.middle and not is_value(last)
+    max_gap = _MAX_HEADER_GAP if last.text[0].islower() or last.text[0] == "(" else _MAX_WRAP_GAP
+    return gap < max_gap and last.middle > values_left and not is_value(last)
 
 
 def _is_top_of_header(lines: list[PlacedLine], index: int, values_left: float) -> bool:
@@ -142,7 +146,7 @@ def _is_top_of_header(lines: list[PlacedLine], index: int, values_left: float) -
         return gap < _MAX_WRAP_GAP and line.cells[0].left > values_left - 2 * line.cells[0].size
     if gap < 1 or len(line.cells) > 1:
         return True
-    return line.cells[0].right > values_left < line.cells[0].middle
+    return line.cells[0].middle > values_left
 
 
 # The body

@@ -14,7 +14,13 @@ from statistics import median
 from familywise.formats.delimited import SPACES
 from familywise.formats.grid import Grid, Part, Row
 from familywise.formats.pdf_grids import PrintedTable, build_table
-from familywise.formats.pdf_regions import PlacedLine, Region, find_regions, place_lines
+from familywise.formats.pdf_regions import (
+    PlacedLine,
+    Region,
+    find_regions,
+    is_bare_title,
+    place_lines,
+)
 from familywise.formats.pdf_words import UNREADABLE, TextLine
 from familywise.formats.text import remove_decoration, split_text_into_parts
 from familywise.grammar import prose
@@ -189,8 +195,8 @@ def _continues_paragraph(paragraph: list[PlacedLine], line: PlacedLine) -> bool:
         return False
     if line.gap is None or line.gap > _MAX_PARAGRAPH_GAP or len(paragraph) >= _MAX_PARAGRAPH_LINES:
         return False
-    if _is_caption(first) and len(paragraph) == 1 and len(last.words) <= 2:
-        return True  # APA style puts the number on a line of its own, above the title.
+    if is_bare_title(last):
+        return True
     if len(paragraph) > 2 and line.gap > (paragraph[-1].gap or 0) / _FULL_LINE_SHARE:
         return False
     is_full = last.right - last.left > _FULL_LINE_SHARE * (line.source.right - line.source.left)
@@ -209,7 +215,7 @@ def _move_captions_up(items: list[_Item]) -> list[_Item]:
             continue
         paragraphs = _group_paragraphs(lines)
         notes = len(list(takewhile(_is_note, paragraphs)))
-        if result and not has_caption and notes < len(paragraphs):
+        if result and not has_caption and _has_several_rows(result[-1]) and notes < len(paragraphs):
             is_before_table = notes == len(paragraphs) - 1 and index + 1 < len(runs)
             next_table = runs[index + 1][0] if is_before_table else None
             if _is_caption_below(paragraphs[notes][0], next_table):
@@ -218,6 +224,13 @@ def _move_captions_up(items: list[_Item]) -> list[_Item]:
         has_caption = any(_is_caption(last[0]) for last in paragraphs[-_MAX_CAPTION_PARAGRAPHS:])
         result += [line for paragraph in paragraphs for line in paragraph]
     return result
+
+
+def _has_several_rows(table: _Item) -> bool:
+    lines = table.body if isinstance(table, Region) else []
+    if isinstance(table, PrintedTable):
+        lines = [line for row in table.rows for line in row.lines]
+    return sum(line.is_row for line in lines) > 1
 
 
 def _is_note(paragraph: list[PlacedLine]) -> bool:

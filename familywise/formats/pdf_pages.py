@@ -33,7 +33,7 @@ _MAX_GAP_UNDER_HEADER = 6  # down to the first decimal number
 _CAPITAL_HEIGHT = 0.7
 
 # Columns of text.
-_MAX_JUSTIFIED_SPACE = 0.95  # the gutter between two columns is wider
+MAX_JUSTIFIED_SPACE = 0.95  # the gutter between two columns is wider
 _MIN_PROSE_WORDS = 4
 _MIN_PROSE_WIDTH = 11
 _MIN_PROSE_LINES = 4  # beside a gutter; fewer may be long names in a table
@@ -249,8 +249,8 @@ def _find_gutter(lines: list[TextLine]) -> float | None:
         return None
     left, right = min(line.left for line in lines), max(line.right for line in lines)
     edge = _MIN_COLUMN_SHARE * (right - left)
-    half_gutter = _MAX_JUSTIFIED_SPACE * median(line.size for line in lines) / 2
-    phrases_by_line = [join_words(line.words, _MAX_JUSTIFIED_SPACE) for line in lines]
+    half_gutter = MAX_JUSTIFIED_SPACE * median(line.size for line in lines) / 2
+    phrases_by_line = [join_words(line.words, MAX_JUSTIFIED_SPACE) for line in lines]
     texts_by_line = [list(filter(is_running_text, phrases)) for phrases in phrases_by_line]
     candidates = {
         round(x)
@@ -297,7 +297,7 @@ def _classify(line: TextLine, gutter: float) -> _Span:
     if prose.is_caption(right_text) or _FIGURE_CAPTION.match(right_text):
         return _Span.DIVIDED
     for side in (left, right):
-        phrases = join_words(side, _MAX_JUSTIFIED_SPACE) if side else []
+        phrases = join_words(side, MAX_JUSTIFIED_SPACE) if side else []
         if len(phrases) == 1 and is_running_text(phrases[0]) and _is_beside(phrases[0], gutter):
             return _Span.DIVIDED
     return _Span.UNKNOWN

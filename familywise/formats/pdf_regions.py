@@ -11,8 +11,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from familywise.formats.pdf_pages import is_running_text
-from familywise.formats.pdf_words import MARKS, TextLine, Word
+from familywise.formats.pdf_pages import MAX_JUSTIFIED_SPACE, is_running_text
+from familywise.formats.pdf_words import MARKS, TextLine, Word, join_words
 from familywise.grammar import names, prose
 from familywise.grammar.cells import is_number_cell, is_text_cell
 
@@ -47,7 +47,9 @@ class PlacedLine:
             is_same_page = (above.page, above.turns) == (line.page, line.turns)
             if is_same_page and line.baseline > above.baseline:
                 self.gap = (line.baseline - above.baseline) / line.size
-            self._is_under_note = previous.is_note_or_caption and is_running_text(above.phrases[-1])
+            self._is_under_note = previous.is_note_or_caption and (
+                is_running_text(above.phrases[-1]) or is_bare_title(above)
+            )
             self._indent = (line.left - above.left) / line.size
 
     def move(self, distance: float) -> None:
@@ -86,7 +88,9 @@ class PlacedLine:
         if len(rest) - value_count > value_count or (not before and value_count < len(rest) < 3):
             return False
         if len(self.source.phrases) > 1:
-            return True
+            return not _is_justified_sentence(self.words)
+        if self.source.text.endswith((".", ",", ";")) or value_count < len(rest):
+            return False
         return value_count > 1 or (not before and not self._is_under_note)
 
 
@@ -104,6 +108,18 @@ def is_value(cell: Word) -> bool:
 
 def is_decimal_value(cell: Word) -> bool:
     return cell.has_decimal and (not cell.has_letters or is_number_cell(cell.text))
+
+
+def is_bare_title(line: TextLine) -> bool:
+    """Whether a line is only `Table 2`. APA style puts the title on the next line."""
+    return prose.is_caption(line.text) and line.text.count(" ") == 1
+
+
+def _is_justified_sentence(words: list[Word]) -> bool:
+    """Whether a line is running text whose spaces are only stretched, and has words at its end."""
+    phrases = join_words(words, MAX_JUSTIFIED_SPACE)
+    is_cut_in_sentence = words[-1].has_letters or words[-1].text.endswith((".", ",", ";", "="))
+    return len(phrases) == 1 and is_running_text(phrases[0]) and is_cut_in_sentence
 
 
 def _join_row_number(cells: list[Word]) -> list[Word]:
@@ -129,7 +145,7 @@ def find_regions(lines: list[PlacedLine]) -> Iterator[Region | PlacedLine]:
     done = 0
     index = 0
     while index < len(lines):
-        if not lines[index].is_row:
+        if not lines[index].is_row or len(lines[index].cells) == 1:
             index += 1
             continue
         body, end = _collect_body(lines, index)
@@ -190,8 +206,11 @@ def find_values_left(lines: Sequence[PlacedLine]) -> float:
 
 def _is_text_over_values(line: PlacedLine, values_left: float) -> bool:
     """Whether a line is a new header or a paragraph, and not a name, a heading or a row of n."""
-    if is_header_line(line, values_left):
-        return True
+    return is_header_line(line, values_left) or is_paragraph_line(line, values_left)
+
+
+def is_paragraph_line(line: PlacedLine, values_left: float) -> bool:
+    """Whether a line is running text that reaches far over the columns of values."""
     return any(
         is_running_text(cell) and cell.left < values_left < cell.middle for cell in line.cells
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,10 +12,11 @@ from statistics import median
 from familywise.formats.pdf_regions import PlacedLine
 from familywise.formats.pdf_words import DASHES, MARKS
 from familywise.grammar import names
-from familywise.grammar.cells import is_diagonal_entry
+from familywise.grammar.cells import REMARK, is_diagonal_entry, parse_cell
 
 # Distances between baselines, in ems.
 _MAX_CENTRED_GAP = 0.9  # a cell of one line stands half a line from its neighbour of two
+_HALF_LINE_SHARE = 0.55  # of the distance between rows; nothing so close is a row of its own
 _WRAP_SHARE = 0.9  # of the distance between rows; the lines of one cell are closer than this
 
 _WHOLE_VALUE = re.compile(rf"[{DASHES}]?\d*[.,]\d{{1,3}}[{MARKS}]*")
@@ -38,8 +40,8 @@ class PrintedRow:
 
     @property
     def gap(self) -> float:
-        """The distance from the line above. A page break counts as the usual distance of rows."""
-        return self.lines[0].gap or float("inf")
+        """The distance from the line above. At a page break it is NaN: neither near nor far."""
+        return self.lines[0].gap or math.nan
 
     def absorb(self, lower: PrintedRow) -> None:
         """Append the row below, cell by cell."""
@@ -85,6 +87,7 @@ def join_wrapped_rows(
             joined[-1].absorb(row)
         else:
             joined.append(row)
+    _collect_names_beside_asides(joined)
     joined = _NameJoiner(joined, stub_right, header).join()
     _collect_names_beside_statistics(joined)
     return joined
@@ -99,7 +102,7 @@ def _continues_values(upper: PrintedRow, lower: PrintedRow) -> bool:
         return False
     if all(_ONLY_MARKS.fullmatch(rest) for rest in lower.values if rest):
         return True
-    if _NUMBERED.match(lower.name) and upper.name and lower.gap >= _MAX_CENTRED_GAP:
+    if _NUMBERED.match(lower.name) and upper.name and not lower.gap < _MAX_CENTRED_GAP:
         return False
     if names.find_role(lower.names[-1]) in (names.Role.N, names.Role.P, names.Role.DF):
         return False
@@ -157,10 +160,16 @@ class _NameJoiner:
 
     def _is_one_row(self, upper: PrintedRow, lower: PrintedRow, below: list[PrintedRow]) -> bool:
         """Whether two rows, of which at most one has values, are the lines of one row."""
-        if not upper.name or not lower.name:
+        if not lower.name:
             return True
         if _NUMBERED.match(lower.name):
             return False
+        if lower.gap < _HALF_LINE_SHARE * self._row_gap:
+            return True
+        if not upper.name:  # a row of p or n, unless its name follows on a line of its own
+            return not _are_asides(upper.values) and lower.gap < _WRAP_SHARE * self._row_gap
+        if not any(upper.values) and not any(map(all, zip(upper.names, lower.names))):
+            return bool(upper.names[-1])
         whole_name = join_name(upper.name, lower.name)
         if names.make_name_key(whole_name) in self._header_keys:
             return True
@@ -208,6 +217,22 @@ class _NameJoiner:
             return False
         ends = [cell.right for cell in upper.lines[-1].cells if cell.left < self._stub_right]
         return bool(ends) and ends[-1] + word.right - word.left > self._stub_right
+
+
+def _are_asides(values: list[str]) -> bool:
+    """Whether values only comment on those above them, as `(.03)` and `[.12, .45]` do."""
+    cells = [parse_cell(text) for text in values if text]
+    return bool(cells) and all(cell.kind is REMARK or cell.is_bracketed for cell in cells)
+
+
+def _collect_names_beside_asides(rows: list[PrintedRow]) -> None:
+    """Move the second line of a name, which stands beside the p values, up to its row."""
+    for upper, lower in pairwise(rows):
+        if len(lower.names) > 1 or _NUMBERED.match(lower.name) or names.find_role(lower.name):
+            continue
+        are_under_values = all(above for above, text in zip(upper.values, lower.values) if text)
+        if upper.name and are_under_values and _are_asides(lower.values):
+            upper.names, lower.names = [join_name(upper.name, lower.name)], [""]
 
 
 def _collect_names_beside_statistics(rows: list[PrintedRow]) -> None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from itertools import groupby
+from itertools import groupby, pairwise, takewhile
 from typing import Any, NamedTuple
 
 from familywise.errors import InputError
@@ -20,7 +20,7 @@ from familywise.formats.pdf_reader import lay_out_pdf, open_pdf
 from familywise.formats.pdf_regions import CONTINUED
 from familywise.formats.pdf_words import UNREADABLE, TextLine
 from familywise.grammar import prose
-from familywise.grammar.cells import is_fraction
+from familywise.grammar.cells import NUMBER, is_fraction, parse_cell
 from familywise.messages import quote
 from familywise.parsed import ParsedInput, ReadOptions
 from familywise.tables import choice, description, refusals, trace
@@ -76,6 +76,12 @@ def read_pdf(data: bytes, options: ReadOptions) -> ParsedInput:
         lines = _get_printed_lines(layout, table.block)
         _check_against_pages(document, lines)
     _refuse_part_of_table(table, blocks, layout)
+    if table.shape == "rectangle" and not options.shape and _has_diagonal(table.candidate.columns):
+        raise InputError(
+            f"{table.block.location}: the table has a diagonal, but its rows and columns do not "
+            "match, so a part of it may be lost. Copy it into a text file, and check its minus "
+            "signs. If it has two sets of variables, add --shape rectangle"
+        )
 
     remarks = [_describe_place(table.block, lines), *remarks]
     if any(word.has_recoded_minus and word.has_decimal for line in lines for word in line.words):
@@ -161,6 +167,17 @@ def _refuse_part_of_table(table: ScoredCandidate, blocks: list[Block], layout: L
                 f"{part.location}: these rows seem to continue a table, but do not fit its first "
                 "part. Copy the whole table into a text file, and check its minus signs"
             )
+
+
+def _has_diagonal(columns: Sequence[Sequence[str]]) -> bool:
+    """Whether several columns have a 1, or each one's values start a row lower than the last."""
+    cells = [list(map(parse_cell, column)) for column in columns]
+    if sum(any(cell.is_one for cell in column) for column in cells) > 1:
+        return True
+    starts = [
+        len(list(takewhile(lambda cell: cell.kind is not NUMBER, column))) for column in cells
+    ]
+    return len(starts) > 2 and all(later == earlier + 1 for earlier, later in pairwise(starts))
 
 
 def _explain_scan(page: int) -> str:

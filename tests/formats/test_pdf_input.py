@@ -158,6 +158,17 @@ people     | —
 Pressure   | −.28 | .33  | —
 4. Age     | .10  | −.05 | .26 | —
 """,
+    "beside the p values": """
+Variable          | 1      | 2      | 3
+1. Trust in other
+people
+2. Hope           | .51
+                  | (.001)
+3. Calm Under     | −.28   | .33
+Pressure          | (.012) | (.003)
+4. Age            | .10    | −.05   | .26
+                  | (.377) | (.660) | (.020)
+""",
     "in the header too": """
                | Trust in     |      | Calm Under
                | other people | Hope | Pressure | Age
@@ -278,6 +289,20 @@ def test_a_rest_that_cannot_be_joined_is_refused():
     assert "page 2: these rows seem to continue a table" in refusal_of(pages.finish())
 
 
+@pytest.mark.parametrize("diagonal", ["1", ""])
+def test_a_part_of_a_matrix_is_not_taken_for_a_rectangle(diagonal):
+    table = """
+      | aa | bb | cc
+Trust | D
+Hope  | .5 | D
+Calm  | .2 | .3 | D
+Age   | .1 | .2 | .3
+Pay   | .4 | .2 | .1
+Rank  | .3 | .6 | .1
+""".replace("D", diagonal)
+    assert "page 1: the table has a diagonal, but" in refusal_of(make_article(table).finish())
+
+
 def test_line_numbers_and_a_watermark():
     pages = make_article()
     for number in range(1, 30):
@@ -372,6 +397,11 @@ def test_regressions_and_loadings_are_not_taken_for_correlations():
 def test_a_caption_under_its_table_is_not_given_to_the_next():
     pages = Pages().table(TRIANGLE).line(CAPTION, advance=36)
     assert_is_read(pages.table(LOADINGS).line("Table 3. Factors", advance=30).finish())
+
+
+def test_the_end_of_a_sentence_does_not_take_the_caption_below_it():
+    assert_is_read(add_table(Pages().paragraph(9).line("= .04.").new_page()).finish())
+    assert_is_read(add_table(Pages().paragraph(9).line("0.04")).finish())
 
 
 def test_correlations_in_sentences_do_not_stand_in_for_a_table():
