@@ -44,7 +44,8 @@ _MAX_EXTRA_COLUMNS = 12  # more than a matrix ever has beside it for M, SD, alph
 _MIN_STAIRCASE_ROWS = 3  # two rows of falling length may be chance
 
 # Six words or more and a full stop: a note, not the name of a variable.
-_SENTENCE = re.compile(r"(?:\S+ ){5}\S+[.!?]$")
+# A match starts only where a word does, or else a long word would be scanned from each letter.
+_SENTENCE = re.compile(r"(?<!\S)(?:\S+ ){5}\S+[.!?]$")
 # What R puts before a column's number, as in V1, X1 and X.1.
 _PREFIX_OF_NUMBER = re.compile(r"^[XV]\.?(?=\d)")
 
@@ -316,7 +317,7 @@ def _match_by_number(table: Crosstab) -> Square | None:
     column_of = {}
     other_headers = []
     for column, header in table.columns.items():
-        number = names.parse_bare_number(_PREFIX_OF_NUMBER.sub("", header))
+        number = parse_column_number(header)
         if number is None:
             other_headers.append(header)
         else:
@@ -346,6 +347,11 @@ def _match_by_number(table: Crosstab) -> Square | None:
         [column_of.get(number) for number in numbers],
         "numbers",
     )
+
+
+def parse_column_number(header: str) -> int | None:
+    """Return the number of a header such as `3`, `[,3]` or `V3`, or None."""
+    return names.parse_bare_number(_PREFIX_OF_NUMBER.sub("", header))
 
 
 def _match_by_position(table: Crosstab) -> Iterator[Square]:
