@@ -122,9 +122,17 @@ def _has_blank_cells(lines: list[Line]) -> bool:
     With a blank diagonal, every row has the same number of values, but not in the same columns.
     """
     spread_out = [line for line in lines if line.has_decimal and line.is_spread_out]
+    if all(_is_word_under_word(line, spread_out[0]) for line in spread_out[1:]):
+        return False  # This is the usual case, and much quicker to tell.
     rows = split_rows_into_phrases(spread_out)
     cells = _place_by_position(rows)
     return cells is not None and len(cells[0]) > max(map(len, rows))
+
+
+def _is_word_under_word(line: Line, above: Line) -> bool:
+    return len(line.words) == len(above.words) and all(
+        map(Phrase.overlaps, line.words, above.words)
+    )
 
 
 # All other tables

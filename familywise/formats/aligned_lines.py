@@ -11,7 +11,7 @@ import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -40,6 +40,8 @@ _NAME_START_WORDS = 4  # a row that has a name shows it within this many words
 _NAME_WORDS = 6  # the words of a row in which a column's name is looked for
 _MAX_NAME_WORDS = 20  # bounds the search for the rows' names in a header
 _SAMPLE_ROWS = 60  # enough rows to show where the columns are
+_CACHED_LINES = 64  # a log repeats its headers, rules and notes for each table
+_CACHED_WORDS = 4096  # each word of a table is asked about several times
 _EXAMINED_CHARACTERS = 300  # enough of a line to show that it is not a row
 
 # The most words that a row or a title has. A longer line with single spaces is a sentence.
@@ -92,11 +94,7 @@ class Line:
 
     def __init__(self, number: int, text: str) -> None:
         self.number = number
-        # A quoted name is the only group of the pattern, and is kept without its quotes.
-        self.words = [
-            Phrase(match.start(), match.end(), match[match.lastgroup or 0])
-            for match in _WORD.finditer(text)
-        ]
+        self.words = list(_split_into_words(text))
 
     @property
     def text(self) -> str:
@@ -163,6 +161,15 @@ class Line:
         return self.indent > 1 or self.has_wide_gap
 
 
+@lru_cache(maxsize=_CACHED_LINES)
+def _split_into_words(text: str) -> tuple[Phrase, ...]:
+    # A quoted name is the only group of the pattern, and is kept without its quotes.
+    return tuple(
+        Phrase(match.start(), match.end(), match[match.lastgroup or 0])
+        for match in _WORD.finditer(text)
+    )
+
+
 class Segment(NamedTuple):
     """The lines of one table."""
 
@@ -181,18 +188,17 @@ def find_segments(lines: list[str], span: range) -> Iterator[Segment | str]:
     last_column_number = 0
     for index in span:
         text = _clean_line(lines[index])
-        if is_rule(lines[index]) or _UNDER_HEADER.fullmatch(text):
-            continue
-        if _ORNAMENT.fullmatch(text[:_EXAMINED_CHARACTERS].strip()):
+        if text is None:
             continue
         if not text:
             builder.add_blank_line()
             continue
-        line = Line(index + 1, text)
-        if _is_prose_or_other_output(text) or _is_sentence(line):
+        if _is_outside_tables(text):
             yield from builder.end_table()
             yield lines[index]
-        elif has_fractions and _is_numbered_header(line, last_column_number, builder.table):
+            continue
+        line = Line(index + 1, text)
+        if has_fractions and _is_numbered_header(line, last_column_number, builder.table):
             last_column_number = line.whole_numbers[-1]
             builder.pending.append(line)
         elif not line.has_values or _is_lone_numbered_name(line):
@@ -263,14 +269,29 @@ class _SegmentBuilder:
         return min(count, _MAX_LINES_ABOVE)
 
 
-def _clean_line(line: str) -> str:
-    """Remove Stata's bar after the names and pandas' final backslash. Fix a tibble's `e- 5`."""
+@lru_cache(maxsize=_CACHED_LINES)
+def _clean_line(line: str) -> str | None:
+    """Remove Stata's bar after the names and pandas' final backslash. Fix a tibble's `e- 5`.
+
+    Return None for a line that is only drawn, such as a rule.
+    """
+    if is_rule(line):
+        return None
     if " : " in line:
         line = _COLON_AFTER_VALUE.sub(r"\1   ", line)
     if "|" in line:
         line = _ABSOLUTE_VALUE.sub(r"\1", line)
     line = line.expandtabs().replace("|", " ").rstrip().removesuffix("\\").rstrip()
-    return _SPACES_IN_EXPONENT.sub(lambda spaces: "0" * len(spaces[0]), line)
+    if "e-" in line or "e+" in line:
+        line = _SPACES_IN_EXPONENT.sub(lambda spaces: "0" * len(spaces[0]), line)
+    if _UNDER_HEADER.fullmatch(line) or _ORNAMENT.fullmatch(line[:_EXAMINED_CHARACTERS].strip()):
+        return None
+    return line
+
+
+@lru_cache(maxsize=_CACHED_LINES)
+def _is_outside_tables(text: str) -> bool:
+    return _is_prose_or_other_output(text) or _is_sentence(Line(0, text))
 
 
 def _is_prose_or_other_output(text: str) -> bool:
@@ -279,9 +300,11 @@ def _is_prose_or_other_output(text: str) -> bool:
     labeled_value = _LABELED_VALUE.fullmatch(start)
     if labeled_value and names.find_role(labeled_value["label"]):
         return True
-    if _OTHER_OUTPUT.search(_VALUE_LABEL.sub("", start)):
+    if is_code(text) or is_prose(text):
         return True
-    return is_prose(text) or is_code(text)
+    if "=" in start:
+        start = _VALUE_LABEL.sub("", start)
+    return bool(_OTHER_OUTPUT.search(start))
 
 
 def _is_sentence(line: Line) -> bool:
@@ -490,6 +513,7 @@ def _are_dashes_cells(rows: list[Line], loose: list[tuple[Line, int]]) -> bool:
 # Grouping words into phrases
 
 
+@lru_cache(maxsize=_CACHED_WORDS)
 def is_decimal(text: str) -> bool:
     """Return whether the word is a number that is written with decimal places."""
     return is_number_cell(text) and bool(_DECIMAL_PART.search(text))
@@ -501,6 +525,8 @@ def join_close_words(words: list[Phrase]) -> list[Phrase]:
 
 
 def _join_words(words: list[Phrase]) -> Phrase:
+    if len(words) == 1:
+        return words[0]
     return Phrase(words[0].start, words[-1].end, " ".join(word.text for word in words))
 
 

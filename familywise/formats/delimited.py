@@ -62,6 +62,8 @@ def detect_separator(sample: list[str], usual: str | None = None) -> str:
     if _is_markdown_table(sample):
         return "|"
     scores = _score_delimiters(sample)
+    if not scores and usual in (None, SPACES):
+        return SPACES
     best = max(scores, key=lambda delimiter: scores[delimiter], default=SPACES)
     if usual and _is_usual_separator_good(sample, usual, best, scores):
         return usual

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from enum import Enum, auto
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from familywise.values import MINUS_SIGNS, MISSING, find_number
@@ -271,6 +272,8 @@ def is_diagonal_entry(text: str) -> bool:
 
 # Rows and columns of cells
 
+_get_kind = attrgetter("kind")
+
 
 def drop_blanks(texts: Iterable[str]) -> list[str]:
     """Return the cells that are not empty."""
@@ -283,12 +286,12 @@ def parse_number_cells(texts: Iterable[str]) -> list[Cell]:
 
 
 def has_number(texts: Iterable[str]) -> bool:
-    return any(parse_cell(text).kind is NUMBER for text in texts)
+    return NUMBER in map(_get_kind, map(parse_cell, texts))
 
 
 def classify_column(texts: Iterable[str]) -> CellKind:
     """Return TEXT or NUMBER, whichever the column has more of, or BLANK if it has neither."""
-    kinds = [parse_cell(text).kind for text in texts]
+    kinds = list(map(_get_kind, map(parse_cell, texts)))
     if kinds.count(TEXT) > kinds.count(NUMBER):
         return TEXT
     return NUMBER if NUMBER in kinds else BLANK

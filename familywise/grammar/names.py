@@ -14,6 +14,7 @@ from familywise.messages import make_printable
 
 _MAX_NAME_LENGTH = 200  # no more of a name is examined, so that a huge cell takes no time
 _MAX_WORDS_NAMING_R = 6  # a longer text that mentions a correlation is a title
+_CACHED_NAMES = 1 << 14  # each name is asked about by many checks, and in a log by many tables
 MAX_FIRST_NUMBER = 2  # numbering starts at 0 or 1, or at 2 in a triangle without its first row
 
 
@@ -116,7 +117,7 @@ class Role(Enum):
     OTHER = auto()
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=_CACHED_NAMES)
 def find_role(name: str) -> Role | None:
     """Return the statistic that a name stands for, or None for the name of a variable.
 
@@ -159,14 +160,17 @@ def infer_coefficient_kind(name: str) -> tuple[str, bool]:
 
 def is_named(name: str, *vocabularies: re.Pattern[str]) -> bool:
     """Return whether the name is in one of the vocabularies, such as MEAN or P_VALUE."""
-    return any(vocabulary.fullmatch(make_name_key(name)) for vocabulary in vocabularies)
+    key = make_name_key(name)
+    return any(vocabulary.fullmatch(key) for vocabulary in vocabularies)
 
 
+@lru_cache(maxsize=_CACHED_NAMES)
 def is_summary(name: str) -> bool:
     """Return whether the name is that of a statistic printed beside a matrix, such as `SD`."""
     return is_named(name, MEAN, SPREAD, SURELY_SUMMARY, OTHER_SUMMARY, SIZE, P_VALUE)
 
 
+@lru_cache(maxsize=_CACHED_NAMES)
 def is_identifier(name: str) -> bool:
     """Return whether a column of this name identifies the cases, as `subject_id` does."""
     return bool(_IDENTIFIER.fullmatch(name))
@@ -175,6 +179,7 @@ def is_identifier(name: str) -> bool:
 # Cleaning and comparing names
 
 
+@lru_cache(maxsize=_CACHED_NAMES)
 def strip_markup(name: str) -> str:
     """Return the name on one line, without the markup of Markdown, HTML or a formula."""
     name = " ".join(_TAG_OR_ESCAPE.sub("", name).split())
@@ -184,7 +189,7 @@ def strip_markup(name: str) -> str:
     return name
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=_CACHED_NAMES)
 def make_name_key(name: str) -> str:
     """Return the key by which names are compared: `Sleep debt` and `sleep.debt` have the same.
 
@@ -195,6 +200,7 @@ def make_name_key(name: str) -> str:
     return _X_BEFORE_DIGITS.sub("", key) or name
 
 
+@lru_cache(maxsize=_CACHED_NAMES)
 def make_key_without_number(name: str) -> str:
     """Return the key of a name without its numbering. A bare number is its own key."""
     _, rest = split_numbering(name)
@@ -232,6 +238,7 @@ def make_labels(names: Sequence[str]) -> list[str]:
 # Numbered names
 
 
+@lru_cache(maxsize=_CACHED_NAMES)
 def split_numbering(name: str) -> tuple[int | None, str]:
     """Split `3. stress`, `(3)` or R's `[,3]` into its number, if it has one, and the rest."""
     if name and name[0] in _RAISED_OR_CIRCLED_NUMBERS:
@@ -242,6 +249,7 @@ def split_numbering(name: str) -> tuple[int | None, str]:
     return None, name
 
 
+@lru_cache(maxsize=_CACHED_NAMES)
 def parse_bare_number(name: str) -> int | None:
     """Return the number of a name that is nothing else, such as `3.` or `(3)`, or None."""
     number, rest = split_numbering(name)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from familywise.limits import MAX_N, MIN_N
 
@@ -10,6 +11,8 @@ _CAPTION_CHARACTERS = 60
 _PROSE_CHARACTERS = 200
 _CODE_CHARACTERS = 300
 MAX_NOTE_LENGTH = 2000
+
+_CACHED_LINES = 64  # the lines around a table are asked about again and again
 
 # The patterns are strings, so that each is compiled on first use. A bare list needs none of them.
 _PROSE_START = r"""(?ix)
@@ -63,6 +66,7 @@ _STATED_N = rf"""(?x)
 _NON_DIGIT = r"\D"
 
 
+@lru_cache(maxsize=_CACHED_LINES)
 def is_prose(line: str) -> bool:
     """Return whether the line starts as a caption, a note or a comment does."""
     line = line.lstrip()
@@ -71,11 +75,13 @@ def is_prose(line: str) -> bool:
     return bool(re.match(_PROSE_START, line[:_PROSE_CHARACTERS]))
 
 
+@lru_cache(maxsize=_CACHED_LINES)
 def is_caption(line: str) -> bool:
     """Return whether the line starts with the number of a table, such as `Table 2`."""
     return bool(re.match(_CAPTION_START, line[:_CAPTION_CHARACTERS]))
 
 
+@lru_cache(maxsize=_CACHED_LINES)
 def is_code(line: str) -> bool:
     """Return whether the line is a command of R, Stata or IPython, and not its output."""
     return bool(re.match(_CODE, line[:_CODE_CHARACTERS]))
@@ -86,6 +92,7 @@ def is_sentence(line: str) -> bool:
     return bool(re.search(_RUNNING_TEXT, line[:MAX_NOTE_LENGTH]))
 
 
+@lru_cache(maxsize=_CACHED_LINES)
 def has_word_for_correlation(line: str) -> bool:
     return bool(re.search(_WORD_FOR_CORRELATION, line))
 

@@ -379,7 +379,10 @@ def _is_first_name_over_values(header: list[str], body: list[Row]) -> bool:
 
 
 def _count_cells_to_last_filled(cells: list[str]) -> int:
-    return max((position for position, text in enumerate(cells, 1) if text), default=0)
+    count = len(cells)
+    while count > 0 and not cells[count - 1]:
+        count -= 1
+    return count
 
 
 # Columns that hold both r and p
@@ -419,6 +422,8 @@ def _is_table_of_tuples(rows: list[Row]) -> bool:
 def _find_r_and_p_columns(header: list[str]) -> Iterator[tuple[int, str]]:
     """Yield each column that has a name like `rho, p`, with the part of the name for r."""
     for column, text in enumerate(header[:_R_AND_P_COLUMNS]):
+        if "p" not in text.lower():  # This is much quicker than the pattern.
+            continue
         match = _NAME_AND_P.fullmatch(text[:_R_AND_P_NAME_LENGTH])
         if match and names.find_role(match[1]) is Role.R:
             yield column, match[1]

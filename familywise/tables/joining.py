@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -89,8 +90,11 @@ class _TableJoiner:
         self._header = list(first.header)
         self._rows = list(first.rows)
         self._notes = list(first.notes)
-        self._stub_width = _measure_stub(first)
         self._wraps: dict[int, dict[int, int]] = {}  # as in Block
+
+    @cached_property
+    def _stub_width(self) -> int:
+        return _measure_stub(self._first)
 
     def build_block(self) -> Block:
         """Return all the parts as one block."""
@@ -127,20 +131,22 @@ class _TableJoiner:
 
     def _try_to_add_cells(self, block: Block) -> bool:
         """Decide from the headers and captions whether the block has more rows or more columns."""
+        new_caption = [line for line in block.caption if line not in self._latest.caption]
+        is_continued = _has_word_continued(block.caption[:_CAPTION_LINES])
+        is_unbroken = not new_caption or is_continued or _has_word_continued(new_caption)
+        if block.header == self._latest.header and not is_unbroken:
+            return False  # It is the next table of the same kind, as a log has many.
+
         columns = drop_blanks(self._header[self._stub_width :])
         new_columns = drop_blanks(block.header[_measure_stub(block) :])
         if not columns or not new_columns or len(self._rows) > _MAX_JOINED_ROWS:
             return False
         row_names = _RowNames(_make_row_keys(self._rows, self._stub_width))
-
-        new_caption = [line for line in block.caption if line not in self._latest.caption]
-        is_continued = _has_word_continued(block.caption[:_CAPTION_LINES])
-        is_unbroken = not new_caption or is_continued or _has_word_continued(new_caption)
         if is_unbroken and _is_wrapped_by_pandas(self._latest):
             return self._try_to_add_columns(block)
         if block.header == self._latest.header:
             is_complete = row_names.count_columns_with_rows(columns) == len(columns)
-            if is_continued or (is_unbroken and not is_complete):
+            if is_continued or not is_complete:
                 return self._try_to_add_page(block, row_names)
             return False
         if _are_further_columns(columns, new_columns, row_names, is_unbroken):
