@@ -46,16 +46,16 @@ def seconds(command, path):
     return time.perf_counter() - start
 
 
-def row(job, ours, other):
+def row(job, ours, other, turn_count=TURNS):
     """Each is a command and a text."""
     with tempfile.TemporaryDirectory() as folder:
         runs = [(command, Path(folder, str(at))) for at, (command, _) in enumerate((ours, other))]
         for (_, path), (_, text) in zip(runs, (ours, other)):
             path.write_text(text)
-        turns = [[seconds(*run) for run in runs] for _ in range(TURNS)]
+        turns = [[seconds(*run) for run in runs] for _ in range(turn_count)]
     own, its = map(statistics.median, zip(*turns))
     ratio = statistics.median(a / b for a, b in turns)
-    print(f"| {job} | {own:.2f} | {its:.2f} | {ratio:.2f} |", flush=True)
+    print(f"| {job} | {own:.2f} | {its:.2f} | {ratio:.3f} |", flush=True)
 
 
 if __name__ == "__main__":
@@ -65,4 +65,7 @@ if __name__ == "__main__":
     jobs = {"a list of 1,000,000": plain_list(), "a matrix of 1,000 variables": matrix(1000, ",")}
     for job, text in jobs.items():
         row(f"{job}, beside the release", (OURS, text), (sys.argv[1], text))
-    row("a table in a log of 70,000 lines, beside 7,000", (OURS, log(10_000)), (OURS, log(1000)))
+    job, text = "a table in a log of 70,000 lines", log(10_000)
+    row(f"{job}, beside 7,000", (OURS, text), (OURS, log(1000)))
+    # Release 1.1.0 takes a minute for this, so one turn must do. The target is a ratio of 0.1.
+    row(f"{job}, beside the release", (OURS, text), (sys.argv[1], text), turn_count=1)

@@ -15,7 +15,7 @@ from familywise.tables import long_table, refusals, trace
 from familywise.tables.blocks import Block
 from familywise.tables.cutting import collect_cor_tests, collect_stated_correlations
 from familywise.tables.description import MAX_DECIMALS, find_coefficient_kind, gives_n
-from familywise.tables.proposals import find_tables
+from familywise.tables.proposals import find_tables, rescore_provisional_tables
 from familywise.tables.scoring import ScoredCandidate, score_candidate
 from familywise.tables.weights import MIN_SUPPORT_ALONE, MIN_SUPPORT_AMONG_OTHERS
 
@@ -76,6 +76,8 @@ def choose_table(
     lines = [line for page in pages if page.has_readable_statements for line in page.lines]
     eligible = _add_cor_tests(_find_proven_tables(all_tables), lines, options)
     if not eligible:
+        tables_by_page = [rescore_provisional_tables(tables, options) for tables in tables_by_page]
+        all_tables = [table for tables in tables_by_page for table in tables]
         trace.log_step("Step 2: a table that is nearly all there is in the file or sheet")
         for page, tables in zip(pages, tables_by_page):
             eligible += _find_lone_tables(tables, page.lines, options)

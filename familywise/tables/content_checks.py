@@ -21,6 +21,7 @@ from familywise.grammar.names import Role
 from familywise.messages import quote
 from familywise.parsed import ReadOptions
 from familywise.tables import infer_n, weights
+from familywise.tables.blocks import Block
 from familywise.tables.candidate import Candidate
 from familywise.tables.coefficient_cells import CUT_SHORT, ELLIPSES
 from familywise.tables.weights import Finding
@@ -102,7 +103,7 @@ _TINY_P = 0.001  # correlations are seldom this close to 0, but p values often a
 _MAX_ROWS_PER_NAME = 3  # a name that is repeated more often stands for a group of cases
 _MAX_WORDS_PER_ROW = 5  # on average; lines with more are sentences
 _NUMBERS_PER_CHANCE_MARK = 50  # one mark among this many numbers may be a footnote
-_MIN_STARRED_VARIABLES = 4  # a smaller square with stars may be a table of regression weights
+MIN_STARRED_VARIABLES = 4  # a smaller square with stars may be a table of regression weights
 
 _FEW_CELLS = 3  # among so few, one word is already a large share
 _MIN_CELLS_TO_BE_SPARSE = 7  # a smaller matrix is mostly empty anyway
@@ -139,16 +140,17 @@ def check_truncated_print(candidate: Candidate, options: ReadOptions) -> Finding
 
 def check_caption_for_correlations(candidate: Candidate, options: ReadOptions) -> Finding | None:
     """Support a table whose caption, corner cell or sheet name speaks of correlations."""
-    if candidate.shape == "raw":
-        return None
-    block = candidate.block
-    lines = [*block.caption[:_CAPTION_LINES], *block.spanners, block.header[0], block.grid.name]
-    if not any(map(prose.has_word_for_correlation, lines)):
+    if candidate.shape == "raw" or not is_captioned_as_correlations(candidate.block):
         return None
     # A caption may be about the whole section, so the table must be mostly of such values.
     other_columns = len(candidate.explained) + len(candidate.unexplained)
     is_proof = len(_collect_numbers(candidate)) > 1 and other_columns <= _MAX_OTHER_COLUMNS
     return Finding(weights.CAPTION_SAYS_CORRELATIONS, is_proof=is_proof)
+
+
+def is_captioned_as_correlations(block: Block) -> bool:
+    lines = [*block.caption[:_CAPTION_LINES], *block.spanners, block.header[0], block.grid.name]
+    return any(map(prose.has_word_for_correlation, lines))
 
 
 def check_caption_for_other_statistics(
@@ -340,9 +342,14 @@ def check_shared_labels(candidate: Candidate, options: ReadOptions) -> Finding |
     for left, right in pairwise(candidate.labels):
         shared_names = (set(left) & set(right)) - {""}
         if shared_names and left != right:
-            is_melted_matrix = _is_empty_or_named(candidate.headers[0], _MELTED_HEADER)
+            is_melted_matrix = is_melted_header(candidate.headers[0])
             return Finding(weights.LABEL_COLUMNS_SHARE_NAMES, is_proof=is_melted_matrix)
     return None
+
+
+@lru_cache(maxsize=64)  # The tables of a log have the same few headers.
+def is_melted_header(header: str) -> bool:
+    return _is_empty_or_named(header, _MELTED_HEADER)
 
 
 def check_labelled_statistic(candidate: Candidate, options: ReadOptions) -> Finding | None:
@@ -454,7 +461,7 @@ def check_stars(candidate: Candidate, options: ReadOptions) -> Finding | None:
     if candidate.shape == "raw":
         return Finding(weights.STARRED_CASES)
     square = candidate.square
-    is_proof = square is not None and square.size >= _MIN_STARRED_VARIABLES
+    is_proof = square is not None and square.size >= MIN_STARRED_VARIABLES
     return Finding(weights.STARRED_COEFFICIENTS, is_proof=is_proof)
 
 

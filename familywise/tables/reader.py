@@ -5,7 +5,8 @@
 1. Cut the grids into blocks, each with its header, caption and notes (`cutting`, `blocks`).
 2. Join the blocks that are parts of one table (`joining`).
 3. Propose candidate readings of each block, in every shape (`proposals`, which asks `matrix`,
-   `long_table` and `rectangle`).
+   `long_table` and `rectangle`). In a long log, first set aside the blocks that have no sign of
+   correlations (`screening`).
 4. Run the checks on each candidate (`scoring`, which lists those of `content_checks`,
    `matrix_checks` and `damage_checks`), and add up what their findings are worth (`weights`).
 5. Keep the reading of each block that has the most support (`proposals`).

@@ -75,6 +75,7 @@ class ScoredCandidate(NamedTuple):
 
     candidate: Candidate
     findings: dict[Check, Finding]
+    is_provisional: bool = False  # it won without all of its block's readings being scored
 
     @property
     def block(self) -> Block:
