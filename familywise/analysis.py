@@ -16,10 +16,11 @@ from familywise.stats.staged_test import OwnNTest, StagedTest
 if TYPE_CHECKING:
     from familywise.results import Comparison, Progress, Resampling
     from familywise.stats.comparison import Comparer
+    from familywise.table_check import TableCheck
 else:
     # These modules are slow to import, so the names are placeholders at run time. Quoting them
     # instead would make NamedTuple start the compiler, which slows every run.
-    Comparer = Comparison = Progress = Resampling = object
+    Comparer = Comparison = Progress = Resampling = TableCheck = object
 
 OWN_N = "own n"
 
@@ -39,6 +40,7 @@ class Plan(NamedTuple):
     # Alphas that the user did not ask for. They only give a significant result more stars.
     star_alphas: Sequence[float] = ()
     unadjusted_intervals: bool = False  # With `intervals`, each holds by itself.
+    checks_table: bool = False  # compare the table's own claims with the one procedure's verdicts
 
     @property
     def libraries(self) -> tuple[str, ...]:
@@ -64,6 +66,7 @@ class Outcome(NamedTuple):
     staged: Stages | None
     compared: Comparison | None
     cautions: list[str]  # warnings about verdicts that may be wrong, each with what to do
+    checked: TableCheck | None = None
 
     @property
     def stages(self) -> Stages:
@@ -77,12 +80,19 @@ class Outcome(NamedTuple):
         assert self.compared, "the plan has no procedures"
         return self.compared
 
+    @property
+    def table_check(self) -> TableCheck:
+        """The check of the table's claims, for a caller who knows that the plan has one."""
+        assert self.checked, "the plan checks no table"
+        return self.checked
+
 
 class Analysis:
     """A plan applied to a family. The work that does not depend on alpha is done once, here."""
 
     def __init__(self, family: Family, plan: Plan, progress: Progress | None = None) -> None:
         extras.require("this analysis", *plan.libraries)
+        self._family = family
         self._plan = plan
         self._cautions = Cautions(family, has_stages=bool(plan.stages))
         self._comparer = _make_comparer(family, plan, progress)
@@ -113,7 +123,12 @@ class Analysis:
             cautions.extend(
                 self._cautions.check_comparison(comparer, comparison, is_for_stars=is_for_stars)
             )
-        return Outcome(alpha, stages, comparison, cautions)
+        checked = None
+        if comparison and self._plan.checks_table:
+            from familywise.table_check import check_table  # needs NumPy and SciPy
+
+            checked = check_table(self._family, comparison)
+        return Outcome(alpha, stages, comparison, cautions, checked)
 
 
 def _make_comparer(family: Family, plan: Plan, progress: Progress | None) -> Comparer | None:

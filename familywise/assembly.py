@@ -50,6 +50,9 @@ def assemble_family(
         pair_n=pair_n,
         label_of=_make_labeller(pairs, family),
         variables=pairs.variables,
+        printed_cell=pairs.printed_cell,
+        caption=pairs.info.caption,
+        table_notes=pairs.info.table_notes,
         n_origin=n_origin,
     )
     untestable_notes = [_describe_untestable(family.untestable)] if family.untestable else []
@@ -83,11 +86,13 @@ def keep_pairs(pairs: Pairs, indexes: Sequence[int]) -> Pairs:
         variables = variables._replace(
             first=_take(variables.first, indexes), second=_take(variables.second, indexes)
         )
+    printed_cell = pairs.printed_cell
     return pairs._replace(
         r=_take(pairs.r, indexes),
         n=_take_if_given(pairs.n, indexes),
         labels=_take_if_given(pairs.labels, indexes),
         variables=variables,
+        printed_cell=(lambda index: printed_cell(indexes[index])) if printed_cell else None,
     )
 
 

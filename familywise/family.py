@@ -95,6 +95,16 @@ class Untestable(NamedTuple):
         return f"value {self.label}" if self.label.isdigit() else self.label
 
 
+class PrintedCell(NamedTuple):
+    """A correlation as its table prints it, with what stands beside it."""
+
+    r: str  # the text of its cell, which may have marks and a p too
+    marks: str = ""  # another cell that has its marks
+    p: str = ""  # the cell that has its p
+    has_own_n: bool = False
+    is_n_upper_limit: bool = False  # its n is that of a variable, and the pair may have fewer cases
+
+
 class Variables(NamedTuple):
     """Where the correlations of a table stand. A variable is a position in `names`."""
 
@@ -148,6 +158,10 @@ class Family(NamedTuple):
     survey_sign: str = ""  # what suggests that raw data is a survey whose scales need scoring
     # Returns a text such as "0 = Male, 1 = Female" for each two-valued variable, by its name.
     find_codings: Callable[[], Mapping[str, str]] = dict
+    # A table as it was printed. The function takes a correlation, counting from 0.
+    printed_cell: Callable[[int], PrintedCell] | None = None
+    caption: Sequence[str] = ()
+    table_notes: Sequence[str] = ()
 
     @property
     def is_testable_by_r(self) -> bool:

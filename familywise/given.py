@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 from familywise import limits
 from familywise.assembly import add_controls, assemble_family, keep_pairs
 from familywise.errors import InputError
-from familywise.family import Family, FamilyOptions, Variables, add_notes, count_decimals
+from familywise.family import (
+    Family,
+    FamilyOptions,
+    PrintedCell,
+    Variables,
+    add_notes,
+    count_decimals,
+)
 from familywise.messages import format_count
 from familywise.parsed import Matrix, Pairs, SourceInfo
 from familywise.selection import filter_listed_pairs, find_positions, select_pairs
@@ -163,7 +170,23 @@ def _select_from_matrix(
         r=[matrix[i][j] for i, j in zip(variables.first, variables.second)],
         n=list(map(sizes.get, zip(variables.first, variables.second))) if sizes else None,
         variables=variables._replace(matrix=matrix),
+        printed_cell=_select_printed_cells(parsed, used, variables),
     )
+
+
+def _select_printed_cells(
+    parsed: Matrix, used: Sequence[int], variables: Variables
+) -> Callable[[int], PrintedCell] | None:
+    """Return a function from the index of a selected pair to its cell in the table."""
+    printed_cell = parsed.printed_cell
+    if not printed_cell:
+        return None
+
+    def find_cell(index: int) -> PrintedCell:
+        positions = [used[variable] for variable in variables.pair(index)]
+        return printed_cell(max(positions), min(positions))
+
+    return find_cell
 
 
 def _read_submatrix(
@@ -215,6 +238,7 @@ def _build_partial_family(
     partial_pairs = plain_pairs._replace(
         r=[matrix[i][j] for i, j in zip(variables.first, variables.second)],
         variables=variables._replace(matrix=matrix),
+        printed_cell=None,  # The table's marks belong to its plain correlations.
     )
 
     def explain_missing(index: int) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from familywise import limits
-from familywise.family import Column, Summary, Variables
+from familywise.family import Column, PrintedCell, Summary, Variables
 
 if TYPE_CHECKING:
     from familywise.arrays import Booleans, Floats, Positions
@@ -29,6 +29,8 @@ class ReadOptions(NamedTuple):
     is_narrowed: bool = False  # only some variables will be used, so a very large table is allowed
     progress: Callable[[float], object] | None = None  # called with the share done, from 0 to 1
 
+    keeps_marks: bool = False  # keep the text of a table's cells, however large it is
+
 
 class SourceInfo(NamedTuple):
     """What a source is, in words for the user, and what it says about its own coefficients."""
@@ -44,6 +46,8 @@ class SourceInfo(NamedTuple):
     is_n_from_df: bool = False  # then each n is df + 2 + controls, or df + 2 if controls is None
     places: int | None = None  # the decimals to which its coefficients were rounded
     summaries: Mapping[str, Summary] = {}  # by the variable's name
+    caption: Sequence[str] = ()
+    table_notes: Sequence[str] = ()  # and the table's own names for its p values
 
 
 class Matrix(NamedTuple):
@@ -52,6 +56,7 @@ class Matrix(NamedTuple):
     info: SourceInfo
     names: Sequence[str]
     r_and_n: Callable[[int, int], tuple[float, int | None]]  # of variables i and j, for i > j
+    printed_cell: Callable[[int, int], PrintedCell] | None = None  # likewise
 
 
 class Pairs(NamedTuple):
@@ -62,6 +67,7 @@ class Pairs(NamedTuple):
     n: Sequence[int | None] | None = None
     variables: Variables | None = None
     labels: Sequence[str] | None = None  # for pairs that two variables alone do not name
+    printed_cell: Callable[[int], PrintedCell] | None = None  # takes the index of a pair
 
 
 class LoadedColumn(NamedTuple):

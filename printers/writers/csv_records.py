@@ -80,6 +80,11 @@ class ComparisonCsv(Layout):
             adjusted_p = comparison.adjusted_p[procedure]
             columns[f"{procedure}_p"] = format_floats(adjusted_p) if adjusted_p else repeat("")
             columns[f"{procedure}_rejected"] = _format_verdicts(rejected, len(self.family.r))
+        if outcome.checked:
+            columns["mark"] = format_texts(claim.mark for claim in outcome.checked.table.claims)
+            lists = {**outcome.checked.list_indices(), "doubtful": outcome.checked.doubtful}
+            for name, indices in lists.items():
+                columns[name] = _format_verdicts(indices, len(self.family.r))
         return columns | _make_optional_columns(self.family, outcome)
 
 

@@ -96,6 +96,9 @@ class ComparisonJson(Layout):
         document["overall"] = asdict(comparison.overall) if comparison.overall else None
         if comparison.resampling:
             document |= asdict(comparison.resampling)
+        check = self.outcomes[0].checked
+        if check:
+            document["check"] = check.list_indices()
         return _format_json(document)
 
     def _describe_analysis(self, outcome: Outcome) -> JsonObject:

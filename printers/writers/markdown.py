@@ -1,4 +1,4 @@
-"""Write tables for a paper as Markdown."""
+"""Write tables for a paper, and memos, as Markdown."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from printers.layout import Document
 from printers.markup import render_markup
 from printers.typesetting import join_into_chunks
+from printers.writers.memo import Memo, MemoSection
 from printers.writers.paper_table import BORDERLINE, Entry, PaperTable, format_notes
 
 # A character that Markdown or one of its dialects would act on. "<" before a space is harmless.
@@ -21,6 +22,23 @@ _ALIGN_RIGHT = "--:"
 def write_markdown(tables: Sequence[PaperTable]) -> Document:
     """Return the tables as pipe tables, each with its title and notes."""
     return Document(list(join_into_chunks(_format_tables(tables))))
+
+
+def write_markdown_memo(memo: Memo) -> Document:
+    """Return a memo with a pipe table for each of its lists."""
+    blocks = [block for section in memo.sections for block in _format_section(section)]
+    return Document(["\n".join(blocks)])
+
+
+def _format_section(section: MemoSection) -> Iterator[str]:
+    if section.heading:
+        yield f"## {_escape(section.heading)}\n"
+    if section.sentences:
+        text = _escape(section.paragraph)
+        yield f"**{text}**\n" if section.is_answer else f"{text}\n"
+    if section.rows:
+        rows = [section.headers, [_ALIGN_LEFT] * len(section.headers), *section.rows]
+        yield "".join(_format_row(map(_escape, row)) for row in rows)
 
 
 def _format_tables(tables: Sequence[PaperTable]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Write PDF files: typeset tables for a paper, or any report as fixed-width text.
+"""Write PDF files: typeset tables for a paper, memos, or any report as fixed-width text.
 
 Lengths are in points unless they are said to be in ems. In a PDF, y increases up the page.
 """
@@ -9,7 +9,7 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from html import escape
-from itertools import count, groupby
+from itertools import accumulate, count, groupby
 
 from reportlab.lib.enums import TA_CENTER
 from reportlab.lib.styles import ParagraphStyle
@@ -36,6 +36,7 @@ from printers.writers.fitting import (
     TableFitter,
     TablePart,
 )
+from printers.writers.memo import Memo, MemoSection
 from printers.writers.paper_table import (
     BORDERLINE,
     CONTINUED,
@@ -84,6 +85,19 @@ def write_pdf(tables: Sequence[PaperTable]) -> Document:
     typesetter = _TableTypesetter(pdf, fitting.choose_page(fitters))
     for table, fitter in zip(tables, fitters):
         typesetter.draw_table(table, fitter)
+    return pdf.finish()
+
+
+def write_pdf_memo(memo: Memo) -> Document:
+    """Return a PDF file with a memo."""
+    texts = []
+    for section in memo.sections:
+        texts += [section.heading, section.paragraph, *map("".join, section.rows)]
+    pdf = _PdfFile(memo.title, (_ROMAN_FONT, _ITALIC_FONT, _BOLD_FONT), set("".join(texts)))
+    page = PageSetup(*fitting.choose_paper_size(), _MIN_NOTE_FONT_SIZE)
+    typesetter = _TableTypesetter(pdf, page)
+    for section in memo.sections:
+        typesetter.draw_section(section)
     return pdf.finish()
 
 
@@ -190,6 +204,42 @@ class _TableTypesetter:
                 spaceBefore=24,
             )
             self._draw_paragraph(results)
+
+    def draw_section(self, section: MemoSection) -> None:
+        """Draw the heading, the paragraph and the list of one section of a memo."""
+        if self._y - _USUAL_HEADER_HEIGHT < MARGIN:
+            self._start_new_page()
+        text_font = _BOLD_FONT if section.is_answer else _ROMAN_FONT
+        for text, font in ((section.heading, _BOLD_FONT), (section.paragraph, text_font)):
+            if text:
+                xml = self._format_prose(markup.add_no_break_spaces(text), font)
+                self._draw_paragraph(
+                    self._make_paragraph(
+                        xml, _TEXT_FONT_SIZE, self._line_width, spaceBefore=8, spaceAfter=4
+                    )
+                )
+        if section.rows:
+            widths = section.share_width(self._line_width)
+            for rows in ([section.headers], section.rows):
+                self._draw_rule()
+                for row in rows:
+                    self._draw_list_row(row, widths)
+            self._draw_rule()
+
+    def _draw_list_row(self, texts: Sequence[str], widths: Sequence[float]) -> None:
+        cells = [
+            self._make_paragraph(
+                self._format_prose(text), self._em, width, rightIndent=self._em / 2
+            )
+            for text, width in zip(texts, widths)
+        ]
+        padding = self._page.row_padding
+        height = max(cell.height for cell in cells) + 2 * padding
+        if self._y - height < MARGIN:
+            self._start_new_page()
+        for cell, left in zip(cells, accumulate(widths, initial=MARGIN)):
+            cell.drawOn(self._canvas, left, self._y - padding - cell.height)
+        self._y -= height
 
     def _draw_part(
         self, table: PaperTable, part: TablePart, notes_height: float, *, is_continued: bool

@@ -1,4 +1,4 @@
-"""Write tables for a paper as plain text."""
+"""Write tables for a paper, and memos, as plain text."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from printers.layout import Document
-from printers.markup import remove_marks
+from printers.markup import add_no_break_spaces, remove_marks
 from printers.typesetting import (
     TextColumn,
     clip,
@@ -14,9 +14,11 @@ from printers.typesetting import (
     format_key_line,
     format_table,
     get_page_width,
+    pad,
     widen_for_page,
     wrap,
 )
+from printers.writers.memo import Memo, MemoSection, align_signs
 from printers.writers.paper_table import Entry, Panel, PaperTable, format_notes
 
 _COLUMN_GAP = 2
@@ -24,6 +26,8 @@ _MIN_NAME_WIDTH = 30  # a row name that is cut shorter than this is hard to reco
 _LONG_HEADER_WIDTH = 12  # beyond this, it is worth replacing headers with numbers and a key
 _SHORT_HEADER_WIDTH = 4  # a header up to this wide, such as "12" or "SD", fits over the digits
 _FOOTNOTE_INDENT = 5  # four stars and a space
+_LIST_INDENT = "  "
+_MIN_LIST_NAME_WIDTH = 20  # a longer name that does not fit gets a line of its own
 
 _NUMBERED_NAME = re.compile(r"\d+\. ")  # the start of "3. Anxiety"
 
@@ -36,6 +40,44 @@ def write_text(tables: Sequence[PaperTable]) -> Document:
             chunks.append("\n")
         chunks.extend(_format_titled_table(table))
     return Document(chunks)
+
+
+def write_text_memo(memo: Memo) -> Document:
+    """Return a memo as text, with an empty line between its sections."""
+    return Document(["\n".join("".join(_format_section(section)) for section in memo.sections)])
+
+
+def _format_section(section: MemoSection) -> Iterator[str]:
+    if section.heading:
+        yield (
+            wrap(section.heading)
+            + "-" * min(get_page_width(), display_width(section.heading))
+            + "\n"
+        )
+    for sentence in section.sentences:
+        # No line ends inside `p < .05`, or between a star and its p.
+        tied = add_no_break_spaces(sentence).replace("\xa0", "\0")
+        yield wrap(tied).replace("\0", " ")
+    if section.rows:
+        yield from _format_list(section.rows)
+
+
+def _format_list(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Yield the rows in columns. Names are never cut, since the reader must find each pair."""
+    names, coefficients, *others = zip(*rows)
+    columns = [align_signs(coefficients), *others]
+    widths = [max(map(display_width, column)) for column in columns]
+    room = get_page_width() - len(_LIST_INDENT) - sum(widths) - _COLUMN_GAP * len(widths)
+    name_width = min(max(map(display_width, names)), max(room, _MIN_LIST_NAME_WIDTH))
+    gap = " " * _COLUMN_GAP
+    for name, *cells in zip(names, *columns):
+        rest = gap.join(pad(cell, width, is_left=True) for cell, width in zip(cells, widths))
+        if display_width(name) > name_width:
+            yield wrap(name, _LIST_INDENT, _LIST_INDENT * 2)
+            name = ""
+        line = f"{_LIST_INDENT}{pad(name, name_width, is_left=True)}{gap}{rest}".rstrip()
+        is_too_wide = display_width(line) > get_page_width()
+        yield wrap(line, _LIST_INDENT, _LIST_INDENT * 2) if is_too_wide else line + "\n"
 
 
 def _format_titled_table(table: PaperTable) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Write tables for a paper as one HTML page.
+"""Write tables for a paper, or a memo, as one HTML page.
 
 The styles are inline, because a style sheet is lost when a table is pasted into a word processor.
 """
@@ -14,6 +14,7 @@ from printers.markup import render_markup
 from printers.typesetting import join_into_chunks
 from printers.writers import fitting
 from printers.writers.fitting import FittedColumn, TableFitter, TablePart
+from printers.writers.memo import Memo, MemoSection
 from printers.writers.paper_table import (
     BORDERLINE,
     CONTINUED,
@@ -32,6 +33,7 @@ _LEFT_UNWRAPPED = "left;white-space:nowrap"
 _LINE_WIDTH = 450  # A table is pasted or printed on a portrait page, which cuts off the rest.
 _TABLE_FONT_SIZES = (11, 10, 9)
 _TEXT_FONT_SIZE = 11
+_HEADING_FONT_SIZE = 13
 _NOTE_FONT_SIZE = 10
 _SPACE_ABOVE_TEXT = 22
 _SPACE_ABOVE_NOTES = 6
@@ -47,14 +49,51 @@ def write_html(tables: Sequence[PaperTable]) -> Document:
     return Document(list(join_into_chunks(_format_page(tables))))
 
 
+def write_html_memo(memo: Memo) -> Document:
+    """Return a page with a memo."""
+    chunks = [_format_head(memo.title), _format_body_tag(_TEXT_FONT_SIZE)]
+    for section in memo.sections:
+        chunks += _format_section(section)
+    return Document(list(join_into_chunks([*chunks, "</body>\n</html>\n"])))
+
+
+def _format_section(section: MemoSection) -> Iterator[str]:
+    if section.heading:
+        yield f'<h2 style="font-size:{_HEADING_FONT_SIZE}pt">{escape(section.heading)}</h2>\n'
+    if section.sentences:
+        text = escape(section.paragraph)
+        html = f"<strong>{text}</strong>" if section.is_answer else text
+        yield _format_paragraph(html, _TEXT_FONT_SIZE)
+    if section.rows:
+        yield f'<table style="border-collapse:collapse;border-bottom:{_RULE}">\n'
+        yield _format_list_row("th", section.headers, f";border-bottom:{_RULE}")
+        yield from (_format_list_row("td", row) for row in section.rows)
+        yield "</table>\n"
+
+
+def _format_list_row(tag: str, cells: Sequence[str], style: str = "") -> str:
+    start = f'<{tag} style="text-align:left;padding:2pt 14pt 2pt 0{style}">'
+    return "<tr>" + "".join(f"{start}{escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
+
+
+def _format_head(title: str) -> str:
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        f"<title>{escape(title)}</title>\n</head>\n"
+    )
+
+
+def _format_body_tag(font_size: int) -> str:
+    style = f"{_FONT};font-size:{font_size}pt;color:#000;background:#fff;margin:2em"
+    return f'<body style="{style}">\n'
+
+
 def _format_page(tables: Sequence[PaperTable]) -> Iterator[str]:
-    yield '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
-    yield f"<title>{escape(tables[0].title)}</title>\n</head>\n"
+    yield _format_head(tables[0].title)
     fitters = [TableFitter(table) for table in tables]
     font_sizes = [_choose_font_size(fitter) for fitter in fitters]
     # LibreOffice sets a minus at the start of a cell in the body's font size, not the cell's.
-    body_style = f"{_FONT};font-size:{font_sizes[0]}pt;color:#000;background:#fff;margin:2em"
-    yield f'<body style="{body_style}">\n'
+    yield _format_body_tag(font_sizes[0])
     for table, fitter, font_size in zip(tables, fitters, font_sizes):
         for index, part in enumerate(fitter.split(_LINE_WIDTH / font_size, _MAX_SPREAD)):
             yield _format_caption(table, is_continued=index > 0)

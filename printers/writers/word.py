@@ -1,4 +1,4 @@
-"""Write Word files: tables for a paper as real Word tables, or any report as fixed-width text.
+"""Write Word files: tables for a paper, memos, or any report as fixed-width text.
 
 The body is built as XML text, which is much faster than calling python-docx for each cell.
 """
@@ -30,6 +30,7 @@ from printers.writers.fitting import (
     TableFitter,
     TablePart,
 )
+from printers.writers.memo import Memo, MemoSection
 from printers.writers.paper_table import (
     BORDERLINE,
     CONTINUED,
@@ -121,6 +122,44 @@ def convert_text(chunks: Iterable[str], title: str) -> Document:
     )
 
 
+# Memos
+
+
+def write_docx_memo(memo: Memo) -> Document:
+    """Return a Word file with a memo. Its lists are real tables."""
+    width, height = fitting.choose_paper_size()
+    heading = _KEEP_WITH_NEXT + _make_spacing(before=16, after=0) + '<w:outlineLvl w:val="0"/>'
+    styles = [
+        _TABLE_STYLE,
+        _make_style("Memo Heading", _FONT, _TEXT_FONT_SIZE, heading, _BOLD),
+        _make_style("Memo Text", _FONT, _TEXT_FONT_SIZE, _make_spacing(before=10, after=4)),
+        _make_style("Table Text", _FONT, _MIN_NOTE_FONT_SIZE, _make_spacing(before=2, after=2)),
+    ]
+    line_width = (width - 2 * MARGIN) * _TWIPS_PER_POINT
+    body = (xml for section in memo.sections for xml in _make_section(section, line_width))
+    return _build_file(
+        memo.title, styles, body, page_size=(width, height), side_margin=MARGIN, top_margin=MARGIN
+    )
+
+
+def _make_section(section: MemoSection, line_width: float) -> Iterator[str]:
+    if section.heading:
+        yield _make_paragraph("Memo Heading", _make_run(section.heading))
+    if section.sentences:
+        text = markup.add_no_break_spaces(section.paragraph)
+        run = _make_run(text, _BOLD if section.is_answer else "")
+        yield _make_paragraph("Memo Text", run, _KEEP_WITH_NEXT if section.rows else "")
+    if section.rows:
+        widths = list(map(int, section.share_width(line_width)))
+        rows = []
+        for index, row in enumerate([section.headers, *section.rows]):
+            contents = [_make_cell_paragraph(_make_run(text), "") for text in row]
+            cells = "".join(map(_make_cell, widths, contents))
+            repeated = "<w:tblHeader/>" if index == 0 else ""
+            rows.append(f"<w:tr><w:trPr><w:cantSplit/>{repeated}</w:trPr>{cells}</w:tr>")
+        yield _enclose_rows(rows, widths)
+
+
 # Tables. In these functions, `em` is the font size in twips.
 
 
@@ -174,12 +213,6 @@ def _make_caption(table: PaperTable, *, is_continued: bool) -> Iterator[str]:
 def _make_table(corner: str, part: TablePart, em: float) -> str:
     """Return the XML of a table with fixed column widths."""
     widths = [int(ems * em) for ems in part.widths]
-    properties = (
-        '<w:tblStyle w:val="CorrelationTable"/>'
-        f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
-        '<w:tblLook w:val="0620" w:firstRow="1" w:noHBand="1" w:noVBand="1"/>'
-    )
-    grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
     rows = [_make_header_row(corner, part, widths, em)]
     for index, row in enumerate(part.rows):
         if row.is_heading:
@@ -189,6 +222,17 @@ def _make_table(corner: str, part: TablePart, em: float) -> str:
             contents = _make_row_contents(row, part, em, _KEEP_WITH_NEXT if is_near_end else "")
             cells = "".join(map(_make_cell, widths, contents))
         rows.append(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>")
+    return _enclose_rows(rows, widths)
+
+
+def _enclose_rows(rows: Sequence[str], widths: Sequence[int]) -> str:
+    """Return the XML of a table with these rows and these column widths."""
+    properties = (
+        '<w:tblStyle w:val="CorrelationTable"/>'
+        f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
+        '<w:tblLook w:val="0620" w:firstRow="1" w:noHBand="1" w:noVBand="1"/>'
+    )
+    grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
     start = f"<w:tbl><w:tblPr>{properties}</w:tblPr><w:tblGrid>{grid}</w:tblGrid>"
     return "".join([start, *rows, "</w:tbl>"])
 
