@@ -63,7 +63,7 @@ def remove_shared_start(labels: Sequence[str]) -> list[str]:
     """Return the labels without the instruction that a survey tool puts in front of each."""
     columns = zip(*filter(None, labels))
     shared = "".join(letters[0] for letters in takewhile(lambda each: len(set(each)) == 1, columns))
-    ends = [match.end() for match in re.finditer(r"\s[-|]\s|[:?.]\s|\[", shared)]
+    ends = [match.end() for match in re.finditer(r"(?<=\s)[-|]\s|[:?.]\s|\[", shared)]
     if len(labels) < 2 or not ends:
         return list(labels)
     return [label[ends[-1] :].removesuffix("]" if "[" in shared else "") for label in labels]

@@ -15,7 +15,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from familywise.messages import make_printable
-from familywise.study import proposals
+from familywise.study import survey_proposals
 from familywise.study.columns import StudyData
 from familywise.study.definition import FORMAT, VariableDefinition
 from familywise.study.draft import Draft, DraftRule, DraftVariable
@@ -62,14 +62,12 @@ class DraftWriter:
         sections[0] = _update_opening(sections[0], draft, data_path, with_doubts)
         _update_options(sections, draft)
 
-        ready = [variable for variable in draft.used_variables if self._has_numbers(variable)]
-        if with_doubts and len(ready) == 1:  # It would have nothing to be correlated with.
-            ready = []
+        ready = [variable for variable in draft.used_variables if self.has_numbers(variable)]
         variables = []
         for variable in self._select_variables(draft, with_doubts):
             old_text = section_of.get(variable.original.name, "") if variable.original else ""
             text = self._write_variable(variable, old_text, is_active=variable in ready)
-            if with_doubts or not self._has_numbers(variable):
+            if with_doubts or not self.has_numbers(variable):
                 text += self._write_doubts(variable)
             variables.append(text if variable in ready else _comment_out(text))
         parts = [*sections, *self._new_sections, *variables]
@@ -78,7 +76,7 @@ class DraftWriter:
     def _get_profiles(self, variable: DraftVariable) -> list[ColumnProfile]:
         return [self._profiles[position] for position in variable.find_items(self._data)]
 
-    def _has_numbers(self, variable: DraftVariable) -> bool:
+    def has_numbers(self, variable: DraftVariable) -> bool:
         """Whether the variable holds numbers, or has been told the numbers of its words."""
         if variable.definition.answers or variable.definition is variable.original:
             return True
@@ -100,7 +98,7 @@ class DraftWriter:
             if covered.isdisjoint(variable.find_items(self._data))
             and not self._get_profiles(variable)[0].left_out
         ]
-        return selected + others[:_MAX_UNUSED_COLUMNS]
+        return selected + [each for each in others if each not in selected][:_MAX_UNUSED_COLUMNS]
 
     def _write_variable(self, variable: DraftVariable, old_text: str, *, is_active: bool) -> str:
         """Return a variable's section, in which only the keys that have changed are rewritten."""
@@ -159,12 +157,12 @@ class DraftWriter:
         """Return comments with the keys that only the user can fill in."""
         definition, profiles = variable.definition, self._get_profiles(variable)
         lines = []
-        if not self._has_numbers(variable):
+        if not self.has_numbers(variable):
             words = list_spellings([word for profile in profiles for word in profile.words])
             entries = ", ".join(f"{tomlkit.key(word).as_string()} = ?" for word in words)
             lines.append(f"answers = {{{entries}}}  # give each its number")
         if variable.is_scale and not definition.range:
-            ends = proposals.propose_range(definition, profiles)
+            ends = survey_proposals.propose_range(definition, profiles)
             text = ", ".join(f"{end:g}" for end in ends) if ends else "?, ?"
             lines.append(f"range = [{text}]  # check this against the questionnaire")
         if variable.is_scale and not definition.reverse:
@@ -212,7 +210,7 @@ def _sort_sections(sections: Sequence[str]) -> tuple[list[str], dict[str, str]]:
             others.append(section)
         elif _HEADING_START.search(section):
             name = make_printable(next(iter(document["variables"]))).strip()
-            section_of[name] = section_of.get(name, "") + section
+            section_of[name] = f"{section_of[name]}\n{section}" if name in section_of else section
         else:  # Variables that were written inline get headings. Their comments stay here.
             del document["variables"]
             rest = tomlkit.dumps(document)

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from familywise.item_names import MAX_POINTS
-from familywise.messages import format_count
 from familywise.rawdata import spelling
 from familywise.rawdata.chunks import format_cell
 from familywise.study import wordings
@@ -113,7 +112,8 @@ def _classify(profile: ColumnProfile, codes: Sequence[Code]) -> ColumnProfile:
     words = list_spellings([*map(format_cell, numbers), *texts])
     is_repeated = answer_count >= _MIN_USES_OF_A_WORDING * len(words)
     if len(words) <= MAX_WORDINGS and (is_repeated or wordings.propose_order(words)):
-        return profile._replace(content=Content.WORDS, words=words)
+        ordered = [word for word in wordings.propose_order(words) or words if word in words]
+        return profile._replace(content=Content.WORDS, words=ordered)
     return profile._replace(content=Content.FREE_TEXT)
 
 
@@ -142,7 +142,8 @@ def _drop_outer_codes(numbers: list[float]) -> list[float]:
         if len(numbers) < count + 2:
             break
         lowest, rest = numbers[:count], numbers[count:]
-        if _are_codes(lowest) and lowest[-1] < 0 <= rest[0]:
+        is_minus_one = lowest == [-1] and rest[0] > 0  # Beside a 0, it would be an answer.
+        if is_minus_one or (_are_codes(lowest) and lowest[-1] < 0 <= rest[0]):
             return rest
         rest, highest = numbers[:-count], numbers[-count:]
         if _are_codes(highest) and highest[0] - rest[-1] >= max(rest[-1] - rest[0], 2):
@@ -181,14 +182,14 @@ def _find_passing_answer(column: DataColumn, codes: Sequence[Code]) -> Code | No
 
 
 def describe_answers(profiles: Sequence[ColumnProfile]) -> str:
-    """Return what some columns hold, in a few words: `1 to 5`, or `Never … Always`."""
+    """Return what some columns hold, in a few words: `1 to 5`, or `Never to Always`."""
     words = list_spellings([word for profile in profiles for word in profile.words])
     if words:
         order = wordings.propose_order(words)
         if not order:
-            return ", ".join(words) if len(words) <= 2 else format_count(len(words), "wording")
+            return ", ".join(words[:2]) + (", …" if len(words) > 2 else "")
         ranked = [word for word, number in order.items() if not np.isnan(number)] or words
-        return f"{ranked[0]} … {ranked[-1]}"
+        return f"{ranked[0]} to {ranked[-1]}" if len(ranked) > 2 else ", ".join(ranked)
     ends = [profile.numbers[end] for profile in profiles if profile.numbers for end in (0, -1)]
     if not ends:
         return profiles[0].content.value

@@ -8,7 +8,7 @@ import numpy as np
 
 from familywise.parsed import Cases
 from familywise.rawdata.chunks import format_cell
-from familywise.study import proposals
+from familywise.study import survey_proposals
 from familywise.study.columns import Code, StudyData
 from familywise.study.definition import VariableDefinition, normalize_answer
 from familywise.study.draft import Draft, DraftVariable
@@ -25,12 +25,22 @@ class Survey:
         self.data = StudyData(cases)
         self.profiles = profile_columns(self.data)
         self.draft = draft
-        proposals.add_proposals(draft, self.data, self.profiles)
+        self._writer = DraftWriter(self.data, self.profiles)
+        survey_proposals.add_proposals(draft, self.data, self.profiles)
 
-    def write(self, data_path: str | None, *, with_doubts: bool = False) -> str:
-        """Return the draft as the text of a study file."""
-        writer = DraftWriter(self.data, self.profiles)
-        return writer.write(self.draft, data_path, with_doubts=with_doubts)
+    def write(self, data_path: str | None) -> str:
+        """Return the draft as the text of a study file. None keeps the path that its source had."""
+        return self._writer.write(self.draft, data_path)
+
+    def write_proposals(self, data_path: str) -> str:
+        """Return a study file that runs as it stands, with what is undecided as comments."""
+        draft = self.draft
+        if sum(map(self._writer.has_numbers, draft.used_variables)) < 2:
+            for variable in draft.variables:  # Then the columns are correlated as they are.
+                variable.is_used = variable.is_used and not variable.is_scale
+            for variable in survey_proposals.list_likely_singles(draft, self.data, self.profiles):
+                variable.is_used = True
+        return self._writer.write(draft, data_path, with_doubts=True)
 
     def get_items(self, variable: DraftVariable) -> list[ColumnProfile]:
         return [self.profiles[position] for position in variable.find_items(self.data)]
@@ -119,7 +129,7 @@ class Survey:
         """Give the answers new numbers. The range follows them, and must be confirmed again."""
         variable.change(answers=dict(answers))
         if variable.definition.range:
-            ends = proposals.propose_range(variable.definition, self.get_items(variable))
+            ends = survey_proposals.propose_range(variable.definition, self.get_items(variable))
             variable.change(range=ends)
 
     def add_scale(self, definition: VariableDefinition) -> None:
@@ -143,7 +153,7 @@ class Survey:
             min_items=old.min_items and max(1, len(names) - (len(old_names) - old.min_items)),
         )
         if not set(names) <= set(old_names):
-            proposal = proposals.propose_variable(scale.name, items)
+            proposal = survey_proposals.propose_variable(scale.name, items)
             missing = list(dict.fromkeys([*old.missing, *proposal.missing]))
             scale.change(missing=missing, answers=old.answers or proposal.answers)
 
@@ -164,7 +174,7 @@ class Survey:
                 variable.change(name=name)
         for other in self.draft.variables:
             if other not in name_of and other.name in name_of.values():
-                other.change(name=proposals.propose_name(other.name, self.draft.names))
+                other.change(name=survey_proposals.propose_name(other.name, self.draft.names))
 
     def put_in_order(self, ordered: Sequence[DraftVariable]) -> None:
         """Let these variables take each other's places, and leave the rest where they are."""

@@ -55,7 +55,7 @@ _WRITTEN_SCALES = """
 never, rarely/seldom/hardly ever, sometimes/occasionally, often/frequently
 never, sometimes/occasionally, often/frequently/usually, always/almost always
 never/almost never, rarely/seldom/hardly ever, sometimes/occasionally, \
-    often/frequently/usually/most of the time, always/very often/almost always/very frequently
+    often/frequently/usually/most of the time, always/very often/almost always/very frequently/daily
 never, almost never, sometimes, fairly often/often, very often/almost always/always
 never, sometimes, about half the time, most of the time, always
 never, rarely/seldom, occasionally, sometimes, often/frequently, always/very often

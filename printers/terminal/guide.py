@@ -80,7 +80,7 @@ def _make_study(path: str, cases: Cases, options: Options) -> list[str] | None:
     if not console.can_edit():
         # Nothing says where the text will be saved, unless all is in the current folder.
         data_path = os.path.abspath(data).replace(os.sep, "/") if os.path.dirname(data) else data
-        devices.write_stdout([survey.write(data_path, with_doubts=True).encode(errors="replace")])
+        devices.write_stdout([survey.write_proposals(data_path).encode(errors="replace")])
         console.note("with no terminal to ask at, these are only proposals; check and edit them")
         return None
 
@@ -105,9 +105,8 @@ def _make_study(path: str, cases: Cases, options: Options) -> list[str] | None:
 
 
 def show_ending(arguments: Sequence[str]) -> None:
-    """Say where the table is, and how to make it again."""
-    output = arguments[arguments.index("-o") + 1]
-    _say_done(f"Wrote the table to {output}.", "To make it again (add --guide to change it):")
+    """Say how to make the table again."""
+    _say_done("Done.", "To make the table again (add --guide to change it):")
     _print_command(arguments)
 
 

@@ -11,7 +11,7 @@ from familywise.errors import InputError
 from familywise.item_names import MAX_POINTS
 from familywise.messages import format_count, quote
 from familywise.rawdata.chunks import format_cell
-from familywise.study import proposals
+from familywise.study import survey_proposals
 from familywise.study.draft import DraftRule
 from familywise.study.exclusions import apply_rules
 from familywise.study.profiles import ColumnProfile, Content, describe_answers
@@ -153,7 +153,7 @@ class CasePages:
             kept = [code for code, row in zip(codes, rows) if row.is_ticked]
             removed = [code for code, row in zip(codes, rows) if not row.is_ticked]
             keeps_blanks = rows[-1].is_ticked if blank_count else None
-            rule = proposals.make_choice_rule(profile.name, kept, removed, keeps_blanks)
+            rule = survey_proposals.make_choice_rule(profile.name, kept, removed, keeps_blanks)
             rule.parse()  # It may be too long.
             return rule
 
@@ -175,7 +175,7 @@ class CasePages:
             low, high = map(_parse_limit, fields)
             if low is None and high is None:
                 raise InputError("give at least one limit")
-            return proposals.make_limit_rule(profile, low, high)
+            return survey_proposals.make_limit_rule(profile, low, high)
 
         page.accept = make_rule
         self._screen.show(page)

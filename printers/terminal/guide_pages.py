@@ -21,7 +21,9 @@ Line = list[tuple[str, str]]
 KeyHint = tuple[str, str]  # a key, and what it does
 
 _GAP = "  "
-_MIN_COLUMN_WIDTH = 6
+_MIN_COLUMN_WIDTH = 12
+_FIRST_COLUMN_BONUS = 8
+_SHARE_SHOWN_WHOLE = 0.9
 _PAGE_ROWS = 10  # how far Page Up and Page Down move
 _MOVES = {"up": -1, "down": 1, "pageup": -_PAGE_ROWS, "pagedown": _PAGE_ROWS}
 _FORM_MOVES = {**_MOVES, "c-i": 1, "s-tab": -1}  # c-i is Tab
@@ -53,16 +55,30 @@ def wrap_text(text: str, width: int, most: int) -> list[str]:
         wide_letters = cell_len(paragraph) - len(paragraph)  # textwrap counts each as one cell
         lines += textwrap.wrap(paragraph, max(width - wide_letters, width // 2, 2))
     if len(lines) > most:
-        lines[most - 1 :] = [shorten(" ".join(lines[most - 1 :]), width)]
+        lines[most - 1 :] = [set_cell_size(lines[most - 1], width - 2).rstrip() + " …"]
     return lines
 
 
 def _fit_columns(rows: Sequence[Sequence[str]], width: int) -> list[int]:
-    """Return the width of each column, after narrowing the widest until all fit."""
-    widths = [min(width, max(map(cell_len, column))) for column in zip(*rows)]
-    room = width - len(_GAP) * (len(widths) - 1)
-    while sum(widths) > room and max(widths) > _MIN_COLUMN_WIDTH:
-        widths[widths.index(max(widths))] -= 1
+    """Return the width of each column, so that all fit.
+
+    A column is first cut to what most of its cells need. Then the widest gives way.
+    """
+    lengths = [sorted(map(cell_len, column)) for column in zip(*rows)]
+    widths = [min(column[-1], width) for column in lengths]
+    usual = [column[int(len(column) * _SHARE_SHOWN_WHOLE)] for column in lengths]
+    for _ in range(sum(widths) + len(_GAP) * (len(widths) - 1) - width):
+        roomy = [
+            index
+            for index in range(len(widths))
+            if widths[index] > max(usual[index], _MIN_COLUMN_WIDTH)
+        ]
+        # The first column names the row, so it counts as narrower than it is.
+        widest = max(
+            roomy or range(len(widths)),
+            key=lambda index: widths[index] - (0 if index else _FIRST_COLUMN_BONUS),
+        )
+        widths[widest] = max(widths[widest] - 1, 0)
     return widths
 
 
@@ -203,11 +219,23 @@ class ListPage(Page):
     def type(self, text: str) -> Action | None:
         if text == "+" and self._add:
             return Action.ADD
-        if text == " " and self._tick:
+        if text == " " and self._tick and not self._is_between_words():
             self._toggle(self._shown[self.cursor : self.cursor + 1])
         else:
             self._set_filter(text if self._is_filter_spent else self._filter + text)
         return None
+
+    def _is_between_words(self) -> bool:
+        """Whether a space goes on with a search such as `job title`, and so must tick nothing."""
+        if not self._filter or self._is_filter_spent or self.cursor or len(self._shown) < 2:
+            return False
+        wanted = self._filter.casefold()
+        if wanted.endswith(" ") or self.rows[self.index].cells[0].casefold() == wanted:
+            return False
+        return any(f"{wanted} " in self._join_row(index).casefold() for index in self._shown)
+
+    def _join_row(self, index: int) -> str:
+        return "\n".join([*self.rows[index].cells, self.rows[index].detail])
 
     def _toggle(self, indexes: Sequence[int]) -> None:
         if not self._tick:
@@ -233,9 +261,7 @@ class ListPage(Page):
         if first in names and last in names:
             return list(range(names.index(first), names.index(last) + 1))
         matches = [
-            index
-            for index, row in enumerate(self.rows)
-            if wanted in _squeeze("\n".join([*row.cells, row.detail]))
+            index for index in range(len(names)) if wanted in _squeeze(self._join_row(index))
         ]
         return sorted(
             matches,
@@ -251,7 +277,8 @@ class ListPage(Page):
             return []
         margin = len("> [x] " if self._tick else "> ")
         headers = [self._header] if self._header else []
-        widths = _fit_columns([*headers, *(row.cells for row in self.rows)], width - margin)
+        shown_cells = [self.rows[index].cells for index in self._shown]
+        widths = _fit_columns([*headers, *shown_cells], width - margin)
         lines = [[("class:faint", " " * margin + _join_cells(cells, widths))] for cells in headers]
         visible = self._scroll(len(self._shown), height - len(lines) - 1)
         for place in visible:
@@ -272,7 +299,7 @@ class ListPage(Page):
 
 
 def _squeeze(text: str) -> str:
-    """Return a text as it is searched. It has no spaces, because the space bar ticks."""
+    """Return a text as it is searched. Case and spaces do not count."""
     return text.casefold().replace(" ", "")
 
 

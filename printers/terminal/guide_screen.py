@@ -49,6 +49,7 @@ _NAMED_KEYS = (
     *("enter", "escape", "delete", "s-tab", "c-i", "c-h", "c-a", "c-e", "c-u"),
 )
 _SECONDS_TO_TELL_ESCAPE = 0.1  # from the start of an arrow key's code
+_QUIT_HINT = "   Ctrl-C quits"
 _MAX_ADVICE_LINES = 4
 _DETAIL_LINES = 2
 _MAX_PROBLEM_LINES = 4
@@ -103,7 +104,9 @@ class GuideScreen:
         def wrap(style: str, text: str, most: int) -> list[Line]:
             return [[(style, line)] for line in wrap_text(text, width, most)]
 
-        source = shorten(self._source, width - cell_len(self.step) - 2).rstrip()
+        source = (
+            shorten(self._source, width - len(f"{self.step}  {_QUIT_HINT}")).rstrip() + _QUIT_HINT
+        )
         bar = self.step + " " * (width - cell_len(self.step + source)) + source
         top = [[], *wrap("class:question", page.question, 2)]
         top += [*wrap("", page.advice, _MAX_ADVICE_LINES), []]
@@ -115,7 +118,7 @@ class GuideScreen:
             bottom += [[]] * (_DETAIL_LINES - len(bottom))
         bottom += wrap("class:question", page.status, 2)
         bottom.append([("class:faint", "─" * width)])
-        bottom += _draw_keys([*page.list_keys(), ("Ctrl-C", "quit")], width)
+        bottom += _draw_keys(page.list_keys(), width)
 
         height = size.rows - 1 - len(top) - len(bottom)
         body = page.draw(width, height)

@@ -14,7 +14,7 @@ from familywise.family import COEFFICIENTS, FamilyOptions
 from familywise.item_names import remove_shared_start
 from familywise.messages import format_count, join_alternatives
 from familywise.parsed import ReadOptions
-from familywise.study import proposals, settings
+from familywise.study import settings, survey_proposals
 from familywise.study.definition import parse_study
 from familywise.study.draft import DraftVariable
 from familywise.study.profiles import describe_answers
@@ -128,7 +128,7 @@ class GuideSteps:
     def _show_overview(self) -> None:
         data, profiles = self._survey.data, self._survey.profiles
         rows = []
-        for group in proposals.group_all_columns(profiles):
+        for group in survey_proposals.group_all_columns(profiles):
             content = group[0].left_out or describe_answers(group)
             names = ", ".join(remove_shared_start([profile.name for profile in group]))
             detail = describe_column(group[0]) if len(group) == 1 else names
@@ -236,7 +236,7 @@ class GuideSteps:
         """Raise KeyboardInterrupt, after saving if the user wants that, or return to go on."""
         self._screen.step = "Quit"
         choices = [f"Save them in {self._study.value}, and quit", "Quit without saving", "Go on"]
-        advice = "With the saved file, the guide can go on later from where you are."
+        advice = "Later, the guide can start from the saved file."
         try:
             choice = self._screen.choose("Save your answers so far?", choices, advice)
             if choice == 0:

@@ -14,10 +14,11 @@ from familywise.errors import InputError
 from familywise.item_names import remove_shared_start, split_item_name
 from familywise.messages import format_count, join_names, quote
 from familywise.rawdata.chunks import format_cell
-from familywise.study import proposals
+from familywise.study import survey_proposals
 from familywise.study.definition import VariableDefinition
 from familywise.study.draft import DraftVariable
 from familywise.study.profiles import ColumnProfile, describe_answers, list_spellings
+from familywise.study.scoring import ScoredVariable
 from familywise.study.survey import Survey
 from printers.terminal.guide_pages import Action, FormField, FormPage, ListPage, ListRow, shorten
 from printers.terminal.guide_screen import GuideScreen
@@ -26,16 +27,19 @@ from printers.terminal.keyboard import GoBack
 _MISSING = "missing"
 _MAX_RECODED_VALUES = 100
 _MAX_VALUES_SHOWN = 12
+_LONG_ANSWER = 40  # The form may cut a longer one, so it is repeated below.
+_MAX_COLUMNS_TEXT = 32
+_SHORT_NAME = 12  # A list never cuts a name of this length.
 
 
 def describe_column(profile: ColumnProfile) -> str:
-    """Return a column's question, or else its name, and a second line on its answers."""
+    """Return a column's question or its long name, and a second line with its answers."""
     labels = profile.column.cells.value_labels
     answers = list(profile.words) or [
         f"{format_cell(code)} = {labels[code]}" for code in profile.numbers if code in labels
     ]
-    facts = [join_names(answers, _MAX_VALUES_SHOWN)] if answers else []
-    return "\n".join([profile.label or profile.name, *facts])
+    question = profile.label or (profile.name if len(profile.name) > _SHORT_NAME else "")
+    return f"{question}\n{join_names(answers, _MAX_VALUES_SHOWN)}"
 
 
 def make_column_row(profile: ColumnProfile, *, is_ticked: bool = False) -> ListRow:
@@ -44,9 +48,16 @@ def make_column_row(profile: ColumnProfile, *, is_ticked: bool = False) -> ListR
 
 
 def describe_items(profiles: Sequence[ColumnProfile]) -> str:
-    """Return `q1 … q9`, or the one name."""
-    names = remove_shared_start([profile.name for profile in profiles])
-    return names[0] if len(names) == 1 else f"{names[0]} … {names[-1]}"
+    """Return `q1 … q9`, or the one name, or the question that heads a grid."""
+    first, last = profiles[0].name, profiles[-1].name
+    if len(profiles) == 1:
+        return first
+    rest = remove_shared_start([profile.name for profile in profiles])[0]
+    return f"{first} … {last}" if rest == first else first[: first.rindex(rest)].rstrip("[|- ")
+
+
+def list_questions(items: Sequence[ColumnProfile]) -> str:
+    return "; ".join(remove_shared_start([item.label or item.name for item in items]))
 
 
 def _describe_missing(definition: VariableDefinition) -> str:
@@ -114,9 +125,11 @@ class VariablePages:
         rows = []
         for scale in scales:
             items = self._survey.get_items(scale)
-            cells = [scale.name, f"{len(items):5}", describe_items(items), describe_answers(items)]
-            labels = remove_shared_start([item.label or item.name for item in items])
-            rows.append(ListRow(cells, scale.is_used, "; ".join(labels)))
+            columns = describe_items(items)
+            if len(columns) > _MAX_COLUMNS_TEXT:  # The questions are shown below the list.
+                columns = f"no. {items[0].position + 1} … {items[-1].position + 1}"
+            cells = [scale.name, f"{len(items):5}", columns, describe_answers(items)]
+            rows.append(ListRow(cells, scale.is_used, list_questions(items)))
         advice = "These groups look like scales." if rows else "No columns look like a scale."
         page = ListPage(
             "Which scales do you want in the table?",
@@ -146,8 +159,8 @@ class VariablePages:
         items = self._tick_items("Which columns are the items of the new scale?", [])
         parts = split_item_name(items[0].name)
         stem = parts.stem if parts and not parts.is_generic else "Scale"
-        name = self._ask_name(proposals.propose_name(stem, self._draft.names))
-        self._survey.add_scale(proposals.propose_variable(name, items))
+        name = self._ask_name(survey_proposals.propose_name(stem, self._draft.names))
+        self._survey.add_scale(survey_proposals.propose_variable(name, items))
 
     def _tick_items(self, question: str, current: Sequence[ColumnProfile]) -> list[ColumnProfile]:
         """Return the two or more columns that the user ticks."""
@@ -189,7 +202,9 @@ class VariablePages:
         if variable.is_scale:
             changes["Add or remove items"] = self._change_items
             changes["Split it: move some items to a new scale"] = self._split
-            changes["Set the range, mean or sum, and missing answers"] = self._set_scoring
+            changes["Set the range, mean or sum, items needed, or codes for no answer"] = (
+                self._set_scoring
+            )
         else:
             changes["Set the range and the codes for no answer"] = self._set_scoring
         changes["Give its answers other numbers"] = lambda each: self.number_answers([each])
@@ -219,14 +234,19 @@ class VariablePages:
 
         page.accept = check
         self._screen.show(page)
-        name = self._ask_name(proposals.propose_name(scale.name, self._draft.names))
+        name = self._ask_name(survey_proposals.propose_name(scale.name, self._draft.names))
         self._survey.split_scale(scale, [items[index] for index in page.ticked], name)
 
     def _make_item_rows(self, items: Sequence[ColumnProfile]) -> list[ListRow]:
         names = remove_shared_start([item.name for item in items])
         labels = remove_shared_start([item.label for item in items])
         return [
-            ListRow([name, label], detail=describe_column(item._replace(label=label or name)))
+            ListRow(
+                [name, label],
+                detail=describe_column(
+                    item._replace(label=label or (name if name != item.name else ""))
+                ),
+            )
             for item, name, label in zip(items, names, labels)
         ]
 
@@ -271,11 +291,15 @@ class VariablePages:
         has_words = any(item.words for item in items)
         fields = []
         for answer, count in counts.items():
-            number = proposals.propose_number(answer, definition, has_words=has_words)
+            number = survey_proposals.propose_number(answer, definition, has_words=has_words)
             label = f"{answer} = {labels[answer]}" if answer in labels else answer
             value = "" if number is None else _spell_code(number)
             note = format_count(count, "time") if count else "nobody chose it"
-            fields.append(FormField(label or "(no answer)", value, note, label))
+            fields.append(
+                FormField(
+                    label or "(no answer)", value, note, label if len(label) > _LONG_ANSWER else ""
+                )
+            )
 
         if all(field.value for field in fields):
             advice = "Check these against your questionnaire. To change one, type a number"
@@ -316,7 +340,7 @@ class VariablePages:
 
     def _make_item_list(self, scale: DraftVariable) -> ListPage:
         items = self._survey.get_items(scale)
-        ends = scale.definition.range or proposals.propose_range(scale.definition, items)
+        ends = scale.definition.range or survey_proposals.propose_range(scale.definition, items)
         rows = self._make_item_rows(items)
         reversed_names = self._survey.list_reversed(scale)
         for row, item in zip(rows, items):
@@ -324,8 +348,8 @@ class VariablePages:
         page = ListPage(
             f"Which items of {scale.name} are worded the other way round?",
             f"{self._describe_scoring(scale, ends)}\n"
-            "Tick the items that your questionnaire's key reverses. A negative r with the rest is "
-            "a hint, not a proof. Leave any that are already reversed in the file.",
+            "Tick the items that your questionnaire reverses, unless the file already has them "
+            "reversed. A negative r with the rest is a hint, not a proof.",
             rows,
             header=["Item", "r with rest", "Label" if any(row.cells[1] for row in rows) else ""],
             tick="reverse",
@@ -337,9 +361,9 @@ class VariablePages:
         def update() -> None:
             correlations: Sequence[float | None] = [None] * len(rows)
             try:
-                scored = self._survey.score(scale.definition._replace(range=ends))
+                scored = self._score(scale.definition._replace(range=ends))
             except InputError as error:
-                page.problem = f"{error}. Press → to change the scale."
+                page.problem = str(error)
             else:
                 correlations = scored.item_rest_correlations
                 score_count = np.count_nonzero(~np.isnan(scored.scores))
@@ -361,13 +385,24 @@ class VariablePages:
             update()
 
         def confirm() -> None:
-            self._survey.score(scale.definition._replace(range=ends))
+            self._score(scale.definition._replace(range=ends))
             if ends != scale.definition.range:
                 scale.change(range=ends)
 
         page.on_tick, page.accept = reverse, confirm
         update()
         return page
+
+    def _score(self, definition: VariableDefinition) -> ScoredVariable:
+        """Score a scale. An error speaks of this page, and not of the keys of a study file."""
+        try:
+            return self._survey.score(definition)
+        except InputError as error:
+            problem = str(error).removeprefix(definition.format_key("")).partition(": ")[2]
+            raise InputError(
+                f"{problem.rpartition('; ')[0] or problem}. "
+                "Press → to change the range, the answers, or the codes for no answer."
+            ) from None
 
     def _describe_scoring(self, scale: DraftVariable, ends: tuple[float, float] | None) -> str:
         definition = scale.definition
@@ -376,7 +411,9 @@ class VariablePages:
         if definition.min_items:
             text += f" (at least {definition.min_items})"
         if ends:
-            text += f", each with the range {format_cell(ends[0])} to {format_cell(ends[1])}"
+            text += f". Answers range from {format_cell(ends[0])} to {format_cell(ends[1])}"
+        if ends and not (definition.range or definition.answers):
+            text += " in the file; press → if the questionnaire offered more"
         if definition.missing:
             text += f". Counted as no answer: {_describe_missing(definition)}"
         return f"{text}."
@@ -385,7 +422,7 @@ class VariablePages:
         definition, items = variable.definition, self._survey.get_items(variable)
         ends = definition.range
         if variable.is_scale and not ends:
-            ends = proposals.propose_range(definition, items)
+            ends = survey_proposals.propose_range(definition, items)
         low = FormField("Lowest answer", format_cell(ends[0]) if ends else "")
         high = FormField("Highest answer", format_cell(ends[1]) if ends else "")
         low.detail = high.detail = "What the questionnaire offered, even if nobody chose it."
@@ -425,7 +462,7 @@ class VariablePages:
             [self._make_single_row(variable) for variable in singles],
             header=["Column", "Answers", ""],
             tick="tick",
-            open_hint="recode or set missing",
+            open_hint="recode",
         )
         self._follow_ticks(page, singles, "column")
 
@@ -452,7 +489,7 @@ class VariablePages:
         variable_of = {}
         for variable in self._draft.used_variables:
             items = self._survey.get_items(variable)
-            detail = "; ".join(remove_shared_start([item.label or item.name for item in items]))
+            detail = list_questions(items)
             variable_of[FormField(describe_items(items), variable.name, detail=detail)] = variable
         page = FormPage(
             "What should the table call each variable?",

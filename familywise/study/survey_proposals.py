@@ -6,10 +6,13 @@ and no correlation between variables has a part in them.
 
 from __future__ import annotations
 
+import bisect
 import math
 import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from familywise import values
 from familywise.errors import InputError
@@ -26,11 +29,13 @@ from familywise.study.rules import format_column_name
 
 _MAX_NAME_LENGTH = 40  # fits the first column of a table
 _MAX_SLIDER = 100
+_MAX_ACRONYM_LENGTH = 3  # A stem as short as `pss` is written in capitals.
+_MIN_SHARE_ON_THE_SCALE = 0.8  # The rest of an item may be typing errors or imputed means.
 # Questions that are merely numbered Q1, Q2, ... are taken for a scale only in a short survey.
 _MAX_GENERIC_RUNS = 3
 _MAX_GENERIC_ITEMS = 30
 # Beside scales, more single columns than this are mostly background questions.
-_MAX_SINGLES_BESIDE_SCALES = 6
+_MAX_SINGLES_BESIDE_SCALES = 4
 _MAX_SINGLES_ALONE = 25
 _QUESTION_NUMBER = re.compile(r"^\d+(?:\.\d+)*[.)]\s+")
 
@@ -83,7 +88,38 @@ def find_groups(profiles: Sequence[ColumnProfile]) -> list[ColumnGroup]:
             namesakes.append(group)
         group.profiles.append(profile)
         previous = group
-    return [group for group in groups if len(group.profiles) > 1]
+    groups = [group for group in groups if len(group.profiles) > 1]
+    _add_stray_items(groups, profiles)
+    return groups
+
+
+def _add_stray_items(groups: Sequence[ColumnGroup], profiles: Sequence[ColumnProfile]) -> None:
+    """Put an item with a few odd values, such as a mistyped 55, back into its scale.
+
+    Otherwise the scale would lack it, and nobody would notice either that or the odd value.
+    """
+    grouped = {profile.position for group in groups for profile in group.profiles}
+    for profile in profiles:
+        if profile.position in grouped or profile.left_out or profile.passing_answer is not None:
+            continue
+        parts = split_item_name(profile.name)
+        if not parts or parts.is_generic or parts.mark:
+            continue
+        namesakes = [group for group in groups if group.stem.casefold() == parts.stem.casefold()]
+        for group in namesakes:
+            if _is_mostly_within(profile, group):
+                bisect.insort(group.profiles, profile, key=lambda item: item.position)
+                break
+
+
+def _is_mostly_within(profile: ColumnProfile, group: ColumnGroup) -> bool:
+    points = [number for item in group.profiles if item.has_few_points for number in item.numbers]
+    if not (points and profile.numbers):
+        return False
+    numbers = profile.column.cells.numbers
+    answers = numbers[np.isin(numbers, profile.numbers)]
+    is_within = np.isin(answers, range(int(min(points)), int(max(points)) + 1))
+    return bool(is_within.mean() >= _MIN_SHARE_ON_THE_SCALE)
 
 
 def group_all_columns(profiles: Sequence[ColumnProfile]) -> list[list[ColumnProfile]]:
@@ -188,7 +224,8 @@ def propose_range(
     if definition.answers:
         numbers = [*definition.answers.values(), definition.other]
     else:
-        numbers = [number for profile in profiles for number in profile.numbers]
+        regular = [profile for profile in profiles if profile.has_few_points] or profiles
+        numbers = [number for profile in regular for number in profile.numbers]
         numbers += [
             code
             for profile in profiles
@@ -218,14 +255,23 @@ def propose_name(text: str, taken: Collection[str]) -> str:
 def add_proposals(draft: Draft, data: StudyData, profiles: Sequence[ColumnProfile]) -> None:
     """Add what the draft lacks. Beside a study's own choices, the proposals start as unused."""
     is_new = not draft.variables
-    rules = _propose_rules(profiles)
     ruled = {name for rule in draft.rules for name in rule.parse().columns}
-    for rule in rules:
+    for rule in _propose_rules(profiles):
         if ruled.isdisjoint(rule.parse().columns):
             rule.is_used &= not draft.source
             draft.rules.append(rule)
-    ruled.update(name for rule in rules for name in rule.parse().columns)
+    _add_scales(draft, data, profiles, may_use=is_new)
+    _add_singles(draft, data, profiles)
+    if is_new:
+        likely = list_likely_singles(draft, data, profiles)
+        most = _MAX_SINGLES_BESIDE_SCALES if len(draft.used_variables) > 1 else _MAX_SINGLES_ALONE
+        for variable in likely:
+            variable.is_used = len(likely) <= most
 
+
+def _add_scales(
+    draft: Draft, data: StudyData, profiles: Sequence[ColumnProfile], *, may_use: bool
+) -> None:
     in_use = {position for variable in draft.variables for position in variable.find_items(data)}
     groups = [
         group
@@ -234,38 +280,47 @@ def add_proposals(draft: Draft, data: StudyData, profiles: Sequence[ColumnProfil
     ]
     generic_count = sum(group.is_generic for group in groups)
     for group in groups:
-        first, last = group.profiles[0].name, group.profiles[-1].name
-        text = f"{first} to {last}" if group.is_generic else group.stem
+        text = group.stem.upper() if len(group.stem) <= _MAX_ACRONYM_LENGTH else group.stem
+        if group.is_generic:
+            text = f"{group.profiles[0].name} to {group.profiles[-1].name}"
         definition = propose_variable(propose_name(text, draft.names), group.profiles)
-        is_used = is_new and _is_likely_scale(group, definition, generic_count)
+        is_used = may_use and _is_likely_scale(group, definition, generic_count)
         draft.variables.append(DraftVariable(definition, is_used))
 
-    has_scales = any(variable.is_used for variable in draft.variables)
-    grouped = {profile.position for group in groups for profile in group.profiles}
-    has_own_variable = {
-        variable.find_items(data)[0] for variable in draft.variables if not variable.is_scale
-    }
-    likely = []
+
+def _add_singles(draft: Draft, data: StudyData, profiles: Sequence[ColumnProfile]) -> None:
+    """Add an unused variable for each column that has none."""
+    present = {each.find_items(data)[0] for each in draft.variables if not each.is_scale}
+    names = draft.names
     for profile in profiles:
-        if profile.position in has_own_variable or not (profile.numbers or profile.words):
-            continue
-        is_label_short = 0 < len(profile.label) <= _MAX_NAME_LENGTH
-        name = propose_name(profile.label if is_label_short else profile.name, draft.names)
-        variable = DraftVariable(propose_variable(name, [profile]), is_used=False)
-        draft.variables.append(variable)
-        is_free = profile.name not in ruled and not (has_scales and profile.position in grouped)
-        if is_new and is_free and _is_likely_variable(profile, variable.definition):
+        if profile.position not in present and (profile.numbers or profile.words):
+            is_label_short = 0 < len(profile.label) <= _MAX_NAME_LENGTH
+            name = propose_name(profile.label if is_label_short else profile.name, names)
+            names.add(name)
+            draft.variables.append(DraftVariable(propose_variable(name, [profile]), is_used=False))
+
+
+def list_likely_singles(
+    draft: Draft, data: StudyData, profiles: Sequence[ColumnProfile]
+) -> list[DraftVariable]:
+    """Return the single variables that could be correlated, and serve no used scale and no rule."""
+    ruled = {name for rule in draft.rules for name in rule.parse().columns}
+    scales = [variable for variable in draft.used_variables if variable.is_scale]
+    in_scales = {position for scale in scales for position in scale.find_items(data)}
+    likely = []
+    for variable in draft.variables:
+        profile = profiles[variable.find_items(data)[0]]
+        is_free = not (variable.is_scale or profile.name in ruled or profile.position in in_scales)
+        if is_free and _is_likely_variable(profile, variable.definition):
             likely.append(variable)
-    most = _MAX_SINGLES_BESIDE_SCALES if len(draft.used_variables) > 1 else _MAX_SINGLES_ALONE
-    for variable in likely:
-        variable.is_used = len(likely) <= most
+    return likely
 
 
 def _is_likely_scale(
     group: ColumnGroup, definition: VariableDefinition, generic_count: int
 ) -> bool:
     first = group.profiles[0]
-    if group.is_copy or not (first.words or first.has_few_points):
+    if group.is_copy or not any(item.words or item.has_few_points for item in group.profiles):
         return False
     if not group.is_generic:
         return True
@@ -274,7 +329,8 @@ def _is_likely_scale(
 
 
 def _is_likely_variable(profile: ColumnProfile, definition: VariableDefinition) -> bool:
-    if profile.left_out or profile.passing_answer is not None:
+    is_timing = "duration" in profile.name.casefold() and "seconds" in profile.name.casefold()
+    if profile.left_out or profile.passing_answer is not None or is_timing:
         return False
     if profile.words:
         return len(profile.words) > 1 and definition.answers is not None
