@@ -12,6 +12,7 @@ from typing import TypeVar, cast
 from familywise.errors import InputError, NothingToTestError
 from familywise.family import (
     Family,
+    PairLabels,
     Untestable,
     add_notes,
     describe_coefficient,
@@ -150,15 +151,15 @@ def _make_labeller(pairs: Pairs, family: Family) -> Callable[[int], str] | None:
         return pairs.labels.__getitem__
     if not pairs.variables:
         return None
-    names, first, second = pairs.variables.names, pairs.variables.first, pairs.variables.second
+    name_pair = PairLabels(pairs.variables)
     groups = family.groups
     if not groups:
-        return lambda index: f"{names[first[index]]} - {names[second[index]]}"
+        return name_pair
     # A group that is a number would read as the number of the correlation, so it becomes `g=1`.
     prefix = {
         group: group if group[:1].isalpha() else f"{family.by}={group}" for group in set(groups)
     }
-    return lambda index: f"{prefix[groups[index]]}: {names[first[index]]} - {names[second[index]]}"
+    return lambda index: f"{prefix[groups[index]]}: {name_pair(index)}"
 
 
 def _resolve_sample_sizes(

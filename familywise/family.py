@@ -11,6 +11,7 @@ from familywise.messages import format_count, join_names
 COEFFICIENTS = ("pearson", "spearman", "kendall")
 SIGNS = {"greater": "positive", "less": "negative"}  # that one tail looks for
 ALTERNATIVES = ("two-sided", *SIGNS)
+PAIR_SEPARATOR = " - "  # between the two names in a label
 FEW_RANKS = 10  # Below this many cases, the t test of Spearman's rho is rough.
 _FEWEST_DECIMALS = 2  # A table that shows .3 has dropped a zero.
 _MOST_DECIMALS = 6  # Beyond this, rounding changes no verdict.
@@ -123,6 +124,16 @@ class Variables(NamedTuple):
     def pair(self, index: int) -> tuple[int, int]:
         """Return the two variables of a correlation, counting from 0."""
         return self.first[index], self.second[index]
+
+
+class PairLabels:
+    """Names a correlation by its two variables. A writer can take the parts as whole columns."""
+
+    def __init__(self, variables: Variables) -> None:
+        self.names, self.first, self.second = variables.names, variables.first, variables.second
+
+    def __call__(self, index: int) -> str:
+        return f"{self.names[self.first[index]]}{PAIR_SEPARATOR}{self.names[self.second[index]]}"
 
 
 class Family(NamedTuple):

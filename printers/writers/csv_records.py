@@ -5,32 +5,31 @@ Cells are formatted a column at a time, which is several times as fast as the `c
 
 from __future__ import annotations
 
-import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
-from functools import cache
-from itertools import chain, islice, repeat
 
 from familywise import extras
 from familywise.analysis import Outcome
-from familywise.family import Family
+from familywise.family import PAIR_SEPARATOR, Family, PairLabels
 from familywise.results import Simulation
 from familywise.stats.multistage import map_indices_to_stages
 from printers.layout import Document, Layout, Style
 from printers.reports.wording import describe_resampling
+from printers.writers.csv_cells import (
+    CodedColumn,
+    ConstantColumn,
+    FloatColumn,
+    IntegerColumn,
+    JoinedColumn,
+    format_texts,
+    needs_escaping,
+    split_into_batches,
+)
 
-# The formatted cells under each header. A constant column may be an endless iterator.
+# The formatted cells under each header. A constant column is endless.
 CsvColumns = dict[str, Iterable[str]]
 
-WORTH_ARROW = 150_000  # Python formats fewer floats than this before pyarrow is even imported
-_BATCH_SIZE = 20_000  # enough cells or rows for speed, and few enough to hold in memory
-# If a smaller share of a column than this differs from 1, Python is faster than pyarrow.
-_MIN_SHARE_FOR_ARROW = 0.1
-_SMALLEST_WITHOUT_EXPONENT = 1e-4  # in Python's repr
-
-FORMULA_STARTS = "=+-@＝＋－＠"  # A spreadsheet would run a cell that starts with one of these.
-_FORMULA_AFTER_NUL = re.compile(f"\0[{re.escape(FORMULA_STARTS)}]")
-_CHARACTERS_TO_QUOTE = ',"\r\n'
+WORTH_ARROW = 100_000  # Python formats fewer rows than this before pyarrow is even imported
 
 
 class InputCsv(Layout):
@@ -38,23 +37,23 @@ class InputCsv(Layout):
 
     def closing(self) -> Iterator[str]:
         columns = _make_family_columns(self.family) | _make_optional_columns(self.family)
-        return _format_csv([columns])
+        return _format_csv([columns], len(self.family.r))
 
 
 class StagesCsv(Layout):
     """Whether the multistage test found each correlation significant, and at which stage."""
 
     def closing(self) -> Iterator[str]:
-        return _format_csv(map(self._make_columns, self.outcomes))
+        return _format_csv(map(self._make_columns, self.outcomes), len(self.family.r))
 
     def _make_columns(self, outcome: Outcome) -> CsvColumns:
         stage_by_number = map_indices_to_stages(outcome.stages)
         count = len(self.family.r)
         return {
             **_make_family_columns(self.family),
-            "alpha": repeat(str(outcome.alpha)),
-            "significant": _format_verdicts(stage_by_number, count),
-            "stage": _format_integers(map(stage_by_number.get, range(1, count + 1))),
+            "alpha": ConstantColumn(str(outcome.alpha)),
+            "significant": _make_verdict_column(stage_by_number, count),
+            "stage": _make_stage_column(stage_by_number, count),
             **_make_optional_columns(self.family, outcome),
         }
 
@@ -69,22 +68,23 @@ class ComparisonCsv(Layout):
         return []
 
     def closing(self) -> Iterator[str]:
-        return _format_csv(map(self._make_columns, self.outcomes))
+        return _format_csv(map(self._make_columns, self.outcomes), len(self.family.r))
 
     def _make_columns(self, outcome: Outcome) -> CsvColumns:
         comparison = outcome.comparison
         columns = _make_family_columns(self.family)
-        columns["alpha"] = repeat(str(outcome.alpha))
-        columns["p"] = format_floats(comparison.p)
+        columns["alpha"] = ConstantColumn(str(outcome.alpha))
+        columns["p"] = FloatColumn(comparison.p)
         for procedure, rejected in comparison.rejected.items():
             adjusted_p = comparison.adjusted_p[procedure]
-            columns[f"{procedure}_p"] = format_floats(adjusted_p) if adjusted_p else repeat("")
-            columns[f"{procedure}_rejected"] = _format_verdicts(rejected, len(self.family.r))
+            p_column = FloatColumn(adjusted_p) if adjusted_p else ConstantColumn("")
+            columns[f"{procedure}_p"] = p_column
+            columns[f"{procedure}_rejected"] = _make_verdict_column(rejected, len(self.family.r))
         if outcome.checked:
             columns["mark"] = format_texts(claim.mark for claim in outcome.checked.table.claims)
             lists = {**outcome.checked.list_indices(), "doubtful": outcome.checked.doubtful}
             for name, indices in lists.items():
-                columns[name] = _format_verdicts(indices, len(self.family.r))
+                columns[name] = _make_verdict_column(indices, len(self.family.r))
         return columns | _make_optional_columns(self.family, outcome)
 
 
@@ -115,14 +115,12 @@ def write_simulation(
 
 def _make_family_columns(family: Family) -> CsvColumns:
     """Return the columns that every row starts with."""
-    count = len(family.r)
+    common_n = ConstantColumn(_format_value(family.n))
     return {
-        "index": map(str, range(1, count + 1)),
-        "label": format_texts(map(family.label_of, range(count)))
-        if family.label_of
-        else repeat(""),
-        "r": format_floats(family.r),
-        "n": _format_integers(family.pair_n) if family.pair_n else repeat(_format_value(family.n)),
+        "index": IntegerColumn(range(1, len(family.r) + 1)),
+        "label": _make_label_column(family),
+        "r": FloatColumn(family.r),
+        "n": IntegerColumn(family.pair_n) if family.pair_n else common_n,
     }
 
 
@@ -133,105 +131,58 @@ def _make_optional_columns(family: Family, outcome: Outcome | None = None) -> Cs
         columns["group"] = format_texts(family.groups)
     if outcome and outcome.compared and outcome.compared.intervals:
         lows, highs = zip(*outcome.compared.intervals)
-        columns["low"] = format_floats(lows)
-        columns["high"] = format_floats(highs)
+        columns["low"] = FloatColumn(lows)
+        columns["high"] = FloatColumn(highs)
     return columns
 
 
-def _format_csv(sections: Iterable[CsvColumns]) -> Iterator[str]:
+def _make_label_column(family: Family) -> Iterable[str]:
+    label_of = family.label_of
+    if label_of is None:
+        return ConstantColumn("")
+    if isinstance(label_of, PairLabels):
+        starts = [name + PAIR_SEPARATOR for name in label_of.names]
+        if not needs_escaping(starts):
+            left = CodedColumn(starts, label_of.first)
+            return JoinedColumn(left, CodedColumn(label_of.names, label_of.second))
+    return format_texts(map(label_of, range(len(family.r))))
+
+
+def _make_verdict_column(rejected: Iterable[int], count: int) -> CodedColumn:
+    """Return "true" or "false" for each correlation. `rejected` counts them from 1."""
+    codes = bytearray(count)
+    for number in rejected:
+        codes[number - 1] = 1
+    return CodedColumn(("false", "true"), codes)
+
+
+def _make_stage_column(stage_by_number: Mapping[int, int], count: int) -> CodedColumn:
+    """Return the stage at which each correlation was found significant, or else an empty cell."""
+    codes = [0] * count
+    for number, stage in stage_by_number.items():
+        codes[number - 1] = stage
+    return CodedColumn(["", *map(str, range(1, max(codes) + 1))], codes)
+
+
+def _format_csv(sections: Iterable[CsvColumns], row_count: int) -> Iterator[str]:
     """Yield one header line, and then the rows of each section. All have the same headers."""
     for index, columns in enumerate(sections):
         if index == 0:
             yield ",".join(columns) + "\n"
-        yield from _join_rows(zip(*columns.values()))
+        if row_count >= WORTH_ARROW and all(map(extras.is_installed, ("numpy", "pyarrow"))):
+            from printers.writers import csv_arrow
+
+            yield from csv_arrow.join_columns(columns.values())
+        else:
+            yield from _join_rows(zip(*columns.values()))
 
 
 def _join_rows(rows: Iterable[Iterable[str]]) -> Iterator[str]:
     """Join formatted cells into lines, and yield the lines in large chunks."""
-    for lines in _split_into_batches(map(",".join, rows)):
+    for lines in split_into_batches(map(",".join, rows)):
         yield "\n".join(lines) + "\n"
-
-
-def _split_into_batches(texts: Iterable[str]) -> Iterator[list[str]]:
-    texts = iter(texts)
-    while batch := list(islice(texts, _BATCH_SIZE)):
-        yield batch
-
-
-# Formatting the cells of a column
-
-
-def _format_verdicts(rejected: Collection[int], count: int) -> list[str]:
-    """Return "true" or "false" for each correlation. `rejected` counts them from 1."""
-    verdicts = ["false"] * count
-    for number in rejected:
-        verdicts[number - 1] = "true"
-    return verdicts
 
 
 def _format_value(value: object) -> str:
     """Format a number or one of our own words, neither of which needs quotes."""
     return "" if value is None else str(value)
-
-
-def _format_integers(values: Iterable[int | None]) -> Iterator[str]:
-    """Format a column that has few distinct values, each of them only once."""
-    return map(cache(_format_value), values)
-
-
-def format_texts(texts: Iterable[str]) -> Iterator[str]:
-    """Format a column of the user's text, so that it reads back and cannot run as a formula."""
-    return chain.from_iterable(map(_escape_batch, _split_into_batches(texts)))
-
-
-def _escape_batch(texts: list[str]) -> Iterable[str]:
-    """Escape some cells. Most batches need no change, which one search of them all can show."""
-    joined = "\0" + "\0".join(texts)
-    if _FORMULA_AFTER_NUL.search(joined) or _needs_quotes(joined):
-        return map(_escape_cell, texts)
-    return texts
-
-
-def _escape_cell(text: str) -> str:
-    if text and text[0] in FORMULA_STARTS:
-        text = "'" + text
-    if _needs_quotes(text):
-        text = '"' + text.replace('"', '""') + '"'
-    return text
-
-
-def _needs_quotes(text: str) -> bool:
-    return any(map(text.__contains__, _CHARACTERS_TO_QUOTE))
-
-
-def format_floats(values: Sequence[float]) -> Iterator[str]:
-    """Format a column of floats as `repr` does, with the fewest digits that read back the same."""
-    if len(values) < WORTH_ARROW or not all(map(extras.is_installed, ("numpy", "pyarrow"))):
-        return map(str, values)
-    batches = (values[start : start + _BATCH_SIZE] for start in range(0, len(values), _BATCH_SIZE))
-    return chain.from_iterable(map(_format_floats_with_arrow, batches))
-
-
-def _format_floats_with_arrow(values: Sequence[float]) -> list[str]:
-    """Format floats exactly as Python does, but faster."""
-    import numpy as np
-    import pyarrow as pa
-    from pyarrow import csv
-
-    numbers = np.fromiter(values, float, len(values))
-    # Adjusted p values are mostly 1.
-    if np.count_nonzero(numbers != 1) < len(numbers) * _MIN_SHARE_FOR_ARROW:
-        return ["1.0" if value == 1 else str(value) for value in values]
-
-    # Making the array from a buffer avoids an import of pandas.
-    column = pa.Array.from_buffers(pa.float64(), len(numbers), [None, pa.py_buffer(numbers)])
-    table = pa.RecordBatch.from_arrays([column], [""])
-    output = pa.BufferOutputStream()
-    csv.write_csv(table, output, csv.WriteOptions(include_header=False))
-    texts: list[str] = str(output.getvalue(), "ascii").split()
-
-    # pyarrow gives the same digits as Python, but writes exponents and whole numbers differently.
-    is_same_as_python = (abs(numbers) >= _SMALLEST_WITHOUT_EXPONENT) & (abs(numbers) < 1)
-    for index in np.flatnonzero(~is_same_as_python).tolist():
-        texts[index] = str(values[index])
-    return texts

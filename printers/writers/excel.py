@@ -17,7 +17,7 @@ from familywise.errors import InputError
 from printers.layout import Document, NoRoomError
 from printers.typesetting import display_width
 from printers.writers.conversion import sanitize_for_xml, split_lines
-from printers.writers.csv_records import FORMULA_STARTS
+from printers.writers.csv_cells import FORMULA_STARTS
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _MAX_CELL_LENGTH = 32_767  # Excel's limit, in characters

@@ -3,7 +3,7 @@
 import pytest
 
 from printers import cups, markup, typesetting
-from printers.writers import conversion, csv_records, excel, fitting, latex, markdown, plain_text
+from printers.writers import conversion, csv_cells, excel, fitting, latex, markdown, plain_text
 
 # A function of a pattern, the texts that it must match, and the texts that it must not.
 EXAMPLES = {
@@ -32,7 +32,7 @@ EXAMPLES = {
         ["lpstat: error - no default destination."],
     ),
     "unsafe in XML": (conversion._UNSAFE_IN_XML.search, ["\x1b", "\ud800"], ["a\tb\n", "身😀"]),
-    "formula": (csv_records._FORMULA_AFTER_NUL.search, ["\0a\0=1", "\0-x"], ["\0a=1", "\0,1"]),
+    "formula": (csv_cells._FORMULA_AFTER_NUL.search, ["\0a\0=1", "\0-x"], ["\0a=1", "\0,1"]),
     "formula guard": (excel._FORMULA_GUARD.search, ["'=1", "'-x", "'＠a"], ["'a", "a'=1", "=1"]),
     "number": (excel._NUMBER.fullmatch, ["7", "-0.25", "1e-05"], ["", "nan", "1,5", ".5", "٣"]),
     "Letter paper": (
