@@ -62,6 +62,9 @@ def read_glyphs(text_page: Any) -> dict[int, list[Glyph]]:
     for index, stated in _read_stated_characters(text_page):
         pdfium.FPDFText_GetLooseCharBox(handle, index, box)
         if word and stated.isalpha() and box.top == top and box.bottom == bottom:
+            if box.left == last_start and word.text.endswith("f"):  # a ligature, as in `affect`
+                word.text += stated
+                continue
             if abs(box.left - last_start) < MAX_OVERPRINT_SHIFT * word.size:
                 if stated == word.text[-1]:
                     continue

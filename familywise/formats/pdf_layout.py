@@ -36,7 +36,7 @@ _FULL_LINE_SHARE = 0.85  # of the next line's width; a shorter line ends its par
 _SAME_SIZE = 0.3  # points
 _MIN_FIXED_WIDTH_LINES = 2
 _MIN_FIXED_WIDTH = 0.49  # ems
-_FIXED_WIDTH_TOLERANCE = 0.03
+_FIXED_WIDTH_TOLERANCE = 0.01
 _MAX_LINE_LENGTH = 2000  # characters, however far to the right a word is placed
 _TYPED_RULE = re.compile(r"[-–—_=─━]{6}[-–—_=─━+ ]*$")
 _NARROW_LETTERS = re.compile(r"[.,il]")

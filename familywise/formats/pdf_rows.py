@@ -63,7 +63,13 @@ def join_name(start: str, rest: str) -> str:
 
 
 def _join_value(start: str, rest: str) -> str:
+    if _has_open_bracket(start):
+        return f"{start} {rest}".strip()
     return start + rest if _is_broken_value(start, rest) else join_name(start, rest)
+
+
+def _has_open_bracket(text: str) -> bool:
+    return text.count("[") + text.count("(") > text.count("]") + text.count(")")
 
 
 def _is_broken_value(start: str, rest: str) -> bool:
@@ -98,6 +104,8 @@ def _continues_values(upper: PrintedRow, lower: PrintedRow) -> bool:
     shared = [(start, rest) for start, rest in zip(upper.values, lower.values) if start and rest]
     if not shared:
         return lower.gap < _MAX_CENTRED_GAP
+    if all(_has_open_bracket(start) for start, _ in shared):  # an interval on two lines
+        return True
     if not all(_is_broken_value(start, rest) for start, rest in shared):
         return False
     if all(_ONLY_MARKS.fullmatch(rest) for rest in lower.values if rest):

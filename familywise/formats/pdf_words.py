@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
 from statistics import median
@@ -38,6 +38,7 @@ _VALUE = re.compile(
 _ENDS_IN_NUMBER = re.compile(rf"\d[)\]{MARKS}]*$")
 _SPACED_OUT_TABLE = re.compile(r"^T ?A ?B ?L ?E ?(?=\d)")
 _STATED_P = re.compile(r"[pP] ?(?:$|[<=>])")
+_FOOTNOTE_MARK = re.compile(rf"[a-z?+#§{UNREADABLE}]")
 _NOT_MARKS = re.compile(rf"[^{MARKS}]+")
 _LETTERS = re.compile(r"[^\W\d_]{2,}")
 _SUPERSCRIPT = re.compile(r"<sup>.*?</sup>")
@@ -187,7 +188,7 @@ def _split_into_words(row: list[Glyph]) -> Iterator[Word]:
     previous = row[0]
     for glyph in row:
         is_in_same_place = glyph.left - previous.left < MAX_OVERPRINT_SHIFT * glyph.size
-        if word and is_in_same_place and glyph.text == previous.text:
+        if word and is_in_same_place and glyph.text == previous.text != "f":  # ff is a ligature.
             continue
         is_minus = glyph.is_recoded and glyph.text in DASHES
         if (
@@ -263,7 +264,19 @@ def group_into_lines(words: Iterable[Word], page: int, turns: int) -> list[TextL
         else:
             rows.append([word])
             largest = word
-    return [TextLine(_join_touching(row), page, turns) for row in rows]
+    return [TextLine(_join_touching(_mark_footnote(row)), page, turns) for row in rows]
+
+
+def _mark_footnote(row: list[Word]) -> list[Word]:
+    """Sort a line's words. If it starts with a raised letter, write that as a superscript."""
+    row = sorted(row, key=attrgetter("left"))
+    if len(row) < 2 or not _FOOTNOTE_MARK.fullmatch(row[0].text):
+        return row
+    mark, word = row[:2]
+    is_near = word.left - mark.right < word.size
+    if is_near and word.baseline - mark.baseline > _MIN_RISE * word.size and mark.size < word.size:
+        row[:2] = [replace(word, text=f"<sup>{mark.text}</sup> {word.text}", left=mark.left)]
+    return row
 
 
 def _measure_leeway(upper: Word, lower: Word) -> float:
@@ -274,9 +287,9 @@ def _measure_leeway(upper: Word, lower: Word) -> float:
 
 
 def _join_touching(row: list[Word]) -> list[Word]:
-    """Sort a line's words, and join those that only a change of font had divided."""
+    """Join the words of a line that only a change of font had divided."""
     words: list[Word] = []
-    for word in sorted(row, key=attrgetter("left")):
+    for word in row:
         if not words or word.left - words[-1].right >= MIN_SPACE * word.size:
             words.append(word)
             continue

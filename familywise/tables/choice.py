@@ -9,6 +9,7 @@ from typing import NamedTuple
 from familywise.errors import InputError
 from familywise.grammar.cells import NUMBER, drop_blanks, is_fraction, parse_number_cells
 from familywise.grammar.prose import is_caption, is_prose, is_sentence
+from familywise.limits import count_pairs
 from familywise.messages import join_alternatives
 from familywise.parsed import ReadOptions
 from familywise.tables import long_table, refusals, trace
@@ -42,6 +43,7 @@ _SAMPLE_SIDE = 200  # rows and columns that are enough to tell
 
 # Up to this many values of two decimals could be anything, or be in another table by chance.
 _FEW_VALUES = 5
+_MAX_STRAY_VALUES = 2  # the smallest matrix that is worth a correction has three
 _USUAL_DECIMALS = 2
 _ROUNDING_SLACK = 1e-7  # .125 may have been printed as .12 or as .13
 
@@ -217,10 +219,13 @@ def _drop_other_subjects(tables: list[ScoredCandidate]) -> list[ScoredCandidate]
     """If some caption speaks of correlations, drop the tables that are about something else."""
     if not any(table.is_captioned for table in tables):
         return tables
+    has_whole_table = any(table.is_captioned and not _is_fragment(table) for table in tables)
     kept = []
     for table in tables:
         if _is_on_another_subject(table):
             trace.log_decision(table, "Dropped", "its caption is about another subject")
+        elif has_whole_table and _is_fragment(table):
+            trace.log_decision(table, "Dropped", "it is only a few numbers on a page of a PDF")
         else:
             kept.append(table)
     return kept
@@ -231,6 +236,15 @@ def _is_on_another_subject(table: ScoredCandidate) -> bool:
     has_title = any(map(is_caption, table.block.caption[:2]))
     names_pairs = len(table.candidate.labels) > 1
     return has_title and table.shape == "long" and not table.is_captioned and not names_pairs
+
+
+def _is_fragment(table: ScoredCandidate) -> bool:
+    """Whether this is a stray value or two in a PDF, such as the labels in a scatter plot."""
+    square = table.candidate.square
+    if not table.block.grid.pages or (square and table.is_captioned):
+        return False
+    is_mostly_empty = square is not None and len(table.values) < count_pairs(square.size) / 2
+    return len(table.values) <= _MAX_STRAY_VALUES or is_mostly_empty
 
 
 def _drop_repeats(tables: list[ScoredCandidate]) -> list[ScoredCandidate]:

@@ -61,6 +61,9 @@ _OTHER_CAPTIONS = {
     "standard errors": re.compile(
         r"(?i)^\$se$|^(?:table \w+)?\W*standard errors?(?:\W*$| (?:of|for) )"
     ),
+    "intraclass correlations": re.compile(
+        r"(?i)^(?:table [\w.]+)?\W*intra-?class correlation(?!.*correlation)"
+    ),
     _SQUARED_CORRELATIONS: re.compile(
         r"(?i)squared (?:\w+ )?corr|\^ ?2\b|\br[- _]?(?:squared?|2|²)\b(?!.* correlation)"
     ),

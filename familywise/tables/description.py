@@ -19,6 +19,7 @@ MAX_DECIMALS = 6  # with more, rounding decides nothing
 
 _CONTROLS_HEADER = re.compile(r"(?i)covar(?:iates?)?|controll(?:ed|ing)[ _]for|adjusted[ _]for")
 _CORRELATION_CALL = re.compile(r"\bcorr?\(")  # cor(x) in R, df.corr() in pandas
+_FOOTNOTE = re.compile(r"(?P<mark><sup>\w</sup>)(?:(?!<sup>|\. ).)*")
 _ONE_TAILED = re.compile(r"(?i)\b(?:one|1)[- ](?:tailed|sided)")
 _FAMILY_SIZE_NOTE = re.compile(r"family has m = ([\d,]*\d) correlations, of which")  # our own note
 _SAS_PROCEDURE_TITLE = re.compile(r"\s*The \w+ Procedure\s*")
@@ -69,10 +70,19 @@ def find_coefficient_kind(candidate: Candidate) -> str | None:
     block = candidate.block
     notes, caption = _select_notes_and_caption(candidate)
     sentences = [line for line in notes if prose.is_prose(line) or "method" in line.lower()]
+    for footnote in _find_footnotes_to_rows(block):
+        sentences = [line.replace(footnote, "") for line in sentences]
     first_cells = candidate.columns[0][:_CELLS_NAMING_THE_KIND] if candidate.columns else []
     equations = [text for text in first_cells if "=" in text]  # such as "rho = .31"
     nearest_first = [*equations, *block.spanners, *caption[:2], *sentences, *caption[2:4]]
     return prose.find_stated_kind([*nearest_first, block.grid.name])
+
+
+def _find_footnotes_to_rows(block: Block) -> list[str]:
+    """Return the footnotes whose marks stand in the rows, so that they apply only to some."""
+    cells = " ".join(text for row in block.sample for text in row.cells)
+    footnotes = (match for line in block.notes for match in _FOOTNOTE.finditer(line))
+    return [match[0] for match in footnotes if match["mark"] in cells]
 
 
 def gives_n(candidate: Candidate) -> bool:
@@ -109,6 +119,13 @@ def _describe_coefficients(
                 f"the text before it names only {kind.capitalize()}'s coefficient; "
                 "if it holds another, add --coefficient"
             )
+
+    footnote_kind = prose.find_stated_kind(_find_footnotes_to_rows(block))
+    if footnote_kind and footnote_kind != (kind or "pearson"):
+        remarks.append(
+            f"a footnote says that some are {footnote_kind.capitalize()}'s, "
+            "but all are tested alike"
+        )
 
     return info._replace(
         remarks=remarks,

@@ -19,12 +19,13 @@ from familywise.formats.pdf_layout import LaidOutText, is_title
 from familywise.formats.pdf_reader import lay_out_pdf, open_pdf
 from familywise.formats.pdf_regions import CONTINUED
 from familywise.formats.pdf_words import UNREADABLE, TextLine
-from familywise.grammar import prose
+from familywise.grammar import names, prose
 from familywise.grammar.cells import NUMBER, is_fraction, parse_cell
 from familywise.messages import quote
 from familywise.parsed import ParsedInput, ReadOptions
 from familywise.tables import choice, description, refusals, trace
 from familywise.tables.blocks import Block
+from familywise.tables.candidate import Candidate
 from familywise.tables.cutting import cut_into_blocks
 from familywise.tables.joining import join_blocks
 from familywise.tables.scoring import ScoredCandidate
@@ -76,7 +77,11 @@ def read_pdf(data: bytes, options: ReadOptions) -> ParsedInput:
         lines = _get_printed_lines(layout, table.block)
         _check_against_pages(document, lines)
     _refuse_part_of_table(table, blocks, layout)
-    if table.shape == "rectangle" and not options.shape and _has_diagonal(table.candidate.columns):
+    if (
+        table.shape == "rectangle"
+        and not options.shape
+        and _has_unexplained_diagonal(table.candidate)
+    ):
         raise InputError(
             f"{table.block.location}: the table has a diagonal, but its rows and columns do not "
             "match, so a part of it may be lost. Copy it into a text file, and check its minus "
@@ -169,8 +174,15 @@ def _refuse_part_of_table(table: ScoredCandidate, blocks: list[Block], layout: L
             )
 
 
-def _has_diagonal(columns: Sequence[Sequence[str]]) -> bool:
-    """Whether several columns have a 1, or each one's values start a row lower than the last."""
+def _has_unexplained_diagonal(rectangle: Candidate) -> bool:
+    """Whether several columns have a 1, or each one's values start a row lower than the last.
+
+    That is as it should be if some variables have both a row and a column.
+    """
+    row_keys = {names.make_name_key(name) for column in rectangle.labels for name in column}
+    if all(names.make_name_key(header) in row_keys for header in rectangle.headers):
+        return False
+    columns = rectangle.columns
     cells = [list(map(parse_cell, column)) for column in columns]
     if sum(any(cell.is_one for cell in column) for column in cells) > 1:
         return True

@@ -121,6 +121,19 @@ Age   | .10   | -     | .26  | 1
 4. Age   | .10      | −.05     | .26
          | p = .377 | p = .660 | p = .020
 """,
+    "intervals that wrap": """
+         | 1       | 2      | 3
+1. Trust |
+2. Hope  | .51
+         | [.33,
+         | .66]
+3. Calm  | −.28    | .33
+         | [−.47,  | [.12,
+         | −.06]   | .51]
+4. Age   | .10     | −.05   | .26
+         | [−.12,  | [−.27, | [.04,
+         | .31]    | .17]   | .45]
+""",
     "headings between the rows": """
 Variable | 1    | 2    | 3   | 4
 Attitudes and feelings
@@ -402,6 +415,22 @@ def test_a_caption_under_its_table_is_not_given_to_the_next():
 def test_the_end_of_a_sentence_does_not_take_the_caption_below_it():
     assert_is_read(add_table(Pages().paragraph(9).line("= .04.").new_page()).finish())
     assert_is_read(add_table(Pages().paragraph(9).line("0.04")).finish())
+
+
+def test_intraclass_correlations_and_stray_values_do_not_compete():
+    pages = make_article().new_page().line("Table 4. Intraclass correlations at each level")
+    pages.table("Scale | Day | Person\nTrust | .06 | .27\nHope | .11 | .31\nCalm | .04 | .22")
+    pages.paragraph(3).line("Table 5. Checks of the correlation between halves")
+    assert_is_read(pages.table("Check | Metric | Estimate\nHalves | Pearson r | .94").finish())
+
+
+def test_a_footnote_to_one_row_does_not_name_the_coefficient_of_all():
+    pages = add_table(Pages(), TRIANGLE.replace("Age  ", "Age^a"))
+    pages.put(72, pages.y + 18, "^a")
+    pages.put(78, pages.y + 18, "Spearman's rho, as it is ordinal")
+    family = read(pages.finish())
+    assert family.coefficient == "pearson"
+    assert "a footnote says that some are Spearman's" in family.notes[0]
 
 
 def test_correlations_in_sentences_do_not_stand_in_for_a_table():
