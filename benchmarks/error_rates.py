@@ -23,7 +23,8 @@ from familywise.sources import build_family
 ALPHA = 0.05
 RESAMPLES = 199
 COEFFICIENTS = ["pearson", "spearman", "kendall"]
-SIZES = list(product((3, 10), (30, 100)))  # k variables and n cases
+VARIABLES = (3, 10)  # k
+CASES = (30, 100)  # n
 MISSING_SHARE = 0.1  # of the values, where a section needs gaps
 CONTROLS = 2
 TOLERANCE = 3  # standard errors of the simulation, since there are hundreds of cells
@@ -96,7 +97,7 @@ DESIGNS = {"gaps": (True, False), "controls": (False, True), "both": (True, True
 def report_warnings(trial):
     """Holm's rate of false findings, and in brackets the rate of those with no warning."""
     print_header("Data", "Variables", "n", *trial.coefficients)
-    for population, (k, n) in product(POPULATIONS, SIZES):
+    for population, k, n in product(POPULATIONS, trial.variables or VARIABLES, CASES):
         cells = [measure_holm(trial, population, k, n, name) for name in trial.coefficients]
         print_row(population, k, n, *cells)
 
@@ -104,7 +105,7 @@ def report_warnings(trial):
 def report_warnings_by_design(trial):
     """The same for Pearson's r with gaps and controls."""
     print_header("Data", "Variables", "n", *DESIGNS)
-    for population, n in product(POPULATIONS, (30, 100)):
+    for population, n in product(POPULATIONS, CASES):
         cells = [measure_holm(trial, population, 10, n, "pearson", design) for design in DESIGNS]
         print_row(population, 10, n, *cells)
 
@@ -122,9 +123,13 @@ def measure_holm(trial, population, k, n, coefficient, design=None):
 
 def report_needless_warnings(trial):
     """How often a warning comes on sound data, in which all the variables are related."""
-    columns = [(name, None) for name in trial.coefficients] + [("pearson", "both")]
-    print_header("Data", "rho", "Variables", "n", *trial.coefficients, "pearson, gaps and controls")
-    for data, rho, (k, n) in product(SOUND_DATA, (0.3, 0.5), SIZES):
+    columns = [(name, None) for name in trial.coefficients]
+    headers = list(trial.coefficients)
+    if "pearson" in trial.coefficients:
+        columns.append(("pearson", "both"))
+        headers.append("pearson, gaps and controls")
+    print_header("Data", "rho", "Variables", "n", *headers)
+    for data, rho, k, n in product(SOUND_DATA, (0.3, 0.5), trial.variables or VARIABLES, CASES):
         cells = []
         for coefficient, design in columns:
             rng = make_rng(data, rho, k, n)
@@ -142,7 +147,7 @@ def report_resampling(trial):
     """The rates of false findings by resampling complete data, with Pearson's r."""
     procedures = ["westfall-young", "romano-wolf"]
     print_header("Data", "Variables", "n", *procedures)
-    for population, (k, n) in product(POPULATIONS, SIZES):
+    for population, k, n in product(POPULATIONS, trial.variables or VARIABLES, CASES):
         permuted, bootstrapped = count_errors(trial.draw_families(population, k, n), procedures)
         limit = MAX_ROMANO_WOLF_RATE if k >= 6 else 1
         rate = trial.check(bootstrapped, limit, ("romano-wolf", population, k, n))
@@ -152,7 +157,7 @@ def report_resampling(trial):
 def report_resampling_by_design(trial):
     """Romano-Wolf's rate of false findings with gaps and controls, with Pearson's r."""
     print_header("Data", "Variables", "n", *DESIGNS)
-    for population, k, n in product(POPULATIONS, (6, 10), (30, 100)):
+    for population, k, n in product(POPULATIONS, trial.variables or (6, 10), CASES):
         cells = [measure_romano_wolf(trial, population, k, n, "pearson", name) for name in DESIGNS]
         print_row(population, k, n, *cells)
 
@@ -161,7 +166,7 @@ def report_resampling_of_ranks(trial):
     """The same with ranks. There is no partial Kendall's tau."""
     columns = [("spearman", design) for design in DESIGNS] + [("kendall", "gaps")]
     print_header("Data", "Variables", "n", *map(", ".join, columns))
-    for population, n in product(("normal", "extreme responders"), (30, 100)):
+    for population, n in product(("normal", "extreme responders"), CASES):
         cells = [measure_romano_wolf(trial, population, 6, n, *column) for column in columns]
         print_row(population, 6, n, *cells)
 
@@ -184,7 +189,7 @@ def report_partly_related(trial):
     """Romano-Wolf's rate of false findings when three of six normal variables are related."""
     print_header("n", "complete", *DESIGNS)
     related = {number for number, (_, j) in enumerate(combinations(range(6), 2), 1) if j < 3}
-    for n in (30, 100):
+    for n in CASES:
         cells = []
         for design in (None, *DESIGNS):
             rng = make_rng("partly related", n)
@@ -201,7 +206,9 @@ def report_partly_related(trial):
 def report_coverage(trial):
     """How often the simultaneous intervals all include their true values."""
     print_header("Data", "rho", "Variables", "n", *trial.coefficients)
-    for data, rho, k, n in product(SOUND_DATA, (0.0, 0.5), (3, 10), (15, 30, 100)):
+    for data, rho, k, n in product(
+        SOUND_DATA, (0.0, 0.5), trial.variables or VARIABLES, (15, *CASES)
+    ):
         cells = []
         for coefficient in trial.coefficients:
             true_value = find_true_value(data, rho, coefficient)
@@ -246,9 +253,10 @@ def find_true_value(data, rho, coefficient):
 class Trial:
     """The settings of this run of the benchmark, and the cells that have missed their target."""
 
-    def __init__(self, runs, coefficients):
+    def __init__(self, runs, coefficients, variables):
         self.runs = runs
         self.coefficients = coefficients
+        self.variables = variables
         self.misses = []
 
     def draw_families(self, population, k, n, coefficient="pearson", design=None):
@@ -336,11 +344,14 @@ def main():
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--runs", type=int, default=2000, help="samples in each cell (2000)")
     parser.add_argument("--coefficient", action="append", choices=COEFFICIENTS)
+    parser.add_argument(
+        "--variables", action="append", type=int, help="in place of 3 and 10, or 6 and 10"
+    )
     arguments = parser.parse_args()
     if not set(arguments.sections) <= set(SECTIONS):
         parser.error(f"the sections are {', '.join(SECTIONS)}")
 
-    trial = Trial(arguments.runs, arguments.coefficient or COEFFICIENTS)
+    trial = Trial(arguments.runs, arguments.coefficient or COEFFICIENTS, arguments.variables)
     print(f"{trial.runs:,} runs at alpha {ALPHA}, with {RESAMPLES} resamples.")
     print(f"! is past the target, and !! is past it by {TOLERANCE} standard errors.")
     for name in arguments.sections or SECTIONS:

@@ -202,21 +202,15 @@ class Doubts:
 def _find_last_level(procedure: str, alpha: float, m: int, significant_p: Floats) -> float:
     """Return the level at which a procedure tested the weakest of the pairs that it rejected.
 
-    For a familywise procedure, this is taken to be the level of the multistage test's last stage.
+    For a familywise procedure, this is taken to be the level of the last step of Holm's procedure.
     """
     controlled = ALL_PROCEDURES[procedure].controls
     if controlled == PER_TEST:
         return alpha
     if controlled == FALSE_DISCOVERY:
         return alpha * len(significant_p) / m
-    p = np.sort(significant_p)
-    earlier = 0
-    while True:
-        level = alpha / (m - earlier)
-        total = int(np.searchsorted(p, level, side="right"))
-        if total in (earlier, m):
-            return max(level, float(p[-1]))  # Some procedures reject a little more than the stages.
-        earlier = total
+    level = alpha / max(m - len(significant_p), 1)
+    return max(level, float(significant_p.max()))  # Some procedures reject a little more than Holm.
 
 
 def _format_r(value: float, r: float) -> str:
