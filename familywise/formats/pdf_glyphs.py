@@ -164,6 +164,6 @@ def _identify_by_shape(stated: str, width: float, height: float, bottom: float) 
         if width > _MIN_EQUALS_WIDTH:
             return "="
     is_dot = 0 < shorter <= longer < _MAX_POINT_SIZE and abs(bottom) < _MAX_POINT_BOTTOM
-    if is_dot and stated in (":", UNREADABLE):  # TeX's fonts keep the point where the colon is.
+    if is_dot and stated != ",":
         return "."
     return stated

@@ -14,6 +14,7 @@ from statistics import median
 from familywise.formats.delimited import SPACES
 from familywise.formats.grid import Grid, Part, Row
 from familywise.formats.pdf_grids import PrintedTable, build_table
+from familywise.formats.pdf_pages import is_running_text
 from familywise.formats.pdf_regions import (
     PlacedLine,
     Region,
@@ -33,6 +34,7 @@ _MAX_CAPTION_GAP = 5
 _MAX_CAPTION_PARAGRAPHS = 4  # the number, the title, and headings of the table
 _MAX_PARAGRAPH_LINES = 8
 _FULL_LINE_SHARE = 0.85  # of the next line's width; a shorter line ends its paragraph
+_MAX_NOTE_SIZE = 0.95  # of the size of the running text
 _SAME_SIZE = 0.3  # points
 _MIN_FIXED_WIDTH_LINES = 2
 _MIN_FIXED_WIDTH = 0.49  # ems
@@ -81,23 +83,31 @@ class LaidOutText:
         self.sources.append([line.source for line in lines])
 
     def _add_items(self, items: list[_Item]) -> None:
+        sizes = [
+            item.source.size
+            for item in items
+            if isinstance(item, PlacedLine) and is_running_text(item.source.phrases[0])
+        ]
+        small_print = _MAX_NOTE_SIZE * median(sizes) if sizes else 0
         text: list[PlacedLine] = []
         for item in items:
             if isinstance(item, PlacedLine):
                 text.append(item)
                 continue
-            self._add_prose(text)
+            self._add_prose(text, small_print)
             text = []
             if isinstance(item, PrintedTable):
                 self._add_grid(item)
             else:
                 self._add_aligned_text(item.above + item.body)
-        self._add_prose(text)
+        self._add_prose(text, small_print)
 
-    def _add_prose(self, lines: list[PlacedLine]) -> None:
+    def _add_prose(self, lines: list[PlacedLine], small_print: float) -> None:
+        """Add the lines between two tables. Small print may be a note, even after a wider gap."""
         for paragraph in _group_paragraphs(lines):
             first = paragraph[0]
-            if first.gap is None or first.gap > _MAX_UNBROKEN_GAP:
+            max_gap = _MAX_PARAGRAPH_GAP if first.source.size < small_print else _MAX_UNBROKEN_GAP
+            if first.gap is None or first.gap > max_gap:
                 self.parts.append("")
             text = _RECODED_LESS_THAN.sub(" < ", " ".join(line.source.text for line in paragraph))
             self.parts.append(text)

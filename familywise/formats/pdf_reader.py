@@ -94,9 +94,10 @@ def _read_lines(page: Any, text_page: Any, number: int) -> list[_Direction]:
     """Return the lines of a page for each direction of writing, but not a stamp in its margin."""
     glyphs = read_glyphs(text_page)
     lines = {turns: group_into_lines(build_words(glyphs[turns]), number, turns) for turns in glyphs}
+    lines = {turns: lines[turns] for turns in lines if lines[turns]}
     if not lines:
         return []
-    main = max(glyphs, key=lambda turns: sum(len(glyph.text) for glyph in glyphs[turns]))
+    main = max(lines, key=lambda turns: sum(len(glyph.text) for glyph in glyphs[turns]))
     left, bottom, right, top = page.get_bbox()
     for turns in list(lines):
         has_values = any(pdf_pages.has_value(line.cells) for line in lines[turns])

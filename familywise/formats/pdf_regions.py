@@ -9,12 +9,13 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from familywise.formats.pdf_pages import MAX_JUSTIFIED_SPACE, is_running_text
 from familywise.formats.pdf_words import MARKS, TextLine, Word, join_words
 from familywise.grammar import names, prose
-from familywise.grammar.cells import is_number_cell, is_text_cell
+from familywise.grammar.cells import is_number_cell, is_text_cell, parse_cell
 
 _MAX_ROW_GAP = 5  # from one baseline to the next, with double spacing and padding
 _MAX_LINES_BETWEEN_ROWS = 8  # the rest of long names, and headings
@@ -23,6 +24,7 @@ _MAX_LINES_BELOW = 8
 _MIN_VALUE_INDENT = 4  # `p < .001` so far right of a row's name is a cell, and not a note
 _MAX_STUB_CELLS = 5  # more pieces of text before a number are a loosely justified sentence
 _MIN_NAME_SIZE = 0.95  # of the size of the rows; a line in smaller type is a note
+_STEP_DECIMALS = 6  # enough to remove the rounding error of a subtraction
 _GAP_SLACK = 1.25  # a last row is at most this much farther down than the other rows are
 _MAX_TEXT_LINE_GAP = 1.5  # within a paragraph that has single spacing
 _MAX_DOUBLE_SPACED_GAP = 2.7
@@ -149,6 +151,9 @@ def find_regions(lines: list[PlacedLine]) -> Iterator[Region | PlacedLine]:
             index += 1
             continue
         body, end = _collect_body(lines, index)
+        if _is_axis(body):
+            index = end
+            continue
         start = index
         while start > max(done, index - _MAX_LINES_ABOVE) and _may_be_above(lines, start - 1):
             start -= 1
@@ -156,6 +161,17 @@ def find_regions(lines: list[PlacedLine]) -> Iterator[Region | PlacedLine]:
         yield Region(lines[start:index], body)
         done = index = end
     yield from lines[done:]
+
+
+def _is_axis(body: list[PlacedLine]) -> bool:
+    """Whether the only row rises in equal steps, as the labels on the axis of a figure do."""
+    rows = [line for line in body if line.is_row]
+    if len(rows) > 1:
+        return False
+    cells = [parse_cell(cell.text) for cell in rows[0].cells if is_decimal_value(cell)]
+    steps = [round(right.value - left.value, _STEP_DECIMALS) for left, right in pairwise(cells)]
+    is_even = len(steps) > 1 and steps[0] == steps[1] > 0
+    return is_even and not any(cell.is_marked for cell in cells)
 
 
 def _may_be_above(lines: list[PlacedLine], index: int) -> bool:

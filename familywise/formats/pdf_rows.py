@@ -78,9 +78,9 @@ def _is_broken_value(start: str, rest: str) -> bool:
         return bool(_DECIMAL_PART.search(start))
     if len(start) == 1 and start in DASHES:
         return bool(_DECIMAL_PART.search(rest)) and rest[0] in ".,0"
-    if not rest or not start.strip("1"):  # A 1 is the diagonal, with the next row's value under it.
-        return False
-    return bool(_WHOLE_VALUE.fullmatch(start + rest))
+    # A whole number is the diagonal or an n, with the next row's value under it.
+    is_fragment = "." in start or "," in start or start.lstrip(DASHES) == "0"
+    return bool(rest and is_fragment and _WHOLE_VALUE.fullmatch(start + rest))
 
 
 def join_wrapped_rows(

@@ -11,6 +11,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby, pairwise
 from operator import attrgetter
 from statistics import median
 
@@ -29,6 +30,7 @@ MAX_OVERPRINT_SHIFT = 0.1  # bold type may be faked by printing each letter agai
 _MAX_SCRIPT_SIZE = 0.88  # of a superscript or subscript, as a share of the size of its word
 _MIN_RISE, _MAX_RISE = 0.15, 0.7  # of a superscript that is as large as its word
 _MAX_DROP = 0.35  # of a subscript
+_MIN_DOTS_IN_LINE = 6
 _MAX_KERNING = 0.3  # a superscript may start this far inside its word
 
 _DECIMAL = re.compile(r"(?<![^\W\d])(?<![\d.])\d*[.,·]\d+")
@@ -177,16 +179,26 @@ def build_words(glyphs: Iterable[Glyph]) -> list[Word]:
             rows[-1].append(glyph)
         else:
             rows.append([glyph])
-    words = [word for row in rows for word in _split_into_words(row)]
+    words = [word for row in rows for word in _split_into_words(_remove_dotted_lines(row))]
     return _attach_scripts(words)
+
+
+def _remove_dotted_lines(row: list[Glyph]) -> list[Glyph]:
+    """Sort the glyphs on one baseline, without the dots that form a rule or lead to a value."""
+    row.sort(key=attrgetter("left"))
+    kept: list[Glyph] = []
+    for is_dot, group in groupby(row, lambda glyph: glyph.text == "."):
+        run = list(group)
+        is_dense = run[-1].right - run[0].left < len(run) * run[0].size
+        if not (is_dot and is_dense and len(run) >= _MIN_DOTS_IN_LINE):
+            kept += run
+    return kept
 
 
 def _split_into_words(row: list[Glyph]) -> Iterator[Word]:
     """Yield the words on one baseline. A word ends at a space, or where the size changes."""
-    row.sort(key=attrgetter("left"))
     word = None
-    previous = row[0]
-    for glyph in row:
+    for previous, glyph in pairwise(row[:1] + row):
         is_in_same_place = glyph.left - previous.left < MAX_OVERPRINT_SHIFT * glyph.size
         if word and is_in_same_place and glyph.text == previous.text != "f":  # ff is a ligature.
             continue
@@ -203,7 +215,6 @@ def _split_into_words(row: list[Glyph]) -> Iterator[Word]:
             if word:
                 yield word
             word = Word(glyph.text, glyph.left, glyph.right, glyph.baseline, glyph.size, is_minus)
-        previous = glyph
     if word:
         yield word
 

@@ -134,7 +134,7 @@ def _describe_place(block: Block, lines: Sequence[TextLine]) -> str:
     """Say which table was read: "it is Table 2 on page 7"."""
     first, last = lines[0].page, lines[-1].page
     pages = f"page {first}" if first == last else f"pages {first} to {last}"
-    for line in filter(prose.is_caption, block.caption[:_TITLE_LINES]):
+    for line in filter(prose.is_caption, block.caption):
         number = _TABLE_NUMBER.match(line)
         if number:
             return f"it is {number[0].strip()} on {pages}"
@@ -166,7 +166,12 @@ def _refuse_part_of_table(table: ScoredCandidate, blocks: list[Block], layout: L
         is_bare = not any(part.header) and not any(map(is_title, part.caption[:_TITLE_LINES]))
         has_rows = any(sum(map(is_fraction, row.cells)) > 1 for row in part.rows)
         # The form of a matrix shows whether it is whole.
-        may_be_rest = is_next_page and is_bare and not table.candidate.square
+        may_be_rest = (
+            is_next_page
+            and is_bare
+            and part.kinds[:1] == block.kinds[:1]
+            and not table.candidate.square
+        )
         if has_rows and (is_continued or may_be_rest):
             raise InputError(
                 f"{part.location}: these rows seem to continue a table, but do not fit its first "

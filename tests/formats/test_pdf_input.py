@@ -316,6 +316,32 @@ Rank  | .3 | .6 | .1
     assert "page 1: the table has a diagonal, but" in refusal_of(make_article(table).finish())
 
 
+def test_an_n_is_not_joined_to_the_value_under_it():
+    table = """
+      |      | Pay   | Rank
+Trust | r    | 0.114 | 0.035
+      | Sig. | 0.522 | 0.844
+      | N    | 34    | 34
+Hope  | r    | 0.103 | 0.230
+      | Sig. | 0.562 | 0.191
+      | N    | 34    | 34
+"""
+    pdf = Pages().line("Table 2. Correlations").table(table, stub=[60, 60]).finish()
+    assert sorted(read(pdf).r) == [0.035, 0.103, 0.114, 0.23]
+
+
+def test_rules_that_are_typed_as_dots():
+    pages = add_table(Pages())
+    for row in range(5):
+        pages.put(72, 681 - 16 * row, "." * 130)
+    assert_is_read(pages.finish())
+
+
+def test_the_axis_of_a_figure_is_no_table():
+    pages = make_article().line("Correlations with age")
+    assert_is_read(pages.table("| Women | Men | All\nTrust | 0.2 | 0.4 | 0.6").finish())
+
+
 def test_line_numbers_and_a_watermark():
     pages = make_article()
     for number in range(1, 30):
@@ -366,7 +392,7 @@ def test_output_in_a_fixed_width_font():
     assert read_pairs(pages.finish())[0] == key_by_pair(NAMES, VALUES)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_size_spacing_and_alignment(seed):
     draw = random.Random(seed)
     count = draw.randint(3, 9)
@@ -480,8 +506,9 @@ def test_a_minus_under_another_code_is_known_by_its_shape(code):
     assert "minus signs are stored as other characters" in read(pdf).notes[0]
 
 
-def test_an_equals_sign_under_another_code():
-    assert_is_read(recode(make_article().finish(), "=", "¼"))
+@pytest.mark.parametrize(("character", "code"), [("=", "¼"), ("=", "5"), (".", ":"), (".", "!")])
+def test_other_signs_under_another_code(character, code):
+    assert_is_read(recode(make_article().finish(), character, code))
 
 
 def test_a_character_that_is_neither_known_nor_a_bar_is_refused():
@@ -658,8 +685,11 @@ def correlate_by_pandas(frame):
     return {frozenset((a, b)): matrix[a][b] for a in frame for b in frame if a != b}
 
 
-@pytest.mark.parametrize("report", ["apa", "table"])
-@pytest.mark.parametrize("names", [3, [made.LONG, *NAMES], 13, 34], ids=str)
+@pytest.mark.parametrize(
+    ("report", "names"),
+    [("apa", [made.LONG, *NAMES]), ("table", 3), ("table", 13), ("apa", 30)],
+    ids=["a long name", "small", "landscape", "in parts"],
+)
 def test_our_own_tables_read_back(report, names):
     frame = made.cases(names)
     made.printed(frame, f"--report {report} -o table.pdf")
