@@ -143,6 +143,7 @@ _SAMPLE_LINES = 200  # enough to show how many delimiters a row has
 _ASCII_BYTES_TO_CLEAN = (
     b"\r\f\0\x1a\x1b\x1e\x1f"  # `decode` changes or refuses ASCII that has these
 )
+_SEARCHED_BYTES = 100_000  # at a time
 _SAMPLE_LENGTH = 8192  # bytes or characters; enough to tell text from binary, or to see UTF-16
 _UTF8_SAMPLE_LENGTH = 100_000  # characters; longer, because accents may be rare
 _MAX_NOISE_SHARE = 0.05  # of control characters or zero bytes where text should have none
@@ -150,7 +151,9 @@ _MAX_NOISE_SHARE = 0.05  # of control characters or zero bytes where text should
 
 def decode(data: bytes) -> str:
     """Return the text of a file, with LF line ends. Refuse a file that is binary or empty."""
-    text = _decode_characters(data).replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = _decode_characters(data)
+    if "\r" in text:  # This search is far quicker than those for two or three characters.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
     if any(character in text for character in _STRAY_CHARACTERS):
         text = _blank_stray_characters(text)
     padding_length = 0
@@ -219,7 +222,7 @@ def decode_start(data: bytes) -> str:
 
 def convert_to_utf8(data: bytes) -> bytes:
     """Return the text that `decode` gives, in UTF-8, using as little memory as possible."""
-    if data.isascii() and not any(byte in data for byte in _ASCII_BYTES_TO_CLEAN):
+    if _is_clean_ascii(data):
         return data
     is_small = len(data) <= limits.MAX_BYTES // 10  # a few copies of it do no harm
     # Chunks end at a newline byte, which does not work in UTF-16 or UTF-32 (they have zero bytes).
@@ -227,6 +230,15 @@ def convert_to_utf8(data: bytes) -> bytes:
         limits.check_bytes(len(data), limits.MAX_RAW_BYTES // 2)  # there will be two copies
         return decode(data).encode()
     return _convert_to_utf8_in_chunks(data)
+
+
+def _is_clean_ascii(data: bytes) -> bool:
+    """Whether `decode` would change nothing. Each piece is searched while it is in the cache."""
+    for start in range(0, len(data), _SEARCHED_BYTES):
+        piece = data[start : start + _SEARCHED_BYTES]
+        if not piece.isascii() or any(byte in piece for byte in _ASCII_BYTES_TO_CLEAN):
+            return False
+    return True
 
 
 def remove_colour_codes(text: str) -> str:

@@ -5,6 +5,7 @@ These are missing-value codes, wild values, unordered categories, and totals amo
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -292,7 +293,7 @@ def count_rows_before_totals(columns: list[Floats], row_count: int, rows_set_apa
     `rows_set_apart` rows, or has more decimals than the cases have.
     """
     for row in range(max(_MIN_CASES_IN_A_TOTAL, row_count - _MAX_TOTAL_ROWS), row_count):
-        filled = [column for column in columns if not np.isnan(column[row])]
+        filled = [column for column in columns if not math.isnan(column[row])]
         if len(filled) < 2:
             continue
         if all(_is_sum(column, row) for column in filled):

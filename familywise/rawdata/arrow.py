@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
-from pyarrow import csv, parquet, types
+from pyarrow import csv, types
 
 from familywise import limits
 from familywise.formats.delimited import Place
@@ -157,6 +157,8 @@ class BlockParser:
 
 def read_parquet(data: bytes) -> Frame:
     """Return the frame of a Parquet file, which is then read a column at a time."""
+    from pyarrow import parquet  # A large CSV file should not wait for this import.
+
     file = parquet.ParquetFile(pa.BufferReader(data))
     metadata, schema = file.metadata, file.schema_arrow
     row_groups = map(metadata.row_group, range(metadata.num_row_groups))

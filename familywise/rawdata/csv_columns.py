@@ -29,7 +29,7 @@ from familywise.rawdata.spelling import is_number
 if TYPE_CHECKING:  # It needs pyarrow.
     from familywise.rawdata.arrow import BlockParser
 
-ARROW_MIN_BYTES = 2_000_000  # Python reads a smaller text in the time that pyarrow takes to import.
+ARROW_MIN_BYTES = 1_000_000  # Python reads a smaller text in the time that pyarrow takes to import.
 BLOCK_BYTES = 4_000_000
 _SEPARATORS = ",;\t"
 _FOOTER_LINES = 2 * FOOTER_ROWS  # This allows for empty lines among the last rows.

@@ -31,13 +31,15 @@ _KEEP_SURROGATES = "surrogatepass"
 
 def join_columns(columns: Iterable[Iterable[str]]) -> Iterator[str]:
     """Yield the lines of these columns, in large chunks."""
-    comma, newline, nothing = _make_strings([",", "\n", ""])
-    for *cells, last in zip(*map(_format_in_batches, columns)):
-        last_with_newline = compute.binary_join_element_wise(last, newline, nothing)
-        lines = compute.binary_join_element_wise(*cells, last_with_newline, comma)
-        _, offsets, text = lines.buffers()
-        length = np.frombuffer(offsets, np.int64)[len(lines)]
-        yield str(memoryview(text)[:length], "utf-8", _KEEP_SURROGATES)
+    empty_cell, comma = _make_strings(["", ","])
+    for cells in zip(*map(_format_in_batches, columns)):
+        # The empty cell leaves a comma at the end of each line, which then becomes its line break.
+        lines = compute.binary_join_element_wise(*cells, empty_cell, comma)
+        _, offsets, characters = lines.buffers()
+        line_ends = np.frombuffer(offsets, np.int64)[1 : len(lines) + 1]
+        text = np.frombuffer(characters, np.uint8, line_ends[-1]).copy()
+        text[line_ends - 1] = ord("\n")
+        yield str(text.data, "utf-8", _KEEP_SURROGATES)
 
 
 def _format_in_batches(column: Iterable[str]) -> Iterator[Any]:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, repeat
 
-BATCH_SIZE = 20_000  # enough cells or rows for speed, and few enough to hold in memory
+BATCH_SIZE = 10_000  # enough cells or rows for speed, and few enough to hold in memory
 
 FORMULA_STARTS = "=+-@＝＋－＠"  # A spreadsheet would run a cell that starts with one of these.
 _FORMULA_AFTER_NUL = re.compile(f"\0[{re.escape(FORMULA_STARTS)}]")
