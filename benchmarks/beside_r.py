@@ -93,7 +93,7 @@ JOBS = {
     "tall": Job(
         "500,000 cases of 20 variables", partial(raw_data, variables=20), 500_000, 1.0, 500
     ),
-    "wide": Job("200 cases of 1,000 variables", partial(raw_data, variables=1000), 200, 1.25),
+    "wide": Job("200 cases of 1,000 variables", partial(raw_data, variables=1000), 200, 1.0),
     "small": Job(
         "300 cases of 12 variables, beside `read.csv`",
         partial(raw_data, variables=12, reader="read.csv"), 300, 2.5, has_tenth=False,
