@@ -11,7 +11,7 @@ POWERS = ("all", "any", "average")  # of the true correlations, how many must be
 MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
 # As R, pandas, SPSS, Stata and spreadsheets write "no value", in lower case.
 MISSING = frozenset(
-    {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "null", "none", "missing", ".", "?"}
+    {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "null", "none", "missing", ".", ",", "?"}
     | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#num!"}
 )
 
@@ -137,3 +137,17 @@ def parse_coefficient(text: str) -> float:
     if abs(value) > 1:
         raise InputError(f"{quote(text)} is outside -1..1; give a correlation from -1 to 1")
     return value
+
+
+def attach_leading_signs(text: str) -> str:
+    """Join `+ 0.41` at the start of a line into one number, and then `- 0.22` too.
+
+    Dashes alone may be bullets, and after R's prompt a plus continues a command.
+    """
+    if "+ " not in text:
+        return text
+    loose_sign = rf"(?m)^( *)([-+{MINUS_SIGNS}]) (?=0?[.,]\d)"
+    has_plus = any(sign == "+" for _, sign in re.findall(loose_sign, text))
+    if not has_plus or re.search(r"(?m)^\W*> ", text):
+        return text
+    return re.sub(loose_sign, r"\1 \2", text)

@@ -19,6 +19,7 @@ from familywise.formats.aligned_lines import (
     find_segments,
     is_decimal,
     is_rest_of_name,
+    is_start_of_name,
     join_close_words,
     propose_header_splits,
     split_rows_into_phrases,
@@ -172,7 +173,26 @@ class _UnevenTable:
                 cells_by_line[above.number][0] += f" {line.text}"
             else:
                 lines.append(line)
+        lines = self._join_starts_of_names(lines, cells_by_line)
         return [Row(line.number, cells_by_line.get(line.number) or [line.text]) for line in lines]
+
+    def _join_starts_of_names(
+        self, lines: list[Line], cells_by_line: dict[int, list[str]]
+    ) -> list[Line]:
+        """Move each line that starts a name into the row below it, and return the other lines."""
+        header_names = {
+            name for line in self._segment.above for name in cells_by_line.get(line.number, ())
+        }
+        kept = lines[:1]
+        for index, line in enumerate(lines[1:], 1):
+            row, line_after, *_ = *lines[index + 1 : index + 3], None, None
+            cells = cells_by_line.get(row.number, [""]) if row else [""]
+            is_free = line.number not in cells_by_line and cells[0] and cells[0] not in header_names
+            if row and is_free and header_names and is_start_of_name(line, row, line_after):
+                cells[0] = f"{line.text} {cells[0]}"
+            else:
+                kept.append(line)
+        return kept
 
     def _fit_header(self, line: Line) -> CellRows | None:
         """Return the header and the rows under it, or None if this line does not fit as header."""

@@ -398,6 +398,22 @@ def is_rest_of_name(line: Line, row_above: Line) -> bool:
     return _hangs_under_name(line, row_above) and line.text[:1].islower()
 
 
+def is_start_of_name(line: Line, row: Line, line_after: Line | None) -> bool:
+    """Return whether the line starts the name of the row below it, and is no section's title.
+
+    The rest of a name has no capital. The rows of a section would go on in the same way.
+    """
+    if line.has_values or line.has_wide_gap or not row.has_values or row.number != line.number + 1:
+        return False
+    if line.text[:1].islower() or line.text.endswith(":") or row.indent < line.indent:
+        return False
+    if names.find_role(row.words[0].text) or not is_text_cell(row.words[0].text):
+        return False
+    if names.split_numbering(line.text)[0] and row.indent > line.indent:
+        return line_after is None or line_after.indent < row.indent
+    return row.text[:1].islower() and not (line_after and line_after.text[:1].islower())
+
+
 def _hangs_under_name(line: Line, row_above: Line) -> bool:
     """Return whether the line is only words, which start within the name of the row above."""
     if line.has_values or line.has_wide_gap or not row_above.has_values:

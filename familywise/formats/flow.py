@@ -16,9 +16,11 @@ from typing import NamedTuple
 
 from familywise.errors import InputError
 from familywise.formats.grid import Grid, Part, Row
+from familywise.grammar import names
 
 _MAX_WORK = 2_000_000  # tags, commands or cells; a long thesis has a fifth of that
 
+_NO_END_MARK_REMARK = "the file ends without closing the table, so check that no row is lost"
 _CUT_OFF_MESSAGE = (
     "the file ends inside a table, so rows or digits may be lost; get the whole file again"
 )
@@ -103,6 +105,7 @@ class FlowTable:
     rows: list[list[FlowCell]] = field(default_factory=list)
     caption: Flow = field(default_factory=Flow)
     is_cut_off: bool = False  # the file ends before the table does
+    is_last_cell_whole: bool = False  # if it is cut off, then not inside a cell
     has_tracked_changes: bool = False
 
 
@@ -171,10 +174,28 @@ def _convert_table(table: FlowTable, budget: WorkBudget) -> list[Part]:
         budget.spend(len(inner_parts))
         return inner_parts
     rows = _lay_out_rows(table, contents, budget)
+    remarks: tuple[str, ...] = (_TRACKED_CHANGES_REMARK,) if table.has_tracked_changes else ()
     if table.is_cut_off and any(map(_has_digits, rows)):
-        raise InputError(_CUT_OFF_MESSAGE)
-    remarks = (_TRACKED_CHANGES_REMARK,) if table.has_tracked_changes else ()
+        if not _lacks_only_its_end_mark(table, rows):
+            raise InputError(_CUT_OFF_MESSAGE)
+        remarks += (_NO_END_MARK_REMARK,)
     return _separate_title_and_notes(rows, remarks)
+
+
+def _lacks_only_its_end_mark(table: FlowTable, rows: list[_TextRow]) -> bool:
+    """Return whether the last row is whole, and no column of a matrix still waits for its row."""
+    if not table.is_last_cell_whole or len(rows) < 2:
+        return False
+    if len(table.rows[-1]) < len(table.rows[-2]):
+        return False
+    row_keys = {key for row in rows[1:] for key in _make_name_keys(row.texts[0])}
+    have_rows = [not row_keys.isdisjoint(_make_name_keys(text)) for text in rows[0].texts[1:]]
+    return not any(have_rows) or have_rows[-1]
+
+
+def _make_name_keys(name: str) -> set[int | str | None]:
+    """Return the number and the name by which a row and a column may be matched."""
+    return {names.split_numbering(name)[0], names.make_key_without_number(name)} - {None, ""}
 
 
 def _has_digits(row: _TextRow) -> bool:
@@ -331,13 +352,14 @@ def parse_count(text: str | None, minimum: int = 1) -> int:
     return max(minimum, int(match[1]))
 
 
-def mark_cut_off_tables(flow: Flow, depth: int) -> None:
+def mark_cut_off_tables(flow: Flow, depth: int, is_last_cell_whole: bool) -> None:
     """Mark the tables that the file ends in: the last, and those nested in it, `depth` in all."""
     for _ in range(depth):
         tables = [block for block in flow.blocks if isinstance(block, FlowTable)]
         if not tables:
             return
         tables[-1].is_cut_off = True
+        tables[-1].is_last_cell_whole = is_last_cell_whole
         cells = [cell for row in tables[-1].rows for cell in row]
         if not cells:
             return

@@ -47,6 +47,9 @@ _KNOWN_TAG = re.compile(
     re.I | re.S,
 )
 _ENTITY = re.compile(r"&#?\w{1,30};")
+# The end of a text that does not stop inside a cell. HTML allows a cell to have no end tag.
+_END_OF_CELL = re.compile(r"(?i)(?:</t(?:[dhr]|body|foot)>|[^\s>][ \t]*\n)\s*\Z")
+_TAIL_LENGTH = 200
 _PAGE_END_TAG = re.compile(r"</(?:html|body)\s*>", re.I)
 _WHITESPACE = re.compile(r"[ \t\r\n\f]+")
 
@@ -124,7 +127,7 @@ def _parse_into(flow: Flow, text: str) -> None:
     elif not _WellFormedHtmlParser(builder).try_parse(text):
         extras.require("reading this HTML page", "lxml")
     flow.flush_line()
-    mark_cut_off_tables(flow, open_tables)
+    mark_cut_off_tables(flow, open_tables, bool(_END_OF_CELL.search(text[-_TAIL_LENGTH:])))
 
 
 def _count_open_tables(text: str) -> int:

@@ -241,7 +241,9 @@ class _Typesetter:
         builder = _TabularBuilder(column_specification)
         caption = Flow()  # Outside a float, a long table has its caption among its rows.
         changes_before = self._tracked_change_count
+        end = ""
         while True:
+            starts_row = end != "&"
             self._budget.spend(_CELL_COST)
             cell = FlowCell()
             cell_scope = _LatexScope(cell.flow, scope.caption or caption, cell)
@@ -263,6 +265,7 @@ class _Typesetter:
             builder.collect_rows(),
             caption,
             is_cut_off=self._is_end_of_file and not end,
+            is_last_cell_whole=starts_row and not _has_content(cell),
             has_tracked_changes=self._tracked_change_count > changes_before,
         )
 

@@ -15,6 +15,7 @@ from familywise.formats.delimited import (
 )
 from familywise.formats.grid import Grid, Part
 from familywise.grammar.cells import has_number
+from familywise.values import attach_leading_signs
 
 _PARAGRAPH_SAMPLE_LINES = 60  # enough of a paragraph to tell its separator
 _MIN_ALIGNED_VALUES = 3  # fewer values in a run of comments do not make a table
@@ -46,6 +47,13 @@ _GRID_RULE = re.compile(r"^(\+.*)\n", re.M)
 _RAISED_STARS = re.compile(r"\^((?:\\?\*)+)\^")
 
 _TUPLE = re.compile(r"\((-?\d?\.\d[\de-]*), [\d.e-]+\)")
+
+# pandas prints a tuple of frames from a bracket before the first header to one after the last row.
+_TUPLE_OF_FRAMES = re.compile(r"^\(  +[^\s)][^)\n]*\n(?:(?: .*)?\n){1,2000}? .*\)$", re.M)
+_TUPLE_PUNCTUATION = re.compile(r"\A\(|,$|\)\Z", re.M)
+
+# The label of a row of r in SPSS's text, when a single space parts it from the variable's name.
+_SPSS_LABEL_OF_R = re.compile(r"(?<=\S )(?:Correlation Coefficient|Pearson Correlation) ")
 
 _LATEX_ROW = re.compile(r"^[^&\n]*&.*\\\\(?: *\\\w+\S*)? *$", re.M)
 _MIN_LATEX_ROWS = 2
@@ -111,11 +119,47 @@ def remove_decoration(text: str) -> str:
         text = _ARRAY_LINE.sub(_blank_array_punctuation, text)
     if "+\n|" in text:
         text = _GRID_TABLE.sub(_unwrap_grid_table, text)
+    if "(  " in text:
+        text = _TUPLE_OF_FRAMES.sub(_blank_tuple_punctuation, text)
+    if "Sig. (" in text:
+        text = "\n\n".join(map(_widen_spss_gutters, text.split("\n\n")))
+    text = attach_leading_signs(text)
     if '="' in text:
         text = _FORMULA_START.sub('"', text)
     if "&" in text:
         text = text.replace("&lt;", "<").replace("&nbsp;", " ").replace("&minus;", "−")
     return text.replace("│", "|").replace("┃", "|").replace("┆", "|").replace("\u00a0", " ")
+
+
+def _blank_tuple_punctuation(match: re.Match[str]) -> str:
+    return _TUPLE_PUNCTUATION.sub(" ", match[0])
+
+
+def _widen_spss_gutters(paragraph: str) -> str:
+    """Put more space between the columns of an SPSS table, which may have only one between them."""
+    label = _SPSS_LABEL_OF_R.search(paragraph)
+    if not label or "\t" in paragraph or "|" in paragraph:
+        return paragraph
+    label_start = label.start() - paragraph.rfind("\n", 0, label.start()) - 1
+    lines = paragraph.split("\n")
+    sizes = [i for i, line in enumerate(lines) if line[label_start - 1 :].startswith(" N  ")]
+    if not sizes:
+        return paragraph
+    body = lines[paragraph.count("\n", 0, label.start()) : sizes[-1] + 1]
+    # The names start where the indented lines do. A label like `Kendall's` may stand before them.
+    name_starts = {len(line) - len(line.lstrip()) for line in body if line[:label_start].strip()}
+    word_starts = {word.start() for word in re.finditer(r"\S+", lines[sizes[0]])}
+    gutters = sorted(name_starts | {start for start in word_starts if start >= label_start})
+    table = [
+        index
+        for index, line in enumerate(lines[: sizes[-1] + 1])
+        if line in body or line.startswith("  ")
+    ]
+    for start in reversed(gutters):
+        if start > 0 and not any(lines[index][start - 1 : start].strip() for index in table):
+            for index in table:
+                lines[index] = f"{lines[index][:start]}  {lines[index][start:]}"
+    return "\n".join(lines)
 
 
 def _render_smcl(text: str) -> str:

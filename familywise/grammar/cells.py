@@ -259,6 +259,20 @@ def has_garbled_sign(text: str) -> bool:
     return bool(_GARBLED_SIGN.match(text))
 
 
+def find_twos_for_minus(texts: Iterable[str]) -> list[str]:
+    """Return the cells like `20.31`, if they are the only numbers that are no coefficients.
+
+    The text of some PDFs has a 2 for each minus sign. The rest is written like the other cells.
+    """
+    numbers = [text for text in texts if is_number_cell(text)]
+    fractions = [text for text in numbers if is_fraction(text)]
+    too_large = [text for text in numbers if not parse_cell(text).is_coefficient]
+    start = "2." if any(text.startswith(".") for text in fractions) else "20."
+    if len(fractions) < len(too_large) / 2 or not all(text.startswith(start) for text in too_large):
+        return []
+    return too_large
+
+
 def is_integer(text: str) -> bool:
     """Return whether the cell is only digits: `12`, but not `12.0` or `-12`."""
     return text.isascii() and text.isdigit() and len(text) <= _MAX_INTEGER_DIGITS

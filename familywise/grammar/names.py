@@ -41,7 +41,7 @@ SIZE = _compile_words(
       | n(?:samples?|cases|used|valid|complete)
       | (?:valid|pairwise|total)n | num(?:ber)?(?:of)?(?:obs|observations|cases|samples)"""
 )
-DEGREES_OF_FREEDOM = _compile_words(r"df | dof | dferror | parameter")
+DEGREES_OF_FREEDOM = _compile_words(r"df | dof | dferror | parameter | freiheitsgrade | gl | ddl")
 P_VALUE = _compile_words(
     r"""p | ps | \w*pval(?:ue)?s?\w* | p(?:unc|adj\w*|corr|holm|fdr|bonf\w*|raw) | (?:adj\w*|raw)p
       | (?:pearson|spearman)s?p | q(?:val(?:ue)?)? | fdr | prob(?:abilit(?:y|ies)\w*|r)?
@@ -59,6 +59,9 @@ COEFFICIENT = _compile_words(
       | \w*[ck]orr?ela[tcçz]\w*"""
 )
 CORNER = _compile_words(r"(?:study)?(?:variable[sn]?|measures?|scales?|constructs?|factors?)")
+CONTROLS_CORNER = _compile_words(  # of SPSS's table of partial correlations
+    r"controlvar\w* | kontrollvariablen? | vari[aá]\w+d[ei]contr[oô]l\w*"
+)
 COUNTER = _compile_words(
     r"index | idx | no | nr | num | number | row(?:names?)? | obs | observation | sn | sno"
 )

@@ -36,9 +36,18 @@ _AUTHORS = {
     "spearman": "spearman(?!.brown)|спирм[еэа]н|スピアマン|斯皮[尔爾]曼|스피어[만먼]",
     "kendall": "kendall|кендал|ケンドー?ル|肯德[尔爾]|켄[달들]",
 }
+# MATLAB calls any correlation rho, as in `[rho,pval] = corr(X)`. So is a reliability called.
+_OTHER_RHO = r"""\ =$ | (?:,\ ?\w+\])?\ ?=\ ?\w+\( | [_\ ]?[ac]\b\ ?=
+    | \ ?(?:=|:|is)\ ?(?:\S+\ ){0,2}reliab"""
+# A coefficient that is named only to say that it was not used.
+_REJECTED_KIND = (
+    r"(?i)\b(?:instead of|rather than|in place of|not) (?:the |a )?(?:pearson|spearman|kendall)"
+    r"\S*(?: (?:rho|ρ|tau\S*))?"
+)
 # The name of the group that matches is the kind of coefficient.
 _COEFFICIENT_KIND = rf"""(?ix) (?P<pearson> {_AUTHORS["pearson"]} )
-    | (?P<spearman> {_AUTHORS["spearman"]} | (?<![a-z])rho(?![a-z]|\ ?=\ ?0\b(?!\.)) | ρ )
+    | (?P<spearman> {_AUTHORS["spearman"]}
+                   | (?: (?<![a-z])rho(?![a-z]|\ ?=\ ?0\b(?!\.)) | ρ ) (?!{_OTHER_RHO}) )
     | (?P<kendall> {_AUTHORS["kendall"]} | \bktau | (?<![a-z])tau[-_ ]?[ab](?![a-z])
                   | ^tau$ | \btau\W{{0,2}}= | τ )"""
 
@@ -46,14 +55,11 @@ _PARTIAL_CORRELATION = r"""(?ix) \bpcorr?\b | \b(?:r|rho|corr?\w*)[_.]partial\b
     | correla\w+\ parcial | 偏相[关關関] | 편상관
     | (?<!semi)(?<!semi-) parti[ae]l\w*[\W_]* (?:(?:pearson|spearman|rank)\S*\ )?
       (?:[ck]or|r\b|rho)"""
-_CONTROL_LIST = r"(?i)(?:controll(?:ing|ed)|adjust(?:ing|ed)) for:? ((?!multipl)[^.;()]{1,200})"
+_CONTROL_LIST = r"""(?ix) (?: (?:controll|adjust)(?:ing|ed)\ for:? | conditioned\ on\ variables?: )
+    \ ((?!multipl)[^.;()]{1,200})"""
 _UNCOUNTED_CONTROLS = r"(?i)\b(?:all|other|covariates|variables|demographics)\b"
 _LIST_SEPARATOR = r",? and |,| & "
 _SAS_CONTROL_COUNT = r"\s*(\d{1,3}) +Partial Variables:"
-
-_TRIANGLE_WORDS = {"lower": r"(?i)below|lower|under|bottom", "upper": r"(?i)above|upper|\btop"}
-# The comma in `(N = 85, below the diagonal)` ends no clause.
-_CLAUSE_SEPARATOR = r"[;,.] (?!(?:above|below)(?: the)?(?: diagonal)?\))| and | while | whereas "
 
 _COUNT = r"[1-9]\d{0,2}(?:[,.\u00a0\u202f ]\d{3})+(?!\d)|\d{1,12}"
 _STATED_N = rf"""(?x)
@@ -100,7 +106,7 @@ def has_word_for_correlation(line: str) -> bool:
 def find_stated_kind(lines: Iterable[str]) -> str | None:
     """Return the first kind of coefficient that the lines name, by its author or its symbol."""
     for line in lines:
-        match = re.search(_COEFFICIENT_KIND, line)
+        match = re.search(_COEFFICIENT_KIND, re.sub(_REJECTED_KIND, "", line))
         if match:
             return match.lastgroup
     return None
@@ -108,7 +114,7 @@ def find_stated_kind(lines: Iterable[str]) -> str | None:
 
 def find_named_kinds(lines: Iterable[str]) -> set[str]:
     """Return every kind of coefficient whose author the lines name."""
-    text = " ".join(lines).lower()
+    text = re.sub(_REJECTED_KIND, "", " ".join(lines)).lower()
     return {kind for kind, author in _AUTHORS.items() if re.search(author, text)}
 
 
@@ -129,23 +135,6 @@ def count_stated_controls(lines: Sequence[str]) -> int | None:
     if any(re.search(_PARTIAL_CORRELATION, line) for line in lines):
         return None
     return 0
-
-
-def select_triangle_notes(lines: Sequence[str], side: str) -> list[str]:
-    """Return the parts of the notes that apply to the "lower" or "upper" triangle of a matrix.
-
-    Clauses about the other triangle are dropped, and those that name this one come first.
-    """
-    this_side = _TRIANGLE_WORDS[side]
-    other_side = _TRIANGLE_WORDS["upper" if side == "lower" else "lower"]
-    clauses: list[str] = []
-    for line in lines:
-        if re.search(this_side, line) and re.search(other_side, line):
-            clauses += re.split(_CLAUSE_SEPARATOR, line)
-        else:
-            clauses.append(line)
-    relevant = [clause for clause in clauses if not re.search(other_side, clause)]
-    return sorted(relevant, key=lambda clause: not re.search(this_side, clause))
 
 
 def find_stated_n(lines: Iterable[str]) -> tuple[int | None, str]:

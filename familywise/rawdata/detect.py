@@ -57,6 +57,7 @@ _HEADER_START = re.compile(r'\W*[^\W\d]+\w*"?[,;\t]"?[^\W\d]')
 # Decimals followed by stars, or by a p or n in brackets: .31** or .31 (.02).
 _ANNOTATED_COEFFICIENT = re.compile(r"[.,]\d+\s?(?:[*†]|[(\[][\d.<pnN])")
 _FRACTION = re.compile(r"(?<![\d.,])0?[.,]\d")
+_FRACTION_AFTER_TWO = re.compile(r" *(?:[-+]?0?\.\d+|20?\.\d+) *")
 _CORRELATION_WORD = re.compile(r"(?i)[ck]orrela|[ck]ovarian|pearson|spearman|kendall")
 
 
@@ -183,7 +184,14 @@ def looks_like_cases(headers: Sequence[str], columns: Sequence[Sequence[str]]) -
         return _has_answers_in_words(headers, columns)
     if any(_ANNOTATED_COEFFICIENT.search("\n".join(texts)) for texts in columns):
         return False
+    if _may_have_twos_for_minus([columns[column] for column in measures]):
+        return False
     return _has_values_of_cases(headers, measures, len(columns[0]))
+
+
+def _may_have_twos_for_minus(columns: list[Sequence[str]]) -> bool:
+    """Whether every value is a fraction or like `20.31`, as a PDF may spell -0.31."""
+    return all(_FRACTION_AFTER_TWO.fullmatch(text) for texts in columns for text in texts if text)
 
 
 def _has_answers_in_words(headers: Sequence[str], columns: Sequence[Sequence[str]]) -> bool:

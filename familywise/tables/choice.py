@@ -459,6 +459,9 @@ def _pick_table(
 
     is_one_block = len({table.block for table in tables}) == 1
     if is_one_block:
+        if [bool(table.candidate.controls) for table in tables] == [False, True]:
+            trace.log_choice(tables[0], tables, "it has the zero-order correlations")
+            return tables[0], ["these are its zero-order ones; for the partial ones add --table 2"]
         kinds = [table.candidate.kind or "pearson" for table in tables]
         if "pearson" in kinds and len(set(kinds)) == len(kinds):
             pearson = tables[kinds.index("pearson")]

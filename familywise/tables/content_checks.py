@@ -47,6 +47,7 @@ _P_VALUE_TITLE = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _P_VALUES_ON_BOTH_SIDES = re.compile(r"(?i)(?:\bp[- ]values? (?:\w+ )?(?:below|above).*){2}")
+_EVIEWS_KEY_TO_ROWS = ["t-Statistic", "Correlation"]  # the nearest line first; it is no title
 _SQUARED_CORRELATIONS = "squared correlations"
 # The captions of other tables of small numbers, by what the error message calls their contents.
 _OTHER_CAPTIONS = {
@@ -147,7 +148,10 @@ def check_caption_for_correlations(candidate: Candidate, options: ReadOptions) -
         return None
     # A caption may be about the whole section, so the table must be mostly of such values.
     other_columns = len(candidate.explained) + len(candidate.unexplained)
-    is_proof = len(_collect_numbers(candidate)) > 1 and other_columns <= _MAX_OTHER_COLUMNS
+    square = candidate.square
+    has_ones = square is not None and all(parse_cell(text).is_one for text in square.diagonal)
+    is_more_than_a_value = has_ones or len(_collect_numbers(candidate)) > 1
+    is_proof = is_more_than_a_value and other_columns <= _MAX_OTHER_COLUMNS
     return Finding(weights.CAPTION_SAYS_CORRELATIONS, is_proof=is_proof)
 
 
@@ -175,6 +179,8 @@ def check_caption_for_other_statistics(
 def _find_other_subject(candidate: Candidate) -> str:
     """Return the other statistic that the table's titles name and its numbers allow, or ""."""
     block = candidate.block
+    if block.caption[:2] == _EVIEWS_KEY_TO_ROWS:
+        return ""
     numbered_titles = filter(prose.is_caption, block.caption[1:2])
     titles = [*block.caption[:1], *numbered_titles, block.header[0], block.grid.name]
     titles = [title for title in titles if len(title) <= _MAX_TITLE_LENGTH]
@@ -245,6 +251,14 @@ def check_names_for_other_statistics(candidate: Candidate, options: ReadOptions)
     """Find a fault in a table labelled like a regression, a factor analysis or descriptives."""
     if not candidate.is_table or options.shape:
         return None
+    first_words = {header.partition(" ")[0] for header in candidate.headers}
+    if {"Partial", "Semipartial"} <= first_words:  # Stata's pcorr
+        fault = (
+            f"{candidate.block.location}: its columns hold different statistics of the same pairs. "
+            "Copy the names and the column of partial correlations to a file of their own, "
+            "and add --controlled"
+        )
+        return Finding(weights.DAMAGE, fault)
     row_names = drop_blanks(candidate.labels[-1]) if candidate.labels else []
     if candidate.square or _has_r_header(candidate.headers):
         signs = _find_clear_signs_of_a_model(candidate, row_names)

@@ -19,6 +19,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from familywise.family import Summary
+from familywise.formats.grid import Row
 from familywise.grammar import names, prose
 from familywise.grammar.cells import (
     BLANK,
@@ -41,6 +42,7 @@ _NUMERIC_LABEL_COLUMNS = 2  # only a group's code and a row's number come before
 
 # A name that starts with a letter, or any text with two letters in a row. `.3l` is neither.
 _WORD = re.compile(r"^[^\W\d]\w*$|[^\W\d]{2}")
+_NO_CONTROLS = re.compile(r"-\w+-")  # `-none-`, in any language
 _COEFFICIENT_HEADER = re.compile(r"coef(?:f|ficient)?")  # It stands for r if p follows.
 # The key of the title over rows that describe the variables.
 _DESCRIPTIVES_TITLE = re.compile(
@@ -92,10 +94,10 @@ class Crosstab(NamedTuple):
     @property
     def controls(self) -> int:
         """How many variables are controlled. SPSS writes `age & sex` at the side, or `-none-`."""
-        if not self.block.header[0].startswith("Control Var"):
+        if not has_control_labels(self.block):
             return 0
         control_names = self.rows[0].group
-        if not control_names or "-none-" in control_names:
+        if not control_names or _NO_CONTROLS.match(control_names):
             return 0
         return control_names.count("&") + 1
 
@@ -116,7 +118,8 @@ def build_crosstab(block: Block) -> Crosstab:
     roles = stacked.find_label_roles(block.rows, block.header)
     if roles:
         start = max(start, _find_first_headed_values(block))
-        rows = stacked.unstack_labelled_rows(block.rows, roles, start, block.decimal_mark)
+        lines = _join_wrapped_controls(block.rows) if has_control_labels(block) else block.rows
+        rows = stacked.unstack_labelled_rows(lines, roles, start, block.decimal_mark)
     else:
         rows = _name_rows(block, label_columns)
 
@@ -137,6 +140,27 @@ def build_crosstab(block: Block) -> Crosstab:
         if row.group and not row.sizes and (n := prose.find_n_in_label(row.group)):
             row.sizes = dict.fromkeys(table.columns, n)
     return table
+
+
+def has_control_labels(block: Block) -> bool:
+    """Return whether the first column names the controlled variables, as in SPSS."""
+    return names.is_named(block.header[0], names.CONTROLS_CORNER)
+
+
+def _join_wrapped_controls(rows: list[Row]) -> list[Row]:
+    """Move all of a list of controls that runs on down the first column into its first row."""
+    first_labels = rows[0].cells[1:3]  # Each list starts beside this variable and statistic.
+    joined: list[Row] = []
+    start: list[str] = []
+    for line, cells in rows:
+        cells = list(cells)
+        has_statistic = len(cells) > 2 and names.find_role(cells[2]) is not None
+        if cells[1:3] == first_labels:
+            start = cells
+        elif has_statistic and cells[0] and cells[0] != start[0]:
+            start[0], cells[0] = f"{start[0]} {cells[0]}", ""
+        joined.append(Row(line, cells))
+    return joined
 
 
 def is_bare(block: Block) -> bool:

@@ -13,6 +13,7 @@ from familywise.grammar import names
 from familywise.grammar.cells import (
     NUMBER,
     TEXT,
+    find_twos_for_minus,
     has_garbled_sign,
     is_diagonal_entry,
     is_fraction,
@@ -34,6 +35,7 @@ _MIN_SIZE_FOR_A_PATTERN = 3  # among fewer variables, none stands out from the o
 
 # A diagonal within what looks like raw data.
 _MIN_DIAGONAL_LENGTH = 4  # a shorter run of ones may be chance
+_MAX_ROWS_PER_VARIABLE = 5  # r, and statistics such as t, p and n
 _MAX_HEADER_ROWS = 1  # numbered headers look like a case
 _MAX_LEADING_COLUMNS = 7  # names, M, SD and the like
 _MIN_SHARE_OF_FRACTIONS = 0.25  # one triangle fills up to half of the cells
@@ -42,7 +44,7 @@ _MIN_SHARE_OF_FRACTIONS = 0.25  # one triangle fills up to half of the cells
 def check_garbled_sign(candidate: Candidate, options: ReadOptions) -> Finding | None:
     """Find a fault in a fraction that follows an unreadable character, as a minus in a PDF may."""
     if not candidate.is_table:
-        return None
+        return None if options.shape else _check_twos_for_minus(candidate)
     block = candidate.block
     for row in (Row(block.header_line, block.header), *block.rows[:SAMPLE_VARIABLES]):
         for text in filter(has_garbled_sign, row.cells[:SAMPLE_VARIABLES]):
@@ -53,6 +55,25 @@ def check_garbled_sign(candidate: Candidate, options: ReadOptions) -> Finding | 
             )
             return Finding(weights.DAMAGE, fault)
     return None
+
+
+def _check_twos_for_minus(candidate: Candidate) -> Finding | None:
+    """Find a fault in named rows that pass for raw data only by values like `20.31`."""
+    if candidate.shape != "raw" or not candidate.labels:
+        return None
+    block = candidate.block
+    if names.is_identifier(block.header[0]) or len(set(candidate.labels[0])) < len(block.sample):
+        return None
+    twos = find_twos_for_minus(text for column in candidate.columns for text in column)
+    if not twos:
+        return None
+    row = next(row for row in block.sample if twos[0] in row.cells)
+    fault = (
+        f"{block.describe_cell_place(row.line, row.cells.index(twos[0]))}: {quote(twos[0])} is no "
+        "correlation. In text from a PDF, a minus sign often turns into a 2. If so, write - for "
+        "each. For raw data, add --shape raw"
+    )
+    return Finding(weights.DAMAGE, fault)
 
 
 def check_repeated_row(candidate: Candidate, options: ReadOptions) -> Finding | None:
@@ -232,6 +253,8 @@ def check_pattern_of_gaps(candidate: Candidate, options: ReadOptions) -> Finding
         return None
     if square.is_mirrored and None not in (*square.rows, *square.columns):
         return None  # The other half confirms that each cell is in its place.
+    if square.matched_by != "position" and all(parse_cell(text).is_one for text in square.diagonal):
+        return None  # So does a whole diagonal.
     gaps = _find_line_of_gaps(square)
     if not gaps:
         return None
@@ -249,15 +272,14 @@ def _find_line_of_gaps(square: Square) -> list[tuple[int, int]]:
     variables = range(square.size)
     if len(_find_empty_pairs(square)) > len(square.sample_pairs) / 2:
         variables = variables[:SAMPLE_VARIABLES]  # To search all of an empty square takes long.
-    if not square.table.block.grid.is_spaced:
-        # A constant variable has empty cells in a spreadsheet, where no cell can slip.
-        used = [
-            i
-            for i in variables
-            if not all(_is_empty_pair(square, max(i, j), min(i, j)) for j in variables if j != i)
-        ]
-    else:
-        used = list(variables)
+    # A constant variable has only empty cells. In aligned text, so has a lost first or last line.
+    may_be_lost = (0, square.size - 1) if square.table.block.grid.is_spaced else ()
+    used = [
+        i
+        for i in variables
+        if i in may_be_lost
+        or not all(_is_empty_pair(square, max(i, j), min(i, j)) for j in variables if j != i)
+    ]
     columns = (((i, j) for i in used[index + 1 :]) for index, j in enumerate(used))
     rows = (((i, j) for j in used[:index]) for index, i in enumerate(used))
     first_diagonal = ((i, j) for j, i in pairwise(used))
@@ -306,11 +328,26 @@ def check_cases_with_diagonal(candidate: Candidate, options: ReadOptions) -> Fin
     """Rule out raw data in which a 1 or a dash steps through rows of fractions."""
     if candidate.shape != "raw" or options.shape:
         return None
-    square = _find_cells_around_diagonal([row.cells for row in candidate.block.sample])
+    rows = [row.cells for row in candidate.block.sample]
+    square = _find_cells_around_diagonal(rows)
     fractions = sum(is_fraction(text) for cells in square for text in cells)
-    if fractions > _MIN_SHARE_OF_FRACTIONS * len(square) ** 2:
+    if fractions > _MIN_SHARE_OF_FRACTIONS * len(square) ** 2 or _is_stacked_matrix(candidate):
         return Finding(weights.CASES_WITH_A_DIAGONAL)
     return None
+
+
+def _is_stacked_matrix(candidate: Candidate) -> bool:
+    """Whether some rows form a matrix, and those between may hold statistics of unknown names."""
+    size = len(candidate.columns)
+    if not _MIN_SIZE_FOR_A_PATTERN <= size <= SAMPLE_VARIABLES:
+        return False
+    if len(candidate.columns[0]) > _MAX_ROWS_PER_VARIABLE * size:
+        return False
+    found = 0
+    for cells in zip(*candidate.columns):
+        if found < size and parse_cell(cells[found]).is_one:
+            found += all(map(is_fraction, cells[:found]))
+    return found == size
 
 
 def _find_cells_around_diagonal(rows: list[list[str]]) -> list[list[str]]:

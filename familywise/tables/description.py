@@ -9,6 +9,7 @@ from familywise.errors import InputError
 from familywise.grammar import names, prose
 from familywise.grammar.cells import NUMBER, count_decimal_places, parse_cell
 from familywise.grammar.names import Role
+from familywise.grammar.triangle_notes import TriangleNotes, divide_notes
 from familywise.limits import MIN_N
 from familywise.parsed import Cases, Matrix, ParsedInput, ReadOptions, SourceInfo
 from familywise.tables.blocks import Block
@@ -26,11 +27,14 @@ _SAS_PROCEDURE_TITLE = re.compile(r"\s*The \w+ Procedure\s*")
 _SAS_OBSERVATIONS = re.compile(r"\s*Observations +\d+\s*$")
 _END_OF_R_LIST = re.compile(r"\n(?:>|```|\$estimate|\$r\b)")  # a prompt, a fence or the next list
 _R_LIST_COUNT = re.compile(r"\$(n|gp)\s+\[1\] (\d+)")  # gp is ppcor's number of controls
+_KIND_SETTING = re.compile(r"^(?:Correlation type|Covariance Analysis:)\W+(\w+)", re.M)
+_N_SETTING = re.compile(r"^(?:Number of rows used|Included observations:)\W+(\d+)", re.M)
 
 # How far to look, so that a large file costs no more than a small one.
 _MPLUS_BANNER_LINES = 5
 _SAS_LINES_BEFORE = 200
 _R_LINES_AFTER = 500
+_SETTINGS_LINES_BEFORE = 10
 _CELLS_NAMING_THE_KIND = 5
 
 
@@ -65,8 +69,15 @@ def read_chosen_table(
 
 def find_coefficient_kind(candidate: Candidate) -> str | None:
     """Return the coefficient that the table or its caption or notes name, such as "spearman"."""
-    if candidate.kind:
-        return candidate.kind
+    halves = _divide_between_triangles(candidate)
+    kind = (halves and halves.find_kind()) or candidate.kind
+    if kind:
+        return kind
+    return prose.find_stated_kind(_list_lines_naming_kind(candidate))
+
+
+def _list_lines_naming_kind(candidate: Candidate) -> list[str]:
+    """Return the lines that may name the table's coefficient, the most trusted first."""
     block = candidate.block
     notes, caption = _select_notes_and_caption(candidate)
     sentences = [line for line in notes if prose.is_prose(line) or "method" in line.lower()]
@@ -75,7 +86,7 @@ def find_coefficient_kind(candidate: Candidate) -> str | None:
     first_cells = candidate.columns[0][:_CELLS_NAMING_THE_KIND] if candidate.columns else []
     equations = [text for text in first_cells if "=" in text]  # such as "rho = .31"
     nearest_first = [*equations, *block.spanners, *caption[:2], *sentences, *caption[2:4]]
-    return prose.find_stated_kind([*nearest_first, block.grid.name])
+    return [*nearest_first, block.grid.name, *_find_program_statements(block)]
 
 
 def _find_footnotes_to_rows(block: Block) -> list[str]:
@@ -104,15 +115,16 @@ def _describe_coefficients(
     notes, caption = _select_notes_and_caption(candidate)
     remarks = [*block.grid.remarks, *info.remarks, *_remark_on_authors_tests(notes)]
 
-    if options.triangle:  # The triangles may be two groups, each with its own n.
-        n, n_remark = _find_stated_n(block, notes + caption)
+    halves = _divide_between_triangles(candidate)
+    if halves and options.triangle:  # The triangles may be two groups, each with its own n.
+        n, n_remark = _find_stated_n(block, halves.select_lines_with_n())
     else:
         n, n_remark = _find_stated_n(block, block.notes + block.caption)
     if n or not info.n:
         info = info._replace(n=n, n_remark=n_remark)
 
     kind = find_coefficient_kind(candidate)
-    if not kind:
+    if not kind and not (halves and prose.find_named_kinds(halves.other)):
         kind = _guess_kind_from_earlier_text(block, caption)
         if kind:
             remarks.append(
@@ -127,10 +139,16 @@ def _describe_coefficients(
             "but all are tested alike"
         )
 
+    if halves and halves.differ_in_controls:
+        controls = halves.count_controls()
+    else:
+        controls = candidate.controls or _count_controls(candidate, notes, caption)
+    if options.triangle and halves and not halves.find_kind():
+        info = info._replace(notes=[*info.notes, *_note_doubt_about_kind(block, halves, kind)])
     return info._replace(
         remarks=remarks,
         coefficient=kind,
-        controls=candidate.controls or _count_controls(candidate, notes, caption),
+        controls=controls,
         is_n_from_df=candidate.is_n_from_df,
         places=_count_printed_decimals(candidate),
     )
@@ -140,9 +158,29 @@ def _select_notes_and_caption(candidate: Candidate) -> tuple[list[str], list[str
     """Return the notes and the caption. For one triangle, leave out what is said of the other."""
     notes, caption = candidate.block.notes, candidate.block.caption
     if candidate.square and candidate.square.half:
-        half = candidate.square.half
-        return prose.select_triangle_notes(notes, half), prose.select_triangle_notes(caption, half)
+        in_notes = divide_notes(notes, candidate.square.half)
+        in_caption = divide_notes(caption, candidate.square.half)
+        return in_notes.own + in_notes.shared, in_caption.own + in_caption.shared
     return notes, caption
+
+
+def _divide_between_triangles(candidate: Candidate) -> TriangleNotes | None:
+    """Return what the notes and the caption say of each triangle, if only one is read."""
+    if not (candidate.square and candidate.square.half):
+        return None
+    return divide_notes(candidate.block.notes + candidate.block.caption, candidate.square.half)
+
+
+def _note_doubt_about_kind(block: Block, halves: TriangleNotes, kind: str | None) -> list[str]:
+    """Return a note if two kinds of coefficient are named, and neither is given its triangle."""
+    named = prose.find_named_kinds([*halves.shared, *block.spanners, block.header[0]])
+    if len(named) < 2:
+        return []
+    authors = " and ".join(f"{name.capitalize()}'s" for name in sorted(named))
+    return [
+        f"the table names {authors} coefficients, but not which triangle holds which. This one "
+        f"is taken as {(kind or 'pearson').capitalize()}'s. If that is wrong, add --coefficient"
+    ]
 
 
 def _find_stated_n(block: Block, own_lines: list[str]) -> tuple[int | None, str]:
@@ -171,7 +209,7 @@ def _guess_kind_from_earlier_text(block: Block, caption: list[str]) -> str | Non
 def _count_controls(candidate: Candidate, notes: list[str], caption: list[str]) -> int | None:
     """Return the number of control variables, or None if it is not stated how many there are."""
     block = candidate.block
-    if block.header[0].startswith("Control Var"):
+    if names.is_named(block.header[0], names.CONTROLS_CORNER):
         return 0  # SPSS names the controls beside the rows, where they were already counted.
     headers = candidate.headers if candidate.shape == "long" else ()
     if headers and any(map(_CONTROLS_HEADER.fullmatch, block.header)):
@@ -219,9 +257,10 @@ def _increase_matrix_n(matrix: Matrix, extra_n: int) -> Matrix:
 
 
 def _find_program_statements(block: Block) -> list[str]:
-    """Return the lines in which a program gives n or the controls far from the table.
+    """Return the lines in which a program describes the table from far away.
 
-    Mplus gives n once for a run, SAS for a procedure, and R in the list that it prints.
+    Mplus gives n once for a run, SAS for a procedure, and R in the list that it prints. Minitab
+    and EViews list their settings above the table.
     """
     lines = block.grid.lines
     if any("Mplus VERSION" in line for line in lines[:_MPLUS_BANNER_LINES]):
@@ -234,7 +273,16 @@ def _find_program_statements(block: Block) -> list[str]:
 
     if block.caption[:1] in (["$estimate"], ["$r"]):
         return _reword_r_list(lines[block.rows[-1].line :][:_R_LINES_AFTER])
-    return []
+    return _reword_settings(before[-_SETTINGS_LINES_BEFORE:])
+
+
+def _reword_settings(lines: Sequence[str]) -> list[str]:
+    """Turn the settings that Minitab and EViews print into phrases that `prose` knows."""
+    text = "\n".join(lines)
+    phrases: list[str] = _KIND_SETTING.findall(text)[-1:]
+    if "airwise" not in text:  # With pairwise deletion, this n is only the largest.
+        phrases += [f"n = {n}" for n in _N_SETTING.findall(text)[-1:]]
+    return phrases
 
 
 def _reword_r_list(lines: Sequence[str]) -> list[str]:

@@ -200,7 +200,7 @@ def _remove_r_indexes(text: str) -> str:
 
 def _normalize_separators(text: str) -> str:
     """Return the text with only white space between values, and points for decimal commas."""
-    text = _remove_r_indexes(text)
+    text = values.attach_leading_signs(_remove_r_indexes(text))
     if "," in text and _has_decimal_commas(text):
         text = re.sub(_NUMBER_WITH_COMMA, r"\1.\2", text)
     for separator in _SEPARATORS:

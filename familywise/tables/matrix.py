@@ -46,6 +46,7 @@ from familywise.tables.crosstab import (
     separate_summaries,
     split_by_kind,
 )
+from familywise.tables.short_rows import note_rows_ending_early
 from familywise.tables.square import Square, find_squares
 from familywise.tables.stacked import NamedRow
 
@@ -156,7 +157,20 @@ def _split_into_matrices(table: Crosstab) -> Iterator[Crosstab]:
         rows = table.rows[top:bottom]
         if any(has_number(row.cells) for row in rows):
             for left, right in pairwise([0, *column_cuts, width]):
-                yield table._replace(rows=rows, columns=dict(columns[left:right]))
+                part = table._replace(rows=rows, columns=dict(columns[left:right]))
+                yield _drop_columns_of_controls(part)
+
+
+def _drop_columns_of_controls(table: Crosstab) -> Crosstab:
+    """Drop the columns that SPSS fills for the zero-order correlations, but not for the partial."""
+    if not table.controls:
+        return table
+    columns = {
+        column: name
+        for column, name in table.columns.items()
+        if any(row.cells[column] for row in table.rows)
+    }
+    return table._replace(columns=columns)
 
 
 def _make_variable_key(name: str) -> int | str:
@@ -228,7 +242,23 @@ def _read_matrix(square: Square) -> Matrix:
         name: summary for name, summary in zip(square.names, summaries) if summary.mean is not None
     }
     info = SourceInfo(shape, description, remarks, summaries=summary_of)
-    return Matrix(info, square.names, read_r_and_n)
+    notes = note_rows_ending_early(table.block, _find_rows_ending_early(square))
+    return Matrix(info._replace(notes=notes), square.names, read_r_and_n)
+
+
+def _find_rows_ending_early(square: Square) -> Iterator[int]:
+    """Yield the line of each row of aligned text whose last correlation is blank."""
+    if not square.table.block.grid.is_spaced:
+        return
+    is_lower = (square.half or square.triangle) == "lower"
+    for i, row in enumerate(square.rows):
+        last = i - 1 if is_lower else square.size - 1
+        if row is None or last in (-1, i) or square.text(i, last):
+            continue
+        is_held_in_place = square.is_mirrored or (is_lower and square.diagonal[i])
+        others = range(last) if is_lower else range(i + 1, last)
+        if not is_held_in_place and has_number(square.text(i, j) for j in others):
+            yield row.line
 
 
 def _read_pair(square: Square, i: int, j: int) -> Cell:

@@ -33,6 +33,7 @@ from familywise.tables.crosstab import (
     separate_summaries,
     split_by_kind,
 )
+from familywise.tables.short_rows import note_rows_ending_early
 
 _SAMPLE_SIDE = 200  # enough rows and columns for the checks
 
@@ -90,7 +91,7 @@ def _read_rectangle(table: Crosstab, options: ReadOptions) -> Pairs:
         _check_names(table)
         _check_for_second_diagonal(table)
         redundant = _find_redundant_cells(table, row_names, column_names)
-        _check_for_short_row(table, redundant)
+        _check_for_cut_off_row(table.block, _find_rows_ending_early(table, redundant))
     indexes = [(i, j) for j in range(width) for i in range(height) if (i, j) not in redundant]
     cells = [table.read_coefficient(rows[i], columns[j]) for i, j in indexes]
 
@@ -112,7 +113,8 @@ def _read_rectangle(table: Crosstab, options: ReadOptions) -> Pairs:
     if redundant:
         remarks.append("a variable on both sides is not tested with itself, and each pair once")
     info = SourceInfo("rectangle", f"a rectangle of {height:,} by {width:,} variables", remarks)
-    return Pairs(info, [cell.value for cell in cells], sizes, variables)
+    notes = note_rows_ending_early(table.block, _find_rows_ending_early(table, redundant))
+    return Pairs(info._replace(notes=notes), [cell.value for cell in cells], sizes, variables)
 
 
 def _name_row_variables(table: Crosstab) -> list[str]:
@@ -149,18 +151,25 @@ def _check_names(table: Crosstab) -> None:
         )
 
 
-def _check_for_short_row(table: Crosstab, redundant: set[_CellIndex]) -> None:
-    """Refuse the only row that ends early, as any of its cells may be the one that is lost."""
+def _find_rows_ending_early(table: Crosstab, redundant: set[_CellIndex]) -> list[int]:
+    """Return the lines that stop before the last column, so that any cell may be the one lost."""
     block, last = table.block, len(table.columns) - 1
     if block.grid.is_sheet:
-        return
-    short_rows = [
-        row
+        return []
+    return [
+        row.line
         for i, row in enumerate(table.rows)
-        if not table.texts(row)[last] and (i, last) not in redundant
+        if not table.texts(row)[last]
+        and (i, last) not in redundant
+        and (row.line in block.short_lines or block.grid.is_spaced)
     ]
-    if len(short_rows) == 1 and short_rows[0].line in block.short_lines:
-        raise InputError(block.describe_short_row(short_rows[0].line))
+
+
+def _check_for_cut_off_row(block: Block, short_lines: list[int]) -> None:
+    """Refuse a file that stops in the middle of its only short row."""
+    is_last_line = short_lines == [len(block.grid.lines)]  # No line break follows it.
+    if is_last_line and short_lines[0] in block.short_lines:
+        raise InputError(block.describe_short_row(short_lines[0]))
 
 
 def _check_for_second_diagonal(table: Crosstab) -> None:

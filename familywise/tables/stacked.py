@@ -267,7 +267,8 @@ def unstack_unlabelled_rows(
     numbers = parse_number_cells(
         [row.cells[column] for row in statistic_rows for column in columns]
     )
-    if any(number.value < 0 and not number.is_bracketed for number in numbers):
+    has_negatives = any(number.value < 0 and not number.is_bracketed for number in numbers)
+    if has_negatives and not _has_rows_of_t(rows, statistic_rows, columns):
         return rows  # Neither p nor N is ever negative.
 
     r_rows: list[NamedRow] = []
@@ -282,6 +283,19 @@ def unstack_unlabelled_rows(
                 r_rows[-1].sizes = read_sizes(cells, decimal_mark)
     _discard_shifted_sizes(r_rows)
     return r_rows
+
+
+def _has_rows_of_t(rows: list[NamedRow], statistic_rows: set[NamedRow], columns: list[int]) -> bool:
+    """Return whether each r has a number of its sign below it, as EViews prints t."""
+    pairs = [
+        (parse_cell(above.cells[column]), parse_cell(row.cells[column]))
+        for above, row in pairwise(rows)
+        if row in statistic_rows and above not in statistic_rows
+        for column in columns
+    ]
+    pairs = [(r, t) for r, t in pairs if r.kind is NUMBER and t.kind is NUMBER]
+    fit = all(r.is_coefficient and r.value * t.value >= r.value**2 for r, t in pairs)
+    return fit and not all(t.is_coefficient for _, t in pairs)
 
 
 def _find_unlabelled_statistics(

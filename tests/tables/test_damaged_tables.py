@@ -117,13 +117,14 @@ def find_error(text, r):
     except InputError:
         return None
     notes = " ".join(family.notes)
-    if family.shape == "raw" and text.count("20.") >= 3:
-        return None  # So many values above 1 are valid raw data, and the note says so.
-    # In aligned text, a row that has moved left is also a valid row with an empty last cell.
-    may_have_moved = "   " in text and "|" not in text and "&" not in text and "untestable" in notes
+    # A row that has moved left is also a valid row with an empty last cell. The note must name it.
+    doubted = re.findall(r"(?:line|row) (\d+) ends early.*?under the wrong names", notes)
+    lines = text.split("\n")[1 if text.startswith("\\begin") else 0 :]
+    in_doubt = " ".join(lines[int(number) - 1] for number in doubted)
     for index, value in enumerate(family.r, 1):
         names = frozenset(re.findall("[a-z]+", family.label(index))) & frozenset().union(*r)
-        if value not in r.values() or (r.get(names, value) != value and not may_have_moved):
+        is_misplaced = r.get(names, value) != value and f"{abs(value):.2f}" not in in_doubt
+        if value not in r.values() or is_misplaced:
             return f"{family.label(index)} is read as {value}"
     in_file = {float(number) for number in re.findall(r"0\.\d\d", text)}
     if in_file - set(map(abs, family.r)) and "left out" not in notes:

@@ -1,0 +1,123 @@
+"""Divide what a caption or a note says between the two triangles of a matrix.
+
+Note. N = 90. Pearson's correlations are above the diagonal, and Spearman's below.
+      shared  upper                                              lower
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from familywise.grammar import prose
+
+# In `below .05` and `lower scores`, these words name no triangle.
+_SIDE = re.compile(
+    r"""\b (?: (?P<lower> below | beneath | under(?:neath)? | lower | bottom | unterhalb | debajo )
+             | (?P<upper> above | upper | top | oberhalb | encima
+                        | over(?=\ the\ (?:\w+\ )?diag) ) )
+        \b (?!\ (?:[pr]\ ?=\ ?)?[|±]?\.?\d | \ (?:the\ )?(?:\.?\d|scores|bound|limit))""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_OUTSIDE_BRACKETS = r"(?![^()]*\))"
+_END_OF_SENTENCE = re.compile(rf"(?<=[.;]) {_OUTSIDE_BRACKETS}")
+_END_OF_CLAUSE = re.compile(r", | \((?=\w+\W+\w)| (?:and|with|while|whereas) ")
+# Where a sentence may turn from one triangle to the other, the surest first.
+_TURNS = [
+    re.compile(turn + _OUTSIDE_BRACKETS)
+    for turn in (r" (?:while|whereas|but) ", r", (?:and|with) ", r", ", r" (?:and|with|und|y) ")
+] + [re.compile(r"(?<=\)) ?[/&] ?| [/&] |[;,] ")]
+# What is said in pairs, as in `Pearson (Spearman) correlations are above (below) the diagonal`.
+_PAIRED_FACTS = [
+    re.compile(r"(?i)pearson|spearman|kendall"),
+    re.compile(r"(?i)zero[- ]order|bivariate|\bpartial"),
+    re.compile(r"\b[Nn] ?= ?\d+(?:,\d{3})*"),
+]
+_N_AS_A_CLAUSE = re.compile(r"(?:^|, )N ?= ?[\d,]*\d(?:,|\W*$)")
+_PARTIAL = re.compile(r"(?i)\bpartial|(?:controll|adjust)(?:ing|ed) for (?!multipl)")
+_PLACE = re.compile(r"(?i)\s(?:are|is|appear)\s.*")  # what follows a list of controls
+
+
+class TriangleNotes(NamedTuple):
+    """What some lines say of one triangle, of the other, and of the whole table."""
+
+    own: list[str]
+    other: list[str]
+    shared: list[str]
+
+    def find_kind(self) -> str | None:
+        """Return the kind of coefficient that is named for this triangle, or is left for it."""
+        kind = prose.find_stated_kind(self.own)
+        if kind:
+            return kind
+        other_kinds = prose.find_named_kinds(self.other)
+        remaining = prose.find_named_kinds(self.shared) - other_kinds
+        return remaining.pop() if other_kinds and len(remaining) == 1 else None
+
+    def select_lines_with_n(self) -> list[str]:
+        """Return the lines that may give this triangle's n. That of two groups together is not."""
+        if any(prose.find_stated_n(self.own)):
+            return self.own
+        are_two_kinds = len(prose.find_named_kinds(self.own + self.other)) > 1
+        if not any(prose.find_stated_n(self.other)):
+            return self.shared
+        return self.other + self.shared if are_two_kinds else []
+
+    @property
+    def differ_in_controls(self) -> bool:
+        """Whether just one of the triangles is said to hold partial correlations."""
+        return any(map(_PARTIAL.search, self.own)) != any(map(_PARTIAL.search, self.other))
+
+    def count_controls(self) -> int | None:
+        """Return this triangle's number of controls, if the two differ. None means not stated."""
+        if not any(map(_PARTIAL.search, self.own)):
+            return 0
+        lines = [*(_PLACE.sub("", line) for line in self.own), *self.own, *self.shared]
+        return prose.count_stated_controls([f"Note. {line}" for line in lines]) or None
+
+
+def divide_notes(lines: Sequence[str], side: str) -> TriangleNotes:
+    """Sort the sentences of the lines, or their halves, for the "lower" or "upper" triangle."""
+    notes = TriangleNotes([], [], [])
+    for line in lines:
+        if any(line != longer and line in longer for longer in lines) and _SIDE.search(line):
+            continue  # A wrapped note is also there as one line, with its sentences whole.
+        for sentence in _END_OF_SENTENCE.split(line) if _SIDE.search(line) else [line]:
+            for named_side, text in _divide_sentence(sentence):
+                if named_side is None:
+                    notes.shared.append(text)
+                elif named_side == side:
+                    notes.own.append(text)
+                else:
+                    notes.other.append(text)
+    return notes
+
+
+def _divide_sentence(sentence: str) -> Iterator[tuple[str | None, str]]:
+    """Yield each part of a sentence with the triangle that it is about, or with None for both."""
+    mentions = list(_SIDE.finditer(sentence))
+    if not mentions:
+        yield None, sentence
+        return
+    first = mentions[0]
+    second = next((other for other in mentions if other.lastgroup != first.lastgroup), None)
+    if second is None:  # A second coefficient in another clause is for the rest of the table.
+        has_two_kinds = len(prose.find_named_kinds([sentence])) > 1
+        for clause in _END_OF_CLAUSE.split(sentence) if has_two_kinds else [sentence]:
+            yield first.lastgroup if _SIDE.search(clause) else None, clause
+        return
+
+    turns = (turn.search(sentence, first.end()) for turn in _TURNS)
+    cut = next((turn.start() for turn in turns if turn and turn.end() <= second.start()), None)
+    halves = [] if cut is None else [sentence[:cut], sentence[cut:]]
+    for pattern in _PAIRED_FACTS:
+        facts = list(pattern.finditer(sentence))
+        is_one_in_each_half = bool(halves) and all(map(pattern.search, halves))
+        if len(facts) == 2 and not is_one_in_each_half:
+            yield first.lastgroup, facts[0][0]
+            yield second.lastgroup, facts[1][0]
+            halves = [pattern.sub("", half) for half in halves]
+        elif len(facts) > 2 and halves:  # The sentence opens by naming both.
+            halves[0] = pattern.sub("", halves[0], max(0, len(pattern.findall(halves[0])) - 1))
+    yield from zip((first.lastgroup, second.lastgroup), halves)
+    if len(_PAIRED_FACTS[-1].findall(sentence)) == 1 and (n := _N_AS_A_CLAUSE.search(sentence)):
+        yield from ((side, n[0]) for side in ("lower", "upper"))
