@@ -44,6 +44,7 @@ class Report(NamedTuple):
     draws_intervals: Sequence[str] = ()
     takes_one_procedure: bool = False  # --procedure may name any procedure, but only one
     table_formats: Sequence[str] = ()  # those in which it is a table for a paper
+    is_format_by_extension: bool = False  # the name after -o chooses any format, not only a binary
 
 
 def load_layout(report: Report, format_name: str) -> LayoutFactory:
@@ -107,6 +108,12 @@ def _load_compare_report() -> LayoutFactory:
     from printers.reports.compare import CompareReport
 
     return CompareReport
+
+
+def _load_check_report() -> LayoutFactory:
+    from printers.reports.check import CheckReport
+
+    return CheckReport
 
 
 def _load_chart() -> LayoutFactory:
@@ -294,6 +301,14 @@ REPORTS = {
         | _as_records(_load_comparison_json, _load_comparison_csv)
         | _as_figure(_load_intervals_figure),
         draws_intervals=("svg", "png"),
+    ),
+    "check": Report(
+        "which of a table's own stars survive correction",
+        Plan(None, ["holm"], checks_table=True),
+        dict.fromkeys(("text", "markdown", "html", "docx", "pdf"), _load_check_report)
+        | _as_records(_load_comparison_json, _load_comparison_csv),
+        takes_one_procedure=True,
+        is_format_by_extension=True,
     ),
     "chart": Report(
         "a picture of the stages",

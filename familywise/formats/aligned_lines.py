@@ -73,6 +73,8 @@ _OTHER_OUTPUT = re.compile(
       | :\d\d.{0,40}\ INFO\b                  # a program's log""",
     re.VERBOSE,
 )
+_STATISTIC = r"[pnN] ?[<=>] ?[\d.]+"
+_STATISTICS_UNDER_R = re.compile(rf" {{8,}}{_STATISTIC}(?: +{_STATISTIC})*")
 _VALUE_LABEL = re.compile(r"(?<![\w.])\d+ ?= ?(?=[^\W\d])")  # `1=never` within a variable's label
 _LABELED_VALUE = re.compile(r" *(?P<label>[^:]{1,20}): *\S+")  # such as `p-value: .028`
 
@@ -193,6 +195,9 @@ def find_segments(lines: list[str], span: range) -> Iterator[Segment | str]:
         if not text:
             builder.add_blank_line()
             continue
+        if builder.table.body and not builder.pending and _STATISTICS_UNDER_R.fullmatch(text):
+            yield from builder.add_row(Line(index + 1, _close_up_statistics(text)))
+            continue
         if _is_outside_tables(text):
             yield from builder.end_table()
             yield lines[index]
@@ -292,6 +297,11 @@ def _clean_line(line: str) -> str | None:
 @lru_cache(maxsize=_CACHED_LINES)
 def _is_outside_tables(text: str) -> bool:
     return _is_prose_or_other_output(text) or _is_sentence(Line(0, text))
+
+
+def _close_up_statistics(text: str) -> str:
+    """Write each `p = .03` as one word, which starts in the same place."""
+    return re.sub(_STATISTIC, lambda match: match[0].replace(" ", "").ljust(len(match[0])), text)
 
 
 def _is_prose_or_other_output(text: str) -> bool:

@@ -105,6 +105,7 @@ class _Typesetter:
         self._macros = MacroTable(self._budget)
         self._is_end_of_file = False
         self._tracked_change_count = 0
+        self._early_notes = Flow()  # those of a long table are written before it
 
     def typeset(self, text: str, flow: Flow, *, is_end_of_file: bool = False) -> None:
         """Add a piece of LaTeX to the flow, and end its last line."""
@@ -212,6 +213,11 @@ class _Typesetter:
             self._read_table_with_options(stream, scope)
         elif _TABULAR_NAME.fullmatch(name):
             scope.flow.add_blocks(self._read_table(stream, arguments[-1], scope))
+            scope.flow.add_blocks(*self._early_notes.blocks)
+            self._early_notes = Flow()
+        elif name == "TableNotes":
+            self._read_until(stream, _LatexScope(self._early_notes), ("\\end",))
+            self._early_notes.flush_line()
         elif name.rstrip("*") in _FLOAT_NAMES:
             contents = Flow()
             captions = Flow()

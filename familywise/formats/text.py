@@ -95,6 +95,8 @@ def _assign_separators(lines: list[str], usual_separator: str) -> Iterator[tuple
         lines_with_decimals = sum(1 for line in sample if _DECIMAL_PART.search(line))
         if lines_with_decimals > 1:
             new_separator = find_separator(take_sample_lines("\n".join(sample)), usual_separator)
+            if new_separator == SPACES != separator:
+                start = _find_aligned_top(lines, range(unassigned, start), separator)
             if new_separator != separator and unassigned < start:
                 yield separator, range(unassigned, start)
                 unassigned = start
@@ -103,6 +105,21 @@ def _assign_separators(lines: list[str], usual_separator: str) -> Iterator[tuple
             unassigned = end
         start = end + 1
     yield separator, range(unassigned, len(lines))
+
+
+def _find_aligned_top(lines: list[str], above: range, other_separator: str) -> int:
+    """Return the line at which an aligned table starts, given the lines above its main paragraph.
+
+    Empty lines may set off its header and its first row, which have too few values to be known.
+    """
+    top = above.stop
+    for index in reversed(above):
+        line = lines[index].strip()
+        if line and (other_separator in line or "  " not in line):
+            break
+        if line:
+            top = index
+    return top
 
 
 def remove_decoration(text: str) -> str:

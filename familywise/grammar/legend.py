@@ -113,6 +113,10 @@ _MISSING_DATA = re.compile(
     r"(?i)pair-?wise(?! corr)|missing|\b(?:n'?s?|sizes?) (?:var[yi]|differ|rang)"
     r"|varying|\bn ?[≤<]|up to \d"
 )
+_TWO_TRIANGLES = re.compile(
+    r"(?i)\b(?:below|lower)\b.{0,150}\b(?:above|upper)\b"
+    r"|\b(?:above|upper)\b.{0,150}\b(?:below|lower)\b"
+)
 _LEAST_N = re.compile(r"(?i)\bn'?s? ?[≥>]|(?:minimum|smallest|min\.?) (?:n\b|sample)|at least \d")
 _COUNT = r"(\d{1,3}(?:,\d{3})+|\d{1,9})(?![.,]?\d)"
 _SIZE_RANGES = (
@@ -142,6 +146,7 @@ class Legend(NamedTuple):
     other_test: str  # a word, such as "polychoric", which shows that r and n do not give p
     kinds: frozenset[str]  # the coefficients that it names
     sizes: frozenset[int]  # every sample size that it states
+    has_range_of_n: bool
     may_have_fewer_cases: bool  # a pair's n may be below all of those sizes
     may_have_more_cases: bool
     has_other_in_brackets: bool  # so a number in brackets after an r is not its p
@@ -166,6 +171,9 @@ def read_legend(caption: Sequence[str], notes: Sequence[str]) -> Legend:
     other_test = _OTHER_TEST.search(text)
     ranges = [match for pattern in _SIZE_RANGES for match in pattern.finditer(text)]
     counts = [count for match in (*ranges, *_SIZE.finditer(text)) for count in match.groups()]
+    sizes = frozenset(int(count.replace(",", "")) for count in counts)
+    # If the triangles hold two groups, a single N may be that of both together.
+    may_be_total = len(sizes) == 1 and bool(_TWO_TRIANGLES.search(text))
     return Legend(
         levels=levels,
         is_contradictory=len(set(definitions)) > len(levels) or not _are_in_order(levels),
@@ -174,8 +182,9 @@ def read_legend(caption: Sequence[str], notes: Sequence[str]) -> Legend:
         is_adjusted=bool(_ADJUSTMENT.search(_NO_ADJUSTMENT.sub("", text))),
         other_test=other_test[0] if other_test else "",
         kinds=frozenset(prose.find_named_kinds([text])),
-        sizes=frozenset(int(count.replace(",", "")) for count in counts),
-        may_have_fewer_cases=not ranges and bool(_MISSING_DATA.search(text)),
+        sizes=sizes,
+        has_range_of_n=bool(ranges),
+        may_have_fewer_cases=may_be_total or (not ranges and bool(_MISSING_DATA.search(text))),
         may_have_more_cases=not ranges and bool(_LEAST_N.search(text)),
         has_other_in_brackets=bool(_OTHER_IN_BRACKETS.search(text)),
     )

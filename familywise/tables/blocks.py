@@ -69,6 +69,9 @@ class Block:
     spanners: list[str] = field(default_factory=list)  # the row over the header
     caption: list[str] = field(default_factory=list)  # the lines above, the nearest first
     notes: list[str] = field(default_factory=list)
+    legend_lines: list[str] = field(default_factory=list)  # the notes on its tests, each once
+    # The cells of each row such as `p = .03`, which reads as a note, by the line of its row of r.
+    p_rows: dict[int, list[str]] = field(default_factory=dict)
     kinds_named: frozenset[str] = frozenset()  # the coefficients named in all the prose before it
     header_line: int = 0  # 0 if it has no header
     margin: int = 0  # the number of empty columns that were removed on its left

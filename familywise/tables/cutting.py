@@ -7,12 +7,14 @@ cor.test, are collected into a block too.
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 
 from familywise import limits
 from familywise.formats.grid import Grid, Part, Row
-from familywise.grammar import names, prose
+from familywise.grammar import legend, names, prose
+from familywise.grammar.cell_marks import parse_p_cell
 from familywise.grammar.cells import (
     MISSING_VALUE,
     count_decimal_places,
@@ -56,6 +58,7 @@ _MAX_NAME_COLUMNS = 4  # the name of a row is in one of its first cells
 _MIN_MATRIX_COLUMNS = 3  # the names and two variables
 
 _POSSIBLE_NAME = re.compile(r"#\s?\S*(?: \S+)?|# of .*|tab\w+ \w+|(?:not|sourc)\w+", re.I)
+_FORMAL_NOTE = re.compile(r"\W*Notes?\W*[.:]")
 _PROGRAM_NOTE = re.compile(r"Observations:|\[1\] \d+$|\[ reached")
 
 
@@ -102,6 +105,8 @@ def _distribute_prose(lines: list[str], before: Block | None, after: Block | Non
     notes: list[str] = []
     if before:
         notes = _select_notes(lines, is_before_table=after is not None)
+        below = list(takewhile(_is_same_topic, lines[: 2 * _MAX_NOTE_LINES]))
+        before.legend_lines = before.notes + legend.select_legend_lines(below)
         before.notes += notes + _join_wrapped_notes(notes, lines)
     if after:
         nearest_first = drop_blanks(lines)[len(notes) :][::-1]
@@ -332,6 +337,11 @@ def _separate_block_from_prose(rows: list[Row], grid: Grid) -> Iterator[Block | 
         return
 
     first_line, last_line = body[0].line, body[end - 1].line
+    notes = [row for row in rows if _is_prose_row(row, grid)] if len(rows) > len(table) else []
+    for row in notes:
+        if row.line > last_line and _FORMAL_NOTE.match(_get_row_text(row, grid)):
+            body = [other for other in body if other.line < row.line]  # A later name is no row.
+            break
     header_line = table[start - 1].line if header else None
     for row in rows:
         if row.line < first_line and row.line != header_line:
@@ -340,10 +350,9 @@ def _separate_block_from_prose(rows: list[Row], grid: Grid) -> Iterator[Block | 
     over_header = table[start - 2].cells if header and start > 1 else []
     block = _build_block(grid, header or [], over_header, body, margin)
     block.header_line = header_line or 0
-    if len(rows) > len(table):  # A note among the rows still speaks of this table.
-        for row in rows:
-            if first_line < row.line < last_line and _is_prose_row(row, grid):
-                block.notes.append(_get_row_text(row, grid))
+    # A note among the rows still speaks of this table.
+    block.notes += [_get_row_text(row, grid) for row in notes if first_line < row.line < last_line]
+    block.p_rows = _find_rows_of_p(notes, body, margin)
     yield block
 
     for row in rows[-_ROWS_CHECKED_FOR_NOTES:]:
@@ -391,6 +400,19 @@ def _is_prose_row(row: Row, grid: Grid) -> bool:
         return True
     # A space after the comma shows a sentence that was split as if it were CSV.
     return f"{first}, " in grid.get_row_text(row)
+
+
+def _find_rows_of_p(notes: list[Row], body: list[Row], margin: int) -> dict[int, list[str]]:
+    """Return the unnamed rows such as `p = .03, p < .001`, by the line of the numbers above."""
+    p_rows = [row for row in notes if all(map(parse_p_cell, drop_blanks(row.cells)))]
+    if not p_rows:
+        return {}
+    lines = [row.line for row in body if has_number(row.cells)]
+    return {
+        lines[bisect_left(lines, row.line) - 1]: row.cells[margin:]
+        for row in p_rows
+        if row.line > lines[0] and not row.cells[0]
+    }
 
 
 def _get_row_text(row: Row, grid: Grid) -> str:

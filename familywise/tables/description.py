@@ -18,6 +18,9 @@ from familywise.tables.scoring import ScoredCandidate
 
 MAX_DECIMALS = 6  # with more, rounding decides nothing
 
+# The text of a larger table takes too much memory to keep for a check that nobody asked for.
+_MAX_CELLS_KEPT = 100_000
+
 _CONTROLS_HEADER = re.compile(r"(?i)covar(?:iates?)?|controll(?:ed|ing)[ _]for|adjusted[ _]for")
 _CORRELATION_CALL = re.compile(r"\bcorr?\(")  # cor(x) in R, df.corr() in pandas
 _FOOTNOTE = re.compile(r"(?P<mark><sup>\w</sup>)(?:(?!<sup>|\. ).)*")
@@ -58,6 +61,9 @@ def read_chosen_table(
 
     info = _describe_coefficients(info, candidate, options)
     info = info._replace(notes=[*info.notes, *notes])
+    block = candidate.block
+    if len(block.rows) * block.width > _MAX_CELLS_KEPT and not options.keeps_marks:
+        parsed = parsed._replace(printed_cell=None)
     # An n that comes from degrees of freedom is df + 2 so far. Each control adds one.
     extra_n = (info.controls or 0) if candidate.is_n_from_df else 0
     if isinstance(parsed, Matrix):
@@ -151,7 +157,15 @@ def _describe_coefficients(
         controls=controls,
         is_n_from_df=candidate.is_n_from_df,
         places=_count_printed_decimals(candidate),
+        caption=[*caption[:1], *filter(prose.is_caption, caption[1:2])],
+        table_notes=[*block.legend_lines, *_list_names_of_p(candidate)],
     )
+
+
+def _list_names_of_p(candidate: Candidate) -> list[str]:
+    """Return the labels such as `Sig. (1-tailed)` or `p.adj`, which say how p was computed."""
+    labels = [*candidate.explained, *(candidate.square.table.roles if candidate.square else ())]
+    return [f"{label};" for label in labels if names.find_role(label) is Role.P]
 
 
 def _select_notes_and_caption(candidate: Candidate) -> tuple[list[str], list[str]]:
@@ -253,7 +267,7 @@ def _increase_matrix_n(matrix: Matrix, extra_n: int) -> Matrix:
         r, n = matrix.r_and_n(i, j)
         return r, (n + extra_n if n else n)
 
-    return Matrix(matrix.info, matrix.names, r_and_n)
+    return matrix._replace(r_and_n=r_and_n)
 
 
 def _find_program_statements(block: Block) -> list[str]:

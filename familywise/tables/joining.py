@@ -90,6 +90,7 @@ class _TableJoiner:
         self._header = list(first.header)
         self._rows = list(first.rows)
         self._notes = list(first.notes)
+        self._legend_lines = list(first.legend_lines)
         self._wraps: dict[int, dict[int, int]] = {}  # as in Block
 
     @cached_property
@@ -108,6 +109,7 @@ class _TableJoiner:
             rows=rows,
             spanners=[],
             notes=self._notes,
+            legend_lines=self._legend_lines,
             wraps=self._wraps,
         )
 
@@ -119,6 +121,7 @@ class _TableJoiner:
             return False
         self._latest = block
         self._notes += block.notes
+        self._legend_lines += block.legend_lines
         return True
 
     def _find_lone_column_number(self, block: Block) -> Block:

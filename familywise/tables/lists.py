@@ -6,10 +6,12 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache as cache_result
 from itertools import chain, islice
 
 from familywise import limits, values
 from familywise.errors import InputError
+from familywise.family import PrintedCell
 from familywise.grammar.prose import find_stated_n, is_prose
 from familywise.messages import quote
 from familywise.parsed import NO_NUMBERS, Pairs, SourceInfo
@@ -76,7 +78,11 @@ def read_list(text: str, m: int | None) -> Pairs:
         notes.append(f"the list has {len(r) + unread:,} values; using the first {m:,}")
     n, n_remark = find_stated_n(prose)
     source = SourceInfo("list", "a list", skipped[:_MAX_SKIPPED_LINES_SHOWN], n, n_remark, notes)
-    return Pairs(source, r)
+    if "*" not in body and "†" not in body:
+        return Pairs(source, r)
+    split_words = cache_result(body.split)
+    source = source._replace(caption=prose[:1], table_notes=prose[::-1])
+    return Pairs(source, r, printed_cell=lambda index: PrintedCell(split_words()[index]))
 
 
 def parse_typed_coefficients(text: str) -> list[float]:

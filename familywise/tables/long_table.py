@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from familywise import limits
 from familywise.errors import InputError
-from familywise.family import Variables
+from familywise.family import PrintedCell, Variables
 from familywise.formats.grid import Row
 from familywise.grammar import names, prose
 from familywise.grammar.cells import (
@@ -45,6 +45,7 @@ from familywise.tables.coefficient_cells import (
 )
 from familywise.tables.crosstab import is_bare
 from familywise.tables.infer_n import infer_n
+from familywise.tables.printed import find_printed_row
 
 _MAX_GUESSED_R_COLUMNS = 12  # each is a candidate to be scored, and a wide table has many
 _ROWS_SEARCHED_FOR_REPEATS = 5000  # keeps the search fast in a very long table
@@ -306,7 +307,12 @@ def _read_pairs(block: Block, rows: list[Row], columns: _PairColumns) -> Pairs:
         remarks.append("mirrored pairs count once, and self-pairs not at all")
     n, n_remark = _find_table_n(block, rows, columns, has_sizes=any(sizes))
     info = SourceInfo("long", "a long table", remarks, n, n_remark)
-    return Pairs(info, [cell.value for cell in cells], sizes, variables, labels)
+
+    def find_cell(index: int) -> PrintedCell:
+        texts = rows[index].cells
+        return find_printed_row(block, texts, columns.r, columns.p, has_own_n=bool(sizes[index]))
+
+    return Pairs(info, [cell.value for cell in cells], sizes, variables, labels, find_cell)
 
 
 def _is_pair_row(row: Row, columns: _PairColumns, last_number_line: int) -> bool:

@@ -19,6 +19,7 @@ from math import isqrt
 from typing import NoReturn
 
 from familywise.errors import InputError
+from familywise.family import Summary
 from familywise.formats.grid import Row
 from familywise.grammar import names, prose
 from familywise.grammar.cells import (
@@ -46,6 +47,8 @@ from familywise.tables.crosstab import (
     separate_summaries,
     split_by_kind,
 )
+from familywise.tables.printed import make_square_lookup
+from familywise.tables.reliabilities import read_reliabilities
 from familywise.tables.short_rows import note_rows_ending_early
 from familywise.tables.square import Square, find_squares
 from familywise.tables.stacked import NamedRow
@@ -238,12 +241,16 @@ def _read_matrix(square: Square) -> Matrix:
     shape = f"{half} triangle" if half else "matrix"
     article = "an" if half == "upper" else "a"
     description = f"{article} {shape} of {format_count(square.size, 'variable')}"
-    summary_of = {
-        name: summary for name, summary in zip(square.names, summaries) if summary.mean is not None
-    }
+    summary_of = {}
+    for name, summary, reliability in zip(square.names, summaries, read_reliabilities(square)):
+        if summary.mean is not None:
+            summary_of[name] = summary._replace(reliability=reliability)
+        elif reliability is not None:
+            summary_of[name] = Summary(None, None, reliability=reliability)
     info = SourceInfo(shape, description, remarks, summaries=summary_of)
     notes = note_rows_ending_early(table.block, _find_rows_ending_early(square))
-    return Matrix(info._replace(notes=notes), square.names, read_r_and_n)
+    printed_cell = make_square_lookup(square, is_n_upper_limit=not common_n and any(variable_n))
+    return Matrix(info._replace(notes=notes), square.names, read_r_and_n, printed_cell)
 
 
 def _find_rows_ending_early(square: Square) -> Iterator[int]:

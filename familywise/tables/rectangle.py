@@ -17,7 +17,7 @@ from itertools import product
 
 from familywise import limits
 from familywise.errors import InputError
-from familywise.family import Variables
+from familywise.family import PrintedCell, Variables
 from familywise.grammar import names, prose
 from familywise.grammar.cells import NUMBER, drop_blanks, parse_cell, parse_number_cells
 from familywise.messages import join_names, quote
@@ -33,6 +33,7 @@ from familywise.tables.crosstab import (
     separate_summaries,
     split_by_kind,
 )
+from familywise.tables.printed import find_printed_cell
 from familywise.tables.short_rows import note_rows_ending_early
 
 _SAMPLE_SIDE = 200  # enough rows and columns for the checks
@@ -114,7 +115,14 @@ def _read_rectangle(table: Crosstab, options: ReadOptions) -> Pairs:
         remarks.append("a variable on both sides is not tested with itself, and each pair once")
     info = SourceInfo("rectangle", f"a rectangle of {height:,} by {width:,} variables", remarks)
     notes = note_rows_ending_early(table.block, _find_rows_ending_early(table, redundant))
-    return Pairs(info._replace(notes=notes), [cell.value for cell in cells], sizes, variables)
+
+    def find_cell(index: int) -> PrintedCell:
+        i, j = indexes[index]
+        cell = find_printed_cell(table, rows[i], columns[j])
+        return cell._replace(is_n_upper_limit=bool(sizes[index]) and not common_n)
+
+    r = [cell.value for cell in cells]
+    return Pairs(info._replace(notes=notes), r, sizes, variables, printed_cell=find_cell)
 
 
 def _name_row_variables(table: Crosstab) -> list[str]:

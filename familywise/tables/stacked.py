@@ -10,19 +10,20 @@
           Sig. (2-tailed)        .009                        0.0090
           N                      68     68                   68       68
 
-The rows of p are dropped, and each N is kept with its r.
+Each p and each N is kept with its r.
 """
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from familywise.formats.grid import Row
 from familywise.grammar import names, prose
+from familywise.grammar.cell_marks import parse_p_cell
 from familywise.grammar.cells import (
     BLANK,
     NUMBER,
@@ -59,6 +60,7 @@ class NamedRow:
     sizes: dict[int, int] = field(default_factory=dict)  # the n of each cell, by its column
     group: str = ""  # a label further left, or the title of its section
     kind: str | None = None  # the kind of coefficient, if a label names it
+    p_cells: Sequence[str] = ()  # the row of p under it
 
 
 # The labels that a row starts with, and the row without them.
@@ -186,6 +188,10 @@ def _unstack_by_statistic(
         if role is Role.R or row.name == statistic:
             row.kind = prose.find_stated_kind([statistic])
             r_rows.append(row)
+        elif role is Role.P:
+            for r_row in r_rows:
+                if r_row.name == row.name and not r_row.p_cells:
+                    r_row.p_cells = row.cells
         elif role in (Role.N, Role.DF):
             for r_row in r_rows:
                 if r_row.name == row.name and not r_row.sizes:
@@ -204,6 +210,9 @@ def _unstack_by_variable(
             rows_by_role[roles.get(statistic, Role.R)].append(row)
         sizes = [read_sizes(row.cells, decimal_mark) for row in rows_by_role[Role.N]]
         sizes += [read_sizes(row.cells, decimal_mark, Role.DF) for row in rows_by_role[Role.DF]]
+        # Each kind of coefficient has its own row of p.
+        for row, p_row in zip(rows_by_role[Role.R], rows_by_role[Role.P]):
+            row.p_cells = p_row.cells
         for row in rows_by_role[Role.R]:
             row.name = " ".join(variable.name_parts)
             row.group = variable.group
@@ -281,6 +290,8 @@ def unstack_unlabelled_rows(
             # A 0 or a 1 may be a p value.
             if values and all((parse_size_cell(text, decimal_mark) or 0) > 1 for text in values):
                 r_rows[-1].sizes = read_sizes(cells, decimal_mark)
+            elif values and not r_rows[-1].p_cells and all(map(parse_p_cell, values)):
+                r_rows[-1].p_cells = row.cells
     _discard_shifted_sizes(r_rows)
     return r_rows
 

@@ -148,9 +148,9 @@ class _CheckWriter:
         )
 
     def _describe_n(self) -> str:
-        family, sizes = self._family, self._table.legend.sizes
-        if not family.pair_n and len(sizes) > 1 and family.n == min(sizes):
-            return f"{family.n} to {max(sizes)}"
+        family, legend = self._family, self._table.legend
+        if not family.pair_n and legend.has_range_of_n and family.n == min(legend.sizes):
+            return f"{family.n} to {max(legend.sizes)}"
         return describe_n(family)
 
     # The lists
@@ -327,7 +327,7 @@ class _CheckWriter:
         not_tested = "so no mark was tested against r and N."
         explanations = {
             Obstacle.NO_MARKS: "There are no marks to test against r and N.",
-            Obstacle.NO_LEGEND: f"That is only a guess, {not_tested}",
+            Obstacle.NO_LEGEND: f"The levels are only assumed, {not_tested}",
             Obstacle.UNCLEAR_LEGEND: f"The notes leave it unclear what is claimed, {not_tested}",
             Obstacle.OTHER_TEST: (
                 f"The table's text has '{self._table.legend.other_test}', which suggests another "

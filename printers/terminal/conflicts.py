@@ -40,6 +40,7 @@ def check_conflicts(options: Options) -> None:
         _check_intervals(options)
         _check_procedures(options)
         _check_family(options)
+        _check_table_check(options)
         _check_table_style(options)
         _check_document_size(options)
     if options.title and _get_underlying_format(options) == "csv":
@@ -148,6 +149,18 @@ def _check_family(options: Options) -> None:
         )
     if options.coefficient == "kendall" and (options.control or options.controlled):
         raise InputError("there is no test of a partial Kendall's tau; use --coefficient spearman")
+
+
+def _check_table_check(options: Options) -> None:
+    if not options.report.plan.checks_table:
+        return
+    if len(set(options.alphas)) > 1:
+        raise InputError("--report check takes one -a; run it once for each alpha")
+    if options.control and options.family and options.family.shape != "raw":
+        raise InputError(
+            "--control does not apply to --report check, as the table's marks belong to its own "
+            "correlations. If those are partial already, give --controlled"
+        )
 
 
 def _check_table_style(options: Options) -> None:

@@ -101,13 +101,15 @@ class Options(Flags):
     def format(self) -> str:
         """The format that was given, or else one that the output's name implies.
 
-        Without a study file only a binary format is implied, since table.html has always got
-        plain text. But text under a name such as table.docx would open in no program.
+        For the older reports without a study file only a binary format is implied, since
+        table.html has always got plain text. But text under a name such as table.docx would open
+        in no program.
         """
         if self.given_format:
             return self.given_format
         implied = find_format_by_extension(self.output)
-        if implied and (self.study or self.guide or FORMATS[implied].is_binary):
+        is_report_newer = self.given_report and REPORTS[self.given_report].is_format_by_extension
+        if implied and (self.study or self.guide or is_report_newer or FORMATS[implied].is_binary):
             return implied
         return "text"
 
@@ -213,6 +215,7 @@ class Options(Flags):
             triangle=self.triangle,
             header=self.header,
             missing=self.missing,
+            keeps_marks=self.report.plan.checks_table,
         )
 
     def make_style(self, *, on_monitor: bool = False) -> Style:
@@ -265,6 +268,7 @@ class Options(Flags):
             intervals,
             star_alphas,
             self.unadjusted_intervals,
+            checks_table=self.report.plan.checks_table,
         )
 
     @property

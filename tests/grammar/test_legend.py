@@ -91,6 +91,7 @@ def test_unclear_legends(note):
         ("Sample sizes vary between 1,180 and 1,296.", "sizes", {1180, 1296}),
         ("80 ≤ n ≤ 96", "sizes", {80, 96}),
         ("N = 96, with pairwise deletion.", "may_have_fewer_cases", True),
+        ("N = 150. Men are below the diagonal, women above.", "may_have_fewer_cases", True),
         ("Polychoric correlations.", "other_test", "Polychoric"),
         ("Point-biserial r for sex. Unit-weighted scales.", "other_test", ""),
     ],
