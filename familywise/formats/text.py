@@ -55,6 +55,10 @@ _TUPLE_PUNCTUATION = re.compile(r"\A\(|,$|\)\Z", re.M)
 # The label of a row of r in SPSS's text, when a single space parts it from the variable's name.
 _SPSS_LABEL_OF_R = re.compile(r"(?<=\S )(?:Correlation Coefficient|Pearson Correlation) ")
 
+# MATLAB prints a wide matrix in parts, each under a title like `Columns 8 through 12`.
+_MATLAB_TITLE = r" *Columns? \d+(?: (?:through|and) \d+)?\n"
+_MATLAB_MATRIX = re.compile(rf"^(?:{_MATLAB_TITLE}[-\d. \nNa]+(?:\n|\Z)){{2,}}", re.M)
+
 _LATEX_ROW = re.compile(r"^[^&\n]*&.*\\\\(?: *\\\w+\S*)? *$", re.M)
 _MIN_LATEX_ROWS = 2
 
@@ -138,6 +142,8 @@ def remove_decoration(text: str) -> str:
         text = _GRID_TABLE.sub(_unwrap_grid_table, text)
     if "(  " in text:
         text = _TUPLE_OF_FRAMES.sub(_blank_tuple_punctuation, text)
+    if "Columns 1 through" in text:
+        text = _MATLAB_MATRIX.sub(_unwrap_matlab_matrix, text)
     if "Sig. (" in text:
         text = "\n\n".join(map(_widen_spss_gutters, text.split("\n\n")))
     text = attach_leading_signs(text)
@@ -150,6 +156,15 @@ def remove_decoration(text: str) -> str:
 
 def _blank_tuple_punctuation(match: re.Match[str]) -> str:
     return _TUPLE_PUNCTUATION.sub(" ", match[0])
+
+
+def _unwrap_matlab_matrix(match: re.Match[str]) -> str:
+    """Put the parts of a matrix side by side. Empty lines take the place of the later ones."""
+    parts = [part.strip("\n").split("\n") for part in re.split(_MATLAB_TITLE, match[0])[1:]]
+    if len(set(map(len, parts))) > 1:
+        return match[0]
+    rows = "\n".join(["", "", *map("  ".join, zip(*parts))])
+    return rows + "\n" * (match[0].count("\n") - rows.count("\n"))
 
 
 def _widen_spss_gutters(paragraph: str) -> str:

@@ -50,7 +50,8 @@ P_VALUE = _compile_words(
 OTHER_STATISTIC = _compile_words(
     r"""t | z | [tz]?stat(?:istic)?s? | [tz](?:value|score) | se | stderr(?:or)? | bf\d* | power
       | \w*\d\dci\w* | ci(?:\d\d|low|high|up|l|u)\w* | ci | conf\w+ | lower | upper | ll | ul
-      | r2 | rsq\w* | adjr2 | abs\w* | covariance | kovarianz | sumofsquares\w* | bias | rank"""
+      | r2 | rsq\w* | adjr2 | abs\w* | covariance | kovarianz | sumofsquares\w* | bias | rank
+      | effectsizefishers?z | seeffectsize | vsmpr | bootstrap[a-z]? | \w*confidenceinterval"""
 )
 OFTEN_A_VARIABLE = _compile_words(r"[tz]score | power | bias | rank | total | sum | range")
 COEFFICIENT = _compile_words(

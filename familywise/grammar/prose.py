@@ -52,14 +52,17 @@ _COEFFICIENT_KIND = rf"""(?ix) (?P<pearson> {_AUTHORS["pearson"]} )
                   | ^tau$ | \btau\W{{0,2}}= | τ )"""
 
 _PARTIAL_CORRELATION = r"""(?ix) \bpcorr?\b | \b(?:r|rho|corr?\w*)[_.]partial\b
-    | correla\w+\ parcial | 偏相[关關関] | 편상관
+    | correla\w+\ parcial | partiall?ed\ out | 偏相[关關関] | 편상관
     | (?<!semi)(?<!semi-) parti[ae]l\w*[\W_]* (?:(?:pearson|spearman|rank)\S*\ )?
       (?:[ck]or|r\b|rho)"""
-_CONTROL_LIST = r"""(?ix) (?: (?:controll|adjust)(?:ing|ed)\ for:? | conditioned\ on\ variables?: )
+_CONTROL_LIST = r"""(?ix) (?: (?:controll|adjust)(?:ing|ed)\ for:? | conditioned\ on\ variables?:
+                          | correlations\ control\ for )
     \ ((?!multipl)[^.;()]{1,200})"""
 _UNCOUNTED_CONTROLS = r"(?i)\b(?:all|other|covariates|variables|demographics)\b"
 _LIST_SEPARATOR = r",? and |,| & "
 _SAS_CONTROL_COUNT = r"\s*(\d{1,3}) +Partial Variables:"
+
+_HALF_OF_MATRIX = r"(?i)(?:above|below)\W+(?:the )?(?:\w+ )?diagonal|(?:upp|low)er\W+triang"
 
 _COUNT = r"[1-9]\d{0,2}(?:[,.\u00a0\u202f ]\d{3})+(?!\d)|\d{1,12}"
 _STATED_N = rf"""(?x)
@@ -99,6 +102,11 @@ def is_sentence(line: str) -> bool:
 
 
 @lru_cache(maxsize=_CACHED_LINES)
+def names_a_half(line: str) -> bool:
+    """Return whether the line speaks of one triangle of a matrix."""
+    return bool(re.search(_HALF_OF_MATRIX, line))
+
+
 def has_word_for_correlation(line: str) -> bool:
     return bool(re.search(_WORD_FOR_CORRELATION, line))
 

@@ -32,6 +32,7 @@ _PAIRED_FACTS = [
     re.compile(r"(?i)zero[- ]order|bivariate|\bpartial"),
     re.compile(r"\b[Nn] ?= ?\d+(?:,\d{3})*"),
 ]
+_SYMBOL = re.compile(r"\b(?:r|rho|ρ|tau|τ)\b(?! ?[<>=])")
 _N_AS_A_CLAUSE = re.compile(r"(?:^|, )N ?= ?[\d,]*\d(?:,|\W*$)")
 _PARTIAL = re.compile(r"(?i)\bpartial|(?:controll|adjust)(?:ing|ed) for (?!multipl)")
 _PLACE = re.compile(r"(?i)\s(?:are|is|appear)\s.*")  # what follows a list of controls
@@ -109,7 +110,8 @@ def _divide_sentence(sentence: str) -> Iterator[tuple[str | None, str]]:
     turns = (turn.search(sentence, first.end()) for turn in _TURNS)
     cut = next((turn.start() for turn in turns if turn and turn.end() <= second.start()), None)
     halves = [] if cut is None else [sentence[:cut], sentence[cut:]]
-    for pattern in _PAIRED_FACTS:
+    symbols = [] if prose.find_named_kinds([sentence]) else [_SYMBOL]
+    for pattern in symbols + _PAIRED_FACTS:
         facts = list(pattern.finditer(sentence))
         is_one_in_each_half = bool(halves) and all(map(pattern.search, halves))
         if len(facts) == 2 and not is_one_in_each_half:

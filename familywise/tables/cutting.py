@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 
 from familywise import limits
 from familywise.formats.grid import Grid, Part, Row
@@ -129,6 +129,11 @@ def _select_notes(lines: list[str], is_before_table: bool) -> list[str]:
     for position, line in enumerate(within_reach, 1):
         if prose.is_prose(line) or _PROGRAM_NOTE.match(line):
             count = max(count, position)
+    # An unlabeled paragraph is a note if it explains the halves, and no table follows it at once.
+    paragraph = list(takewhile(bool, dropwhile(lambda line: not line, lines)))
+    is_caption_of_next = is_before_table and len(paragraph) == len(drop_blanks(lines))
+    if prose.names_a_half(" ".join(paragraph)) and not is_caption_of_next:
+        count = max(count, len(paragraph))
     return candidates[:count]
 
 
@@ -139,7 +144,7 @@ def _join_wrapped_notes(notes: list[str], lines: list[str]) -> list[str]:
     """
     if not notes:
         return []
-    joined = [" ".join(notes[:2])]
+    joined = [" ".join(notes if prose.names_a_half(" ".join(notes)) else notes[:2])]
     formal_note = next(filter(prose.is_prose, notes), None)
     if formal_note is not None:
         following = lines[lines.index(formal_note) :][:_MAX_WRAPPED_NOTE_LINES]

@@ -341,7 +341,10 @@ def _is_stacked_matrix(candidate: Candidate) -> bool:
     size = len(candidate.columns)
     if not _MIN_SIZE_FOR_A_PATTERN <= size <= SAMPLE_VARIABLES:
         return False
-    if len(candidate.columns[0]) > _MAX_ROWS_PER_VARIABLE * size:
+    first_column = candidate.columns[0]
+    if not size < len(first_column) <= _MAX_ROWS_PER_VARIABLE * size:
+        return False
+    if not parse_cell(first_column[0]).is_one:
         return False
     found = 0
     for cells in zip(*candidate.columns):

@@ -24,6 +24,13 @@ _MAX_CELLS_KEPT = 100_000
 _CONTROLS_HEADER = re.compile(r"(?i)covar(?:iates?)?|controll(?:ed|ing)[ _]for|adjusted[ _]for")
 _CORRELATION_CALL = re.compile(r"\bcorr?\(")  # cor(x) in R, df.corr() in pandas
 _FOOTNOTE = re.compile(r"(?P<mark><sup>\w</sup>)(?:(?!<sup>|\. ).)*")
+_RANK_CORRELATIONS = re.compile(r"(?i)\brank(?:[- ]order)? (?:inter)?correlation")
+# A sentence on a second coefficient in each cell, which is not the one that is read.
+_ABOUT_VALUES_IN_BRACKETS = re.compile(
+    r"""(?ix) ([.;:]\ ) (?: (?:partial|spearman|kendall|pearson) (?:(?!\b[pn]\b|with)[^.;,(]){0,99}
+                           \ (?:are|is|appear)\ (?:\w+\ )?in\ (?:parenthes|bracket)
+                         | \w+\ in\ (?:parentheses|brackets)\ are ) [^.;]*"""
+)
 _ONE_TAILED = re.compile(r"(?i)\b(?:one|1)[- ](?:tailed|sided)")
 _FAMILY_SIZE_NOTE = re.compile(r"family has m = ([\d,]*\d) correlations, of which")  # our own note
 _SAS_PROCEDURE_TITLE = re.compile(r"\s*The \w+ Procedure\s*")
@@ -138,6 +145,10 @@ def _describe_coefficients(
                 "if it holds another, add --coefficient"
             )
 
+    if not kind and any(map(_RANK_CORRELATIONS.search, caption[:2])):
+        kind = "spearman"
+        remarks.append("its rank correlations are taken as Spearman's; if not, add --coefficient")
+
     footnote_kind = prose.find_stated_kind(_find_footnotes_to_rows(block))
     if footnote_kind and footnote_kind != (kind or "pearson"):
         remarks.append(
@@ -170,24 +181,38 @@ def _list_names_of_p(candidate: Candidate) -> list[str]:
 
 def _select_notes_and_caption(candidate: Candidate) -> tuple[list[str], list[str]]:
     """Return the notes and the caption. For one triangle, leave out what is said of the other."""
-    notes, caption = candidate.block.notes, candidate.block.caption
+    block = candidate.block
+    notes = [_ABOUT_VALUES_IN_BRACKETS.sub(r"\1", line) for line in block.notes]
     if candidate.square and candidate.square.half:
         in_notes = divide_notes(notes, candidate.square.half)
-        in_caption = divide_notes(caption, candidate.square.half)
+        in_caption = divide_notes(_add_wrapped_caption(block.caption), candidate.square.half)
         return in_notes.own + in_notes.shared, in_caption.own + in_caption.shared
-    return notes, caption
+    return notes, block.caption
 
 
 def _divide_between_triangles(candidate: Candidate) -> TriangleNotes | None:
     """Return what the notes and the caption say of each triangle, if only one is read."""
     if not (candidate.square and candidate.square.half):
         return None
-    return divide_notes(candidate.block.notes + candidate.block.caption, candidate.square.half)
+    block = candidate.block
+    lines = [*block.notes, *_add_wrapped_caption(block.caption)]
+    return divide_notes(lines, candidate.square.half)
+
+
+def _add_wrapped_caption(caption: list[str]) -> list[str]:
+    """Return the lines of a caption, and then its paragraph as one line if that names a half."""
+    titles = [line for line in caption if prose.is_caption(line)]
+    lines = [line for line in reversed(caption) if line not in titles]
+    is_title_wrapped = bool(lines) and not lines[0][:1].isupper()
+    paragraph = " ".join(titles + lines if is_title_wrapped else lines)
+    return [*caption, paragraph] if len(caption) > 1 and prose.names_a_half(paragraph) else caption
 
 
 def _note_doubt_about_kind(block: Block, halves: TriangleNotes, kind: str | None) -> list[str]:
     """Return a note if two kinds of coefficient are named, and neither is given its triangle."""
     named = prose.find_named_kinds([*halves.shared, *block.spanners, block.header[0]])
+    if not kind:
+        named |= block.kinds_named
     if len(named) < 2:
         return []
     authors = " and ".join(f"{name.capitalize()}'s" for name in sorted(named))

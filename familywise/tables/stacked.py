@@ -15,10 +15,11 @@ Each p and each N is kept with its r.
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from familywise.formats.grid import Row
@@ -39,6 +40,7 @@ _MAX_LABEL_COLUMNS = 5  # room for groups, controls, the variable and the statis
 _MAX_LABEL_LENGTH = 300  # keeps the search of a label fast
 _MIN_STATISTIC_SHARE = 0.45  # with one statistic under each r, about half the rows are statistics
 _MAX_ROWS_WITHOUT_STATISTICS = 2  # such as a first row that has only its diagonal
+_ROUNDING_ERROR = 0.01  # of an r that is worked out from three rounded numbers
 
 # A name and a statistic that have run together into one cell: `age Pearson Correlation`.
 _NAME_THEN_STATISTIC = re.compile(
@@ -273,6 +275,9 @@ def unstack_unlabelled_rows(
     statistic_rows = _find_unlabelled_statistics(rows, columns, headers)
     if not statistic_rows:
         return rows
+    standardized = _find_standardized_rows(rows, statistic_rows, columns)
+    if standardized:
+        return standardized
     numbers = parse_number_cells(
         [row.cells[column] for row in statistic_rows for column in columns]
     )
@@ -294,6 +299,33 @@ def unstack_unlabelled_rows(
                 r_rows[-1].p_cells = row.cells
     _discard_shifted_sizes(r_rows)
     return r_rows
+
+
+def _find_standardized_rows(
+    rows: list[NamedRow], statistic_rows: set[NamedRow], columns: list[int]
+) -> list[NamedRow]:
+    """Return the second row of each variable, if those are the first ones scaled to correlations.
+
+    EViews prints r under each covariance, and Stata tau-b under each tau-a.
+    """
+    pairs = [
+        (above, row)
+        for above, row in pairwise(rows)
+        if above.name and above not in statistic_rows and row in statistic_rows
+    ]
+    if len(pairs) != len(columns):
+        return []
+    variances = [
+        parse_cell(above.cells[column]).value for (above, _), column in zip(pairs, columns)
+    ]
+    if not all(variance > 0 for variance in variances) or set(variances) == {1}:
+        return []
+    for i, (above, row) in enumerate(pairs):
+        for j, column in enumerate(columns[: i + 1]):
+            r = parse_cell(above.cells[column]).value / math.sqrt(variances[i] * variances[j])
+            if not math.isclose(r, parse_cell(row.cells[column]).value, abs_tol=_ROUNDING_ERROR):
+                return []
+    return [replace(row, name=above.name, group=above.group) for above, row in pairs]
 
 
 def _has_rows_of_t(rows: list[NamedRow], statistic_rows: set[NamedRow], columns: list[int]) -> bool:

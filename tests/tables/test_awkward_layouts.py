@@ -236,3 +236,47 @@ def test_a_whole_html_table_needs_no_closing_tags():
 def test_blank_pairs_are_missing_if_a_diagonal_holds_the_cells_in_place():
     family = read(",a,b,c,d\na,1,,,\nb,.41,1,,\nc,,,1,\nd,.11,.15,.31,1\n")
     assert list(get_pairs(family)) == ["a - b", "a - d", "b - d", "c - d"]
+
+
+def test_eviews_prints_r_under_each_covariance():
+    family = read("""
+Covariance
+Correlation      mood      rest      work
+mood         0.810000
+             1.000000
+
+rest         0.738000  4.000000
+             0.410000  1.000000
+
+work        -0.115200  0.184000  0.160000
+            -0.320000  0.230000  1.000000
+""")
+    assert get_pairs(family) == PAIRS
+
+
+def test_effect_sizes_and_bootstrap_rows_are_no_variables():
+    rows = [["Variable", "", "mood", "rest", "work"]]
+    for name, r in (("mood", ["—"]), ("rest", ["0.41", "—"]), ("work", ["-0.32", "0.23", "—"])):
+        rows.append([name, "Pearson's r", *r])
+        for label in ("p-value", "Effect size (Fisher's z)", "SE Effect size", "Bootstrap"):
+            rows.append(["", label, *["0.108"] * (len(r) - 1), "—"])
+    assert get_pairs(read(write_tabs(rows))) == PAIRS
+
+
+def test_matlab_prints_a_wide_matrix_in_parts():
+    family = read("""
+R =
+
+  Columns 1 through 2
+
+    1.0000    0.4100
+    0.4100    1.0000
+   -0.3200    0.2300
+
+  Column 3
+
+   -0.3200
+    0.2300
+    1.0000
+""")
+    assert (family.shape, list(family.r)) == ("matrix", [0.41, -0.32, 0.23])

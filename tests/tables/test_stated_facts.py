@@ -28,6 +28,8 @@ def read_halves(text):
         "Pearson and Spearman correlations. Pearson's are above the diagonal.",
         "Pearson correlations of undergraduates, with Spearman's below the diagonal.",
         "Spearman correlations, with Pearson's above the diagonal.",
+        "r (rho) is shown above (below) the diagonal.",
+        "Spearman correlations are\nreported below the diagonal and Pearson's are\nreported above.",
         "Spearman's rank correlations are beneath the diagonal.",
         "The upper half has Pearson's r, while the lower half has Spearman's ρ.",
     ],
@@ -36,6 +38,13 @@ def test_each_triangle_has_its_own_coefficient(place, wording):
     lower, upper = read_halves(place.format(wording))
     assert (lower.coefficient, list(lower.r)) == ("spearman", [0.41, -0.32, 0.23])
     assert (upper.coefficient, list(upper.r)) == ("pearson", [0.51, -0.42, 0.13])
+
+
+def test_a_paragraph_under_the_table_may_explain_the_halves():
+    text = (
+        "\nThis table has two parts. Spearman's are\nbelow the diagonal and Pearson's\nabove it.\n"
+    )
+    assert [half.coefficient for half in read_halves(TWO_HALVES + text)] == ["spearman", "pearson"]
 
 
 def test_two_coefficients_without_their_places_are_named_as_a_doubt():
@@ -79,6 +88,11 @@ def test_only_one_triangle_is_partial(wording):
         (TRIANGLE + "Note. Instead of Pearson's r we report Spearman's rho.", "spearman", 0, None),
         (TRIANGLE + "Note. ρ = composite reliability.", "pearson", 0, None),
         (TRIANGLE + "Note. Conditioned on variables: age, income.", "pearson", 2, None),
+        (TRIANGLE + "Note. All correlations control for age and sex.", "pearson", 2, None),
+        (TRIANGLE + "Note. Spearman's rho is given in parentheses.", "pearson", 0, None),
+        (TRIANGLE + "Note. Spearman's rho and p are in parentheses.", "spearman", 0, None),
+        (TRIANGLE + "Note. Values in brackets are controlled for age. N = 80", "pearson", 0, 80),
+        ("Table 1. Rank-order correlations\n" + TRIANGLE, "spearman", 0, None),
         (">> rho = corr(X)\n\nrho =\n\n" + BARE, "pearson", 0, None),
         (">> [rho,pval] = corr(X,'Type','Kendall')\n\nrho =\n\n" + BARE, "kendall", 0, None),
         (
