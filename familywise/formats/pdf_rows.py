@@ -140,9 +140,9 @@ class _NameJoiner:
         self._stub_right = stub_right
         self._header_keys = {names.make_name_key(name) for name in header if name}
         with_values = [row for row in rows if any(row.values)]
-        self._is_numbered = sum(bool(_NUMBERED.match(row.name)) for row in rows) > max(
-            1, sum(bool(row.names[0]) for row in with_values) / 2
-        )
+        numbered_count = sum(bool(_NUMBERED.match(row.name)) for row in rows)
+        named_count = sum(bool(row.names[0]) for row in with_values)
+        self._is_numbered = numbered_count > max(1, named_count / 2)
         named = [row.name for row in with_values if row.name]
         self._uses_capitals = sum(name[0].islower() for name in named) <= len(named) / 2
         gaps = [row.gap for row in rows[1:] if row.lines[0].gap]
@@ -158,16 +158,18 @@ class _NameJoiner:
         for index, row in enumerate(self._rows[1:], 1):
             upper = joined[-1]
             are_both_rows = any(upper.values) and any(row.values)
-            if not are_both_rows and self._is_one_row(
-                upper, row, self._rows[index + 1 : index + 2]
-            ):
+            following = self._rows[index + 1] if index + 1 < len(self._rows) else None
+            if not are_both_rows and self._is_one_row(upper, row, following):
                 upper.absorb(row)
             else:
                 joined.append(row)
         return joined
 
-    def _is_one_row(self, upper: PrintedRow, lower: PrintedRow, below: list[PrintedRow]) -> bool:
-        """Whether two rows, of which at most one has values, are the lines of one row."""
+    def _is_one_row(self, upper: PrintedRow, lower: PrintedRow, below: PrintedRow | None) -> bool:
+        """Whether two rows, of which at most one has values, are the lines of one row.
+
+        The surest signs come first: numbering, the header's names, spacing, and then capitals.
+        """
         if not lower.name:
             return True
         if _NUMBERED.match(lower.name):
@@ -176,33 +178,40 @@ class _NameJoiner:
             return True
         if not upper.name:  # a row of p or n, unless its name follows on a line of its own
             return not _are_asides(upper.values) and lower.gap < _WRAP_SHARE * self._row_gap
-        if not any(upper.values) and not any(map(all, zip(upper.names, lower.names))):
+        share_a_column = any(start and rest for start, rest in zip(upper.names, lower.names))
+        if not any(upper.values) and not share_a_column:  # `Pearson`, and the variable beside it
             return bool(upper.names[-1])
-        whole_name = join_name(upper.name, lower.name)
-        if names.make_name_key(whole_name) in self._header_keys:
+        if names.make_name_key(join_name(upper.name, lower.name)) in self._header_keys:
             return True
         if names.make_name_key(lower.name) in self._header_keys or names.is_summary(lower.name):
             return False
         if len(upper.names) > 1 and lower.names[-1]:
             return self._is_one_statistic(upper, lower)
-        if lower.gap < _WRAP_SHARE * self._row_gap:
-            return True
-        if self._uses_capitals and _starts_like_a_continuation(lower.name):
+        if lower.gap < _WRAP_SHARE * self._row_gap or self._is_continuation(lower):
             return True
         if lower.gap > self._row_gap / _WRAP_SHARE:
             return False
+        return self._is_one_evenly_spaced_row(upper, lower, below)
+
+    def _is_one_evenly_spaced_row(
+        self, upper: PrintedRow, lower: PrintedRow, below: PrintedRow | None
+    ) -> bool:
+        """Decide from indents and widths, as the lines are as far apart as any two rows."""
         if self._is_numbered:
             if not _NUMBERED.match(upper.name):
                 return False
-            if any(lower.values) or self._is_indented(lower, upper):
-                return True
-        elif not any(lower.values) and below:
-            # The line may as well be the start of the next name.
-            if self._uses_capitals and _starts_like_a_continuation(below[0].name):
-                return False
-            if below[0].gap < _WRAP_SHARE * lower.gap or not below[0].name:
-                return False
-        return self._did_not_fit(upper, lower) and (self._is_numbered or bool(below))
+            is_rest = any(lower.values) or self._is_indented(lower, upper)
+            return is_rest or self._did_not_fit(upper, lower)
+        if below is None:  # the empty last row of a triangle
+            return False
+        is_nearer_to_next = below.gap < _WRAP_SHARE * lower.gap
+        starts_next_row = self._is_continuation(below) or is_nearer_to_next or not below.name
+        if starts_next_row and not any(lower.values):
+            return False
+        return self._did_not_fit(upper, lower)
+
+    def _is_continuation(self, row: PrintedRow) -> bool:
+        return self._uses_capitals and _starts_like_a_continuation(row.name)
 
     def _is_one_statistic(self, upper: PrintedRow, lower: PrintedRow) -> bool:
         """Whether two lines are like `Pearson` and `Correlation`, or `Sig. (2-` and `tailed)`."""

@@ -36,7 +36,7 @@ _NO_TEXT = f"the PDF is a scan or a picture, with no text to read. {RETYPE_HINT}
 
 _MIN_PARAGRAPH_WORDS = 10  # in a line of running text; a heading has fewer
 _MIN_WORDS_PER_PAGE = 15  # a scan may still have a stamp and a page number
-_MAX_UNREADABLE_SHARE = 0.3
+_MAX_UNREADABLE_SHARE = 0.3  # of all characters; formulas alone have fewer
 _TITLE_LINES = 2  # the nearest line above a table, and its numbered title
 
 _UNREADABLE_NUMBER = re.compile(rf"{UNREADABLE} ?[.,·]?\d|\d{UNREADABLE}\d")
@@ -77,16 +77,8 @@ def read_pdf(data: bytes, options: ReadOptions) -> ParsedInput:
         lines = _get_printed_lines(layout, table.block)
         _check_against_pages(document, lines)
     _refuse_part_of_table(table, blocks, layout)
-    if (
-        table.shape == "rectangle"
-        and not options.shape
-        and _has_unexplained_diagonal(table.candidate)
-    ):
-        raise InputError(
-            f"{table.block.location}: the table has a diagonal, but its rows and columns do not "
-            "match, so a part of it may be lost. Copy it into a text file, and check its minus "
-            "signs. If it has two sets of variables, add --shape rectangle"
-        )
+    if table.shape == "rectangle" and not options.shape:
+        _refuse_part_of_matrix(table.candidate)
 
     remarks = [_describe_place(table.block, lines), *remarks]
     if any(word.has_recoded_minus and word.has_decimal for line in lines for word in line.words):
@@ -158,36 +150,37 @@ def _refuse_part_of_table(table: ScoredCandidate, blocks: list[Block], layout: L
     """Refuse a table that seems to go on in rows that could not be joined to it."""
     block = table.block
     index = blocks.index(block)
+    last_page = layout.pages[block.rows[-1].line - 1]
     for part in blocks[max(1, index) : index + 2]:
-        is_continued = any(map(CONTINUED.search, part.caption[:_TITLE_LINES]))
-        is_next_page = (
-            layout.pages[part.rows[0].line - 1] - layout.pages[block.rows[-1].line - 1] == 1
-        )
-        is_bare = not any(part.header) and not any(map(is_title, part.caption[:_TITLE_LINES]))
+        titles = part.caption[:_TITLE_LINES]
+        is_continued = any(map(CONTINUED.search, titles))
+        is_next_page = layout.pages[part.rows[0].line - 1] == last_page + 1
+        is_bare = not any(part.header) and not any(map(is_title, titles))
+        may_be_rest = is_next_page and is_bare and part.kinds[:1] == block.kinds[:1]
         has_rows = any(sum(map(is_fraction, row.cells)) > 1 for row in part.rows)
         # The form of a matrix shows whether it is whole.
-        may_be_rest = (
-            is_next_page
-            and is_bare
-            and part.kinds[:1] == block.kinds[:1]
-            and not table.candidate.square
-        )
-        if has_rows and (is_continued or may_be_rest):
+        if has_rows and (is_continued or (may_be_rest and not table.candidate.square)):
             raise InputError(
                 f"{part.location}: these rows seem to continue a table, but do not fit its first "
                 "part. Copy the whole table into a text file, and check its minus signs"
             )
 
 
-def _has_unexplained_diagonal(rectangle: Candidate) -> bool:
-    """Whether several columns have a 1, or each one's values start a row lower than the last.
-
-    That is as it should be if some variables have both a row and a column.
-    """
+def _refuse_part_of_matrix(rectangle: Candidate) -> None:
+    """Refuse a rectangle with a diagonal, unless each of its columns is also one of its rows."""
     row_keys = {names.make_name_key(name) for column in rectangle.labels for name in column}
     if all(names.make_name_key(header) in row_keys for header in rectangle.headers):
-        return False
-    columns = rectangle.columns
+        return
+    if _has_diagonal(rectangle.columns):
+        raise InputError(
+            f"{rectangle.block.location}: the table has a diagonal, but its rows and columns do "
+            "not match, so a part of it may be lost. Copy it into a text file, and check its "
+            "minus signs. If it has two sets of variables, add --shape rectangle"
+        )
+
+
+def _has_diagonal(columns: Sequence[Sequence[str]]) -> bool:
+    """Whether several columns have a 1, or each one's values start a row lower than the last."""
     cells = [list(map(parse_cell, column)) for column in columns]
     if sum(any(cell.is_one for cell in column) for column in cells) > 1:
         return True
@@ -247,7 +240,7 @@ def _find_deeper_cause(
     document: Any, layout: LaidOutText, blocks: list[Block], titles: list[_Title], message: str
 ) -> str:
     """Return what is wrong with the PDF itself, or "" if the reader's own message is the best."""
-    if not message.startswith((refusals.NO_TABLE, "nothing shows")):
+    if not message.startswith((refusals.NO_TABLE, refusals.LACK_OF_PROOF)):
         return ""
     text = " ".join(layout.lines)
     if len(_CONTROL_CHARACTER.findall(text)) > _MAX_UNREADABLE_SHARE * len(text):

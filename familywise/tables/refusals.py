@@ -16,6 +16,7 @@ NO_TABLE = (
     "no table of correlations was found in its text; if it has one that is no picture, "
     "copy that table to a file of its own"
 )
+LACK_OF_PROOF = "nothing shows any of its tables to hold correlations"
 # By the value of --shape, for a file in which nothing can be read in that shape.
 NOT_OF_THAT_SHAPE = {
     "matrix": "its rows and columns do not form a matrix; check that each variable has a row "
@@ -64,7 +65,7 @@ def explain_tie(best: Candidate, rival: Candidate) -> str:
 def explain_lack_of_proof(nearest: Candidate) -> str:
     """Say that no table is known to hold correlations, and name the one that came nearest."""
     return (
-        "nothing shows any of its tables to hold correlations; the nearest, at "
+        f"{LACK_OF_PROOF}; the nearest, at "
         f"{nearest.block.location}, could be {_SHAPE_NAMES[nearest.shape]}; "
         f"copy it to a file of its own, or add --shape {nearest.shape}"
     )
