@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeVar
@@ -319,7 +319,7 @@ def adjust_p(
     return Adjustment(
         procedure=procedure,
         alpha=alpha,
-        adjusted_p=adjuster.list_adjusted_p(procedure),
+        adjusted_p=_list_if_given(adjuster.list_adjusted_p(procedure)),
         rejected=adjuster.list_rejected(procedure, alpha),
     )
 
@@ -405,7 +405,11 @@ def compare(
     )
     analysis = Analysis(_load_family(family, n), plan, progress)
     outcome = analysis.run(_parse("alpha", alpha, values.parse_alpha))
-    return replace(outcome.comparison, cautions=outcome.cautions)
+    comparison = outcome.comparison
+    adjusted_p = {name: _list_if_given(p) for name, p in comparison.adjusted_p.items()}
+    return replace(
+        comparison, p=list(comparison.p), adjusted_p=adjusted_p, cautions=outcome.cautions
+    )
 
 
 def simulate(
@@ -516,6 +520,10 @@ def _list_p_values(p: Any) -> list[Any]:
     return list(p[label])
 
 
+def _list_if_given(p: Sequence[float] | None) -> list[float] | None:
+    return None if p is None else list(p)
+
+
 def _load_study(
     path: str, read_options: ReadOptions, family_options: FamilyOptions, stated: list[str]
 ) -> Family:
@@ -535,7 +543,7 @@ def _wrap_family(family: Family) -> Correlations:
         shape=family.shape,
         m=family.m,
         n=family.n,
-        r=family.r,
+        r=list(family.r),
         pair_n=family.pair_n,
         untestable=family.untestable,
         notes=family.notes,

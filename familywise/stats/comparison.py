@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from familywise.arrays import Floats
+from familywise.arrays import Floats, pack_floats
 from familywise.family import Family
 from familywise.results import Comparison, Progress, Resampling
 from familywise.stats import matrices, significance
@@ -44,7 +44,7 @@ class Comparer:
                 family, p, by_resampling, resamples, seed, progress
             )
 
-        self.p: list[float] = p.tolist()
+        self.p = pack_floats(p)
         self.adjusted_p = {name: self._list_adjusted_p(name) for name in procedures}
         # These two need eigenvalues and most reports do not show them, so they wait to be called.
         self._condition_index = cache(lambda: _compute_condition_index(family))
@@ -88,9 +88,9 @@ class Comparer:
         adjuster = self._adjusters_by_shift[shift]
         return [adjuster.list_rejected(name, alpha) for name in procedures]
 
-    def _list_adjusted_p(self, procedure: str) -> list[float] | None:
+    def _list_adjusted_p(self, procedure: str) -> Sequence[float] | None:
         if procedure in RESAMPLING:
-            return list(self._resampled_p[procedure].tolist())
+            return pack_floats(self._resampled_p[procedure])
         return self._adjuster.list_adjusted_p(procedure)
 
     def _list_rejected(self, procedure: str, alpha: float) -> list[int]:
@@ -112,10 +112,10 @@ class Adjuster:
         self._ranks[order] = np.arange(len(p))
         self._decisions = {name: Decision(name, p[order], m) for name in procedures}
 
-    def list_adjusted_p(self, procedure: str) -> list[float] | None:
+    def list_adjusted_p(self, procedure: str) -> Sequence[float] | None:
         """Return the adjusted p values, or None for Rom's procedure, which has none."""
         adjusted = self._decisions[procedure].adjusted
-        return None if adjusted is None else adjusted[self._ranks].tolist()
+        return None if adjusted is None else pack_floats(adjusted[self._ranks])
 
     def list_rejected(self, procedure: str, alpha: float) -> list[int]:
         """Return the indices of the rejected hypotheses, counting from 1."""

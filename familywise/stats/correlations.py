@@ -12,14 +12,13 @@ NaN marks a missing value, and an r that is undefined.
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from familywise.arrays import Booleans, Floats, Positions
+from familywise.arrays import Booleans, Floats, Positions, pack_floats
 from familywise.family import Variables
 from familywise.limits import MIN_N
 from familywise.results import Progress
@@ -119,7 +118,8 @@ def _correlate_by_sums(cases: Floats, variables: Variables) -> PairStatistics:
     cells = np.asarray(variables.first), np.asarray(variables.second) - first_y
     matrix = None if skips_matrix else r
     pair_n = n[cells].astype(int).tolist()
-    return PairStatistics(cases, r[cells].tolist(), pair_n, matrix, _pack(max_influence[cells]))
+    pair_r, pair_influence = pack_floats(r[cells]), pack_floats(max_influence[cells])
+    return PairStatistics(cases, pair_r, pair_n, matrix, pair_influence)
 
 
 def _compute_pearson_matrix(cases: Floats, first_y: int) -> tuple[Floats, Floats, Floats]:
@@ -283,7 +283,7 @@ def _correlate_by_residuals(
         result.r.tolist(),
         result.n.tolist(),
         _build_matrix(result.r, pairs, variables),
-        _pack(result.max_influence),
+        pack_floats(result.max_influence),
         is_control_effective=result.is_control_effective,
         explained_variables=dict(zip(pair_indices.tolist(), explained_variables.tolist())),
     )
@@ -435,7 +435,7 @@ def _correlate_by_kendall(
     max_influence = (n - 1) / np.maximum(denominator, 1)  # A case is in n - 1 pairs of cases.
     matrix = _build_matrix(tau, pairs, variables)
     return PairStatistics(
-        cases, tau.tolist(), n.tolist(), matrix, _pack(max_influence), tied_sd.tolist()
+        cases, tau.tolist(), n.tolist(), matrix, pack_floats(max_influence), tied_sd.tolist()
     )
 
 
@@ -457,11 +457,6 @@ def _batch_pairs(
         progress(start / pair_count)
         first, second = pairs[:, start : start + batch_size]
         yield first, second, is_present[first] & is_present[second]
-
-
-def _pack(values: Floats) -> Sequence[float]:
-    """Return the values as a plain sequence, in a quarter of the memory of a list."""
-    return array("d", values.tobytes())
 
 
 def _round_perfect_in_place(r: Floats) -> None:

@@ -234,7 +234,7 @@ def _format_batch(numbers: Sequence[float], wrap: Callable[[str], str]) -> str:
     """Format and join some numbers, by filling their digits into a few templates like `-.abc`."""
     import numpy as np
 
-    values = np.array(numbers, float)
+    values = np.fromiter(numbers, float, len(numbers))
     is_negative = values < 0
     whole, point = _find_seven_digits(values, np)
     digit_codes, digit_count = _split_digits(whole)
@@ -259,7 +259,7 @@ def _format_batch(numbers: Sequence[float], wrap: Callable[[str], str]) -> str:
         for place in range(digit_count[group[0]]):
             column = template.index(_DIGIT_PLACEHOLDERS[place])
             characters[group, column] = digit_codes[place, group]
-    return texts.tobytes().replace(b"\0", b"").decode()
+    return texts.tobytes().translate(None, b"\0").decode()
 
 
 def _split_digits(whole: _Numbers) -> tuple[_Numbers, _Numbers]:

@@ -168,7 +168,7 @@ def count_tails(family: Family) -> int:
 def get_sample_sizes(family: Family) -> Floats:
     """Return each pair's n, or a single n if they are all the same."""
     if family.pair_n:
-        return np.asarray(family.pair_n, dtype=float)
+        return np.fromiter(family.pair_n, float, len(family.pair_n))
     return np.asarray(require_n(family), dtype=float)
 
 

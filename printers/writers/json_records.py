@@ -21,7 +21,8 @@ JsonObject = dict[str, Any]
 
 _PLACES_IN_1986 = 3  # of the critical values in Crosbie's printout
 
-_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+# Long columns of numbers are held in arrays, which `default` turns into lists.
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=list).encode
 
 
 class InputJson(Layout):
