@@ -17,6 +17,7 @@ class DraftVariable:
     definition: VariableDefinition
     is_used: bool = True
     original: VariableDefinition | None = None  # as the study file had it, if it came from one
+    _positions_of: dict[tuple[str, ...], list[int]] = field(default_factory=dict, init=False)
 
     @property
     def name(self) -> str:
@@ -32,8 +33,11 @@ class DraftVariable:
 
     def find_items(self, data: StudyData) -> list[int]:
         """Return the positions of its columns."""
-        key = self.definition.format_key(self.definition.method)
-        return data.find_columns(self.definition.items, key)
+        items = tuple(self.definition.items)
+        if items not in self._positions_of:  # Each search takes time by the number of columns.
+            key = self.definition.format_key(self.definition.method)
+            self._positions_of[items] = data.find_columns(items, key)
+        return self._positions_of[items]
 
 
 @dataclass(eq=False)

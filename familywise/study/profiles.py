@@ -161,8 +161,14 @@ def _list_labels_if_misnumbered(column: DataColumn, numbers: Sequence[float]) ->
     Qualtrics numbers answers in the order in which they were added to the question.
     """
     labels = column.cells.value_labels
-    if not labels or len(numbers) > MAX_POINTS or not all(number in labels for number in numbers):
+    if not labels or not all(number in labels for number in numbers):
         return []
+    # All the labels count, so that items with the same labels are treated alike.
+    numbers = sorted(
+        code
+        for code, label in labels.items()
+        if not (isinstance(code, str) or wordings.is_no_answer(label))
+    )
     words = [labels[number] for number in numbers]
     order = wordings.propose_order(words)
     if not order:

@@ -64,7 +64,8 @@ class Survey:
 
         def rank(variable: DraftVariable) -> tuple[bool, bool, bool]:
             (profile,) = self.get_items(variable)
-            return not variable.is_used, profile.position in in_scales, bool(profile.left_out)
+            is_useless = bool(profile.left_out) or len(profile.numbers or profile.words) < 2
+            return not variable.is_used, profile.position in in_scales, is_useless
 
         return sorted((each for each in self.draft.variables if not each.is_scale), key=rank)
 
@@ -126,11 +127,13 @@ class Survey:
         return count_of
 
     def set_answers(self, variable: DraftVariable, answers: Mapping[str, float]) -> None:
-        """Give the answers new numbers. The range follows them, and must be confirmed again."""
+        """Give the answers new numbers. If that moves their ends, a range moves with them."""
+        items = self.get_items(variable)
+        old_ends = survey_proposals.propose_range(variable.definition, items)
         variable.change(answers=dict(answers))
-        if variable.definition.range:
-            ends = survey_proposals.propose_range(variable.definition, self.get_items(variable))
-            variable.change(range=ends)
+        new_ends = survey_proposals.propose_range(variable.definition, items)
+        if variable.definition.range and new_ends != old_ends:
+            variable.change(range=new_ends)
 
     def add_scale(self, definition: VariableDefinition) -> None:
         """Add a scale after the others."""

@@ -144,12 +144,12 @@ def _split_if_item(profile: ColumnProfile) -> ItemName | None:
 
 def _shares_answers(profile: ColumnProfile, group: ColumnGroup) -> bool:
     """Whether a column has the group's set of answers, though nobody may have chosen some."""
-    first = group.profiles[0]
+    first, together = group.profiles[0], [profile, *group.profiles]
+    if (profile.words or first.words) and wordings.propose_order(_list_answers(together)):
+        return True  # Among `1 - Never`, 2, 3 and `4 - Always`, an item may have only numbers.
     if (profile.content, profile.has_few_points) != (first.content, first.has_few_points):
         return False
     if profile.content is Content.NUMBERS and not profile.has_few_points:
-        return True
-    if profile.words and wordings.propose_order(_list_words([profile, *group.profiles])):
         return True
     labels, first_labels = profile.column.cells.value_labels, first.column.cells.value_labels
     if labels and first_labels and set(labels.items()).isdisjoint(first_labels.items()):
@@ -170,10 +170,16 @@ def _list_words(profiles: Sequence[ColumnProfile]) -> list[str]:
     return list_spellings([word for profile in profiles for word in profile.words])
 
 
+def _list_answers(profiles: Sequence[ColumnProfile]) -> list[str]:
+    """Return the words of some columns, and then their numbers as texts."""
+    numbers = sorted({number for profile in profiles for number in profile.numbers})
+    return list_spellings([*_list_words(profiles), *map(format_cell, numbers)])
+
+
 def propose_variable(name: str, profiles: Sequence[ColumnProfile]) -> VariableDefinition:
     """Return a mean of these columns, or the one column. Unknown words get no `answers`.
 
-    The range is given only where the wording states it, since it must not come from the data.
+    It has no range, since a person must confirm that.
     """
     missing = list(dict.fromkeys(code for profile in profiles for code in profile.missing))
     answered = {number for profile in profiles for number in profile.numbers}
@@ -185,7 +191,7 @@ def propose_variable(name: str, profiles: Sequence[ColumnProfile]) -> VariableDe
     )
     if not any(profile.words for profile in profiles):
         return definition
-    words = list_spellings([*_list_words(profiles), *map(format_cell, sorted(answered))])
+    words = _list_answers(profiles)
     answers = wordings.propose_order(words) or _number_categories(words, profiles)
     return definition._replace(answers=answers)
 
@@ -222,19 +228,32 @@ def propose_range(
 ) -> tuple[float, float] | None:
     """Return the range that the answers, labels or data suggest. A person must confirm it."""
     if definition.answers:
-        numbers = [*definition.answers.values(), definition.other]
+        numbers = list(definition.answers.values())
+        if definition.other is not None:
+            numbers.append(definition.other)
     else:
         regular = [profile for profile in profiles if profile.has_few_points] or profiles
         numbers = [number for profile in regular for number in profile.numbers]
-        numbers += [
-            code
-            for profile in profiles
-            for code, label in profile.column.cells.value_labels.items()
-            if not isinstance(code, str) and not wordings.is_no_answer(label)
-        ]
         numbers = [number for number in numbers if number not in definition.missing]
-    points = {number for number in numbers if number is not None and not math.isnan(number)}
+        numbers += _list_unchosen_ends(numbers, profiles)
+    points = {number for number in numbers if not math.isnan(number)}
     return (min(points), max(points)) if len(points) > 1 else None
+
+
+def _list_unchosen_ends(chosen: Sequence[float], profiles: Sequence[ColumnProfile]) -> list[float]:
+    """Return the labelled codes that continue the chosen ones. One that stands apart is no answer."""
+    labelled = {
+        code
+        for profile in profiles
+        for code, label in profile.column.cells.value_labels.items()
+        if not (wordings.is_no_answer(label) or code in profile.missing)
+    }
+    ends = []
+    for step, end in ((-1, min(chosen)), (1, max(chosen))) if chosen else ():
+        while end + step in labelled and end + step not in ends:
+            end += step
+            ends.append(end)
+    return ends
 
 
 def propose_name(text: str, taken: Collection[str]) -> str:
@@ -354,7 +373,8 @@ def _propose_rules(profiles: Sequence[ColumnProfile]) -> list[DraftRule]:
             rules.append(DraftRule("keep", f"{name} != 0", False, reason))
         elif profile.passing_answer is not None and _can_write(profile.passing_answer):
             text = _format_membership(profile.name, [profile.passing_answer])
-            rules.append(DraftRule("keep", text, False, "Failed attention check"))
+            if not column.match_cells([profile.passing_answer]).all():
+                rules.append(DraftRule("keep", text, False, "Failed attention check"))
         elif profile.name == "DistributionChannel" and column.match(["preview"]).any():
             rules.append(DraftRule("drop", f'{name} == "preview"', True, "Survey previews"))
     return rules

@@ -59,7 +59,7 @@ class CasePages:
                 for name in rule.parse().columns
             ]
             rows.append(ListRow(cells, rule.is_used, "\n".join([condition, *questions])))
-        advice = "Tick those that you planned." if rows else "Nothing in the file calls for it."
+        advice = "Tick those that you planned." if rows else "The guide has none to propose."
         page = ListPage(
             "Do you want to exclude any cases?",
             f"{advice} Press + to add a condition on any column, such as a lowest age. "

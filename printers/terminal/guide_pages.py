@@ -64,6 +64,8 @@ def _fit_columns(rows: Sequence[Sequence[str]], width: int) -> list[int]:
 
     A column is first cut to what most of its cells need. Then the widest gives way.
     """
+    if not rows:
+        return []
     lengths = [sorted(map(cell_len, column)) for column in zip(*rows)]
     widths = [min(column[-1], width) for column in lengths]
     usual = [column[int(len(column) * _SHARE_SHOWN_WHOLE)] for column in lengths]

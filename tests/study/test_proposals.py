@@ -15,6 +15,7 @@ from familywise.parsed import ReadOptions
 from familywise.study.definition import parse_study
 from familywise.study.draft import Draft, read_draft
 from familywise.study.survey import Survey
+from familywise.study.survey_proposals import propose_range
 from familywise.study.wordings import propose_order
 
 AGREEMENT = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
@@ -119,8 +120,23 @@ def test_numbered_questions_form_a_scale_only_with_their_neighbours():
     assert list(list_scales(survey).values()) == [["Q2", "Q3"], ["Q4", "Q5"]]
 
 
+def test_an_item_on_which_nobody_chose_a_worded_end_stays_in_its_scale():
+    anchored = ["1 - Never", 2, 3, "4 - Always"]
+    survey = open_survey({"a1": [2, 3], "a2": anchored, "a3": anchored, "a4": [3, 2]})
+    assert list_scales(survey) == {"A": ["a1", "a2", "a3", "a4"]}
+    assert list(survey.draft.variables[0].definition.answers.values()) == [1, 2, 3, 4]
+
+
+def test_the_proposed_range_includes_labelled_ends_that_nobody_chose():
+    labels = {**dict(zip(POINTS, "abcde")), 9: "not asked"}
+    data = make_data({"a1": [2, 3, 4], "a2": [2, 3, 4]})
+    pyreadstat.write_sav(data, "d.sav", variable_value_labels={"a1": labels, "a2": labels})
+    survey = Survey(sources.open_cases("d.sav", ReadOptions()), Draft())
+    assert propose_range(survey.draft.variables[0].definition, survey.profiles) == (1, 5)
+
+
 def test_labelled_codes_out_of_step_are_renumbered_and_a_filter_is_offered():
-    data = make_data({"a1": [1, 2, 6, 3, 4, 8], "a2": [1, 2, 6, 3, 4], "filter_$": [1, 1, 1, 0]})
+    data = make_data({"a1": [1, 2, 6, 3, 4, 8], "a2": [1, 2, 3, 4], "filter_$": [1, 1, 1, 0]})
     labels = {**dict(zip([1, 2, 6, 3, 4], AGREEMENT)), 8: "Refused"}
     pyreadstat.write_sav(data, "d.sav", variable_value_labels={"a1": labels, "a2": labels})
     survey = Survey(sources.open_cases("d.sav", ReadOptions()), Draft())
