@@ -241,7 +241,7 @@ def propose_range(
 
 
 def _list_unchosen_ends(chosen: Sequence[float], profiles: Sequence[ColumnProfile]) -> list[float]:
-    """Return the labelled codes that continue the chosen ones. One that stands apart is no answer."""
+    """Return the labelled codes that continue the chosen ones without a gap."""
     labelled = {
         code
         for profile in profiles

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from familywise.errors import InputError
+from familywise.errors import InputError, SeveralTablesError
 from familywise.grammar.cells import NUMBER, drop_blanks, is_fraction, parse_number_cells
 from familywise.grammar.prose import is_caption, is_prose, is_sentence
 from familywise.limits import count_pairs
@@ -481,7 +481,10 @@ def _pick_table(
 
     trace.log_note("Several different tables are left, so the user must choose.")
     flag = "--sheet or --table" if tables[0].block.grid.is_sheet else "--table"
-    raise InputError(f"it has {refusals.list_tables(tables)}; choose one with {flag}")
+    raise SeveralTablesError(
+        f"it has {refusals.list_tables(tables)}; choose one with {flag}",
+        [refusals.describe_table(table.candidate) for table in tables],
+    )
 
 
 def _count_distinct_values(table: ScoredCandidate) -> int:
