@@ -43,6 +43,7 @@ _SAMPLE_ROWS = 60  # enough rows to show where the columns are
 _CACHED_LINES = 64  # a log repeats its headers, rules and notes for each table
 _CACHED_WORDS = 4096  # each word of a table is asked about several times
 _EXAMINED_CHARACTERS = 300  # enough of a line to show that it is not a row
+_LINKING_WORDS = ("of", "and", "or", "in", "at", "to", "for", "with", "per", "the")  # end no title
 
 # The most words that a row or a title has. A longer line with single spaces is a sentence.
 _MAX_WORDS_WITH_ONE_VALUE = 9
@@ -411,7 +412,7 @@ def is_rest_of_name(line: Line, row_above: Line) -> bool:
 def is_start_of_name(line: Line, row: Line, line_after: Line | None) -> bool:
     """Return whether the line starts the name of the row below it, and is no section's title.
 
-    The rest of a name has no capital. The rows of a section would go on in the same way.
+    The rest of a name is indented and has no capital. A section would have more such rows.
     """
     if line.has_values or line.has_wide_gap or not row.has_values or row.number != line.number + 1:
         return False
@@ -421,6 +422,8 @@ def is_start_of_name(line: Line, row: Line, line_after: Line | None) -> bool:
         return False
     if names.split_numbering(line.text)[0] and row.indent > line.indent:
         return line_after is None or line_after.indent < row.indent
+    if row.indent == line.indent and line.words[-1].text not in _LINKING_WORDS:
+        return False
     return row.text[:1].islower() and not (line_after and line_after.text[:1].islower())
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from familywise.errors import InputError
 from familywise.formats.grid import Grid, Part, Row
-from familywise.grammar import names
+from familywise.grammar import names, prose
 
 _MAX_WORK = 2_000_000  # tags, commands or cells; a long thesis has a fifth of that
 
@@ -186,11 +186,12 @@ def _lacks_only_its_end_mark(table: FlowTable, rows: list[_TextRow]) -> bool:
     """Return whether the last row is whole, and no column of a matrix still waits for its row."""
     if not table.is_last_cell_whole or len(rows) < 2:
         return False
-    if len(table.rows[-1]) < len(table.rows[-2]):
+    if len(table.rows[-1]) < len(table.rows[-2]) and not prose.is_prose(rows[-1].texts[0]):
         return False
     row_keys = {key for row in rows[1:] for key in _make_name_keys(row.texts[0])}
-    have_rows = [not row_keys.isdisjoint(_make_name_keys(text)) for text in rows[0].texts[1:]]
-    return not any(have_rows) or have_rows[-1]
+    headers = [text for text in rows[0].texts[1:] if not names.is_summary(text)]
+    have_rows = [not row_keys.isdisjoint(_make_name_keys(text)) for text in headers]
+    return not any(have_rows) or have_rows[-1] or len(rows) > len(headers)
 
 
 def _make_name_keys(name: str) -> set[int | str | None]:

@@ -47,9 +47,7 @@ _KNOWN_TAG = re.compile(
     re.I | re.S,
 )
 _ENTITY = re.compile(r"&#?\w{1,30};")
-# The end of a text that does not stop inside a cell. HTML allows a cell to have no end tag.
-_END_OF_CELL = re.compile(r"(?i)(?:</t(?:[dhr]|body|foot)>|[^\s>][ \t]*\n)\s*\Z")
-_TAIL_LENGTH = 200
+_CELL_TAG = re.compile(r"(?i)<(?P<end>/)?t[dhr]\b")
 _PAGE_END_TAG = re.compile(r"</(?:html|body)\s*>", re.I)
 _WHITESPACE = re.compile(r"[ \t\r\n\f]+")
 
@@ -127,7 +125,13 @@ def _parse_into(flow: Flow, text: str) -> None:
     elif not _WellFormedHtmlParser(builder).try_parse(text):
         extras.require("reading this HTML page", "lxml")
     flow.flush_line()
-    mark_cut_off_tables(flow, open_tables, bool(_END_OF_CELL.search(text[-_TAIL_LENGTH:])))
+    mark_cut_off_tables(flow, open_tables, open_tables > 0 and _is_last_cell_whole(text))
+
+
+def _is_last_cell_whole(text: str) -> bool:
+    """Return whether the last cell has an end tag, or, as HTML allows, only ends its line."""
+    tags = list(_CELL_TAG.finditer(text))
+    return bool(tags and tags[-1]["end"]) or text.endswith("\n")
 
 
 def _count_open_tables(text: str) -> int:

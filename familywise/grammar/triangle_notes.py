@@ -33,8 +33,13 @@ _PAIRED_FACTS = [
     re.compile(r"\b[Nn] ?= ?\d+(?:,\d{3})*"),
 ]
 _SYMBOL = re.compile(r"\b(?:r|rho|ρ|tau|τ)\b(?! ?[<>=])")
-_N_AS_A_CLAUSE = re.compile(r"(?:^|, )N ?= ?[\d,]*\d(?:,|\W*$)")
-_PARTIAL = re.compile(r"(?i)\bpartial|(?:controll|adjust)(?:ing|ed) for (?!multipl)")
+_N_AS_A_CLAUSE = re.compile(r"(?:^|, )[Nn] ?= ?[\d,]*\d(?:,|\W*$)")
+_PARTIAL = re.compile(
+    r"(?i)^(?!.*\bp[- ]val).*(?:\bpartial|(?:controll|adjust)(?:ing|ed) for (?!multipl))"
+)
+# `Spearman's rho for men above and women below` names one statistic for two groups.
+_BEFORE_GROUP = re.compile(r"(?i)(?<!olling)(?<!olled)(?<!usting)(?<!usted) (?:for|among|at) ")
+_STATISTIC = re.compile(r"(?i)correlat|coeffic|value|covari|zero.order|raw|unadjust|\b[pr]\b")
 _PLACE = re.compile(r"(?i)\s(?:are|is|appear)\s.*")  # what follows a list of controls
 
 
@@ -64,12 +69,12 @@ class TriangleNotes(NamedTuple):
         return self.other + self.shared if are_two_kinds else []
 
     @property
-    def differ_in_controls(self) -> bool:
-        """Whether just one of the triangles is said to hold partial correlations."""
-        return any(map(_PARTIAL.search, self.own)) != any(map(_PARTIAL.search, self.other))
+    def mentions_controls(self) -> bool:
+        """Whether either triangle is said to hold partial correlations."""
+        return any(map(_PARTIAL.search, self.own + self.other))
 
     def count_controls(self) -> int | None:
-        """Return this triangle's number of controls, if the two differ. None means not stated."""
+        """Return this triangle's number of controls, or None if it has some and no count."""
         if not any(map(_PARTIAL.search, self.own)):
             return 0
         lines = [*(_PLACE.sub("", line) for line in self.own), *self.own, *self.shared]
@@ -84,6 +89,8 @@ def divide_notes(lines: Sequence[str], side: str) -> TriangleNotes:
             continue  # A wrapped note is also there as one line, with its sentences whole.
         for sentence in _END_OF_SENTENCE.split(line) if _SIDE.search(line) else [line]:
             for named_side, text in _divide_sentence(sentence):
+                if prose.is_prose(line) and not prose.is_prose(text):
+                    text = f"Note. {text}"  # Each part of a note is still a note.
                 if named_side is None:
                     notes.shared.append(text)
                 elif named_side == side:
@@ -121,5 +128,7 @@ def _divide_sentence(sentence: str) -> Iterator[tuple[str | None, str]]:
         elif len(facts) > 2 and halves:  # The sentence opens by naming both.
             halves[0] = pattern.sub("", halves[0], max(0, len(pattern.findall(halves[0])) - 1))
     yield from zip((first.lastgroup, second.lastgroup), halves)
+    if halves and not _STATISTIC.search(halves[1]) and (group := _BEFORE_GROUP.search(halves[0])):
+        yield second.lastgroup, halves[0][: group.start()]
     if len(_PAIRED_FACTS[-1].findall(sentence)) == 1 and (n := _N_AS_A_CLAUSE.search(sentence)):
         yield from ((side, n[0]) for side in ("lower", "upper"))

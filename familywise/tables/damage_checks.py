@@ -13,6 +13,7 @@ from familywise.grammar import names
 from familywise.grammar.cells import (
     NUMBER,
     TEXT,
+    count_decimal_places,
     find_twos_for_minus,
     has_garbled_sign,
     is_diagonal_entry,
@@ -64,8 +65,14 @@ def _check_twos_for_minus(candidate: Candidate) -> Finding | None:
     block = candidate.block
     if names.is_identifier(block.header[0]) or len(set(candidate.labels[0])) < len(block.sample):
         return None
-    twos = find_twos_for_minus(text for column in candidate.columns for text in column)
-    if not twos:
+    texts = [text for column in candidate.columns for text in column if text]
+    twos = find_twos_for_minus(texts)
+    is_among_fractions = any(
+        any(map(is_fraction, column)) and not set(twos).isdisjoint(column)
+        for column in candidate.columns
+    )
+    # A column of its own, with other decimals than the rest, is a measurement such as 20.5 °C.
+    if not twos or not (is_among_fractions or len(set(map(count_decimal_places, texts))) == 1):
         return None
     row = next(row for row in block.sample if twos[0] in row.cells)
     fault = (
@@ -253,8 +260,10 @@ def check_pattern_of_gaps(candidate: Candidate, options: ReadOptions) -> Finding
         return None
     if square.is_mirrored and None not in (*square.rows, *square.columns):
         return None  # The other half confirms that each cell is in its place.
-    if square.matched_by != "position" and all(parse_cell(text).is_one for text in square.diagonal):
-        return None  # So does a whole diagonal.
+    if square.matched_by != "position" and None not in (*square.rows, *square.columns):
+        has_all_cells = not (candidate.block.grid.is_spaced or candidate.block.short_lines)
+        if has_all_cells or all(map(is_diagonal_entry, square.diagonal)):
+            return None  # So do separators between all the cells, or a whole diagonal.
     gaps = _find_line_of_gaps(square)
     if not gaps:
         return None

@@ -156,7 +156,7 @@ def _describe_coefficients(
             "but all are tested alike"
         )
 
-    if halves and halves.differ_in_controls:
+    if options.triangle and halves and halves.mentions_controls:
         controls = halves.count_controls()
     else:
         controls = candidate.controls or _count_controls(candidate, notes, caption)

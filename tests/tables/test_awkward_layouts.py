@@ -225,7 +225,12 @@ def test_twos_for_minus_signs_do_not_make_raw_data(zero):
 def test_a_whole_html_table_needs_no_closing_tags():
     rows = [["", "mood", "rest", "work"], ["mood", "1", "", ""], ["rest", ".41", "1", ""]]
     text = write_html([*rows, ["work", "-.32", ".23", "1"]])
-    for unclosed in (text.removesuffix("</table>"), text.removesuffix("</td></tr></table>") + "\n"):
+    for unclosed in (
+        text.removesuffix("</table>"),
+        text.removesuffix("</td></tr></table>") + "\n",
+        text.replace("</table>", "<p>Note. N = 50.</p>"),
+        text.replace("</table>", "<tr><td colspan=4>Note. N = 50.</td></tr>"),
+    ):
         family = read(unclosed)
         assert get_pairs(family) == PAIRS
         assert "check that no row is lost" in family.notes[0]
@@ -233,8 +238,16 @@ def test_a_whole_html_table_needs_no_closing_tags():
         read(write_html(rows).removesuffix("</table>"))
 
 
-def test_blank_pairs_are_missing_if_a_diagonal_holds_the_cells_in_place():
-    family = read(",a,b,c,d\na,1,,,\nb,.41,1,,\nc,,,1,\nd,.11,.15,.31,1\n")
+def test_a_measurement_near_20_is_still_raw_data():
+    text = (
+        "site,temp,cover,shade\na,20.5,0.31,0.2\nb,20.1,0.45,0.6\nc,20.9,0.12,0.4\nd,20.3,0.7,0.1"
+    )
+    assert read(text).shape == "raw"
+
+
+@pytest.mark.parametrize("diagonal", ["1", "-", ""])
+def test_blank_pairs_are_missing_if_the_cells_are_surely_in_place(diagonal):
+    family = read(",a,b,c,d\na,D,,,\nb,.41,D,,\nc,,,D,\nd,.11,.15,.31,D\n".replace("D", diagonal))
     assert list(get_pairs(family)) == ["a - b", "a - d", "b - d", "c - d"]
 
 

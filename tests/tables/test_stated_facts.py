@@ -47,6 +47,18 @@ def test_a_paragraph_under_the_table_may_explain_the_halves():
     assert [half.coefficient for half in read_halves(TWO_HALVES + text)] == ["spearman", "pearson"]
 
 
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Note. Spearman's rho controlling for age is shown for men above and women below.",
+        "Note. Men are below the diagonal. All are Spearman's rho, controlling for age.",
+    ],
+)
+def test_one_statistic_may_be_named_for_two_groups(note):
+    for half in read_halves(TWO_HALVES + note):
+        assert (half.coefficient, half.controls) == ("spearman", 1)
+
+
 def test_two_coefficients_without_their_places_are_named_as_a_doubt():
     family = read("Table 2. Pearson and Spearman correlations\n" + TWO_HALVES, triangle="lower")
     assert "not which triangle holds which" in " ".join(family.notes)
@@ -60,6 +72,7 @@ def test_two_coefficients_without_their_places_are_named_as_a_doubt():
         ("N = 100. Men (n = 40) are above the diagonal, women (n = 60) below.", (60, 40)),
         ("Men (n = 40) and women (n = 60) are above and below, respectively.", (60, 40)),
         ("N = 100. Men (n = 40) are above the diagonal.", (None, 40)),
+        ("Spring is below the diagonal and autumn above, n = 85.", (85, 85)),
         ("Spring is below the diagonal and autumn above, N = 85.", (85, 85)),
         ("Spearman's below and Pearson's above the diagonal (N = 85).", (85, 85)),
     ],
