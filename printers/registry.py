@@ -265,7 +265,7 @@ FORMATS = {
 
 REPORTS = {
     "1988": Report(
-        "Brophy's printout (default)",
+        "Brophy's printout (default); --exact for exact quantiles",
         Plan("1988"),
         _as_printout(_load_brophy_printout) | _as_records(_load_stages_json, _load_stages_csv),
     ),

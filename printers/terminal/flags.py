@@ -18,7 +18,7 @@ from familywise.family import ALTERNATIVES, COEFFICIENTS
 from familywise.messages import join_alternatives, make_choice_parser, make_printable
 from familywise.parsed import SHAPES, TRIANGLES
 from familywise.sources import POPULATIONS, SAMPLES
-from familywise.stats.procedures import ALL_PROCEDURES, DEFAULT_DRAWS, PROCEDURES, RESAMPLING
+from familywise.stats.procedures import ALL_PROCEDURES, DEFAULT_DRAWS, PROCEDURES
 from printers.registry import FORMATS, REPORTS, SIMULATION
 
 TEST, SIMULATE = "manycorr", "manycorr simulate"  # the two commands
@@ -109,12 +109,10 @@ def _list_of(parse: Callable[[str], Any], separator: str) -> Callable[[str], lis
 
 
 def _describe_formats(formats: Collection[str]) -> HelpLine:
-    extensions = [f".{FORMATS[name].extension}" for name in formats if FORMATS[name].is_binary]
-    by_name = f"the name of a {join_alternatives(extensions)} file chooses it"
-    return "--format FORMAT", f"{join_alternatives(formats)}; {by_name}"
+    return "--format FORMAT", "|".join(formats)
 
 
-_FILE_HELP = ("-o FILE", "write to a file; --force replaces one")
+_FILE_HELP = ("-o FILE", "write a file, such as out.pdf; --force replaces one")
 _QUEUE_HELP = ("-P QUEUE", "print through CUPS; --raw sends CR LF, unfiltered")
 _COLUMNS_HELP = ("--columns A,B", "only these: names, numbers, q*, q1:q9; or --exclude A,B")
 _AGAINST_HELP = ("--against X,Y", "test each of the others against these only")
@@ -128,7 +126,7 @@ class Flags:
         "file",
         parse=str,
         starts_section=("Input", "Population"),
-        help=("FILE, -", "a list, table, document, raw data or study.toml; -: stdin"),
+        help=("FILE, -", "a list, table, document, raw data or study file (-: stdin)"),
         simulate_help=("FILE, -", "a correlation matrix, with 0 where there is no relation"),
     )
     guide: bool = declare(
@@ -145,7 +143,7 @@ class Flags:
     sample: str | None = declare(
         "--sample",
         one_of=("sample", SAMPLES | POPULATIONS),
-        help=("--sample NAME", ", ".join(SAMPLES)),
+        help=("--sample NAME", "built-in data: larzelere, simulated, survey, cable, ..."),
         simulate_help=(
             "--sample NAME",
             "Bowarnkitiwong's 4-0, 4-1, 4-2, 4-3, 6-0, 6-1, 6-3, 6-5 "
@@ -261,21 +259,13 @@ class Flags:
         help=("-a ALPHA ...", "familywise alphas (.05, or the usual stars of a table)"),
         simulate_help=("-a ALPHA ...", "familywise alphas (.05)"),
     )
-    exact: bool = declare(
-        "--exact",
-        only_in=TEST,
-        help=("--exact", "exact quantiles instead of the 1988 arithmetic"),
-    )
+    exact: bool = declare("--exact", only_in=TEST)
     procedures: list[str] = declare(
         "--procedure",
         parse=_list_of(make_choice_parser(ALL_PROCEDURES, "procedure"), ","),
         one_of=("procedure", ALL_PROCEDURES),
         repeats=True,
-        help=(
-            "--procedure NAME",
-            f"any for compare (all), one for {join_alternatives(REPORTS_OF_ONE_PROCEDURE)} (holm): "
-            f"{', '.join(PROCEDURES)}; by resampling, if named: {', '.join(RESAMPLING)}",
-        ),
+        help=("--procedure NAME", f"{', '.join(ALL_PROCEDURES)} (default: holm)"),
         simulate_help=(
             "--procedure NAME",
             f"{', '.join(PROCEDURES)}; repeat for several (default: all)",
@@ -311,18 +301,17 @@ class Flags:
         one_of=("report", REPORTS),
         only_in=TEST,
         starts_section=("Output", "Output"),
-        help=("--report REPORT", "with --title TEXT for any but the first"),
     )
     title: str | None = declare(
         "--title",
         parse=_parse_title,
+        help=("--title TEXT", "also --table-number S1, --decimals K, --decimal-comma"),
         simulate_help=("--title TEXT", "the title of the report"),
     )
     decimals: int | None = declare(
         "--decimals",
         parse=_parse_decimals,
         only_in=TEST,
-        help=("--decimals K", "in apa and table; also --decimal-comma, --table-number S1"),
     )
     decimal_comma: bool = declare("--decimal-comma", only_in=TEST)
     table_number: str | None = declare("--table-number", parse=_parse_table_number, only_in=TEST)

@@ -11,10 +11,8 @@ _OPENINGS = {
 Test many correlations at once, by the multistage Bonferroni procedure.
 
   manycorr                                  the 1988 dialogue
-  manycorr --sample larzelere -o 1988.pdf   the 1988 printout of its sample
   manycorr study.sav -o table.docx          an APA table, with corrected stars
   manycorr matrix.csv -n 85 -P office       a matrix, tested and printed
-  manycorr data.xlsx --report compare       adjusted p values of raw data
   manycorr simulate matrix.csv --power .8   plan n (see simulate --help)
 """,
     SIMULATE: """\
@@ -27,8 +25,7 @@ Error rates, power and sample size of the procedures, by simulation.
 }
 _CLOSINGS = {
     TEST: """
-In the dialogue, a flag answers its question. Exit status: 0 delivered, 1 a
-device failed or a library is missing, 2 bad input or flags.
+Exit status: 0 done, 1 a device failed or a library is missing, 2 bad input.
 """,
     SIMULATE: "",
 }
@@ -40,12 +37,11 @@ def format_help(command: str) -> str:
     for flag in FLAGS.values():
         if flag.section:
             lines += ["", flag.section[command]]
-        help_line = flag.help[command]
-        if help_line is None:
-            continue
-        lines.append(_format_line(*help_line))
-        if "--report" in flag.names:
-            lines += [_format_line(f"  {name}", report.about) for name, report in REPORTS.items()]
+        if help_line := flag.help[command]:
+            lines.append(_format_line(*help_line))
+        elif "--report" in flag.names and command in flag.commands:
+            for name, report in REPORTS.items():
+                lines.append(_format_line(f"--report {name}", report.about))
     return _OPENINGS[command] + "\n".join(lines) + "\n" + _CLOSINGS[command]
 
 
