@@ -318,7 +318,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return report_failure(DEVICE_FAILED, error)
     except MemoryError:
         return report_failure(
-            BAD_INPUT, "too large for this machine's memory; test fewer variables"
+            BAD_INPUT, "too large for this machine's memory. Test fewer variables"
         )
     return 0
 

@@ -305,12 +305,12 @@ def adjust_p(
     p_values = _list_p_values(p)
     for index, value in enumerate(p_values, 1):
         if not (isinstance(value, Real) and 0 <= float(value) <= 1):
-            raise InputError(f"p value {index} is {value!r}; give a number from 0 to 1")
+            raise InputError(f"p value {index} is {value!r}. Give a number from 0 to 1")
     m = _parse_optional("family_size", family_size, values.parse_count)
     if m is None:
         m = len(p_values)
     if not 0 < len(p_values) <= m:
-        raise InputError(f"there are {len(p_values)} p values; give from 1 to family_size")
+        raise InputError(f"there are {len(p_values)} p values. Give from 1 to family_size")
 
     extras.require("adjusting p values", "numpy", "scipy")
     from familywise.stats.comparison import Adjuster
@@ -515,7 +515,7 @@ def _list_p_values(p: Any) -> list[Any]:
     if not hasattr(p, "columns"):
         return list(p)
     if len(p.columns) != 1:
-        raise InputError(f"p is a table of {len(p.columns)} columns; give the column of p values")
+        raise InputError(f"p is a table of {len(p.columns)} columns. Give the column of p values")
     (label,) = p.columns
     return list(p[label])
 

@@ -20,7 +20,7 @@ from familywise.family import (
     describe_n,
 )
 from familywise.limits import MAX_N, MIN_N
-from familywise.messages import format_count, join_names
+from familywise.messages import format_count, join_names, join_sentences
 from familywise.parsed import Pairs, SourceInfo
 
 Item = TypeVar("Item")
@@ -58,9 +58,9 @@ def assemble_family(
     )
     untestable_notes = [_describe_untestable(family.untestable)] if family.untestable else []
     if not family.r:
-        message = "; ".join(["no correlation can be tested", *untestable_notes])
+        message = join_sentences(["no correlation can be tested", *untestable_notes])
         raise NothingToTestError(message, family._replace(notes=tuple(pairs.info.notes)))
-    opening = [] if _is_plain_list(family, pairs.info) else [_describe_source(family, pairs.info)]
+    opening = [] if _is_plain_list(family, pairs.info) else _describe_source(family, pairs.info)
     return family._replace(notes=(*opening, *untestable_notes, *pairs.info.notes, *template.notes))
 
 
@@ -180,7 +180,7 @@ def _resolve_sample_sizes(
     sizes = [n or stated_n or 0 for n in distinct]
     smallest, largest = min(sizes), max(sizes)
     if largest > MAX_N:
-        raise InputError(f"a pair has n = {largest:,}; the limit is {MAX_N:,}")
+        raise InputError(f"a pair has n = {largest:,}. The limit is {MAX_N:,}")
     if not origin and pairs.info.is_n_from_df:
         origin = pairs.info.n_remark
     if smallest == largest:
@@ -203,8 +203,11 @@ def _is_plain_list(family: Family, info: SourceInfo) -> bool:
     return info.shape == "list" and _is_plain_pearson(family) and not has_remarks
 
 
-def _describe_source(family: Family, info: SourceInfo) -> str:
-    """Return a note such as `a.csv is a matrix of 3 variables: 3 correlations, n = 70`."""
+def _describe_source(family: Family, info: SourceInfo) -> list[str]:
+    """Return a note such as `a.csv is a matrix of 3 variables: 3 correlations, n = 70`.
+
+    Each remark on the source follows as a note of its own.
+    """
     noun = "correlation" if _is_plain_pearson(family) else describe_coefficient(family)
     count = format_count(len(family.r), noun)
     note = f"{family.source} is {info.description}: {count}"
@@ -216,8 +219,8 @@ def _describe_source(family: Family, info: SourceInfo) -> str:
         if family.n_origin:
             note += f" ({family.n_origin})"
     elif family.n_origin:
-        note += f"; {family.n_origin}"
-    return "; ".join([note, *info.remarks])
+        return [note, family.n_origin, *info.remarks]
+    return [note, *info.remarks]
 
 
 def _describe_untestable(pairs: Sequence[Untestable]) -> str:
@@ -226,6 +229,7 @@ def _describe_untestable(pairs: Sequence[Untestable]) -> str:
     for pair in pairs:
         labels_by_reason.setdefault(pair.reason, []).append(pair.name)
     groups = list(labels_by_reason.items())
+    hint = ""
     if len(pairs) <= _MAX_PAIRS_NAMED:
         items = [f"{join_names(labels)} ({reason})" for reason, labels in groups]
     else:
@@ -233,5 +237,5 @@ def _describe_untestable(pairs: Sequence[Untestable]) -> str:
         items = [f"{format_count(len(labels), 'pair')} ({reason})" for reason, labels in listed]
         if unlisted:
             items.append(f"and {sum(len(labels) for _, labels in unlisted):,} more")
-        items.append("as --report input shows")
-    return f"left out of m as untestable: {', '.join(items)}"
+        hint = ". See them all with --report input"
+    return f"left out of m as untestable: {', '.join(items)}{hint}"

@@ -18,7 +18,7 @@ from familywise.assembly import add_controls, assemble_family
 from familywise.errors import InputError, NothingToTestError
 from familywise.family import Column, Family, FamilyOptions, Variables, add_notes
 from familywise.item_names import MAX_POINTS, find_scale_items
-from familywise.messages import format_count, join_names, make_printable, quote
+from familywise.messages import format_count, join_names, join_sentences, make_printable, quote
 from familywise.parsed import Cases, LazyColumns, LoadedColumn, Pairs, SourceInfo
 from familywise.rawdata import advice, spelling
 from familywise.results import Progress
@@ -144,12 +144,12 @@ def _check_options(family_options: FamilyOptions) -> None:
     """Refuse the options that cannot apply to raw data."""
     if family_options.controlled is not None:
         raise InputError(
-            "--controlled is for coefficients that are partial already, and this is raw data; "
-            "name the variables to hold constant with --control"
+            "--controlled is for coefficients that are partial already, and this is raw data. "
+            "Name the variables to hold constant with --control"
         )
     if family_options.coefficient == "kendall" and family_options.control:
         raise InputError(
-            "there is no test of a partial Kendall's tau; use --coefficient spearman with --control"
+            "there is no test of a partial Kendall's tau. Use --coefficient spearman with --control"
         )
 
 
@@ -168,12 +168,12 @@ def _find_group_rows(
     group_count, case_count = len(grouping.names), len(grouping.index_of_case)
     if group_count == 0:
         raise InputError(
-            f"--by: {grouping.variable} has no values; name the column that holds the groups"
+            f"--by: {grouping.variable} has no values. Name the column that holds the groups"
         )
     if group_count > case_count // 2:  # On average a group would have fewer than two cases.
         raise InputError(
             f"--by: {grouping.variable} makes {format_count(group_count, 'group')} of "
-            f"{format_count(case_count, 'case')}, too small to test; name a column with few "
+            f"{format_count(case_count, 'case')}, too small to test. Name a column with few "
             "values, or hold it constant with --control"
         )
     limits.check_count(pair_count * group_count)
@@ -246,8 +246,8 @@ def _add_effective_controls(
         return family
     return add_notes(
         family._replace(pair_controls=pair_controls.tolist()),
-        "among the cases of some pairs a control is constant, or determined by the others; "
-        "there it costs no degree of freedom",
+        "among the cases of some pairs a control is constant, or determined by the others. "
+        "There it costs no degree of freedom",
     )
 
 
@@ -308,7 +308,7 @@ def _select_columns(cases: Cases, family_options: FamilyOptions, source: str) ->
 
     controls = [position for position in controls if position not in unusable]
     if family_options.control and not controls:
-        raise InputError("--control: none of those variables holds numbers; name others")
+        raise InputError("--control: none of those variables holds numbers. Name others")
     usable = [position for position in columns if position not in unusable]
     notes = [*cases.info.notes, *loaded.notes]
     words_problem = _describe_answers_in_words(columns, names)
@@ -317,7 +317,7 @@ def _select_columns(cases: Cases, family_options: FamilyOptions, source: str) ->
         if len(usable) < 2 and not named:
             problem = f"it has {'only one' if usable else 'no'} variable with numbers"
             raise NothingToTestError(
-                "; ".join([problem, "a correlation needs two", *left_out_remarks])
+                join_sentences([f"{problem}, and a correlation needs two", *left_out_remarks])
             )
         used, variables = select_pairs(names, family_options, usable, reserved)
     except NothingToTestError as error:
@@ -451,7 +451,7 @@ def _find_by_column(names: Sequence[str], family_options: FamilyOptions) -> int 
         return None
     positions = find_positions([family_options.by], names, "--by")
     if len(positions) > 1:
-        raise InputError(f"--by: {quote(family_options.by)} stands for several variables; name one")
+        raise InputError(f"--by: {quote(family_options.by)} stands for several variables. Name one")
     return positions[0]
 
 
@@ -492,7 +492,7 @@ def _check_named_columns(
                 "dates": "holds dates that cannot be read for sure (write them as 2024-03-31)",
                 "times": "holds times that cannot be read (write them as 13:05:00)",
             }.get(column.type, "holds text with more than two values, not numbers")
-            raise InputError(f"{quote(names[position])} {problem}; choose another variable")
+            raise InputError(f"{quote(names[position])} {problem}. Choose another variable")
 
 
 def _check_for_bad_cells(columns: dict[int, LoadedColumn], names: Sequence[str]) -> None:
@@ -504,7 +504,9 @@ def _check_for_bad_cells(columns: dict[int, LoadedColumn], names: Sequence[str])
         return
     problems = [message for message, _ in bad_cells.values()][:_MAX_BAD_CELLS_SHOWN]
     if len(bad_cells) > len(problems):
-        problems.append(f"and so in {format_count(len(bad_cells) - len(problems), 'more column')}")
+        problems.append(
+            f"so it is in {format_count(len(bad_cells) - len(problems), 'more column')}"
+        )
 
     texts = dict.fromkeys(text for _, text in bad_cells.values())
     hints = ["correct such cells"]
@@ -516,7 +518,7 @@ def _check_for_bad_cells(columns: dict[int, LoadedColumn], names: Sequence[str])
         hints.append(f"say that they are missing with --missing={flag_value}")
     terms = [_choose_term(position, names) for position in bad_cells]
     hints.append(f"add --exclude {_format_flag_value(terms[:_MAX_NAMES_IN_FLAG])}")
-    raise InputError("; ".join([*problems, ", or ".join(hints)]))
+    raise InputError(join_sentences([*problems, ", or ".join(hints)]))
 
 
 def _choose_term(position: int, names: Sequence[str]) -> str:
@@ -560,6 +562,7 @@ def _describe_left_out(
         for position, reason in reasons.items()
         if reason not in ("", _NOT_CHOSEN, _EXCLUDED)
     ]
+    hint = ""
     if len(left_out) <= _MAX_COLUMNS_NAMED:
         items = [f"{name} ({reason})" for name, reason in left_out]
     else:
@@ -567,12 +570,12 @@ def _describe_left_out(
         for name, reason in left_out:
             names_by_reason.setdefault(reason, []).append(name)
         items = [f"{_list_examples(group)} ({reason})" for reason, group in names_by_reason.items()]
-        items.append("as --report input shows")
+        hint = ". See them all with --report input"
 
-    remarks = [f"left out {', '.join(items)}"] if items else []
+    remarks = [f"left out {', '.join(items)}{hint}"] if items else []
     if two_valued:
         examples = _list_examples([names[position] for position in two_valued])
-        remarks.append(f"if named in --columns, {examples} would count as 0 and 1")
+        remarks.append(f"to test {examples} as 0 and 1, use --columns")
     return remarks
 
 

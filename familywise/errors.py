@@ -41,7 +41,7 @@ class TinyAlphaError(InputError):
 
     def __init__(self, alpha: float) -> None:
         super().__init__(
-            f"alpha {alpha:g} is too small even for double precision; use a larger one"
+            f"alpha {alpha:g} is too small even for double precision. Use a larger one"
         )
 
 

@@ -199,7 +199,7 @@ class Family(NamedTuple):
 def require_n(family: Family) -> int:
     """Return the smallest sample size, or raise InputError if nothing has given one."""
     if family.n is None:
-        raise InputError(f"{family.source} does not give the sample size; give it with -n")
+        raise InputError(f"{family.source} does not give the sample size. Give it with -n")
     return family.n
 
 
@@ -208,8 +208,8 @@ def compute_effective_n(family: Family) -> int:
     if require_n(family) - family.controls < MIN_N:
         controls = format_count(family.controls, "controlled variable")
         raise InputError(
-            f"n = {family.n} is too few with {controls}; "
-            f"a test needs at least {MIN_N + family.controls} cases"
+            f"n = {family.n} is too few with {controls}. "
+            f"A test needs at least {MIN_N + family.controls} cases"
         )
     return require_n(family) - family.controls
 
@@ -279,8 +279,8 @@ def set_family_size(family: Family, m: int | None) -> Family:
         return family
     if m < given:
         raise InputError(
-            f"--family-size is {m:,}, but {given:,} correlations are given; "
-            "give the number that were tested in all"
+            f"--family-size is {m:,}, but {given:,} correlations are given. "
+            "Give the number that were tested in all"
         )
     return add_notes(
         family._replace(m=m), f"m = {m:,}: the {m - given:,} not given count as not significant"

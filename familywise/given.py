@@ -44,8 +44,8 @@ def build_given_family(
     if _has_impossible_matrix(family):
         return add_notes(
             family,
-            "no variables can be related as this matrix says (it is not positive semidefinite); "
-            "look for a wrong sign or digit, unless each pair has cases of its own",
+            "no variables can be related as this matrix says (it is not positive semidefinite). "
+            "Look for a wrong sign or digit, unless each pair has cases of its own",
         )
     return family
 
@@ -67,14 +67,14 @@ def _make_template(info: SourceInfo, family_options: FamilyOptions, source: str)
     coefficient = family_options.coefficient or info.coefficient or "pearson"
     if info.coefficient is not None and info.coefficient != coefficient:
         notes.append(
-            f"{source} says that its coefficients are {info.coefficient.title()}'s; "
-            f"they are tested as {coefficient.title()}'s, as --coefficient asks"
+            f"{source} says that its coefficients are {info.coefficient.title()}'s. "
+            f"They are tested as {coefficient.title()}'s, as --coefficient asks"
         )
 
     is_partial = _is_partial_already(info, family_options)
     if coefficient == "kendall" and (is_partial or family_options.control):
         raise InputError(
-            "there is no test of a partial Kendall's tau; use Pearson's or Spearman's coefficients"
+            "there is no test of a partial Kendall's tau. Use Pearson's or Spearman's coefficients"
         )
     if is_partial and family_options.control:
         raise InputError("--control needs plain correlations, and these are partial already")
@@ -84,7 +84,7 @@ def _make_template(info: SourceInfo, family_options: FamilyOptions, source: str)
 
     if coefficient == "kendall":
         notes.append(
-            "Kendall's tau is tested as if no values were tied; ties would make p larger, "
+            "Kendall's tau is tested as if no values were tied. Ties would make p larger, "
             "so give the raw data if you have it"
         )
     return Family(
@@ -118,17 +118,17 @@ def _count_controls(info: SourceInfo, controlled: int | None, source: str) -> tu
             stated = format_count(info.controls, "controlled variable")
             note = f"--controlled {controlled} overrides the {stated} of {source}"
         elif info.controls is None and controlled == 0:
-            note = f"{source} says that its correlations are partial; --controlled 0 overrides it"
+            note = f"{source} calls its correlations partial. --controlled 0 overrides it"
         return controlled, note
     if info.controls is not None:
         return info.controls, ""
     if not info.is_n_from_df:
         raise InputError(
             "its correlations are partial, and it does not say how many variables are "
-            "controlled; give that number with --controlled"
+            "controlled. Give that number with --controlled"
         )
     return 1, (
-        f"{source} does not say how many variables are controlled, so 1 is taken; any number "
+        f"{source} does not say how many variables are controlled, so 1 is taken. Any number "
         "gives the same tests on its degrees of freedom, and --controlled corrects n"
     )
 
@@ -284,7 +284,7 @@ def _filter_by_label(pairs: Pairs, family_options: FamilyOptions) -> list[int]:
     excluded = find_positions(family_options.exclude, pairs.labels, "--exclude")
     kept = sorted(set(named or range(len(pairs.r))) - set(excluded))
     if not kept:
-        raise InputError("--exclude leaves no correlation to test; leave out fewer")
+        raise InputError("--exclude leaves no correlation to test. Leave out fewer")
     return kept
 
 
@@ -308,8 +308,8 @@ def _convert_to_matrix(pairs: Pairs) -> Matrix:
     matrix = _fill_matrix(pairs)
     if not variables or not matrix:
         raise InputError(
-            f"--control needs raw data or a whole matrix, and this is {pairs.info.description}; "
-            "if its correlations are partial already, give --controlled"
+            f"--control needs raw data or a whole matrix, and this is {pairs.info.description}. "
+            "If its correlations are partial already, give --controlled"
         )
     unordered_pairs = map(frozenset, zip(variables.first, variables.second))
     sizes = dict(zip(unordered_pairs, pairs.n or ()))

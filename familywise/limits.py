@@ -24,8 +24,8 @@ _FEWER_PAGES = "Save only the pages with the table as a new PDF"
 def check_bytes(size: int, most: int = MAX_BYTES) -> None:
     if size > most:
         raise InputError(
-            f"larger than the limit of {most // 10**6:,} MB (unpacked, if it is compressed); "
-            "save only the variables to be tested"
+            f"larger than the limit of {most // 10**6:,} MB (unpacked, if it is compressed). "
+            "Save only the variables to be tested"
         )
 
 
@@ -54,8 +54,8 @@ def check_pdf_page(number: int, characters: int) -> None:
 def check_cells(rows: int, columns: int, most: int = MAX_CELLS) -> None:
     if rows * columns > most:
         raise InputError(
-            f"{rows:,} rows by {columns:,} columns is more than the limit of {most:,} cells; "
-            "delete what lies outside the table"
+            f"{rows:,} rows by {columns:,} columns is more than the limit of {most:,} cells. "
+            "Delete what lies outside the table"
         )
 
 
@@ -63,7 +63,7 @@ def check_values(cases: int, variables: int) -> None:
     if cases * variables > MAX_VALUES:
         raise InputError(
             f"{cases:,} cases of {variables:,} variables are more than the limit of "
-            f"{MAX_VALUES:,} values; choose fewer with --columns"
+            f"{MAX_VALUES:,} values. Choose fewer with --columns"
         )
 
 
@@ -72,7 +72,7 @@ def check_width(columns: int, is_narrowed: bool) -> None:
     most = MAX_COLUMNS * _WIDER_IF_NARROWED if is_narrowed else MAX_COLUMNS
     if columns > most:
         raise InputError(
-            f"its columns are more than the limit of {most:,}; save only the variables to be tested"
+            f"its columns are more than the limit of {most:,}. Save only the variables to be tested"
         )
 
 
@@ -83,6 +83,6 @@ def count_pairs(variables: int) -> int:
 def check_count(correlations: int) -> None:
     if correlations > MAX_CORRELATIONS:
         raise InputError(
-            f"more than the limit of {MAX_CORRELATIONS:,} correlations; "
-            "test fewer variables (--columns, --against), or give the largest with --family-size"
+            f"more than the limit of {MAX_CORRELATIONS:,} correlations. "
+            "Test fewer variables (--columns, --against), or give the largest with --family-size"
         )

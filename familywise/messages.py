@@ -39,6 +39,12 @@ def join_names(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + more
 
 
+def join_sentences(sentences: Sequence[str]) -> str:
+    """Return one message made of several. Each but the first must start with an ordinary word."""
+    first, *others = sentences
+    return ". ".join([first, *(sentence[:1].upper() + sentence[1:] for sentence in others)])
+
+
 def join_alternatives(names: Iterable[str]) -> str:
     """Return `a, b or c`."""
     *others, last = names
@@ -53,8 +59,8 @@ def suggest_names(name: str, known: Collection[str]) -> str:
     close = difflib.get_close_matches(name.casefold(), spellings)
     close += [word for word in spellings if name.casefold() in word and word not in close]
     if close and name:
-        return f"did you mean {' or '.join(spellings[word] for word in close[:_MOST_SUGGESTIONS])}?"
-    return f"choose from {join_names(list(known), _MOST_CHOICES_LISTED)}"
+        return f"Did you mean {' or '.join(spellings[word] for word in close[:_MOST_SUGGESTIONS])}?"
+    return f"Choose from {join_names(list(known), _MOST_CHOICES_LISTED)}"
 
 
 def make_choice_parser(known: Collection[str], noun: str) -> Callable[[str], str]:
@@ -62,7 +68,7 @@ def make_choice_parser(known: Collection[str], noun: str) -> Callable[[str], str
 
     def check(name: str) -> str:
         if name.lower() not in known:
-            raise InputError(f"there is no {noun} {quote(name)}; {suggest_names(name, known)}")
+            raise InputError(f"there is no {noun} {quote(name)}. {suggest_names(name, known)}")
         return name.lower()
 
     return check

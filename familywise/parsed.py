@@ -13,7 +13,7 @@ else:  # A quoted annotation in a NamedTuple would start the compiler, which slo
 
 SHAPES = ("list", "matrix", "rectangle", "long", "raw")
 TRIANGLES = ("lower", "upper")
-NO_NUMBERS = "no numbers found; give a file of correlations or raw data"
+NO_NUMBERS = "no numbers found. Give a file of correlations or raw data"
 
 
 class ReadOptions(NamedTuple):
@@ -37,7 +37,7 @@ class SourceInfo(NamedTuple):
 
     shape: str
     description: str  # such as "a matrix of 5 variables"
-    remarks: Sequence[str] = ()  # added to the note that has the description
+    remarks: Sequence[str] = ()  # notes that directly follow the one with the description
     n: int | None = None  # the sample size that the source states for all pairs
     n_remark: str = ""  # where that n came from, or why there is none
     notes: Sequence[str] = ()  # each is shown on a line of its own

@@ -87,8 +87,8 @@ def _explain_no_pairs(family_options: FamilyOptions) -> str:
     }
     flags = [flag for flag, value in values.items() if value]
     if not flags:
-        return "it has only one variable with numbers; a correlation needs two"
-    return f"{' with '.join(flags)} leaves no pair of variables to test; name at least two in all"
+        return "it has only one variable with numbers, and a correlation needs two"
+    return f"{' with '.join(flags)} leaves no pair of variables to test. Name at least two in all"
 
 
 def filter_listed_pairs(variables: Variables, family_options: FamilyOptions) -> list[int]:
@@ -112,7 +112,7 @@ def filter_listed_pairs(variables: Variables, family_options: FamilyOptions) -> 
         if not against or (first in against) != (second in against):
             kept.append(index)
     if not kept:
-        raise InputError("it has no correlation between the chosen variables; choose others")
+        raise InputError("it has no correlation between the chosen variables. Choose others")
     return kept
 
 
@@ -205,14 +205,14 @@ class _VariableFinder:
     def explain_no_match(self, term: str) -> str:
         """Return why a term stands for no variable, with a hint."""
         if self._find_range_ends(term):
-            return f"the range {quote(term)} runs backwards; name its first variable first"
+            return f"the range {quote(term)} runs backwards. Name its first variable first"
         if re.fullmatch(_LOOKS_NUMERIC, term):
-            hint = f"they are numbered from 1 to {len(self._names)}"
-            return f"there is no variable {quote(term)}; {hint}"
+            hint = f"They are numbered from 1 to {len(self._names)}"
+            return f"there is no variable {quote(term)}. {hint}"
         if term.count(":") == 1:  # Name only the end of the range that is unknown.
             term = next(end for end in term.split(":") if self.find_one(end.strip()) is None)
         problem = "no variable matches" if "*" in term else "there is no variable"
-        return f"{problem} {quote(term)}; {suggest_names(term.strip('*'), self._names)}"
+        return f"{problem} {quote(term)}. {suggest_names(term.strip('*'), self._names)}"
 
 
 def _make_key(name: str) -> str:

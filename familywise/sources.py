@@ -145,7 +145,7 @@ def _open_file(path: str, source: str) -> BinaryIO:
         return open(os.path.expanduser(path), "rb")
     except OSError as error:
         hint = _suggest_path(path)
-        raise InputError(f"cannot read {source}: {error.strerror}; {hint}") from None
+        raise InputError(f"cannot read {source}: {error.strerror}. {hint}") from None
 
 
 def _suggest_path(path: str) -> str:
@@ -161,8 +161,8 @@ def _suggest_path(path: str) -> str:
     for other in neighbours:
         stem = other.lower().rpartition(".")[0]
         if other != name and name.lower() in (other.lower(), stem):
-            return f"did you mean {make_printable(os.path.join(folder, other))}?"
-    return "check the name"
+            return f"Did you mean {make_printable(os.path.join(folder, other))}?"
+    return "Check the name"
 
 
 def _find_data_folder() -> str:
@@ -210,10 +210,10 @@ def open_study_data(study: Study, options: ReadOptions) -> Cases:
     """Return the raw data that a study names, with no column loaded yet."""
     with _naming_source("data"):
         if is_study_file(study.data):
-            raise InputError("it names a study file; name the file that holds the cases")
+            raise InputError("it names a study file. Name the file that holds the cases")
         # A study from someone else must not make us wait on a pipe or read a device.
         if os.path.exists(study.data) and not os.path.isfile(study.data):
-            raise InputError(f"{make_printable(study.data)} is not an ordinary file; name one")
+            raise InputError(f"{make_printable(study.data)} is not an ordinary file. Name one")
         return open_cases(study.data, options, expects_cases=bool(study.variables or study.rules))
 
 
@@ -236,8 +236,8 @@ def open_cases(path: str, options: ReadOptions, *, expects_cases: bool = True) -
             parsed = _parse_stream(file, options._replace(shape="raw"))
         if not isinstance(parsed, Cases):
             raise InputError(
-                f"it is {parsed.info.description}, and a study needs raw data; "
-                'if it does have a row for each case, add shape = "raw" under [options]'
+                f"it is {parsed.info.description}, and a study needs raw data. "
+                'If it does have a row for each case, add shape = "raw" under [options]'
             )
         _check_table_flags(parsed, options)
         return parsed
@@ -297,7 +297,7 @@ def _parse_bytes(data: bytes, options: ReadOptions) -> ParsedInput:
 def _parse_object(data: object, options: ReadOptions) -> ParsedInput:
     """Read a Python table: by columns if it is clearly raw data, and otherwise cell by cell."""
     if hasattr(type(data), "collect"):
-        raise InputError("this table has not been computed yet; call its collect() first")
+        raise InputError("this table has not been computed yet. Call its collect() first")
     if _is_arrow_table(data):
         extras.require("reading a polars or pyarrow table", "numpy", "pyarrow")
         from familywise.rawdata import dataframes

@@ -46,7 +46,7 @@ def parse_number(text: str, wanted: str) -> float:
     """Return the number in the text. `wanted` tells the user what to give if there is none."""
     value = find_number(text)
     if value is None:
-        raise NotANumberError(f"{quote(text)} is not a number; give {wanted}")
+        raise NotANumberError(f"{quote(text)} is not a number. Give {wanted}")
     return value
 
 
@@ -58,7 +58,7 @@ def parse_whole_number(text: str, least: int, most: int) -> int:
         digits = "".join(filter(str.isdigit, text))
     value = parse_number(digits, wanted)
     if not (value.is_integer() and least <= value <= most):
-        raise InputError(f"{quote(text)} is not allowed; give {wanted}")
+        raise InputError(f"{quote(text)} is not allowed. Give {wanted}")
     return int(value)
 
 
@@ -104,7 +104,7 @@ def parse_level(text: str) -> float:
     """Return a level such as .05 or 5%, even one out of range: the printout has words for that."""
     value = parse_number(text.removesuffix("%"), "a level such as .05 or 5%")
     if abs(value) > _LARGEST_SINGLE:
-        raise InputError(f"{quote(text)} is too large; give a level such as .05 or 5%")
+        raise InputError(f"{quote(text)} is too large. Give a level such as .05 or 5%")
     if text.endswith("%"):
         return float(f"{value / 100:.15g}")  # 15 digits drop the error of the division.
     return value
@@ -118,7 +118,7 @@ def parse_alpha(text: str) -> float:
     value = parse_level(text)
     if not is_alpha(value):
         raise InputError(
-            f"{quote(text)} is an unacceptable alpha; give one above 0 and at most 1, as .05 or 5%"
+            f"{quote(text)} is an unacceptable alpha. Give one above 0 and at most 1, as .05 or 5%"
         )
     return value
 
@@ -127,7 +127,7 @@ def parse_power(text: str) -> float:
     value = parse_level(text)
     if not 0 < value < 1:
         raise InputError(
-            f"{quote(text)} cannot be reached; give a power above 0 and below 1, as .8 or 80%"
+            f"{quote(text)} cannot be reached. Give a power above 0 and below 1, as .8 or 80%"
         )
     return value
 
@@ -135,7 +135,7 @@ def parse_power(text: str) -> float:
 def parse_coefficient(text: str) -> float:
     value = parse_number(text, "a correlation from -1 to 1")
     if abs(value) > 1:
-        raise InputError(f"{quote(text)} is outside -1..1; give a correlation from -1 to 1")
+        raise InputError(f"{quote(text)} is outside the range -1 to 1. Give a correlation")
     return value
 
 

@@ -68,7 +68,7 @@ def submit_job(queue: str, report: bytes, kind: str) -> None:
     # Ask first. If the scheduler is down, lpr blames the queue. If it does not answer, lpr hangs.
     scheduler = query_scheduler()
     if scheduler.problem == NO_CUPS:
-        hint = "" if kind == "pdf" else "; for paper, use -o printout.pdf and print that file"
+        hint = "" if kind == "pdf" else ". For paper, use -o printout.pdf and print that file"
         raise DeviceError(f"cannot print to {queue}: {NO_CUPS}{hint}")
     if scheduler.problem == _NO_ANSWER:
         raise DeviceError(f"cannot print to {queue}: {_NO_ANSWER}")

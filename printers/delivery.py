@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from familywise.messages import join_sentences
 from printers import devices
 from printers.devices import DeviceError
 
@@ -49,7 +50,7 @@ def deliver(job: Job, printer: Printer, notify: Callable[[str], None]) -> None:
         except DeviceError as error:
             failures.append(str(error))
     if failures:
-        raise DeviceError("; ".join([*failures, _rescue(job, printer, saved_path)]))
+        raise DeviceError(join_sentences([*failures, _rescue(job, printer, saved_path)]))
 
 
 def encode_chunks(chunks: Iterable[str | bytes], *, raw: bool) -> Iterator[bytes]:
@@ -93,6 +94,6 @@ def _rescue(job: Job, printer: Printer, saved_path: str | None) -> str:
     if saved_path:
         return f"the report is saved in {saved_path}"
     if printer.path == STANDARD_OUTPUT or (job.is_binary and devices.stdout_is_terminal()):
-        return "no file could be saved either; free some space and run it again"
+        return "no file could be saved either. Free some space and run it again"
     devices.write_stdout(job.make_bytes())
     return "no file could be saved, so the report went to standard output"

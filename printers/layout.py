@@ -82,7 +82,7 @@ class Layout:
 
     def unacceptable(self, alpha: float) -> Iterable[str]:
         """Return the text for an alpha that is out of range. Most reports refuse it instead."""
-        raise InputError(f"{alpha:g} is an unacceptable alpha; give one above 0 and at most 1")
+        raise InputError(f"{alpha:g} is an unacceptable alpha. Give one above 0 and at most 1")
 
     def closing(self) -> Iterable[OutputChunk]:
         """Return what comes after the last section."""

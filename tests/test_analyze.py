@@ -48,7 +48,7 @@ def test_a_bare_list_has_positions_and_the_largest_alpha_decides():
     assert manycorr.analyze([0.1, 0.55, 0.42], 30).significant == [2, 3]
     assert manycorr.analyze([0.1, 0.55, 0.42], n=30, alpha=0.01).significant == [2]
     assert manycorr.analyze([0.1, 0.55, 0.42], n=30, alpha=[0.01, 0.05]).significant == [2, 3]
-    with pytest.raises(manycorr.InputError, match="give it with n="):
+    with pytest.raises(manycorr.InputError, match="Give it with n="):
         manycorr.analyze([0.1, 0.55])
 
 
@@ -133,7 +133,7 @@ def test_a_notebook_gets_a_fragment_in_which_names_stay_text():
         ("or add --exclude age,hours", 'or add exclude=["age", "hours"]'),
         ("--columns needs named variables", "columns= needs named variables"),
         ("add --listwise or --header 2", "add listwise=True or header=2"),
-        ("give it with -n", "give it with n="),
+        ("Give it with -n", "Give it with n="),
     ],
 )
 def test_messages_name_keywords(message, expected):
@@ -143,7 +143,7 @@ def test_messages_name_keywords(message, expected):
 @pytest.mark.parametrize(
     ("keywords", "error", "words"),
     [
-        ({"coeficient": "kendall"}, TypeError, "did you mean coefficient"),
+        ({"coeficient": "kendall"}, TypeError, "Did you mean coefficient"),
         ({"coefficient": "tau"}, ValueError, "coefficient: there is no"),
         ({"listwise": "no"}, ValueError, "listwise: give True or False"),
         ({"seed": 1}, ValueError, 'seed= applies only to procedure="westfall-young"'),

@@ -196,7 +196,7 @@ def test_means_and_standard_deviations():
     assert len(summaries) == 14
     for (site, name), summary in summaries.items():
         column = data[data.site == site][name]
-        assert summary == pytest.approx((column.mean(), column.std(), column.count()))
+        assert summary == pytest.approx((column.mean(), column.std(), column.count(), None))
 
 
 def compute_with_scipy(coefficient, x, y, controls):

@@ -145,7 +145,7 @@ def test_each_cups_failure_names_its_cause(cups):
 
 def test_a_mistyped_queue_is_not_taken_for_a_file(cups):
     done = answer(*TO_PRINTER, "testqeue", cups.queue, *ALPHAS, env=cups.env)
-    assert f"the queues are {cups.queue}; for a file, type ./testqeue" in done.err
+    assert f"the queues are {cups.queue}. For a file, type ./testqeue" in done.err
     assert cups.received().decode() == SAMPLE_REPORT
     assert os.listdir() == []
 

@@ -28,7 +28,7 @@ def compute_p(family):
 
 def test_what_a_table_says_is_carried_and_noted():
     family = make_family(n=30, coefficient="spearman", controls=2, summaries={"a": Summary(1, 2)})
-    assert family.summaries == {(None, "a"): (1, 2, None)}
+    assert family.summaries == {(None, "a"): (1, 2, None, None)}
     assert "2 partial Spearman correlations controlling for 2 variables" in family.notes[0]
     assert compute_p(family)[0] == pytest.approx(2 * stats.t.sf(0.5 * (26 / 0.75) ** 0.5, 26))
 
@@ -68,7 +68,7 @@ def test_a_rounded_tau_is_tested_as_the_nearest_that_can_be(n, decimals, alterna
     given = round(tau, decimals)
     family = read_family([given], n, coefficient="kendall", alternative=alternative)
     assert compare(family).p == pytest.approx([p], rel=1e-9)
-    assert "ties would make p larger" in family.notes[1]
+    assert "Ties would make p larger" in family.notes[1]
 
 
 def test_the_printout_of_partials_has_fewer_cases():

@@ -14,21 +14,21 @@ from familywise.errors import InputError
 from familywise.formats import signatures
 
 DAMAGED_MESSAGE = (
-    "a damaged workbook or document; open it and save it again, or save its table as CSV"
+    "a damaged workbook or document. Open it and save it again, or save its table as CSV"
 )
-LOCKED_MESSAGE = "locked with a password; save a copy without one"
-_PRESENTATION_MESSAGE = "a presentation; copy its table into a workbook or a Word document"
-_JASP_MESSAGE = "a JASP file; export its results as HTML, or its data as CSV"
+LOCKED_MESSAGE = "locked with a password. Save a copy without one"
+_PRESENTATION_MESSAGE = "a presentation. Copy its table into a workbook or a Word document"
+_JASP_MESSAGE = "a JASP file. Export its results as HTML, or its data as CSV"
 # A container is refused if the name of one of its members begins with one of these.
 _REFUSALS_BY_MEMBER_PREFIX = {
-    "WordDocument": "a Word document in the old binary format; save it as .docx",
+    "WordDocument": "a Word document in the old binary format. Save it as .docx",
     "PowerPoint Document": _PRESENTATION_MESSAGE,
     "EncryptedPackage": LOCKED_MESSAGE,
     "ppt/": _PRESENTATION_MESSAGE,
-    "outputViewer": "SPSS's output file; use File > Export there, to Excel, Word or HTML",
+    "outputViewer": "SPSS's output file. Use File > Export there, to Excel, Word or HTML",
     "analyses.json": _JASP_MESSAGE,
     "internal.sqlite": _JASP_MESSAGE,
-    "Index/Document.iwa": "a Pages or Numbers file; export it to Word or Excel",
+    "Index/Document.iwa": "a Pages or Numbers file. Export it to Word or Excel",
 }
 _ZIP_ENCRYPTED_FLAG = 1
 

@@ -36,7 +36,7 @@ def read_all_bytes(stream: BinaryIO, may_be_large: Callable[[bytes], bool]) -> b
     try:
         data = _read_within_limits(stream, size, may_be_large)
     except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}); name another file") from None
+        raise InputError(f"cannot be read ({error.strerror}). Name another file") from None
     try:
         inner_file = _open_compressed_file(data)
         if inner_file is None:
@@ -45,7 +45,7 @@ def read_all_bytes(stream: BinaryIO, may_be_large: Callable[[bytes], bool]) -> b
     except (InputError, MemoryError):
         raise
     except Exception:  # Each compression library raises errors of its own.
-        raise InputError("a damaged compressed file; get it again, or unpack it") from None
+        raise InputError("a damaged compressed file. Get it again, or unpack it") from None
 
 
 def _find_file_size(stream: BinaryIO) -> int:
@@ -120,7 +120,7 @@ def _open_zipped_data_file(data: bytes) -> BinaryIO | None:
         return None
     if len(data_files) > 1:
         listed = join_names([quote(name) for name in data_files], _MAX_FILES_NAMED)
-        raise InputError(f"a zip of {listed}; unpack it, and name one")
+        raise InputError(f"a zip of {listed}. Unpack it, and name one")
     return cast(BinaryIO, archive.open(data_files[0]))
 
 
@@ -162,7 +162,7 @@ def decode(data: bytes) -> str:
         padding_length = len(text) - end_of_file
         text = text[:end_of_file]
     if padding_length > _MAX_DOS_PADDING or _is_binary(text):
-        raise InputError("a binary file, not text or a workbook; save the numbers as CSV")
+        raise InputError("a binary file, not text or a workbook. Save the numbers as CSV")
 
     text = text.rstrip("\0").replace("\ufeff", "")
     text = remove_colour_codes(text)
@@ -171,7 +171,7 @@ def decode(data: bytes) -> str:
     for line_end in _OTHER_LINE_ENDS:
         text = text.replace(line_end, "\n")
     if not text or text.isspace():
-        raise InputError("the file is empty; give one that holds correlations or data")
+        raise InputError("the file is empty. Give one that holds correlations or data")
     return text
 
 
@@ -279,7 +279,7 @@ def _decode_characters(data: bytes) -> str:
             return data.decode(wide_encoding)
         except UnicodeDecodeError:
             raise InputError(
-                f"binary, or damaged {wide_encoding.upper()} text; save it again"
+                f"binary, or damaged {wide_encoding.upper()} text. Save it again"
             ) from None
     try:
         return data.decode("utf-8")

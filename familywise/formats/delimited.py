@@ -158,7 +158,7 @@ def _split_quoted_line(line: str, separator: str) -> list[str]:
     try:
         return _strip_cells(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
     except csv.Error:
-        raise InputError("a cell is too long to be a name or a number; check the quotes") from None
+        raise InputError("a cell is too long to be a name or a number. Check the quotes") from None
 
 
 def _strip_cells(cells: list[str]) -> list[str]:

@@ -39,7 +39,7 @@ def read_document_parts(content: bytes | str, kind: str) -> list[Part]:
         return convert_to_parts(_read_flow(content, kind))
     except RecursionError:
         raise InputError(
-            "the document is nested too deeply to be read; copy its table into a new one"
+            "the document is nested too deeply to be read. Copy its table into a new one"
         ) from None
 
 
@@ -74,7 +74,7 @@ def detect_markup(text: str) -> str | None:
         if re.search(_OPENDOCUMENT_XML_ROOT, start):
             return "odt"
         if _EXCEL_2003_NAMESPACE in start:
-            raise InputError("an XML spreadsheet of Excel 2003; save it as .xlsx or CSV")
+            raise InputError("an XML spreadsheet of Excel 2003. Save it as .xlsx or CSV")
     if "<" in text and re.search(_HTML_TABLE_LINE, text):
         return "html"
     if "\\" in text and re.search(_LATEX_BEGIN_LINE, text):

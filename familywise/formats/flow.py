@@ -22,7 +22,7 @@ _MAX_WORK = 2_000_000  # tags, commands or cells; a long thesis has a fifth of t
 
 _NO_END_MARK_REMARK = "the file ends without closing the table, so check that no row is lost"
 _CUT_OFF_MESSAGE = (
-    "the file ends inside a table, so rows or digits may be lost; get the whole file again"
+    "the file ends inside a table, so rows or digits may be lost. Get the whole file again"
 )
 _TRACKED_CHANGES_REMARK = "the table has tracked changes, which were read as if accepted"
 
@@ -119,7 +119,7 @@ class WorkBudget:
         """Count work, in tags, commands or cells. Refuse the document if there is too much."""
         self._remaining -= amount
         if self._remaining < 0:
-            raise InputError("the document is too large to be read; copy its table into a new one")
+            raise InputError("the document is too large to be read. Copy its table into a new one")
 
 
 # From a flow to grids and text

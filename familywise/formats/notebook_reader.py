@@ -19,7 +19,7 @@ def read_notebook(text: str) -> Flow:
         for cell in json.loads(text)["cells"]:
             pieces += _find_shown_texts(cell)
     except (ValueError, LookupError, TypeError, AttributeError):
-        raise InputError("a damaged notebook; open it and save it again") from None
+        raise InputError("a damaged notebook. Open it and save it again") from None
 
     notebook = Flow()
     for piece, may_hold_html in pieces:

@@ -23,8 +23,8 @@ from familywise.formats.pdf_glyphs import read_glyphs
 from familywise.formats.pdf_layout import LaidOutText
 from familywise.formats.pdf_words import TextLine, build_words, group_into_lines, turn_upright
 
-_LOCKED = "the PDF is locked with a password; open it, and save or print a copy without one"
-_DAMAGED = "the PDF is damaged or incomplete; download it again, or ask for another copy"
+_LOCKED = "the PDF is locked with a password. Open it, and save or print a copy without one"
+_DAMAGED = "the PDF is damaged or incomplete. Download it again, or ask for another copy"
 
 # Laying out a page takes ten times as long as reading its text, so only likely pages get it.
 # They have a caption, or a decimal number that ends its line or has another one next to it.

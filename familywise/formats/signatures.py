@@ -44,14 +44,14 @@ _MANIFEST_SAMPLE_BYTES = 2000  # a manifest names its program near the top
 
 # Formats that we recognise but do not read, each with its error message.
 _UNSUPPORTED_SIGNATURES = {
-    (b"ARROW1\0", b"FEA1"): "a Feather file; save it as Parquet or CSV",
-    (b"\x89HDF\r\n",): "an HDF5 file; save its table as CSV",
-    (b"MATLAB 5.0", b"MATLAB 7.3"): "a MATLAB file; in MATLAB, save it as CSV with writetable",
-    (b"SQLite format 3\0",): "an SQLite database; export its table as CSV",
-    (b"\x93NUMPY",): "a NumPy file; pass numpy.load's array to familywise.read_family",
-    (b"\x80\2", b"\x80\3", b"\x80\4\x95", b"\x80\5\x95"): "a Python pickle; save it with to_csv",
-    (b"**COMPRESSED**",): "a SAS CPORT file; in SAS, save it as .sas7bdat or with PROC EXPORT",
-    (b"\xff\xff\0\0\7\0\0\0",): "a JMP table; in JMP, choose File > Export > CSV",
+    (b"ARROW1\0", b"FEA1"): "a Feather file. Save it as Parquet or CSV",
+    (b"\x89HDF\r\n",): "an HDF5 file. Save its table as CSV",
+    (b"MATLAB 5.0", b"MATLAB 7.3"): "a MATLAB file. In MATLAB, save it as CSV with writetable",
+    (b"SQLite format 3\0",): "an SQLite database. Export its table as CSV",
+    (b"\x93NUMPY",): "a NumPy file. Pass numpy.load's array to familywise.read_family",
+    (b"\x80\2", b"\x80\3", b"\x80\4\x95", b"\x80\5\x95"): "a Python pickle. Save it with to_csv",
+    (b"**COMPRESSED**",): "a SAS CPORT file. In SAS, save it as .sas7bdat or with PROC EXPORT",
+    (b"\xff\xff\0\0\7\0\0\0",): "a JMP table. In JMP, choose File > Export > CSV",
 }
 _JSON_RECORDS = rb"\s*\[\s*\{\s*\"|\{\".*\}\r?\n\{\""  # an array of objects, or an object per line
 _ARFF_HEADER = rb"(?i)(?:%.*\n|\r?\n)*@relation\s"
@@ -84,9 +84,9 @@ def _refuse_unsupported_format(data: bytes) -> None:
             raise InputError(message)
     sample = data[:_TEXT_SAMPLE_BYTES]
     if re.match(_JSON_RECORDS, sample):
-        raise InputError("JSON records; save them as CSV, as with pandas' to_csv")
+        raise InputError("JSON records. Save them as CSV, as with pandas' to_csv")
     if re.match(_ARFF_HEADER, sample):
-        raise InputError("a Weka ARFF file; in Weka's Explorer, save it as CSV")
+        raise InputError("a Weka ARFF file. In Weka's Explorer, save it as CSV")
 
 
 def _is_old_stata(data: bytes) -> bool:
@@ -109,7 +109,7 @@ def _detect_zipped_data_format(data: bytes) -> DataFormat | None:
         return JAMOVI
     if b"jasp" in manifest:
         raise InputError(
-            "a JASP file; in JASP, choose Export Data from the main menu, and give that CSV file"
+            "a JASP file. In JASP, choose Export Data from the main menu, and give that CSV file"
         )
     return None
 

@@ -19,7 +19,7 @@ from familywise.formats.grid import Grid, Row
 # When calamine cannot open a file, it says only that it cannot tell the format.
 _UNREADABLE_MESSAGE = (
     "a damaged workbook or another kind of binary file, or it has cells beyond the limit of "
-    f"{limits.MAX_SHEET_CELLS:,}; delete what lies outside the table, or save it as CSV"
+    f"{limits.MAX_SHEET_CELLS:,}. Delete what lies outside the table, or save it as CSV"
 )
 _WORKER_SCRIPT = (
     "import sys; sys.path[:] = sys.argv[1:]; "
@@ -35,7 +35,7 @@ def read_sheets(data: bytes, sheet: str | None) -> list[Grid]:
     try:
         worker = subprocess.run(command, input=marshal.dumps((data, sheet)), capture_output=True)
     except (OSError, TypeError) as error:
-        raise InputError(f"cannot start reading the workbook ({error}); save it as CSV") from None
+        raise InputError(f"cannot start reading the workbook ({error}). Save it as CSV") from None
     if worker.returncode != 0:
         raise InputError(_UNREADABLE_MESSAGE)
     error_message, named_sheets = marshal.loads(worker.stdout)

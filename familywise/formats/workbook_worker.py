@@ -36,7 +36,7 @@ _HiddenRows = dict[str, list[range]]  # row numbers from 1, by the name of the s
 _ErrorCells = dict[tuple[int, int], str]  # codes such as "#REF!", by row and column
 
 _NOT_COMPUTED = "#N/A"  # the text for a formula that was saved without its value
-_SIZE_HINT = "delete what lies outside the table, or choose another sheet with --sheet"
+_SIZE_HINT = "Delete what lies outside the table, or choose another sheet with --sheet"
 
 # The limits on the process are many times what a sound workbook needs.
 _BASE_CPU_SECONDS = 3
@@ -106,7 +106,7 @@ def _read_sheets(data: bytes, wanted_sheet: str | None) -> Iterator[_NamedSheet]
         if total_cells > limits.MAX_SHEET_CELLS:
             raise InputError(
                 f"{_describe_extent(name, height, width)}, which takes the workbook past the "
-                f"limit of {limits.MAX_SHEET_CELLS:,} cells; {_SIZE_HINT}"
+                f"limit of {limits.MAX_SHEET_CELLS:,} cells. {_SIZE_HINT}"
             )
 
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if height else []
@@ -118,7 +118,7 @@ def _read_sheets(data: bytes, wanted_sheet: str | None) -> Iterator[_NamedSheet]
         excess_cells += _count_excess_cells(rows, width)
         if excess_cells > _MAX_EXCESS_CELLS:
             extent = _describe_extent(name, len(rows), width)
-            raise InputError(f"{extent} but is nearly empty; {_SIZE_HINT}")
+            raise InputError(f"{extent} but is nearly empty. {_SIZE_HINT}")
 
         for index, values in enumerate(rows):  # in place, to save memory
             rows[index] = list(map(format_value, values))
@@ -155,7 +155,7 @@ def _find_sheet_name(wanted_sheet: str, names: list[str]) -> str:
     name = (by_number | by_name).get(wanted_sheet.casefold())
     if name is None:
         suggestion = make_printable(suggest_names(wanted_sheet, names))
-        raise InputError(f"there is no sheet {quote(wanted_sheet)}; {suggestion}")
+        raise InputError(f"there is no sheet {quote(wanted_sheet)}. {suggestion}")
     return name
 
 

@@ -63,7 +63,7 @@ def _parse_xml(xml: bytes, budget: WorkBudget, encoding: str | None = None) -> E
     block_count = sum(1 for _ in root.iter("{*}p", "{*}tbl", "{*}table"))
     budget.spend(_BLOCK_COST * block_count)
     if _has_entities(root):
-        raise InputError("the document has XML entities, which are not read; save it again")
+        raise InputError("the document has XML entities, which are not read. Save it again")
     return root
 
 

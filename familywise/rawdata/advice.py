@@ -140,8 +140,8 @@ class Advisor:
             notes.append(f"counted {_list_items(self._codings, '; ')}")
         if self._guesses:
             notes.append(
-                f"read {_list_items(self._guesses)}; "
-                "if that is wrong, save it without marks for thousands"
+                f"read {_list_items(self._guesses)}. "
+                "If that is wrong, save it without marks for thousands"
             )
         if self._anchors:
             notes.append(
@@ -159,11 +159,11 @@ class Advisor:
             )
         if self._possible_zeros:
             notes.append(
-                f"counted {_list_items(self._possible_zeros)} as missing; if that means 0, write 0"
+                f"counted {_list_items(self._possible_zeros)} as missing. If that means 0, write 0"
             )
         if self._offsets:
             notes.append(
-                f"to keep the last digits, {_list_items(self._offsets)}; r is not affected"
+                f"to keep the last digits, {_list_items(self._offsets)}. This does not affect r"
             )
         if self._suspects:
             notes.append(self._describe_suspects())
@@ -174,14 +174,14 @@ class Advisor:
             )
         if self.possible_identifiers:
             notes.append(
-                "every row has a whole number of its own in "
-                f"{_list_items(self.possible_identifiers)}; "
-                "if that is an identifier, leave it out with --exclude"
+                "every row has a different whole number in "
+                f"{_list_items(self.possible_identifiers)}. "
+                "If that is an identifier, leave it out with --exclude"
             )
         if self.stored_as_text:
             notes.append(
                 f"the file stores {_list_items(self.stored_as_text)} as text, but the values are "
-                "numbers and are used; if they are labels, leave them out with --exclude"
+                "numbers and are used. If they are labels, leave them out with --exclude"
             )
         return notes
 
@@ -190,8 +190,8 @@ class Advisor:
         codes = ",".join(map(format_cell, distinct_codes[:_MAX_LISTED]))
         is_used = "is used as a value" if len(self._suspects) == 1 else "are used as values"
         return (
-            f"{_list_items(self._suspects)} {is_used}; "
-            f"if that means missing, add --missing={codes}, which holds for every column"
+            f"{_list_items(self._suspects)} {is_used}. "
+            f"If that means missing, add --missing={codes} (for all columns)"
         )
 
 
@@ -214,7 +214,7 @@ def describe_unordered_codes(names: list[str]) -> str:
     """Return the note that the codes of unordered categories are tested as numbers."""
     return (
         f"the codes of {_list_items(names)} label categories that seem to have "
-        "no order, and r with such codes means nothing; --exclude leaves them out"
+        "no order. With such codes r means nothing. Leave them out with --exclude"
     )
 
 
@@ -349,7 +349,9 @@ def describe_totals(first_row: str, other_count: int) -> str:
     rows = first_row
     if other_count:
         rows += f" and {format_count(other_count, 'more row')}"
-    return f"what seem to be totals, on {rows}, are used as cases; if they are none, delete them"
+    return (
+        f"what seem to be totals, on {rows}, are used as cases. If they are not cases, delete them"
+    )
 
 
 def _is_sum(column: Floats, row: int) -> bool:

@@ -169,8 +169,8 @@ class ColumnCollector:
             for row, cells in zip(rows, table):
                 if not cells[-1]:
                     raise InputError(
-                        f"line {row.line} has fewer values than others; "
-                        "write NA for each missing one"
+                        f"line {row.line} has fewer values than others. "
+                        "Write NA for each missing one"
                     )
         limits.check_values(len(rows), len(self._columns))
         chunks = [
@@ -192,8 +192,8 @@ class ColumnCollector:
         """
         if any(map(is_number, row.cells[self._width :])) and not self._grid.is_sheet:
             raise InputError(
-                f"line {row.line} has more cells than the header has names; "
-                "put quotes around a cell that holds the separator"
+                f"line {row.line} has more cells than the header has names. "
+                "Put quotes around a cell that holds the separator"
             )
         if any(self._preview.headers[len(row.cells) :]):
             self._short_lines.append(row.line)

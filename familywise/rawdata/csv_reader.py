@@ -62,9 +62,7 @@ def _make_frame(grid: Grid, options: ReadOptions, utf8: bytes = b"", separator: 
     if not any(preview.headers) and options.header is None:
         remarks.append("no row of names was found (see --header)")
     if options.header is None and all(map(spelling.is_number, preview.headers)):
-        remarks.append(
-            "the first row of numbers is taken for names (if it is a case, add --header 0)"
-        )
+        remarks.append("the first row of numbers is read as names. If it is a case, add --header 0")
     unused = preview.unused | dict.fromkeys(_find_side_columns(preview), "no name")
     return Frame(
         preview.headers, read_columns, unused, remarks, decimal, questions=find_questions(preview)

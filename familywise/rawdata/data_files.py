@@ -41,7 +41,7 @@ def read_data_file(data: bytes, data_format: DataFormat, options: ReadOptions) -
         read_frame = _import_reader(data_format)
         frame = read_frame(data)
     if not frame.headers:
-        raise InputError("it has no variables; give a file that holds data")
+        raise InputError("it has no variables. Give a file that holds data")
     limits.check_width(len(frame.headers), options.is_narrowed)
 
     # Columns are read only when they are needed, so damage may also come to light later.
@@ -96,7 +96,7 @@ def _report_damage(data_format: DataFormat) -> Iterator[None]:
     except Exception as error:
         cause = str(error)[:_MAX_CAUSE_LENGTH] or type(error).__name__
         raise InputError(
-            f"a damaged {data_format.program} file ({cause}); save it again, or as CSV"
+            f"a damaged {data_format.program} file ({cause}). Save it again, or as CSV"
         ) from None
 
 
@@ -150,7 +150,7 @@ def _convert_saved_matrix(rows: list[list[str]], row_type_column: int) -> list[l
     has_correlations = any(row[row_type_column].upper() == "CORR" for row in body)
     if has_group_columns or not has_correlations:
         content = "groups" if has_group_columns else "covariances or partial correlations"
-        raise InputError(f"it holds {content}; save one matrix of plain correlations")
+        raise InputError(f"it holds {content}. Save one matrix of plain correlations")
 
     header, *body = (row[row_type_column:] for row in rows)
     matrix = []

@@ -72,7 +72,7 @@ def read_arrow_table(data: Any, options: ReadOptions) -> Cases | dict[str, list[
     _refuse_header(options)
     table = arrow.convert_to_table(data)
     if not table.num_rows or not table.num_columns:
-        raise InputError("the table is empty; give one that holds correlations or data")
+        raise InputError("the table is empty. Give one that holds correlations or data")
     frame = arrow.read_table(table)
 
     def take_sample(count: int) -> list[list[str]]:

@@ -151,11 +151,11 @@ def _check_tall_table(preview: Preview) -> None:
     if all(map(is_word, headers)) and not any(map(names.find_role, headers)):
         if not _has_statistic_header(headers):
             raise InputError(
-                f"{place}: this could be a rectangle, or raw data; "
-                "add --shape rectangle or --shape raw"
+                f"{place}: this could be a rectangle, or raw data. "
+                "Add --shape rectangle or --shape raw"
             )
     elif not any(headers) and all(map(_has_many_beyond_one, zip(*rows))):
-        raise InputError(f"{place}: these are no correlations; for raw data add --header 0")
+        raise InputError(f"{place}: these are not correlations. For raw data, add --header 0")
 
 
 def _has_many_beyond_one(texts: Sequence[str]) -> bool:

@@ -69,7 +69,7 @@ class Preview(NamedTuple):
 def make_preview(rows: list[Row], header_line: int | None) -> Preview:
     """Divide the first rows into titles, header, subheaders and cases, and name the columns."""
     if header_line and not (rows and rows[0].line == header_line):
-        raise InputError(f"--header: row {header_line} is empty; give the row that has the names")
+        raise InputError(f"--header: row {header_line} is empty. Give the row that has the names")
     numeric = _find_numeric_columns(rows)
     if header_line is None:
         header_index = _find_header(rows, numeric)
@@ -87,7 +87,7 @@ def make_preview(rows: list[Row], header_line: int | None) -> Preview:
         between = _take_subheaders(rows[start:], headers, numeric)
     above, sample = rows[:start], rows[start + len(between) :]
     if not sample:
-        raise InputError("there are no cases under the header; give a file with a row for each")
+        raise InputError("there are no cases under the header. Give a file with a row for each")
 
     unused: dict[int, str] = {}
     for row in between[:_NAMING_SUBHEADER_ROWS]:

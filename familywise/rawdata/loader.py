@@ -313,7 +313,7 @@ class Loader:
         """Return the complaint about a bad cell. A repeated header is refused at once."""
         place = stored.describe_cell(case, column, self._labels[column])
         if text == self._headers[column]:
-            raise InputError(f"{place}: a second table starts here; keep one table in a file")
+            raise InputError(f"{place}: a second table starts here. Keep one table in a file")
         return f"{place}: {quote(text)} {problem}"
 
 

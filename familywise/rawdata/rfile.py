@@ -41,7 +41,7 @@ _NUMBER_NODES = ("INT", "REAL")
 _VECTOR_NODES = ("LGL", "INT", "REAL", "STR")
 _ASSUMED_COLUMNS = 10  # A sequence is checked against the limit as one of this many columns.
 _UNKNOWN_TYPE = re.compile(r"RObjectType\.(\w+)")  # in the message of rdata's error
-_SAVE_HINT = "in R, save the one that you want with saveRDS(x, 'x.rds')"
+_SAVE_HINT = "In R, save the one that you want with saveRDS(x, 'x.rds')"
 
 
 class _RColumn(NamedTuple):
@@ -113,11 +113,11 @@ def _choose_table(objects: dict[str, Any]) -> tuple[str, Any]:
     frames = [name for name, node in objects.items() if _is_data_frame(node)]
     tables = frames or [name for name, node in objects.items() if _is_matrix(node)]
     if not tables:
-        raise InputError(f"it holds no data frame or matrix; {_SAVE_HINT}")
+        raise InputError(f"it holds no data frame or matrix. {_SAVE_HINT}")
     if len(tables) > 1:
         noun = "data frames" if frames else "matrices"
         names = join_names(list(map(quote, tables)))
-        raise InputError(f"it holds several {noun}, {names}; {_SAVE_HINT}")
+        raise InputError(f"it holds several {noun}, {names}. {_SAVE_HINT}")
     return tables[0], objects[tables[0]]
 
 

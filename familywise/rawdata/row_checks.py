@@ -63,8 +63,8 @@ class RowChecker:
             if count >= _MIN_UNITS or (count > 1 and column == self.subject):
                 notes.append(
                     f"the values of {self._labels[column]} repeat ({count:,} in {len(present):,} "
-                    "rows); if rows belong to the same subject they are not independent, and p is "
-                    "too small: keep one row for each"
+                    "rows). If rows belong to the same subject they are not independent, and p is "
+                    "too small. Keep one row for each"
                 )
         return notes[:1]
 

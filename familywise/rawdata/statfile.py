@@ -107,7 +107,7 @@ def read_xport(data: bytes) -> Frame:
     """Return the frame of a SAS transport file. Refuse one that is cut off."""
     file = _StatFile(pyreadstat.read_xport, data)
     if _is_xport_cut_off(data, file.measure_row()):
-        raise InputError("this SAS transport file is cut off, so cases are lost; get it again")
+        raise InputError("this SAS transport file is cut off, so cases are lost. Get it again")
     return file.make_frame()
 
 

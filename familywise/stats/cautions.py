@@ -168,8 +168,8 @@ class Cautions:
         if lost:
             yield (
                 f"at alpha {stages.alpha:g}, {format_count(lost, 'more correlation')} would be "
-                "significant with each pair's own n, but this printout uses the smallest; "
-                "see --report compare"
+                "significant with each pair's own n, but this printout uses the smallest. "
+                "See --report compare"
             )
 
     @cached_property
@@ -203,7 +203,7 @@ class Cautions:
             self._rounding_explained_at = alpha
             warning += (
                 f": with {format_count(self._decimals, 'decimal')}, r could lie on either side of "
-                "the critical value; give more decimals, or the raw data"
+                "the critical value. Give more decimals, or the raw data"
             )
         yield warning
 
@@ -238,5 +238,5 @@ def _check_resample_count(resamples: int, alpha: float) -> Iterator[str]:
     if smallest_p > alpha:
         yield (
             f"with {format_count(resamples, 'resample')} nothing can be significant at alpha "
-            f"{alpha:g}; give --resamples {math.ceil(_ADVISED_HITS / alpha)} or more"
+            f"{alpha:g}. Give --resamples {math.ceil(_ADVISED_HITS / alpha)} or more"
         )

@@ -45,10 +45,10 @@ def compute_brophy_critical(alpha: float, tested: int, n: int) -> Critical:
         r = gwbasic.round_to_places(unrounded_r, 4)
     except (ArithmeticError, ValueError):
         raise InputError(
-            f"alpha {alpha:g} is too small for the 1988 arithmetic, which overflows; use --exact"
+            f"alpha {alpha:g} is too small for the 1988 arithmetic, which overflows. Use --exact"
         ) from None
     if t == 0 and z > 0 and n > LARGEST_SAFE_N:
-        raise InputError(f"at n = {n:,} the 1988 arithmetic rounds t to 0; use --exact")
+        raise InputError(f"at n = {n:,} the 1988 arithmetic rounds t to 0. Use --exact")
     # Line 210 compares two singles, so a coefficient that is read as r does not exceed it.
     cutoff = gwbasic.find_largest_read_as(gwbasic.round_to_single(r))
     return Critical(z, t, r, cutoff)

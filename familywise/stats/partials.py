@@ -23,7 +23,7 @@ _MAX_VARIABLES_WITHOUT_NUMPY = 50  # The time grows with the cube of their numbe
 
 _IMPOSSIBLE_PARTIAL = (
     "--control gives a partial correlation beyond -1..1, so no variables can be related as "
-    "this matrix says; look for a wrong sign or digit, or give the raw data"
+    "this matrix says. Look for a wrong sign or digit, or give the raw data"
 )
 
 

@@ -193,7 +193,7 @@ def _prepare_source(family: Family, procedures: Sequence[str]) -> _ResamplingSou
     if not family.variables or family.variables.cases is None:
         return _ResamplingSource(family, groups=[], whole=_prepare_matrix(family, procedure))
     if family.n_origin == "as given":
-        raise InputError(f"{procedure} needs the n of the raw data; leave out -n")
+        raise InputError(f"{procedure} needs the n of the raw data. Leave out -n")
 
     groups = list(_list_tested_values(family))
     has_gaps = any(np.isnan(values).any() for values, _, _ in groups)
@@ -258,20 +258,20 @@ def _prepare_matrix(family: Family, procedure: str) -> WholeMatrix:
     if whole is None:
         problem = "has gaps" if family.variables and family.variables.matrix else "is neither"
         raise InputError(
-            f"{procedure} needs raw data, or a whole matrix with its n; {family.source} {problem}"
+            f"{procedure} needs raw data or a whole matrix with n, but {family.source} {problem}"
         )
     if matrices.compute_positive_eigenvalues(whole.matrix) is None:
         raise InputError(
             f"{procedure} needs raw data or a positive definite matrix, and {family.source} is "
-            "not one; look for a wrong sign, or leave out a redundant variable with --columns"
+            "not one. Look for a wrong sign, or leave out a redundant variable with --columns"
         )
     if family.pair_n:
         raise InputError(
-            f"{procedure} needs one n for the whole matrix; give it with -n, or give raw data"
+            f"{procedure} needs one n for the whole matrix. Give it with -n, or give raw data"
         )
     needs_ranks = family.coefficient != "pearson"
     if needs_ranks and require_n(family) * len(whole.matrix) > _MAX_VALUES_TO_RANK:
-        raise InputError(f"{procedure} needs too long to rank so many cases; use --procedure holm")
+        raise InputError(f"{procedure} needs too long to rank so many cases. Use --procedure holm")
     return whole
 
 

@@ -127,7 +127,7 @@ class _Simulator:
         if self._is_null.all():
             raise InputError(
                 f"--power cannot be reached: every correlation in {self._source} is 0, so there "
-                "is nothing to detect; give a matrix with the correlations you expect"
+                "is nothing to detect. Give a matrix with the correlations you expect"
             )
         searches = {
             setting: _SampleSizeSearch(power, self._options.power_of) for setting in settings
@@ -146,7 +146,7 @@ class _Simulator:
         if len(results) < len(settings):
             raise InputError(
                 f"--power {power:g} cannot be reached with n up to {MAX_N:,}, as a correlation is "
-                "too near 0; set it to 0, or use --power-of any or average"
+                "too near 0. Set it to 0, or use --power-of any or average"
             )
         return results
 
@@ -279,23 +279,23 @@ def _extract_population_matrix(population: Family) -> WholeMatrix:
     if population.coefficient != "pearson" or population.controls or population.groups:
         raise InputError(
             f"{population.source} has {describe_coefficient(population)}s"
-            f"{describe_controls_and_groups(population)}; "
-            "a population is one matrix of plain Pearson correlations"
+            f"{describe_controls_and_groups(population)}. "
+            "A population is one matrix of plain Pearson correlations"
         )
     if population.alternative != "two-sided":
-        raise InputError("a simulation makes two-tailed tests; leave out the alternative")
+        raise InputError("a simulation makes two-tailed tests. Leave out the alternative")
     whole = matrices.extract_whole_matrix(population)
     if whole is None:
         raise InputError(
-            f"{population.source} is not a whole correlation matrix; a population needs the "
+            f"{population.source} is not a whole correlation matrix. A population needs the "
             "correlation of every variable with every other, with 0 where there is none"
         )
     smallest_eigenvalue = np.linalg.eigvalsh(whole.matrix)[0]
     if smallest_eigenvalue < -_EIGENVALUE_TOLERANCE:
         raise InputError(
             f"{population.source} is not a correlation matrix: it is not positive definite "
-            f"(an eigenvalue is {smallest_eigenvalue:.3g}), so no variables can be related so; "
-            "look for a wrong sign, or make the largest correlations smaller"
+            f"(an eigenvalue is {smallest_eigenvalue:.3g}), so no variables can be related so. "
+            "Look for a wrong sign, or make the largest correlations smaller"
         )
     return whole
 
@@ -306,6 +306,6 @@ def _label_nulls(population: Family, is_null: Booleans) -> list[str]:
     if not 2 <= len(nulls) <= _MAX_CONDITIONAL_NULLS:
         raise InputError(
             f"--conditional needs from 2 to {_MAX_CONDITIONAL_NULLS} correlations that are 0, "
-            f"and {population.source} has {len(nulls):,}; choose them with --columns"
+            f"and {population.source} has {len(nulls):,}. Choose them with --columns"
         )
     return [population.label(position + 1) or "" for position in nulls]

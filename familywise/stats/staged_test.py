@@ -58,7 +58,7 @@ class StagedTest:
         if not family.is_testable_by_r:
             unsupported = "Kendall's tau" if family.coefficient == "kendall" else "one tail"
             raise InputError(
-                f"the printouts of 1988 and 1986 cannot test {unsupported}; use --report compare"
+                f"the printouts of 1988 and 1986 cannot test {unsupported}. Use --report compare"
             )
         self._family = family
         self._n = compute_effective_n(family)
@@ -112,11 +112,11 @@ class StagedTest:
         if self._method == "exact":
             return []
         if self._method == "1988":
-            hint = "check with --exact"
+            hint = "Check with --exact"
         else:
-            hint = "check with --report 1988 --exact"
+            hint = "Check with --report 1988 --exact"
         if self._method == "1988" and self._n > LARGEST_SAFE_N:
-            return [f"above n = {LARGEST_SAFE_N:,} single precision spoils t; {hint}"]
+            return [f"above n = {LARGEST_SAFE_N:,} single precision spoils t. {hint}"]
 
         tests = [(stage.per_test_alpha, stage.critical.r) for stage in result.stages]
         tests.append((result.alpha, result.per_test.r))
@@ -126,7 +126,7 @@ class StagedTest:
             if self._ranking.has_any_between(critical_r - distance, critical_r + distance):
                 return [
                     f"at alpha {result.alpha:g} a correlation lies within {error} of the "
-                    f"critical r {critical_r:.4f}, which is approximate; {hint}"
+                    f"critical r {critical_r:.4f}, which is approximate. {hint}"
                 ]
         return []
 

@@ -200,7 +200,7 @@ class StudyData:
         positions = find_explicit_positions([name], self.cases.names)
         if not positions:
             hint = suggest_names(name, self.cases.names)
-            raise InputError(f"{place}: there is no column {quote(name)}; {hint}")
+            raise InputError(f"{place}: there is no column {quote(name)}. {hint}")
         return positions.pop()
 
     def find_columns(self, terms: Sequence[str], place: str) -> list[int]:
@@ -210,6 +210,6 @@ class StudyData:
             for position in find_positions([term], self.cases.names, place):
                 if position in positions:
                     name = quote(self.cases.names[position])
-                    raise InputError(f"{place}: {name} is listed twice; list each item once")
+                    raise InputError(f"{place}: {name} is listed twice. List each item once")
                 positions[position] = None
         return list(positions)

@@ -70,8 +70,8 @@ def read_study(stream: BinaryIO, folder: str) -> Study:
     data = stream.read(MAX_STUDY_BYTES + 1)
     if len(data) > MAX_STUDY_BYTES:
         raise InputError(
-            f"a study file may have at most {MAX_STUDY_BYTES // 10**6} MB; "
-            "if this is data, give it another extension"
+            f"a study file may have at most {MAX_STUDY_BYTES // 10**6} MB. "
+            "If this is data, give it another extension"
         )
     return parse_study(decoding.decode(data), folder)
 
@@ -103,7 +103,7 @@ def normalize_answer(text: str) -> str:
 def _parse_toml(text: str) -> dict[str, Any]:
     too_complex = "it is too long or too deeply nested to be a study file"
     if any(line.count(".") > _MAX_DOTS_IN_A_LINE for line in text.split("\n")):
-        raise InputError(f"{too_complex}; break its longest lines")
+        raise InputError(f"{too_complex}. Break its longest lines")
     try:
         document: dict[str, Any] = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -116,12 +116,12 @@ def _parse_toml(text: str) -> dict[str, Any]:
 def _explain_bad_toml(problem: str) -> str:
     """Return the TOML parser's complaint, which has the line, with the likeliest remedy."""
     if "overwrite" in problem or "twice" in problem or "Duplicate" in problem:
-        hint = "give each name only once"
+        hint = "Give each name only once"
     elif "\\" in problem or "hex" in problem:
-        hint = "write / in a path, not \\"
+        hint = "Write / in a path, not \\"
     else:
-        hint = 'put text, and any name with a space, in "straight quotes", and close all brackets'
-    return f"it is not valid TOML: {problem[:1].lower()}{problem[1:]}; {hint}"
+        hint = 'Put text, and any name with a space, in "straight quotes", and close all brackets'
+    return f"it is not valid TOML: {problem[:1].lower()}{problem[1:]}. {hint}"
 
 
 def _check_format(document: Mapping[str, Any]) -> None:
@@ -131,7 +131,7 @@ def _check_format(document: Mapping[str, Any]) -> None:
     if version > FORMAT:
         raise InputError(
             f"format: this file has a newer format than {FORMAT}, the latest that this release "
-            "reads; upgrade manycorr"
+            "reads. Upgrade manycorr"
         )
 
 
@@ -147,14 +147,14 @@ def _check_keys(table: Mapping[str, Any], known: Collection[str], place: str) ->
         if key in known:
             continue
         if key in _STUDY_KEYS:
-            hint = "move it above the first [heading]"
+            hint = "Move it above the first [heading]"
         elif key in _VARIABLE_KEYS:
-            hint = "move it under a heading such as [variables.Stress]"
+            hint = "Move it under a heading such as [variables.Stress]"
         elif key in (*settings.FAMILY_SETTINGS, *settings.REPORT_SETTINGS) and key != "columns":
-            hint = "move it under the heading [options]"
+            hint = "Move it under the heading [options]"
         else:
             hint = suggest_names(key, known)
-        raise InputError(f"{place}there is no key {quote(key)}; {hint}")
+        raise InputError(f"{place}there is no key {quote(key)}. {hint}")
 
 
 def _get_table(document: Mapping[str, Any], key: str) -> dict[str, Any]:
@@ -170,7 +170,7 @@ def _parse_data_path(path: Any, folder: str) -> str:
         raise InputError('data: name the data file, as in data = "export.csv"')
     # Windows would send the user's credentials to any server that such a path names.
     if path.replace("\\", "/").startswith(("//", "/??/")):
-        raise InputError("data: a network path is not allowed; give a path relative to this file")
+        raise InputError("data: a network path is not allowed. Give a path relative to this file")
     return os.path.join(folder, path)
 
 
@@ -201,7 +201,7 @@ def _parse_rules(document: Mapping[str, Any]) -> list[Rule]:
         texts = _parse_texts(document.get(kind, []), kind, _RULE_EXAMPLE)
         if len(texts) > MAX_RULES:
             raise InputError(
-                f"{kind}: it has more than {MAX_RULES:,} rules; join some with in [...]"
+                f"{kind}: it has more than {MAX_RULES:,} rules. Join some with in [...]"
             )
         rules += [parse_rule(kind, text) for text in texts]
     return rules
@@ -224,7 +224,7 @@ def _parse_answers(table: Any, key: str) -> dict[str, float]:
         )
         if table[earlier] != value:
             raise InputError(
-                f"{key}: {quote(earlier)} and {quote(answer)} match the same cells; keep one"
+                f"{key}: {quote(earlier)} and {quote(answer)} match the same cells. Keep one"
             )
     return answers
 
@@ -239,7 +239,7 @@ def _parse_variables(
     tables: Mapping[str, Any], named_answers: Mapping[str, dict[str, float]]
 ) -> list[VariableDefinition]:
     if len(tables) > limits.MAX_VARIABLES:
-        raise InputError(f"variables: there are more than {limits.MAX_VARIABLES:,}; keep fewer")
+        raise InputError(f"variables: there are more than {limits.MAX_VARIABLES:,}. Keep fewer")
     variables: dict[str, VariableDefinition] = {}
     for typed_name, table in tables.items():
         name = make_printable(typed_name).strip()
@@ -262,7 +262,7 @@ def _parse_variable(
     method = methods[0]
     items = _parse_terms(table[method], f"{key}.{method}")
     if not items:
-        raise InputError(f"{key}.{method}: the list is empty; name the items")
+        raise InputError(f"{key}.{method}: the list is empty. Name the items")
 
     variable = VariableDefinition(
         name,
@@ -276,13 +276,13 @@ def _parse_variable(
     )
     if variable.reverse and not variable.range:
         raise InputError(
-            f"{key}.reverse: it needs the lowest and highest possible answer; "
-            "add them, as in range = [1, 5]"
+            f"{key}.reverse: it needs the lowest and highest possible answer. "
+            "Add them, as in range = [1, 5]"
         )
     if "other" not in table:
         return variable
     if variable.answers is None:
-        raise InputError(f"{key}.other: it applies only with answers; add those, or use missing")
+        raise InputError(f"{key}.other: it applies only with answers. Add those, or use missing")
     return variable._replace(other=_parse_value_of_answer(table["other"], f"{key}.other"))
 
 
@@ -304,8 +304,8 @@ def _resolve_answers(
         return _parse_answers(value, key)
     if value not in named_answers:
         names = [make_printable(name) for name in named_answers]
-        hint = suggest_names(value, names) if names else "add it"
-        raise InputError(f"{key}: there is no table [{_format_key('answers', value)}]; {hint}")
+        hint = suggest_names(value, names) if names else "Add it"
+        raise InputError(f"{key}: there is no table [{_format_key('answers', value)}]. {hint}")
     return named_answers[value]
 
 
@@ -323,7 +323,7 @@ def _parse_min_items(value: Any, key: str, method: str) -> int | None:
     if value is None:
         return None
     if method == "column":
-        raise InputError(f"{key}: it applies only to a mean or a sum; remove it")
+        raise InputError(f"{key}: it applies only to a mean or a sum. Remove it")
     if type(value) is not int or not 1 <= value <= limits.MAX_COLUMNS:
         raise InputError(f"{key}: give a whole number, from 1 to the number of items")
     return value

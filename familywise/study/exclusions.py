@@ -54,7 +54,7 @@ def find_rule_columns(data: StudyData, rule: Rule) -> list[int]:
     except InputError as error:
         if str(error).endswith("?"):
             raise
-        raise InputError(f"{error}; if it is an answer, put it in quotes") from None
+        raise InputError(f"{error}. If it is an answer, put it in quotes") from None
 
 
 def apply_rules(data: StudyData, study_rules: Sequence[Rule]) -> KeptCases:
@@ -88,7 +88,7 @@ def _check_doubt(rule: Rule, doubt: _Doubt, is_undecided: Booleans) -> None:
         return
     place, content = doubt.column.describe_first(is_undecided)
     raise InputError(
-        f"{rule.place}: {place}: {content} is not {doubt.expected}; remove that case with another "
+        f"{rule.place}: {place}: {content} is not {doubt.expected}. Remove that case with another "
         "rule, list the cell in missing under [options], or name the answers with in [...]"
     )
 
@@ -138,7 +138,7 @@ class _RuleEvaluator:
         if number is None:
             raise InputError(
                 f"{self._rule.place}: {quote(str(value))} is neither a number nor a date such as "
-                "2024-03-31; compare a column with text by ==, != or in [...]"
+                "2024-03-31. Compare a column with text by ==, != or in [...]"
             )
         return number
 

@@ -11,7 +11,7 @@ from familywise import limits
 from familywise.arrays import Floats, Positions
 from familywise.errors import InputError
 from familywise.family import Family, FamilyOptions, StudySummary, StudyVariable, add_notes
-from familywise.messages import format_count, quote
+from familywise.messages import format_count, join_sentences, quote
 from familywise.parsed import Cases
 from familywise.selection import find_positions
 from familywise.stats.describe import Summaries
@@ -95,7 +95,7 @@ def _find_extra_columns(
     by = resolve(family_options.by, "--by") if family_options.by else []
     if len(by) > 1:
         raise InputError(
-            f"--by: {quote(family_options.by or '')} stands for several variables; name one"
+            f"--by: {quote(family_options.by or '')} stands for several variables. Name one"
         )
     family_options = family_options._replace(control=control, by=by[0] if by else None)
     return family_options, list(dict.fromkeys(positions))
@@ -116,10 +116,10 @@ def _check_cases_are_left(kept: KeptCases, case_count: int) -> None:
         return
     worst = max(kept.exclusions, key=lambda exclusion: exclusion.removed)
     problem = (
-        f"the rules leave {len(kept.rows)} of {format_count(case_count, 'case')}, too few to test; "
-        f"check {worst.kind} {quote(worst.rule)}, which removes {worst.removed:,}"
+        f"the rules leave {len(kept.rows)} of {format_count(case_count, 'case')}, too few to test. "
+        f"Check {worst.kind} {quote(worst.rule)}, which removes {worst.removed:,}"
     )
-    raise InputError("; ".join([problem, *kept.notes]))
+    raise InputError(join_sentences([problem, *kept.notes]))
 
 
 def _keep_all_columns(data: StudyData, rows: Positions) -> Cases:

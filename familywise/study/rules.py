@@ -36,16 +36,16 @@ _TOKEN = re.compile(
 )
 # What people bring from R, SPSS and word processors.
 _HINTS = {
-    "=": "write == to compare",
-    "%in%": "write in [...]",
-    **dict.fromkeys(["<>", "~="], "write !="),
-    **dict.fromkeys(["&", "&&"], "write 'and'"),
-    **dict.fromkeys(["|", "||"], "write 'or'"),
-    **dict.fromkeys("!~", "write 'not'"),
-    **dict.fromkeys("\"'`", "close the quotes"),
-    **dict.fromkeys("“”‘’", "use straight quotes"),
+    "=": "Write == to compare",
+    "%in%": "Write in [...]",
+    **dict.fromkeys(["<>", "~="], "Write !="),
+    **dict.fromkeys(["&", "&&"], "Write 'and'"),
+    **dict.fromkeys(["|", "||"], "Write 'or'"),
+    **dict.fromkeys("!~", "Write 'not'"),
+    **dict.fromkeys("\"'`", "Close the quotes"),
+    **dict.fromkeys("“”‘’", "Use straight quotes"),
 }
-_NAMING_HINT = "put text in quotes, and a column's name in `backticks` if it is not one plain word"
+_NAMING_HINT = "Put text in quotes, and a column's name in `backticks` if it is not one plain word"
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def parse_rule(kind: str, text: str) -> Rule:
     """Return the rule that the text spells. `kind` is "keep" or "drop"."""
     try:
         if len(text) > MAX_RULE_LENGTH:
-            raise InputError(f"it is longer than {MAX_RULE_LENGTH:,} characters; split it")
+            raise InputError(f"it is longer than {MAX_RULE_LENGTH:,} characters. Split it")
         parser = _RuleParser(_split_into_tokens(text))
         condition = parser.parse()
     except InputError as error:
@@ -153,7 +153,7 @@ def _split_into_tokens(text: str) -> list[_RuleToken]:
         kind, spelling = match.lastgroup or "unknown", match[0]
         if kind == "unknown":
             hint = _HINTS.get(spelling, _NAMING_HINT)
-            raise InputError(f"{quote(spelling)} cannot stand there; {hint}")
+            raise InputError(f"{quote(spelling)} cannot stand there. {hint}")
         if kind == "word" and spelling.lower() in _KEYWORDS:
             kind, spelling = "symbol", spelling.lower()
         tokens.append(_RuleToken(kind, spelling))
@@ -174,7 +174,7 @@ class _RuleParser:
         if self._next.kind != "end":
             self._fail("'and', 'or' or the end of the rule")
         if not self.columns:
-            raise InputError("it names no column; write a name without quotes, or in `backticks`")
+            raise InputError("it names no column. Write a name without quotes, or in `backticks`")
         return _require_condition(expression)
 
     @property
@@ -198,14 +198,14 @@ class _RuleParser:
 
     def _fail(self, expected: str) -> NoReturn:
         if self._next.kind == "end":
-            raise InputError(f"it ends too early; add {expected}")
-        hint = f"; {_NAMING_HINT}" if self._next.kind == "word" or self._next.text == "(" else ""
+            raise InputError(f"it ends too early. Add {expected}")
+        hint = f". {_NAMING_HINT}" if self._next.kind == "word" or self._next.text == "(" else ""
         raise InputError(f"expected {expected}, not {quote(self._next.text)}{hint}")
 
     def _parse_nested(self, parse: Callable[[], Expression]) -> Expression:
         self._depth += 1
         if self._depth > MAX_NESTING:
-            raise InputError(f"it is nested more than {MAX_NESTING} deep; split it")
+            raise InputError(f"it is nested more than {MAX_NESTING} deep. Split it")
         expression = parse()
         self._depth -= 1
         return expression
@@ -242,7 +242,7 @@ class _RuleParser:
         right = self._parse_sum()
         if self._next.text in _OPERATORS:
             raise InputError(
-                "two comparisons follow each other; join them with 'and', "
+                "two comparisons follow each other. Join them with 'and', "
                 "or put each in brackets to count them"
             )
         return Relation(left, operator, right)
@@ -290,10 +290,10 @@ class _RuleParser:
         kind, text = self._take()
         if kind == "number":
             if not math.isfinite(float(text)):
-                raise InputError(f"{quote(text)} is too large; give a smaller number")
+                raise InputError(f"{quote(text)} is too large. Give a smaller number")
             return float(text)
         if not text[1:-1].strip():
-            raise InputError("an empty cell is missing, and equals nothing; write missing(column)")
+            raise InputError("an empty cell is missing, and equals nothing. Write missing(column)")
         return text[1:-1]
 
 
@@ -301,7 +301,7 @@ def _require_condition(expression: Expression) -> Expression:
     """Refuse a bare value, as in `site == 1 or 2`, where true or false is needed."""
     if not isinstance(expression, Condition):
         raise InputError(
-            "a value stands where a condition is needed; write each one in full, as in "
+            "a value stands where a condition is needed. Write each one in full, as in "
             "'site == 1 or site == 2'"
         )
     return expression

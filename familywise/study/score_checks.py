@@ -31,7 +31,7 @@ def warn_about_negative_items(variable: ScoredVariable) -> list[str]:
     verb = "correlates" if len(negative) == 1 else "correlate"
     return [
         f"in {variable.definition.name}, {join_names(negative)} {verb} negatively with the rest "
-        "of the scale; check its list of reversed items against the questionnaire"
+        "of the scale. Check its list of reversed items against the questionnaire"
     ]
 
 
@@ -50,8 +50,8 @@ def warn_about_shared_items(variables: Sequence[ScoredVariable]) -> list[str]:
     for first, second in islice(overlapping, _MAX_PAIRS_NAMED):
         shared = join_names([item for item in items_of[first] if item in sets[second]])
         warnings.append(
-            f"{first} and {second} share {shared}, which inflates their r; "
-            "its test says little about what they measure"
+            f"{first} and {second} share {shared}, which inflates their r. "
+            "Its test says little about what they measure"
         )
     remaining = sum(1 for _ in overlapping)
     if remaining:

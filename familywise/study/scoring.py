@@ -47,11 +47,11 @@ def find_items(data: StudyData, definition: VariableDefinition) -> list[int]:
     key = definition.format_key(definition.method)
     positions = data.find_columns(definition.items, key)
     if definition.method == "column" and len(positions) > 1:
-        raise InputError(f"{key}: this stands for several columns; name one, or use mean or sum")
+        raise InputError(f"{key}: this stands for several columns. Name one, or use mean or sum")
     if definition.min_items and definition.min_items > len(positions):
         raise InputError(
             f"{definition.format_key('min_items')}: the scale has only "
-            f"{format_count(len(positions), 'item')}; give at most that"
+            f"{format_count(len(positions), 'item')}. Give at most that"
         )
     return positions
 
@@ -88,13 +88,13 @@ def _find_reversed_items(
         if outside:
             items = join_names([names[position] for position in positions])
             raise InputError(
-                f"{key}: {quote(names[min(outside)])} is not an item of this variable; "
-                f"choose from {items}"
+                f"{key}: {quote(names[min(outside)])} is not an item of this variable. "
+                f"Choose from {items}"
             )
         repeated = matches & reversed_positions
         if repeated:
             name = quote(names[min(repeated)])
-            raise InputError(f"{key}: {name} is listed twice; list each item once")
+            raise InputError(f"{key}: {name} is listed twice. List each item once")
         reversed_positions |= matches
     return reversed_positions
 
@@ -185,12 +185,12 @@ def _explain_unlisted(
     if definition.answers is None:
         return (
             f"{definition.format_key(definition.method)}: there is text in place of numbers: "
-            f"{contents} (first on {place}); give each answer its number, as in "
+            f"{contents} (first on {place}). Give each answer its number, as in "
             "answers = { No = 0, Yes = 1 }, or list the text in missing"
         )
     return (
-        f"{definition.format_key('answers')}: it does not list {contents} (first on {place}); "
-        'add each to answers or to missing, or add other = "missing"'
+        f"{definition.format_key('answers')}: it does not list {contents} (first on {place}). "
+        'Add each to answers or to missing, or add other = "missing"'
     )
 
 
@@ -206,8 +206,8 @@ def _check_range(
         if numbers[row] != column.cells.numbers[row]:
             content += f", which counts as {format_cell(float(numbers[row]))},"
         raise InputError(
-            f"{key}: {place}: {content} is outside {format_cell(low)} to {format_cell(high)}; "
-            "if it means no answer, list it in missing, or else correct the range"
+            f"{key}: {place}: {content} is outside {format_cell(low)} to {format_cell(high)}. "
+            "If it means no answer, list it in missing, or else correct the range"
         )
 
 
@@ -224,5 +224,5 @@ def _combine(items: Floats, definition: VariableDefinition) -> Floats:
     scores[answered < (definition.min_items or item_count)] = np.nan
     if np.isinf(scores).any():
         key = definition.format_key(definition.method)
-        raise InputError(f"{key}: the values are too large to add; list such codes in missing")
+        raise InputError(f"{key}: the values are too large to add. List such codes in missing")
     return np.asarray(scores)

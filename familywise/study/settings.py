@@ -63,18 +63,18 @@ def parse_settings(table: Mapping[str, Any]) -> dict[str, Setting]:
         name = _SYNONYMS.get(key, key.replace("_", "-"))
         if name.lstrip("-") in _DEVICES:
             raise InputError(
-                f"options.{key}: a study file cannot choose an output file or a printer; "
-                "remove this line, and give -o or -P on the command line"
+                f"options.{key}: a study file cannot choose an output file or a printer. "
+                "Remove this line, and give -o or -P on the command line"
             )
         if name not in known:
             hint = suggest_names(name.lstrip("-"), [*known, *_SYNONYMS])
             if name in ("m", "n"):
-                hint = "a study takes both m and n from its data, so remove this line"
+                hint = "A study takes both m and n from its data, so remove this line"
             if key in ("keep", "drop", "data"):
-                hint = "move it above the first [heading]"
-            raise InputError(f"options: there is no option {quote(key)}; {hint}")
+                hint = "Move it above the first [heading]"
+            raise InputError(f"options: there is no option {quote(key)}. {hint}")
         if name in settings:
-            raise InputError(f"options.{key} is given twice; keep one")
+            raise InputError(f"options.{key} is given twice. Keep one")
         settings[name] = _convert_value(name, value, f"options.{key}")
     return {name: settings[name] for name in known if name in settings}
 

@@ -156,8 +156,8 @@ class Block:
     def describe_short_row(self, line: int) -> str:
         """Return the error message for a row that seems to have lost a cell."""
         return (
-            f"{self.describe_cell_place(line, 0)}: this row has fewer cells than the others; "
-            "put back what is lost, or write NA for a missing correlation"
+            f"{self.describe_cell_place(line, 0)}: this row has fewer cells than the others. "
+            "Put back what is lost, or write NA for a missing correlation"
         )
 
     @property

@@ -10,7 +10,7 @@ from familywise.errors import InputError, SeveralTablesError
 from familywise.grammar.cells import NUMBER, drop_blanks, is_fraction, parse_number_cells
 from familywise.grammar.prose import is_caption, is_prose, is_sentence
 from familywise.limits import count_pairs
-from familywise.messages import join_alternatives
+from familywise.messages import format_count, join_alternatives
 from familywise.parsed import ReadOptions
 from familywise.tables import long_table, refusals, trace
 from familywise.tables.blocks import Block
@@ -21,7 +21,7 @@ from familywise.tables.scoring import ScoredCandidate, score_candidate
 from familywise.tables.weights import MIN_SUPPORT_ALONE, MIN_SUPPORT_AMONG_OTHERS
 
 _ONLY_THOSE_STATED = (
-    "these are the correlations that its text states; if more were tested, add --family-size"
+    "these are the correlations that its text states. If more were tested, add --family-size"
 )
 _DECIMAL_NUMBER = re.compile(r"\.\d")
 
@@ -294,7 +294,7 @@ def _find_lone_tables(
         return []
 
     if not largest.candidate.is_table:
-        trace.log_decision(largest, "Kept", "there is little else; all of its grid is read")
+        trace.log_decision(largest, "Kept", "there is little else. All of its grid is read")
         return [largest]
     kept = []
     for table in group:
@@ -461,7 +461,7 @@ def _pick_table(
     if is_one_block:
         if [bool(table.candidate.controls) for table in tables] == [False, True]:
             trace.log_choice(tables[0], tables, "it has the zero-order correlations")
-            return tables[0], ["these are its zero-order ones; for the partial ones add --table 2"]
+            return tables[0], ["these are its zero-order ones. For the partial ones add --table 2"]
         kinds = [table.candidate.kind or "pearson" for table in tables]
         if "pearson" in kinds and len(set(kinds)) == len(kinds):
             pearson = tables[kinds.index("pearson")]
@@ -469,7 +469,7 @@ def _pick_table(
             others = join_alternatives(
                 [f"{kind.capitalize()}'s" for kind in kinds if kind != "pearson"]
             )
-            return pearson, [f"these are Pearson's; for {others} add --table"]
+            return pearson, [f"these are Pearson's. For {others} add --table"]
     else:
         fullest = max(tables, key=_count_distinct_values)
         if all(table is fullest or _is_excerpt(table, fullest) for table in tables):
@@ -482,7 +482,7 @@ def _pick_table(
     trace.log_note("Several different tables are left, so the user must choose.")
     flag = "--sheet or --table" if tables[0].block.grid.is_sheet else "--table"
     raise SeveralTablesError(
-        f"it has {refusals.list_tables(tables)}; choose one with {flag}",
+        f"it has {len(tables):,} tables. Choose one with {flag}. {refusals.list_tables(tables)}",
         [refusals.describe_table(table.candidate) for table in tables],
     )
 
@@ -496,7 +496,8 @@ def _pick_by_number(
 ) -> tuple[ScoredCandidate, list[str]]:
     """Return the table that --table names, counting from 1, with a remark if there were others."""
     if number > len(tables):
-        raise InputError(f"--table is {number}, but it has {refusals.list_tables(tables)}")
+        count = format_count(len(tables), "table")
+        raise InputError(f"--table is {number}, but it has {count}. {refusals.list_tables(tables)}")
     table = tables[number - 1]
     trace.log_choice(table, tables, "--table asks for it")
     if len(tables) == 1:

@@ -8,7 +8,7 @@ from familywise.messages import quote
 
 # What pandas and other programs print in place of the rows or columns that they skip.
 ELLIPSES = ("...", "…", "..", "⋮")
-CUT_SHORT = "shows that the print was cut short; print the whole table, or save it as CSV"
+CUT_SHORT = "shows that the print was cut short. Print the whole table, or save it as CSV"
 
 _MIN_DECIMALS = 2  # `.3` is .30 with its zero dropped, not a value rounded to one decimal
 _MAX_DECIMALS = 6  # later digits may be floating-point noise
@@ -28,28 +28,30 @@ def parse_coefficient(text: str) -> Cell:
     cell = parse_cell(text)
     if cell.kind is NUMBER:
         if not cell.is_coefficient:
-            raise BadCellError(f"{quote(text)} is outside -1..1; {_advise_on_range(text, cell)}")
+            raise BadCellError(
+                f"{quote(text)} is outside the range -1 to 1. {_advise_on_range(text, cell)}"
+            )
         if cell.is_bracketed:
             raise BadCellError(
-                f"{quote(text)} is in brackets; write it with its sign, without them"
+                f"{quote(text)} is in brackets. Write it with its sign, without them"
             )
         if abs(cell.value) > 1:  # Only by a rounding error, as in 1.0000001.
             return cell._replace(value=float(round(cell.value)))
     elif cell.kind is REMARK:
         raise BadCellError(
-            f"{quote(text)} stands where a correlation should; give its value, "
+            f"{quote(text)} stands where a correlation should. Give its value, "
             "or write NA and count it with --family-size"
         )
     elif text in ELLIPSES:
         raise BadCellError(f"{quote(text)} {CUT_SHORT}")
     elif cell.kind is TEXT:
-        raise BadCellError(f"{quote(text)} is not a number; give a correlation from -1 to 1, or NA")
+        raise BadCellError(f"{quote(text)} is not a number. Give a correlation from -1 to 1, or NA")
     return cell
 
 
 def _advise_on_range(text: str, cell: Cell) -> str:
     """Say what to do about a number that is too large for a correlation."""
-    hint = "correct it" if cell.is_marked else "correct it, or for raw data add --shape raw"
+    hint = "Correct it" if cell.is_marked else "Correct it, or for raw data add --shape raw"
     if text.startswith(("2.", "20.")):
         hint += ". In text from a PDF, a minus sign often turns into a 2: if so, write - for it"
     return hint

@@ -113,7 +113,7 @@ _FEW_CELLS = 3  # among so few, one word is already a large share
 _MIN_CELLS_TO_BE_SPARSE = 7  # a smaller matrix is mostly empty anyway
 _MAX_SHARE_OF_BLANKS = 0.75  # a triangle leaves half of the cells empty, and some may be missing
 
-# Values outside -1..1 that can still be typing errors.
+# Values outside the range -1 to 1 that can still be typing errors.
 _MAX_TYPING_ERRORS = 2
 _MAX_SHARE_OF_ERRORS = 0.2
 _MAX_SHARE_OF_ERRORS_IF_TALL = 0.02  # many rows without names already suggest raw data
@@ -170,8 +170,8 @@ def check_caption_for_other_statistics(
     if not subject:
         return None
     fault = (
-        f"{candidate.block.location}: by its caption this table holds {subject}; "
-        f"give the correlations, or if these are they, add --shape {candidate.shape}"
+        f"{candidate.block.location}: by its caption this table holds {subject}. "
+        f"Give the correlations, or if these are they, add --shape {candidate.shape}"
     )
     return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
 
@@ -268,7 +268,7 @@ def check_names_for_other_statistics(candidate: Candidate, options: ReadOptions)
         return None
     fault = (
         f"{candidate.block.location}: {quote(signs[0])} shows a table of something other than "
-        f"correlations; if it does hold them, add --shape {candidate.shape}"
+        f"correlations. If it does hold them, add --shape {candidate.shape}"
     )
     return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
 

@@ -28,7 +28,7 @@ from familywise.tables.matrix_checks import mentions_reliabilities
 from familywise.tables.square import SAMPLE_VARIABLES, Square
 from familywise.tables.weights import Finding
 
-_DAMAGE_HINT = "look for a lost or extra cell, row or head"
+_DAMAGE_HINT = "Look for a lost or extra cell, row or header"
 
 _MIN_GAPS_IN_A_LINE = 2  # one empty cell is no pattern
 _MAX_ROWS_COMPARED = 5000  # more than the largest matrix has
@@ -91,7 +91,7 @@ def check_repeated_row(candidate: Candidate, options: ReadOptions) -> Finding | 
     for above, row in pairwise(block.rows[:_MAX_ROWS_COMPARED]):
         name = row.cells[0]
         if row.cells == above.cells and name and parse_cell(name).kind is not NUMBER:
-            fault = f"{block.describe_cell_place(row.line, 0)} repeats the row above; delete it"
+            fault = f"{block.describe_cell_place(row.line, 0)} repeats the row above. Delete it"
             return Finding(weights.DAMAGE, fault)
     return None
 
@@ -112,7 +112,7 @@ def check_shifted_row(candidate: Candidate, options: ReadOptions) -> Finding | N
         for j in (i - 1, i + 1):
             if 0 <= j < square.size and _is_displaced_diagonal_entry(square, i, j):
                 text = quote(square.text(i, j))
-                fault = f"{square.place(i, j)}: {text} is off the diagonal; {_DAMAGE_HINT}"
+                fault = f"{square.place(i, j)}: {text} is off the diagonal. {_DAMAGE_HINT}"
                 return Finding(weights.DAMAGE, fault)
     return None
 
@@ -134,7 +134,7 @@ def check_name_positions(candidate: Candidate, options: ReadOptions) -> Finding 
             if key and header_keys.count(key) == 1 and header_keys[index] != key:
                 fault = (
                     f"{candidate.block.location}: {quote(name)} is variable {index + 1} down the "
-                    f"side, but {header_keys.index(key) + 1} along the top; {_DAMAGE_HINT}"
+                    f"side, but {header_keys.index(key) + 1} along the top. {_DAMAGE_HINT}"
                 )
                 return Finding(weights.NAME_OUT_OF_PLACE, fault)
     return None
@@ -166,7 +166,7 @@ def check_only_a_diagonal(candidate: Candidate, options: ReadOptions) -> Finding
     texts = [text for column in candidate.columns for text in column if text]
     if len(texts) != 1 or candidate.headers[0] != "1" or not is_diagonal_entry(texts[0]):
         return None
-    fault = f"{candidate.block.location}: the matrix ends after its first row; give all of it"
+    fault = f"{candidate.block.location}: the matrix ends after its first row. Give all of it"
     return Finding(weights.DAMAGE, fault)
 
 
@@ -187,7 +187,7 @@ def check_value_without_header(candidate: Candidate, options: ReadOptions) -> Fi
         long_rows = [row for row in long_rows if not is_diagonal_entry(row.cells[last])]
     if len(long_rows) != 1 or not long_rows[0].cells[last - 1]:
         return None
-    fault = f"{table.place(long_rows[0], last)} has no head over it; {_DAMAGE_HINT}"
+    fault = f"{table.place(long_rows[0], last)} has no header over it. {_DAMAGE_HINT}"
     return Finding(weights.DAMAGE, fault)
 
 
@@ -204,7 +204,7 @@ def check_lone_value_on_diagonal(candidate: Candidate, options: ReadOptions) -> 
     if not _is_bare_fraction(text):
         return None
     fault = (
-        f"{square.place(index, index)}: {quote(text)} is alone on the diagonal; "
+        f"{square.place(index, index)}: {quote(text)} is alone on the diagonal. "
         f"{_DAMAGE_HINT}, or if it is a reliability, add --shape matrix"
     )
     return Finding(weights.DAMAGE, fault)
@@ -222,8 +222,8 @@ def check_variable_without_pairs(candidate: Candidate, options: ReadOptions) -> 
         if all(_is_empty_pair(square, max(i, j), min(i, j)) for j in others):
             name = "".join(square.get_names(i))  # It is named on one side only.
             fault = (
-                f"{square.table.block.location}: the variable {quote(name)} has no correlations; "
-                "add its row and column, or delete its name"
+                f"{square.table.block.location}: the variable {quote(name)} has no correlations. "
+                "Add its row and column, or delete its name"
             )
             return Finding(weights.VARIABLE_WITHOUT_PAIRS, fault)
     return None
@@ -244,7 +244,7 @@ def check_empty_pairs(candidate: Candidate, options: ReadOptions) -> Finding | N
     i, j = empty_pairs[0]
     pair = quote(f"{square.names[j]} - {square.names[i]}")
     fault = (
-        f"{square.table.block.location}: the cell of {pair} is empty; {_DAMAGE_HINT}, "
+        f"{square.table.block.location}: the cell of {pair} is empty. {_DAMAGE_HINT}, "
         "or write NA there"
     )
     return Finding(weights.DAMAGE, fault)

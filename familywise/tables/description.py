@@ -59,7 +59,7 @@ def read_chosen_table(
     if table.fault:
         raise InputError(table.fault)
     if options.triangle and not candidate.square:
-        raise InputError("--triangle applies only to a square table; leave it out")
+        raise InputError("--triangle applies only to a square table. Leave it out")
 
     parsed = candidate.read()
     info = parsed.info._replace(remarks=[*remarks, *table.remarks, *parsed.info.remarks])
@@ -141,13 +141,13 @@ def _describe_coefficients(
         kind = _guess_kind_from_earlier_text(block, caption)
         if kind:
             remarks.append(
-                f"the text before it names only {kind.capitalize()}'s coefficient; "
-                "if it holds another, add --coefficient"
+                f"the text before it names only {kind.capitalize()}'s coefficient. "
+                "If it holds another, add --coefficient"
             )
 
     if not kind and any(map(_RANK_CORRELATIONS.search, caption[:2])):
         kind = "spearman"
-        remarks.append("its rank correlations are taken as Spearman's; if not, add --coefficient")
+        remarks.append("its rank correlations are taken as Spearman's. If not, add --coefficient")
 
     footnote_kind = prose.find_stated_kind(_find_footnotes_to_rows(block))
     if footnote_kind and footnote_kind != (kind or "pearson"):
@@ -274,11 +274,11 @@ def _remark_on_authors_tests(notes: list[str]) -> list[str]:
     text = " ".join(notes)
     remarks = []
     if _ONE_TAILED.search(text):
-        remarks.append("its note speaks of one tail, for which there is --alternative")
+        remarks.append("its note mentions one-tailed tests. To test one tail, add --alternative")
     family_size = _FAMILY_SIZE_NOTE.search(text)
     if family_size:
         remarks.append(
-            f"its note gives a family of {family_size[1]}, for which there is --family-size"
+            f"its note gives a family of {family_size[1]}. To use that, add --family-size"
         )
     return remarks
 

@@ -75,7 +75,7 @@ def read_list(text: str, m: int | None) -> Pairs:
     skipped = [f"skipped {quote(line)}" for line in prose if len(line) > 1 and not is_prose(line)]
     notes = []
     if unread:
-        notes.append(f"the list has {len(r) + unread:,} values; using the first {m:,}")
+        notes.append(f"the list has {len(r) + unread:,} values. Using the first {m:,}")
     n, n_remark = find_stated_n(prose)
     source = SourceInfo("list", "a list", skipped[:_MAX_SKIPPED_LINES_SHOWN], n, n_remark, notes)
     if "*" not in body and "†" not in body:
@@ -230,8 +230,8 @@ def _has_decimal_commas(text: str) -> bool:
     if ambiguous and len(ambiguous) == text.count(","):
         whole, fraction = ambiguous[0]
         raise InputError(
-            f"'{whole},{fraction}' could be one value or two; "
-            f"write {whole}.{fraction}, or put a space between them"
+            f"'{whole},{fraction}' could be one value or two. "
+            f"Write {whole}.{fraction}, or put a space between them"
         )
     return False
 

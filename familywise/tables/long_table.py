@@ -383,7 +383,7 @@ def _find_distinct_pairs(
         left, right = current[left_column], row.cells[right_column]
         if not left or not right:
             place = block.describe_cell_place(row.line, right_column if left else left_column)
-            raise InputError(f"{place}: the variable is not named; name it, or delete the line")
+            raise InputError(f"{place}: the variable is not named. Name it, or delete the line")
         if left == right and not is_two_sets:
             continue
         i = index_of.setdefault(left, len(index_of))
@@ -448,7 +448,7 @@ def _choose_between_repeats(block: Block, earlier: Row, later: Row, r_column: in
         raise InputError(
             f"{block.describe_cell_place(later.line, r_column)}: {quote(later_text)}, "
             f"but {block.grid.describe_line(earlier.line)} gives the same pair "
-            f"{quote(earlier_text)}; give each pair one value, "
+            f"{quote(earlier_text)}. Give each pair one value, "
             "or add a column that names the group"
         )
     return earlier

@@ -73,8 +73,8 @@ def propose_matrices(block: Block, options: ReadOptions) -> Iterator[Candidate]:
     if unmatched:
         fault = (
             f"{unmatched[0].block.grid.describe_line(unmatched[0].rows[0].line)}: "
-            "the rows from here form no matrix, though others under the same heads do; "
-            "look for a lost row or header, or keep one matrix in the table"
+            "the rows from here form no matrix, though others under the same header do. "
+            "Look for a lost row or header, or keep one matrix in the table"
         )
     for part, squares in zip(_name_parts(tables), squares_by_table):
         for square in squares:
@@ -235,7 +235,7 @@ def _read_matrix(square: Square) -> Matrix:
     remarks = [f"left out {join_names(table.left_out)}"] if table.left_out else []
     if not common_n and all(variable_n):
         remarks.append(
-            "each pair's n is taken as the smaller of its variables', which may be too large"
+            "each pair's n is taken as the smaller n of its two variables. This may be too large"
         )
     half = square.half or square.triangle
     shape = f"{half} triangle" if half else "matrix"
@@ -309,8 +309,8 @@ def describe_disagreement(square: Square, i: int, j: int) -> str:
     """Return the message for a pair whose two cells hold different correlations."""
     return (
         f"the triangles disagree: {quote(square.text(j, i))} at {square.place(j, i)}, but "
-        f"{quote(square.text(i, j))} at {square.place(i, j)}; if they hold two groups, add "
-        "--triangle lower or --triangle upper; for two sets of variables, add --shape rectangle"
+        f"{quote(square.text(i, j))} at {square.place(i, j)}. If they hold two groups, add "
+        "--triangle lower or --triangle upper. For two sets of variables, add --shape rectangle"
     )
 
 
@@ -336,7 +336,7 @@ def propose_bare_readings(block: Block, options: ReadOptions) -> Iterator[Candid
         if is_one_row_or_column and not options.shape:
             fault = (
                 f"these {count:,} values could be a list, or a matrix of {square.size} variables "
-                "with its diagonal of ones; add --shape list or --shape matrix"
+                "with its diagonal of ones. Add --shape list or --shape matrix"
             )
         yield _make_candidate(square, fault=fault)
     if options.shape == "matrix":
@@ -438,5 +438,5 @@ def _describe_broken_matrix(rows: list[Row]) -> str:
     first_line = rows[entry_counts.index(1)].line
     return (
         f"from line {first_line} on the lines have a diagonal but do not form "
-        "one matrix; look for a lost value or a second table, or add --shape list"
+        "one matrix. Look for a lost value or a second table, or add --shape list"
     )

@@ -116,12 +116,12 @@ def check_diagonal(candidate: Candidate, options: ReadOptions) -> Finding | None
         weight = weights.DIAGONAL_OF_HIGH_VALUES
     else:
         weight = weights.DIAGONAL_OF_OTHER_VALUES
-    hint = "give correlations (in R: cov2cor)"
+    hint = "Give correlations (in R: cov2cor)"
     if all(number.is_coefficient for number in diagonal):
         if options.shape == "matrix" or options.triangle or _has_reliabilities(candidate, square):
-            return Finding(weight, remark="its diagonal is taken for reliabilities")
+            return Finding(weight, remark="its diagonal is read as reliabilities")
         hint += (
-            "; if the diagonal holds reliabilities, add --shape matrix, "
+            ". If the diagonal holds reliabilities, add --shape matrix, "
             "and if correlations, --shape rectangle"
         )
     elif options.triangle or _has_summaries_on_diagonal(candidate, square):
@@ -129,9 +129,9 @@ def check_diagonal(candidate: Candidate, options: ReadOptions) -> Finding | None
 
     problem = _describe_first_wrong_entry(square)
     if sum(number.is_one for number in diagonal) > len(diagonal) / 2:
-        fault = f"{problem}; correct it, or look for a lost or extra cell in that row"
+        fault = f"{problem}. Correct it, or look for a lost or extra cell in that row"
         return Finding(weights.DIAGONAL_MOSTLY_ONES, fault)
-    fault = f"{problem}, so these look like covariances; {hint}"
+    fault = f"{problem}, so these look like covariances. {hint}"
     return Finding(weight, fault, is_other_statistic=True)
 
 
@@ -291,7 +291,7 @@ def _check_one_half(candidate: Candidate, square: Square, options: ReadOptions) 
     coefficients = candidate.columns[0]
     if not parse_number_cells(coefficients):
         if options.triangle:
-            fault = f"its {square.half} triangle is empty; leave out --triangle"
+            fault = f"its {square.half} triangle is empty. Leave out --triangle"
             return Finding(weights.REQUESTED_TRIANGLE, fault)
         return Finding(weights.EMPTY_TRIANGLE)
     if options.triangle:
@@ -363,8 +363,8 @@ def check_matrix_of_p_values(candidate: Candidate, options: ReadOptions) -> Find
     if not (has_bound or has_zero or _has_impossible_triple(square)):
         return None
     fault = (
-        f"{square.table.block.location}: these look like p values or distances; "
-        "give the correlations, or if these are they, add --shape matrix"
+        f"{square.table.block.location}: these look like p values or distances. "
+        "Give the correlations, or if these are they, add --shape matrix"
     )
     return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
 
@@ -420,7 +420,7 @@ def check_where_names_meet(candidate: Candidate, options: ReadOptions) -> Findin
     name = wrong_names[0]
     fault = (
         f"{candidate.block.location}: {quote(name)} meets itself in {quote(cell_by_name[name])}, "
-        f"not 1; look for a lost or extra cell or head, {_RECTANGLE_HINT}"
+        f"not 1. Look for a lost or extra cell or header, {_RECTANGLE_HINT}"
     )
     return Finding(weights.DAMAGE, fault)
 
@@ -436,7 +436,7 @@ def check_numbered_rectangle(candidate: Candidate, options: ReadOptions) -> Find
         return None
     fault = (
         f"{candidate.block.location}: its rows and columns are numbered alike but do not form a "
-        f"matrix; look for a lost or extra row, head or cell, {_RECTANGLE_HINT}"
+        f"matrix. Look for a lost or extra row, header or cell, {_RECTANGLE_HINT}"
     )
     return Finding(weights.DAMAGE, fault)
 
@@ -461,7 +461,7 @@ def check_columns_left_behind(candidate: Candidate, options: ReadOptions) -> Fin
             fault = (
                 f"{candidate.block.grid.describe_line(number)}: "
                 "more columns of the table above start here, but their rows "
-                "do not fit it; correct them, or save the table as CSV"
+                "do not fit it. Correct them, or save the table as CSV"
             )
             return Finding(weights.DAMAGE, fault)
     return None

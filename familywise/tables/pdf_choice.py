@@ -56,7 +56,7 @@ class _Title(NamedTuple):
 def read_pdf(data: bytes, options: ReadOptions) -> ParsedInput:
     """Return the table of correlations in a PDF, or refuse the PDF with the cause and the page."""
     if options.sheet:
-        raise InputError("--sheet applies only to a workbook; for a PDF, use --table")
+        raise InputError("--sheet applies only to a workbook. For a PDF, use --table")
     if options.shape in ("raw", "list"):
         raise InputError(
             "only a table of correlations can be read from a PDF. "

@@ -56,7 +56,7 @@ _MAX_TITLE_WORDS = 20  # a list may have a title, and a word for each number
 _FIRST_LINES, _LAST_LINES = 6, 5  # a triangle is widest at one of its ends
 _HEADER_ROWS, _HEADER_COLUMNS = 3, 20  # where the header of a column of r is looked for
 _MAX_PAGE_COLUMNS = 30  # a long table or a wrapped matrix is no wider than a page
-_MIN_SHARE_IN_RANGE = 0.9  # with more values outside -1..1, it is raw data
+_MIN_SHARE_IN_RANGE = 0.9  # with more values outside the range -1 to 1, it is raw data
 _MIN_ROWS_PER_COLUMN, _MAX_ROWS_PER_COLUMN = 0.9, 3.2  # in a matrix, perhaps with rows of p and n
 
 
@@ -96,14 +96,14 @@ def read_container(data: bytes, options: ReadOptions) -> ParsedInput:
     document_kind = documents.detect_document_kind(data)
     if document_kind:
         if options.sheet:
-            raise InputError("--sheet applies only to a workbook; for a document, use --table")
+            raise InputError("--sheet applies only to a workbook. For a document, use --table")
         return _read_document(data, document_kind, options)
 
     from familywise.formats.workbook import read_sheets
 
     grids = read_sheets(data, options.sheet)
     if not grids:
-        raise InputError("the workbook is empty; give one that holds correlations or data")
+        raise InputError("the workbook is empty. Give one that holds correlations or data")
     return _read_sheets(grids, options)
 
 
@@ -123,7 +123,7 @@ def read_python_table(data: Any, options: ReadOptions) -> ParsedInput:
     parsed = _read_pages([_PageOfParts([grid])], options)
     if parsed is None:
         raise InputError(
-            "not a correlation matrix; say what it is, with shape='raw' or 'rectangle'"
+            "not a correlation matrix. Say what it is, with shape='raw' or 'rectangle'"
         )
     return parsed
 
@@ -213,7 +213,7 @@ def _read_as_list(text: str, options: ReadOptions) -> ParsedInput:
     trace.log_step("The input is read as a plain list.")
     if options.triangle or (options.table or 1) > 1:
         flag = "--triangle" if options.triangle else "--table"
-        raise InputError(f"{flag} does not apply, as this is one list and no table; leave it out")
+        raise InputError(f"{flag} does not apply, as this is one list and no table. Leave it out")
     try:
         return read_list(text, options.first)
     except InputError:

@@ -139,23 +139,23 @@ def _check_names(table: Crosstab) -> None:
     if 0 < len(unnamed_rows) < len(table.rows):
         raise InputError(
             f"{table.block.grid.describe_line(unnamed_rows[0].line)} "
-            "has numbers but no name, so they could be anything; "
-            "name or delete the row, or add --shape rectangle"
+            "has numbers but no name, so they could be anything. "
+            "Name or delete the row, or add --shape rectangle"
         )
     unnamed_columns = [column for column, header in table.columns.items() if not header]
     if 0 < len(unnamed_columns) < len(table.columns):
         column = unnamed_columns[0]
         row = next(row for row in table.rows if row.cells[column])
         raise InputError(
-            f"{table.place(row, column)} has no head over it; "
-            "look for an extra cell or a lost head, or add --shape rectangle"
+            f"{table.place(row, column)} has no header over it. "
+            "Look for an extra cell or a lost header, or add --shape rectangle"
         )
     incomplete_rows = [row for row in table.rows if not all(table.texts(row))]
     if unnamed_columns and incomplete_rows and table.block.grid.is_spaced:
         raise InputError(
             f"{table.block.grid.describe_line(incomplete_rows[0].line)} "
-            "has an empty cell, and no line of heads fits the "
-            "columns; look for an extra cell or a lost head, or add --shape rectangle"
+            "has an empty cell, and no header line fits the "
+            "columns. Look for an extra cell or a lost header, or add --shape rectangle"
         )
 
 
@@ -197,7 +197,7 @@ def _check_for_second_diagonal(table: Crosstab) -> None:
         row, column = ones[width] if height > width else ones[1]
         raise InputError(
             f"{table.place(row, column)}: a second diagonal starts "
-            "here; keep one matrix in the table, or add --shape rectangle"
+            "here. Keep one matrix in the table, or add --shape rectangle"
         )
 
 
@@ -249,7 +249,7 @@ def _find_repeated_pairs(table: Crosstab, diagonal: list[_CellIndex]) -> set[_Ce
         else:
             raise InputError(
                 f"{table.place(rows[i], columns[other_j])}: {quote(right)}, but the same "
-                f"pair is also given as {quote(left)}; correct one, or add --shape rectangle"
+                f"pair is also given as {quote(left)}. Correct one, or add --shape rectangle"
             )
     return repeated
 
@@ -261,6 +261,6 @@ def _check_for_empty_cells(table: Crosstab, redundant: set[_CellIndex]) -> None:
             if not row.cells[column] and (i, j) not in redundant:
                 raise InputError(
                     f"{table.place(row, column)} is empty, and the rows and columns do "
-                    "not form a whole matrix; check that each variable has both, "
+                    "not form a whole matrix. Check that each variable has both, "
                     "or add --shape rectangle"
                 )

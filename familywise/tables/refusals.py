@@ -13,17 +13,17 @@ from familywise.tables.candidate import Candidate
 from familywise.tables.scoring import ScoredCandidate
 
 NO_TABLE = (
-    "no table of correlations was found in its text; if it has one that is no picture, "
-    "copy that table to a file of its own"
+    "no table of correlations was found in its text. If it has one, copy that table to a file of "
+    "its own. A picture of a table cannot be read"
 )
 LACK_OF_PROOF = "nothing shows any of its tables to hold correlations"
 # By the value of --shape, for a file in which nothing can be read in that shape.
 NOT_OF_THAT_SHAPE = {
-    "matrix": "its rows and columns do not form a matrix; check that each variable has a row "
+    "matrix": "its rows and columns do not form a matrix. Check that each variable has a row "
     "and a column, or give another --shape",
-    "long": "no column holds correlations; head one with r, or give another --shape",
+    "long": "no column holds correlations. Name one of them r, or give another --shape",
     "rectangle": NO_NUMBERS,
-    "raw": "no sheet has a row of names over numbers; choose one with --sheet",
+    "raw": "no sheet has a row of names over numbers. Choose one with --sheet",
 }
 _SHAPE_NAMES = {
     "matrix": "a matrix",
@@ -40,40 +40,40 @@ _MAX_SKIPPED_PLACES = 3
 
 
 def list_tables(tables: Sequence[ScoredCandidate]) -> str:
-    """List the tables by the numbers that --table takes: "2 tables: (1) ...; (2) ..."."""
+    """List the tables by the numbers that --table takes: "(1) ... (2) ..."."""
     entries = [
         f"({number}) {describe_table(table.candidate)}"
         for number, table in enumerate(tables[:_MAX_LISTED_TABLES], 1)
     ]
     if len(tables) > _MAX_LISTED_TABLES:
-        entries.append(f"and {len(tables) - _MAX_LISTED_TABLES} more")
-    return make_printable(f"{format_count(len(tables), 'table')}: {'; '.join(entries)}")
+        entries.append(f"And {len(tables) - _MAX_LISTED_TABLES} more")
+    return make_printable(". ".join(entries))
 
 
 def explain_tie(best: Candidate, rival: Candidate) -> str:
     """Say that a block can be read in two ways, and how the user can decide between them."""
     if best.shape != rival.shape:
-        hint = "add " + join_alternatives([f"--shape {best.shape}", f"--shape {rival.shape}"])
+        hint = "Add " + join_alternatives([f"--shape {best.shape}", f"--shape {rival.shape}"])
     elif best.shape == "long":
-        hint = "head the column of correlations with r"
+        hint = "Give the column of correlations the header r"
     else:
-        hint = "give its rows and columns the same names, or add --triangle"
+        hint = "Give its rows and columns the same names, or add --triangle"
     readings = f"{describe_reading(best)}, or {describe_reading(rival)}"
-    return make_printable(f"{best.block.location}: this could be {readings}; {hint}")
+    return make_printable(f"{best.block.location}: this could be {readings}. {hint}")
 
 
 def explain_lack_of_proof(nearest: Candidate) -> str:
     """Say that no table is known to hold correlations, and name the one that came nearest."""
     return (
-        f"{LACK_OF_PROOF}; the nearest, at "
-        f"{nearest.block.location}, could be {_SHAPE_NAMES[nearest.shape]}; "
-        f"copy it to a file of its own, or add --shape {nearest.shape}"
+        f"{LACK_OF_PROOF}. The nearest, at "
+        f"{nearest.block.location}, could be {_SHAPE_NAMES[nearest.shape]}. "
+        f"Copy it to a file of its own, or add --shape {nearest.shape}"
     )
 
 
 def explain_rejection(rejected: ScoredCandidate, others: Sequence[ScoredCandidate]) -> str:
     """Say why the likeliest table cannot be read, and how to read a smaller one instead."""
-    return f"{rejected.fault}. To read another table, add --table. It has {list_tables(others)}"
+    return f"{rejected.fault}. To read another table, add --table. {list_tables(others)}"
 
 
 def describe_skipped_blocks(blocks: Sequence[Block]) -> str:
@@ -82,16 +82,14 @@ def describe_skipped_blocks(blocks: Sequence[Block]) -> str:
     if len(blocks) > _MAX_SKIPPED_PLACES:
         places.append("...")
     count = format_count(len(blocks), "table")
-    return make_printable(
-        f"passed over {count} not known to hold correlations ({', '.join(places)})"
-    )
+    return make_printable(f"skipped {count} not known to hold correlations ({', '.join(places)})")
 
 
 def explain_detached_rows(block: Block) -> str:
     """Say that this block may have been cut off from the table above it."""
     return (
-        f"{block.location}: these numbers may be the rest of the table above, but do not fit it; "
-        "correct the line before, or move them away"
+        f"{block.location}: these numbers may be the rest of the table above, but do not fit it. "
+        "Correct the line before, or move them away"
     )
 
 

@@ -45,9 +45,11 @@ LABELLED_STATISTIC = Weight(1, "the rows have names and the header names a stati
 # The cells.
 RUNNING_TEXT = Weight(RULED_OUT, "this is a paragraph, cut at its commas")
 TOO_FEW_NUMBERS = Weight(RULED_OUT, "too many cells are words or empty")
-MANY_OUT_OF_RANGE = Weight(RULED_OUT, "too many values are outside -1..1 to be typing errors")
-FEW_OUT_OF_RANGE = Weight(-2, "a few values are outside -1..1")
-MEASUREMENTS = Weight(4, "many values are outside -1..1, as in raw data")
+MANY_OUT_OF_RANGE = Weight(
+    RULED_OUT, "too many values are outside the range -1 to 1 to be typing errors"
+)
+FEW_OUT_OF_RANGE = Weight(-2, "a few values are outside the range -1 to 1")
+MEASUREMENTS = Weight(4, "many values are outside the range -1 to 1, as in raw data")
 STARRED_COEFFICIENTS = Weight(1, "values are marked as significant")
 STARRED_CASES = Weight(RULED_OUT, "values are marked as significant, which cases never are")
 P_VALUES_FIT = Weight(3, "the p values fall as the coefficients grow")

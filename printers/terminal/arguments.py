@@ -71,7 +71,7 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         if message.endswith("?"):  # A suggestion needs no pointer to the help.
             raise InputError(message)
-        raise InputError(f"{message}; see {self.prog} --help")
+        raise InputError(f"{message}. See {self.prog} --help")
 
 
 class _StoreFlag(argparse.Action):
@@ -87,7 +87,7 @@ class _StoreFlag(argparse.Action):
         if flag.repeats:
             value = [*earlier, *value]
         elif flag.parse and earlier not in (None, value):
-            raise InputError(f"{name} is given twice; keep one")
+            raise InputError(f"{name} is given twice. Keep one")
         vars(options)[self.dest] = value
         options.given_flags.add(name)
 
@@ -128,13 +128,13 @@ def _explain_unknown(unknown: Sequence[str], command: str) -> str:
                 return f"{name} does not apply to simulate"
     message = f"unrecognized arguments: {' '.join(unknown)}"
     if command == TEST and set(names) & {"simulate", *list_flags(SIMULATE)}:
-        return f"{message}; to simulate, start with: manycorr simulate"
+        return f"{message}. To simulate, start with: manycorr simulate"
     unknown_flags = [name for name in names if name.startswith("-")]
     if not unknown_flags:
-        return f"{message}; give one file, in quotes if it has a space"
+        return f"{message}. Give one file, in quotes if it has a space"
     import difflib
 
     close = difflib.get_close_matches(
         unknown_flags[0], list_flags(command), n=1, cutoff=_MISSPELLING_SIMILARITY
     )
-    return f"{message}; did you mean {close[0]}?" if close else message
+    return f"{message}. Did you mean {close[0]}?" if close else message

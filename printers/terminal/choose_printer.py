@@ -75,10 +75,10 @@ def _ask_for_file(scheduler: Scheduler, keyboard: Keyboard, options: Options) ->
     """Say why there is no default printer, and ask for a file instead."""
     if can_go_to_queue(options.format):
         if scheduler.queues:
-            hint = f"name a file, or a queue: {join_names(scheduler.queues, _MOST_QUEUES_LISTED)}"
+            hint = f"Name a file, or a queue: {join_names(scheduler.queues, _MOST_QUEUES_LISTED)}"
         else:
-            hint = f"saving to a file{_suggest_pdf(options)}"
-        console.note(f"{scheduler.problem or scheduler.no_default_reason}; {hint}")
+            hint = f"Saving to a file{_suggest_pdf(options)}"
+        console.note(f"{scheduler.problem or scheduler.no_default_reason}. {hint}")
     answer = keyboard.ask(questions.make_report_file_question(FORMATS[options.format].extension))
     return _use_queue_or_file(answer, scheduler, keyboard, options)
 
@@ -87,12 +87,12 @@ def _refuse_unknown_queue(name: str, scheduler: Scheduler, options: Options) -> 
     """Refuse a mistyped queue, which would otherwise become a file of that name."""
     if scheduler.find_queue(name) or _SIGNS_OF_A_PATH & set(name):
         return
-    hint = f"for a file, type .{os.sep}{name}"
+    hint = f"For a file, type .{os.sep}{name}"
     if scheduler.problem:
         raise DeviceError(
-            f"cannot print to {name}: {scheduler.problem}; {hint}{_suggest_pdf(options)}"
+            f"cannot print to {name}: {scheduler.problem}. {hint}{_suggest_pdf(options)}"
         )
-    raise InputError(f"there is no queue {name}: {scheduler.queues_in_words}; {hint}")
+    raise InputError(f"there is no queue {name}: {scheduler.queues_in_words}. {hint}")
 
 
 def _use_queue_or_file(
@@ -105,7 +105,7 @@ def _use_queue_or_file(
     try:
         devices.check_writable(name)
     except DeviceError as error:
-        raise DeviceError(f"{error}; choose another") from None
+        raise DeviceError(f"{error}. Choose another") from None
     replacing = change_options(options, output=name, force=True)
     outputs.check_printer(replacing)
     if not options.force and devices.would_replace(name):
@@ -117,4 +117,4 @@ def _use_queue_or_file(
 def _suggest_pdf(options: Options) -> str:
     if options.given_format or options.raw:
         return ""
-    return "; a name such as printout.pdf gives pages to print"
+    return ". A name such as printout.pdf gives pages to print"

@@ -29,7 +29,7 @@ _TEST_FLAGS = (
 def check_conflicts(options: Options) -> None:
     """Raise InputError for the first flag that cannot go with the others."""
     if options.completion and (options.file or len(options.given_flags) > 1):
-        raise InputError("--completion only prints a script; give it alone")
+        raise InputError("--completion only prints a script. Give it alone")
     if options.guide:
         _check_guide(options)
     _check_devices(options)
@@ -77,7 +77,7 @@ def _check_devices(options: Options) -> None:
         raise InputError(f"--raw applies only to --format text, not to {options.format_in_words}")
     if options.queue and not can_go_to_queue(options.format):
         raise InputError(
-            f"a queue takes text or PDF, not {options.format_in_words}; save it, and print it from "
+            f"a queue takes text or PDF, not {options.format_in_words}. Save it, and print it from "
             "the program that opens it"
         )
 
@@ -102,7 +102,7 @@ def _check_report(options: Options) -> None:
         )
     if report in PRINTOUTS and options.unfit_for_printouts:
         raise InputError(
-            f"the {report} printout cannot show {options.unfit_for_printouts}; use --report compare"
+            f"the {report} printout cannot show {options.unfit_for_printouts}. Use --report compare"
         )
 
 
@@ -118,8 +118,8 @@ def _check_intervals(options: Options) -> None:
         if can_show_intervals(name, options.format)
     ]
     raise InputError(
-        f"--report {options.report_name} has no place for {flags[0]} in {options.format}; "
-        f"use --report {join_alternatives(offering or ['compare'])}"
+        f"--report {options.report_name} has no place for {flags[0]} in {options.format}. "
+        f"Use --report {join_alternatives(offering or ['compare'])}"
     )
 
 
@@ -130,7 +130,7 @@ def _check_procedures(options: Options) -> None:
         raise InputError(f"--procedure applies only to --report {offering}")
     if len(options.procedures) > 1 and options.report.takes_one_procedure:
         raise InputError(
-            f"--report {report} takes one --procedure; for several, use --report compare"
+            f"--report {report} takes one --procedure. For several, use --report compare"
         )
     resampling_flags = options.select_given("--resamples", "--seed")
     if resampling_flags and not options.is_resampling:
@@ -142,20 +142,20 @@ def _check_procedures(options: Options) -> None:
 
 def _check_family(options: Options) -> None:
     if options.m and options.family_size and options.family_size < options.m:
-        raise InputError("--family-size is below -m; give the number that were tested in all")
+        raise InputError("--family-size is below -m. Give the number that were tested in all")
     if options.control and options.controlled:
         raise InputError(
             "give --control to compute partial correlations, or --controlled if they are given so"
         )
     if options.coefficient == "kendall" and (options.control or options.controlled):
-        raise InputError("there is no test of a partial Kendall's tau; use --coefficient spearman")
+        raise InputError("there is no test of a partial Kendall's tau. Use --coefficient spearman")
 
 
 def _check_table_check(options: Options) -> None:
     if not options.report.plan.checks_table:
         return
     if len(set(options.alphas)) > 1:
-        raise InputError("--report check takes one -a; run it once for each alpha")
+        raise InputError("--report check takes one -a. Run it once for each alpha")
     if options.control and options.family and options.family.shape != "raw":
         raise InputError(
             "--control does not apply to --report check, as the table's marks belong to its own "
@@ -170,8 +170,8 @@ def _check_table_style(options: Options) -> None:
         return
     if formats:
         raise InputError(
-            f"{style_flags[0]} does not apply to {options.format_in_words}; "
-            f"use --format {join_alternatives(formats)}"
+            f"{style_flags[0]} does not apply to {options.format_in_words}. "
+            f"Use --format {join_alternatives(formats)}"
         )
     offering = [name for name, report in REPORTS.items() if report.table_formats]
     raise InputError(f"{style_flags[0]} applies only to --report {join_alternatives(offering)}")
@@ -185,7 +185,7 @@ def _check_document_size(options: Options) -> None:
     if count > limit:
         raise InputError(
             f"{count:,} correlations are more than the limit of {limit:,} for "
-            f"{options.format_in_words}; test fewer variables, or write an .xlsx or CSV file"
+            f"{options.format_in_words}. Test fewer variables, or write an .xlsx or CSV file"
         )
 
 
@@ -206,7 +206,7 @@ def _check_simulation(options: Options) -> None:
         raise InputError(f"simulate writes --format {join_alternatives(options.report.layouts)}")
     if options.conditional and _get_underlying_format(options) not in ("text", "json"):
         raise InputError(
-            f"--conditional has no place in {options.format_in_words}; use --format text or json"
+            f"--conditional has no place in {options.format_in_words}. Use --format text or json"
         )
 
 

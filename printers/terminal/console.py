@@ -18,8 +18,8 @@ _BEFORE_A_COMMAND = "; run: "  # In a message, what follows this is to be copied
 _CURSOR_HOME_AND_ERASE = "\x1b[H\x1b[J"
 _NOTE = "note: "
 _INDENT = "  "  # of the later lines of a message
-# Between two sentences. The word before it is too long to be an abbreviation such as "vs." or "No."
-_SENTENCE_BREAK = re.compile(r"(?<=\S{3}[.?]) (?=[A-Z])")
+# Before a sentence or a numbered item. The abbreviations "vs." and "No." end none.
+_SENTENCE_BREAK = re.compile(r"(?<!\bvs\.)(?<!\bNo\.)(?<=[.?]) (?=[A-Z]|\(\d+\) )")
 _notes_shown: set[str] = set()
 
 

@@ -28,7 +28,7 @@ def ask_for_study(options: Options) -> list[str] | None:
     path = sources.find_sample(options.sample) if options.sample else options.file or ""
     path = os.path.expanduser(path)
     if os.path.exists(path) and not os.path.isfile(path):
-        raise InputError(f"--guide: {make_printable(path)} is not an ordinary file; name one")
+        raise InputError(f"--guide: {make_printable(path)} is not an ordinary file. Name one")
     with progress.show_bar("Reading"):
         contents = _read(path, options)
     if not isinstance(contents, Cases):
@@ -65,8 +65,8 @@ def _make_study(path: str, cases: Cases, options: Options) -> list[str] | None:
 
     if options.output and not console.can_edit():
         raise InputError(
-            "-o: without a terminal, --guide only prints a study file; "
-            "save that with > study.toml, then give it to manycorr with -o"
+            "-o: without a terminal, --guide only prints a study file. "
+            "Save that with > study.toml, then give it to manycorr with -o"
         )
     draft = Draft()
     if options.study:
@@ -81,7 +81,7 @@ def _make_study(path: str, cases: Cases, options: Options) -> list[str] | None:
         # Nothing says where the text will be saved, unless all is in the current folder.
         data_path = os.path.abspath(data).replace(os.sep, "/") if os.path.dirname(data) else data
         devices.write_stdout([survey.write_proposals(data_path).encode(errors="replace")])
-        console.note("with no terminal to ask at, these are only proposals; check and edit them")
+        console.note("with no terminal to ask at, these are only proposals. Check and edit them")
         return None
 
     # A sample's folder is not the user's to write in.

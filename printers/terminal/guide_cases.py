@@ -94,7 +94,7 @@ class CasePages:
 
     def _check_cases(self) -> None:
         if len(self._survey.select_cases().rows) < limits.MIN_N:
-            raise InputError("too few cases are left to test; untick a condition, or edit it")
+            raise InputError("too few cases are left to test. Untick a condition, or edit it")
 
     def _edit_rule(self, rule: DraftRule) -> None:
         text = FormField("Condition", rule.text)

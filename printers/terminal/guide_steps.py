@@ -179,7 +179,7 @@ class GuideSteps:
         try:
             change_options(self._options, output=output, coefficient=self._coefficient.value)
         except MissingLibraryError as error:
-            raise InputError(f"{error}; or end the table's name with .html") from None
+            raise InputError(f"{error}. Or end the table's name with .html") from None
         try:
             study = parse_study(self._write(path), os.path.dirname(path))
             both_options = settings.fill_options(study.keywords, ReadOptions(), FamilyOptions())
@@ -196,7 +196,7 @@ class GuideSteps:
 
     def _check_path(self, path: str) -> None:
         if devices.is_same_file(path, self._files.data):
-            raise InputError(f"{path} is your data file; choose another name")
+            raise InputError(f"{path} is your data file. Choose another name")
         try:
             devices.check_writable(path)
         except DeviceError as error:

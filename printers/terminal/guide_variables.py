@@ -80,7 +80,7 @@ def _check_name(name: str, others: Sequence[str]) -> str:
     if not name:
         raise InputError("type a name")
     if name in others:
-        raise InputError(f"two variables are called {quote(name)}; give each its own name")
+        raise InputError(f"two variables are called {quote(name)}. Give each its own name")
     return name
 
 
@@ -413,7 +413,7 @@ class VariablePages:
         if ends:
             text += f". Answers range from {format_cell(ends[0])} to {format_cell(ends[1])}"
         if ends and not (definition.range or definition.answers):
-            text += " in the file; press → if the questionnaire offered more"
+            text += " in the file. Press → if the questionnaire offered more"
         if definition.missing:
             text += f". Counted as no answer: {_describe_missing(definition)}"
         return f"{text}."
@@ -468,7 +468,7 @@ class VariablePages:
 
         def check() -> None:
             if len(self._draft.used_variables) < 2:
-                raise InputError("a correlation needs two variables; tick more, with the space bar")
+                raise InputError("a correlation needs two variables. Tick more, with the space bar")
 
         page.accept = check
         while self._screen.show(page) is Action.OPEN:

@@ -39,7 +39,7 @@ def ask_for_source(keyboard: Keyboard, options: Options) -> ReadSource:
         read_source = readers[keyboard.ask(questions.SOURCE)]
         if read_source is read_disk_file or not options.flags_that_need_a_file:
             return read_source
-        console.error(f"{options.flags_that_need_a_file[0]} applies only to a disk file; type 2")
+        console.error(f"{options.flags_that_need_a_file[0]} applies only to a disk file. Type 2")
 
 
 def read_data_statements(keyboard: Keyboard, options: Options, m: int | None) -> Family:
@@ -67,7 +67,7 @@ def read_disk_file(keyboard: Keyboard, options: Options, m: int | None) -> Famil
                 return _read_named_file(short_file, keyboard, options, None)
             raise InputError("type the name of a file")
         except CountError as error:
-            console.error(f"{error}; name another file, or press Enter to test those")
+            console.error(f"{error}. Name another file, or press Enter to test those")
             short_file = path
         except InputError as error:
             console.error(error)
@@ -89,7 +89,7 @@ def _read_named_file(path: str, keyboard: Keyboard, options: Options, m: int | N
         except CountError as error:
             if not error.is_table:
                 raise
-            console.error(f"{error}; press Enter to test them all")
+            console.error(f"{error}. Press Enter to test them all")
             m = keyboard.ask(questions.make_count_question(options.family_size))
 
 

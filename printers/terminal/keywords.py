@@ -50,7 +50,7 @@ def parse_keywords(source: object, keywords: Mapping[str, Any]) -> Options:
     options = Options()
     for name, value in keywords.items():
         if name not in KEYWORDS:
-            raise TypeError(f"analyze() has no keyword {name!r}; {suggest_names(name, KEYWORDS)}")
+            raise TypeError(f"analyze() has no keyword {name!r}. {suggest_names(name, KEYWORDS)}")
         if value is None or value is False:
             continue
         attribute = _ATTRIBUTES[name]

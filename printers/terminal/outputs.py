@@ -125,14 +125,14 @@ def check_printer(options: Options) -> None:
     path = options.output or STANDARD_OUTPUT
     if path != STANDARD_OUTPUT and devices.would_replace(path):
         if any(devices.is_same_file(path, source) for source in options.input_files):
-            raise InputError(f"{path} is the input file; choose another name for the report")
+            raise InputError(f"{path} is the input file. Choose another name for the report")
         if not options.force:
-            raise InputError(f"-o: {path} already exists; choose another name, or add --force")
+            raise InputError(f"-o: {path} already exists. Choose another name, or add --force")
     file_format = FORMATS[options.format]
     if file_format.is_binary and _is_terminal(path):
         raise InputError(
-            f"{options.format_in_words} cannot be shown on a terminal; "
-            f"save it in a file, such as -o report.{file_format.extension}"
+            f"{options.format_in_words} cannot be shown on a terminal. "
+            f"Save it in a file, such as -o report.{file_format.extension}"
         )
 
 
@@ -153,7 +153,7 @@ def ask_for_monitor(keyboard: Keyboard, options: Options) -> bool:
     while keyboard.ask(questions.DEVICE) == questions.MONITOR:
         if not (FORMATS[options.format].is_binary and devices.stdout_is_terminal()):
             return True
-        console.error(f"{options.format_in_words} cannot be shown on the monitor; type 2")
+        console.error(f"{options.format_in_words} cannot be shown on the monitor. Type 2")
     return False
 
 
@@ -230,4 +230,4 @@ def _note_misleading_name(options: Options) -> None:
     else:
         report = next(name for name in ("apa", *REPORTS) if intended in REPORTS[name].layouts)
         flags = f"--report {report} --format {intended}"
-    console.note(f"{options.output} holds plain text, whatever its name; try {flags}")
+    console.note(f"{options.output} holds plain text, whatever its name. Try {flags}")

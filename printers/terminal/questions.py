@@ -75,7 +75,7 @@ def _unquote_for_windows(text: str) -> str:
 
 def _parse_needed_n(text: str) -> int:
     if not text:
-        raise InputError("the sample size is needed; give the number of cases, 3 or more")
+        raise InputError("the sample size is needed. Give the number of cases, 3 or more")
     return values.parse_sample_size(text)
 
 
@@ -158,7 +158,7 @@ def make_coefficient_question(
             ) from None
         ends_the_list = not text and not m and given > 0
         if not typed and not ends_the_list:
-            raise InputError("a correlation is needed; give one from -1 to 1")
+            raise InputError("a correlation is needed. Give one from -1 to 1")
         most = m or family_size
         if most and given + len(typed) > most:
             raise InputError(

@@ -188,12 +188,12 @@ class Result:
         format_name = find_format_by_extension(path)
         if not format_name:
             extensions = [f".{file_format.extension}" for file_format in FORMATS.values()]
-            raise InputError(f"{path} names no format; end it with {join_alternatives(extensions)}")
+            raise InputError(f"{path} names no format. End it with {join_alternatives(extensions)}")
         if devices.would_replace(path):
             if any(devices.is_same_file(path, source) for source in self._options.input_files):
-                raise InputError(f"{path} is the input file; choose another name for the report")
+                raise InputError(f"{path} is the input file. Choose another name for the report")
             if not force:
-                raise InputError(f"{path} already exists; choose another name, or add --force")
+                raise InputError(f"{path} already exists. Choose another name, or add --force")
         return format_name
 
 

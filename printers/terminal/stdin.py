@@ -24,7 +24,7 @@ _LONGEST_LINE = {"linux": 4095, "win32": 510}.get(sys.platform, 1023)
 def open_stream() -> io.BufferedReader:
     """Return standard input once it has begun. Until then, a pipe's writer may use the screen."""
     if sys.stdin is None:
-        raise InputError("standard input is closed; name a file")
+        raise InputError("standard input is closed. Name a file")
     buffer: Any = sys.stdin.buffer
     source = buffer if isinstance(buffer, io.BufferedReader) else io.BufferedReader(buffer)
     if sys.platform != "win32":
@@ -72,7 +72,7 @@ def check_not_cut(line: str) -> None:
     if len(line if sys.platform == "win32" else os.fsencode(line)) == _LONGEST_LINE:
         raise InputError(
             f"the terminal keeps only {_LONGEST_LINE:,} characters of a line, and one reached "
-            "that; paste shorter lines, or save the text in a file and name that"
+            "that. Paste shorter lines, or save the text in a file and name that"
         )
 
 
@@ -90,7 +90,7 @@ def _explain_read_errors() -> Iterator[None]:
         yield
     except OSError as error:
         raise DeviceError(
-            f"cannot read standard input: {error.strerror}; type or pipe the input, or name a file"
+            f"cannot read standard input: {error.strerror}. Type or pipe the input, or name a file"
         ) from None
 
 

@@ -49,7 +49,7 @@ def add_study(options: Options, path: str, source: str | None = None) -> Options
             options = options.copy_with(unused_settings=[*options.unused_settings, name])
 
     if options.is_dialogue and FORMATS[options.format].is_binary and not options.output:
-        raise InputError(f"{source}: {options.format_in_words} needs a file; start with -o FILE")
+        raise InputError(f"{source}: {options.format_in_words} needs a file. Start with -o FILE")
     if _find_conflict(options):
         _check_study_alone(study, values, source)
     return options

@@ -306,7 +306,7 @@ ENTITY = '<!DOCTYPE w:document [<!ENTITY e SYSTEM "own.txt">]>'
 REPEATED = '<table:table><table:table-row table:number-rows-repeated="999999999"/></table:table>'
 DOUBLING = "".join(rf"\def\{a}{{\{b}\{b}\{b}}}" for a, b in zip("efghjmnpqstw", "fghjmnpqstwe"))
 REFUSED = {
-    "save it as .docx": make_ole_file("WordDocument"),
+    "Save it as .docx": make_ole_file("WordDocument"),
     "password": make_ole_file("EncryptedPackage"),
     "presentation": make_zip({"ppt/presentation.xml": ""}),
     "SPSS's output": make_zip({"outputViewer0000000000.xml": ""}),

@@ -374,7 +374,7 @@ def test_a_table_that_continues_on_the_next_page(repeated, shift):
     pages.table("\n".join([header, rows[3]] if repeated else rows[3:]), 72 + shift).line(NOTE)
     pdf = pages.finish()
     assert_is_read(pdf)
-    assert "it is Table 2 on pages 1 to 2" in read(pdf).notes[0]
+    assert "it is Table 2 on pages 1 to 2" in read(pdf).notes[1]
 
 
 def test_output_in_a_fixed_width_font():
@@ -456,7 +456,7 @@ def test_a_footnote_to_one_row_does_not_name_the_coefficient_of_all():
     pages.put(78, pages.y + 18, "Spearman's rho, as it is ordinal")
     family = read(pages.finish())
     assert family.coefficient == "pearson"
-    assert "a footnote says that some are Spearman's" in family.notes[0]
+    assert "a footnote says that some are Spearman's" in family.notes[2]
 
 
 def test_correlations_in_sentences_do_not_stand_in_for_a_table():
@@ -467,7 +467,7 @@ def test_correlations_in_sentences_do_not_stand_in_for_a_table():
 @pytest.mark.parametrize("number", ["Table II", "Table A.1", "Table 4.12", "Table S3"])
 def test_the_note_says_which_table_was_read(number):
     pdf = Pages().paragraph(5).line(f"{number} Correlations").table(TRIANGLE).finish()
-    assert f"it is {number} on page 1" in read(pdf).notes[0]
+    assert f"it is {number} on page 1" in read(pdf).notes[1]
 
 
 def test_each_triangle_has_the_n_in_its_brackets():
@@ -480,7 +480,7 @@ def test_each_triangle_has_the_n_in_its_brackets():
 def test_several_tables_are_listed_with_their_pages():
     pages = make_article().new_page().line("Table 5. Correlations a year later (N = 61)")
     pdf = pages.table(TRIANGLE.replace(".51", ".62")).finish()
-    assert "4 variables, at page 1; (2) 'Table 5" in refusal_of(pdf)
+    assert "4 variables, at page 1. (2) 'Table 5" in refusal_of(pdf)
     assert read_pairs(pdf, table=2) == (key_by_pair(NAMES, [0.62, *VALUES[1:]]), 61)
 
 
@@ -503,7 +503,7 @@ def recode(pdf, character, code):
 def test_a_minus_under_another_code_is_known_by_its_shape(code):
     pdf = recode(make_article().finish(), "−", code)
     assert_is_read(pdf)
-    assert "minus signs are stored as other characters" in read(pdf).notes[0]
+    assert "minus signs are stored as other characters" in read(pdf).notes[2]
 
 
 @pytest.mark.parametrize(("character", "code"), [("=", "¼"), ("=", "5"), (".", ":"), (".", "!")])
@@ -591,7 +591,7 @@ def test_a_table_that_is_a_picture_is_named():
     other = Pages().line("Table 6. Correlations (N = 80)").table(TRIANGLE).finish()
     document.import_pages(pypdfium2.PdfDocument(other))
     document.save(file := io.BytesIO())
-    assert f"'{CAPTION}' on page 2 could not be read" in read(file.getvalue()).notes[0]
+    assert f"'{CAPTION}' on page 2 could not be read" in read(file.getvalue()).notes[3]
 
 
 def test_a_table_that_runs_off_the_page_is_refused():
@@ -630,7 +630,7 @@ def test_progress_is_reported_for_each_page():
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
-    [({"sheet": "1"}, "for a PDF, use --table"), ({"shape": "raw"}, "only a table of corr")],
+    [({"sheet": "1"}, "For a PDF, use --table"), ({"shape": "raw"}, "only a table of corr")],
 )
 def test_flags_that_cannot_apply(flags, cause):
     assert cause in refusal_of(make_article().finish(), **flags)

@@ -180,7 +180,7 @@ FAR = {
 @on_linux
 @pytest.mark.parametrize("make", FAR.values(), ids=FAR)
 def test_a_far_cell_is_refused(make):
-    with pytest.raises(InputError, match="delete what lies outside the table"):
+    with pytest.raises(InputError, match="Delete what lies outside the table"):
         read_sheets(make(), None)
 
 
@@ -188,7 +188,7 @@ def test_a_far_cell_is_refused(make):
 def test_the_command_outlives_calamine_under_a_lower_cap():
     Path("far.xls").write_bytes(make_far_xls(2))
     status, _, err = run("far.xls -n 50", **capped(400))
-    assert status == 2 and "delete what lies outside" in err
+    assert status == 2 and "Delete what lies outside" in err
 
 
 def test_a_lone_far_cell_is_named():

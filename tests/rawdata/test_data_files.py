@@ -208,7 +208,7 @@ def test_other_data_files_are_refused_with_a_hint():
 def test_a_zip_of_one_data_file():
     parts = {"Survey.csv": FRAME.to_csv(index=False), "__MACOSX/._Survey.csv": "\0"}
     assert read(make_zip(parts)).r == R
-    with pytest.raises(InputError, match=r"'Survey.csv', 'b.sav'; unpack"):
+    with pytest.raises(InputError, match=r"'Survey.csv', 'b.sav'. Unpack"):
         read(make_zip(parts | {"b.sav": ""}))
 
 

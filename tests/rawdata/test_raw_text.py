@@ -134,7 +134,10 @@ def test_close_whole_numbers_with_no_tie_number_the_rows():
     )
     for name, is_noted in (("tag", True), ("year", False)):
         family = read(make_csv(**{name: serial}, **columns))
-        assert family.m == 3 and (f"of its own in {name}" in join_notes(family)) == is_noted
+        assert (
+            family.m == 3
+            and (f"different whole number in {name}" in join_notes(family)) == is_noted
+        )
 
 
 @pytest.mark.parametrize(
@@ -248,7 +251,7 @@ def test_missing_codes_in_any_spelling():
 def test_many_columns_give_few_notes_and_a_full_account():
     columns = {f"v{index}": [*X[:7], 999] for index in range(100)}
     family = read(make_csv(**columns, **{f"t{index}": list("abcabcab") for index in range(100)}))
-    assert len(family.notes) == 2 and len(join_notes(family)) < 500
+    assert len(family.notes) == 3 and len(join_notes(family)) < 500
     assert "--report input" in join_notes(family) and "--missing=999" in join_notes(family)
     assert tuple(family.columns[0]) == ("v0", "numbers", "", 8, 2, 999)
     assert tuple(family.columns[199])[:4] == ("t99", "text", "text", 8)

@@ -170,7 +170,7 @@ def test_a_constant_resample_is_no_false_rejection():
         (f"{FILES}/matrix-with-gap.csv -n 50", "", "has gaps"),
         ("- -n 50", ",a,b,c\na,1\nb,.9,1\nc,.9,-.9,1", "positive definite"),
         (f"{FILES}/raw.csv", "", "--listwise"),
-        (f"{FILES}/raw.csv --listwise -n 50", "", "leave out -n"),
+        (f"{FILES}/raw.csv --listwise -n 50", "", "Leave out -n"),
         (f"{FILES}/spss-pasted.txt", "", "one n"),
         (f"{FILES}/raw.csv --listwise --control effort", "", "Use --procedure romano-wolf"),
         ("--sample cable --family-size 30", "", "--family-size"),

@@ -266,7 +266,7 @@ def test_warnings(text, warning):
 
 
 def test_a_sound_study_has_no_warning():
-    assert len(read_family(write_study(DONE + SCALE + AGE)).notes) == 1
+    assert len(read_family(write_study(DONE + SCALE + AGE)).notes) == 2
 
 
 def test_items_get_the_checks_of_any_data_file():
@@ -278,8 +278,8 @@ def test_items_get_the_checks_of_any_data_file():
 def test_a_filter_that_the_study_ignores_gets_a_note():
     Path("small.csv").write_text(SMALL.replace("done", "filter_$").replace("old", "30"))
     variables = AGE + '[variables.A]\ncolumn = "a"\n'
-    assert "filter_$ is not applied" in read_family(write_study(variables)).notes[1]
-    assert len(read_family(write_study('keep = ["`filter_$` == 1"]\n' + variables)).notes) == 1
+    assert "filter_$ is not applied" in read_family(write_study(variables)).notes[2]
+    assert len(read_family(write_study('keep = ["`filter_$` == 1"]\n' + variables)).notes) == 2
 
 
 def test_numbers_with_wording_need_no_answers():
@@ -291,9 +291,9 @@ def test_numbers_with_wording_need_no_answers():
 
 
 MISTAKES = [
-    ("kep = []", "there is no key 'kep'; did you mean keep"),
-    (AGE + "keep = []", "variables.Age: there is no key 'keep'; move it above"),
-    (AGE + "revers = []", "did you mean reverse?"),
+    ("kep = []", "there is no key 'kep'. Did you mean keep"),
+    (AGE + "keep = []", "variables.Age: there is no key 'keep'. Move it above"),
+    (AGE + "revers = []", "Did you mean reverse?"),
     (AGE + 'mean = ["a"]', "exactly one of column, mean and sum"),
     (AGE + 'reverse = ["age"]', "variables.Age.reverse: it needs the lowest and highest"),
     (AGE + "range = [5, 1]", "variables.Age.range: give the lowest and then the highest"),
@@ -303,19 +303,19 @@ MISTAKES = [
     (AGE + "answers = { 1.5 = 2 }", "in quotes"),
     (AGE + "other = 0", "only with answers"),
     (AGE, "text in place of numbers: 'old' (first on line 4 of small.csv, column 'age')"),
-    (AGE.replace('"age"', '"agee"'), "variables.Age.column: there is no variable 'agee'; did you"),
+    (AGE.replace('"age"', '"agee"'), "variables.Age.column: there is no variable 'agee'. Did you"),
     (AGE.replace('"age"', '"a:c"'), "several columns"),
     (SCALE.replace('"a:c"', '"a:c", "b"'), "variables.Scale.mean: 'b' is listed twice"),
-    (SCALE.replace('["c"]', '["age"]'), "'age' is not an item of this variable; choose from a, b"),
+    (SCALE.replace('["c"]', '["age"]'), "'age' is not an item of this variable. Choose from a, b"),
     (SCALE + "min_items = 4", "only 3 items"),
     (SCALE + 'missing = ["x"]', "line 4 of small.csv, column 'a': 7 is outside 1 to 5"),
     (DONE + SCALE.replace('"a:c"', '"a:sex"'), "text in place of numbers: 'f', 'm'"),
     ('[variables."My mood"]\ncolumn = "mood"\nanswers = { good = 1 }', "list 'Bad', 'Fine'"),
-    ('keep = ["dne == 1"]', "keep 'dne == 1': there is no column 'dne'; did you mean done?"),
-    ('keep = ["done = 1"]', "write == to compare"),
+    ('keep = ["dne == 1"]', "keep 'dne == 1': there is no column 'dne'. Did you mean done?"),
+    ('keep = ["done = 1"]', "Write == to compare"),
     ('keep = ["done"]', "a condition is needed"),
     ('keep = ["a == 1 or 2"]', "a condition is needed"),
-    ('keep = ["1 < a < 3"]', "join them with 'and'"),
+    ('keep = ["1 < a < 3"]', "Join them with 'and'"),
     ("keep = [\"'done' == 1\"]", "it names no column"),
     ('keep = ["mood == Fine"]', "put it in quotes"),
     ('keep = ["age >= 18"]', "line 4 of small.csv, column 'age': 'old' is not a number"),
@@ -323,7 +323,7 @@ MISTAKES = [
     ("keep = [\"open('made', 'w') == 1\"]", "expected 'and', 'or' or the end"),
     ('[options]\no = "made"', "cannot choose an output file or a printer"),
     ('[options]\nP = "office"', "cannot choose an output file or a printer"),
-    ('[options]\ncoeficient = "kendall"', "did you mean coefficient?"),
+    ('[options]\ncoeficient = "kendall"', "Did you mean coefficient?"),
     ('[options]\ncoefficient = "kendal"', "options.coefficient: there is no coefficient"),
     ('[options]\nprocedure = "hlm"', "options.procedure: there is no procedure"),
     ('[options]\nlistwise = "no"', "give true or false"),
@@ -346,7 +346,7 @@ def test_a_mistake_is_named(text, message):
     [
         ("format = 2\nnew = 1", "newer format"),
         ('data = "small.csv"', "must start with the line format = 1"),
-        ('format = 1\ndata = "small"', "did you mean small.csv?"),
+        ('format = 1\ndata = "small"', "Did you mean small.csv?"),
         ('format = 1\ndata = "s.toml"', "it names a study file"),
         ('format = 1\ndata = "."', "not an ordinary file"),
         ('format = 1\ndata = "a\\u0000"', "name the data file"),

@@ -79,7 +79,7 @@ def test_partial_correlations_of_spss(write, has_zero_order):
 def test_the_zero_order_part_points_to_the_partial_one():
     family = read(write_tabs(make_spss_partial(True)))
     assert (family.m, family.controls, family.n) == (10, 0, 100)
-    assert "for the partial ones add --table 2" in family.notes[0]
+    assert "For the partial ones add --table 2" in family.notes[1]
 
 
 def test_a_matrix_with_statistics_of_unknown_names_is_not_raw_data():
@@ -233,7 +233,7 @@ def test_a_whole_html_table_needs_no_closing_tags():
     ):
         family = read(unclosed)
         assert get_pairs(family) == PAIRS
-        assert "check that no row is lost" in family.notes[0]
+        assert "check that no row is lost" in family.notes[1]
     with pytest.raises(InputError, match="ends inside a table"):
         read(write_html(rows).removesuffix("</table>"))
 

@@ -72,8 +72,9 @@ def test_prose_is_not_read_in_place_of_a_table_that_cannot_be():
 
 def test_what_a_note_says_of_its_own_tests_is_passed_on():
     own_tests = "Note. One-tailed tests. The family has m = 30 correlations, of which 3 are given."
-    note = read(FIRST.replace("Note.", own_tests)).notes[0]
-    assert "--alternative" in note and "a family of 30, for which there is --family-size" in note
+    notes = read(FIRST.replace("Note.", own_tests)).notes
+    assert "--alternative" in notes[1]
+    assert "a family of 30. To use that, add --family-size" in notes[2]
 
 
 @pytest.mark.parametrize(

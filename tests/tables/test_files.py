@@ -66,7 +66,7 @@ def test_columns_and_against(name):
         ["effort", "stress"],
     ]
     assert len(labels("--against effort,income")) == 6
-    assert "did you mean stress" in run(f"{FILES / name} -n 50 --columns income,stres").err
+    assert "Did you mean stress" in run(f"{FILES / name} -n 50 --columns income,stres").err
 
 
 def test_columns_by_number_and_range():
@@ -184,10 +184,10 @@ def test_sheets():
         pd.DataFrame([0.1, -0.2, 0.3]).to_excel(book, sheet_name="List", index=False, header=False)
     refusal = run("two.xlsx").err
     assert (
-        "(1) 'Data', 205 rows of raw data; (2) 'List', 3 rows; choose one with --sheet" in refusal
+        "with --sheet or --table. (1) 'Data', 205 rows of raw data. (2) 'List', 3 rows" in refusal
     )
     assert as_json("two.xlsx --sheet list -n 50")["shape"] == "list"
-    assert "did you mean Data" in run("two.xlsx --sheet Date").err
+    assert "Did you mean Data" in run("two.xlsx --sheet Date").err
 
 
 def test_a_bad_cell_of_a_sheet_is_named():

@@ -381,7 +381,9 @@ bog           0.2140 0.0610
 fen   0.20817        0.3350
 marsh 0.05733 0.34102
 """
-    with pytest.raises(InputError, match=r"it has 2 tables: \(1\) 'cor.test'"):
+    with pytest.raises(
+        InputError, match=r"it has 2 tables. Choose one with --table. \(1\) 'cor.test'"
+    ):
         read(text)
     family = read(text, table=1)
     assert (pairs_of(family), family.n) == ({"depth - cover": 0.5}, 16)

@@ -21,7 +21,7 @@ def test_a_file_and_standard_input_give_the_1988_printout():
     ("flags", "text", "named"),
     [
         ("- -n 30", ".1\n.2 abc\n.3", ["line 2", "'abc'"]),
-        ("- -n 30", "r\n.1\n\n1.2\n", ["line 4", "'1.2'", "-1..1"]),
+        ("- -n 30", "r\n.1\n\n1.2\n", ["line 4", "'1.2'", "outside the range -1 to 1"]),
         ("- -n 30", ".3x\n.1\n.2", ["line 1", "'.3x'"]),
         ("- -n 30", "O.3\n.1\n.2", ["line 1", "'O.3'"]),
         ("- -n 30", ".1\n.2\noops\n", ["line 3", "'oops'"]),
@@ -38,7 +38,7 @@ def test_a_file_and_standard_input_give_the_1988_printout():
         ("- -a 0", "", ["-a", "'0'"]),
         ("- -a 5", "", ["-a", "5%"]),
         ("- -n 1000000000", ".1", ["--exact"]),
-        ("--sample larzeler", "", ["did you mean larzelere"]),
+        ("--sample larzeler", "", ["Did you mean larzelere"]),
         ("--sample larzelere r.txt", "", ["not both"]),
         ("--sample larzelere --force", "", ["--force", "-o"]),
         ("--frobnicate", "", ["--frobnicate"]),
@@ -65,8 +65,8 @@ def test_a_closed_pipe_ends_quietly(count):
 
 
 def test_a_file_named_for_another_format_gets_a_note():
-    assert "try --report apa --format html" in run("--sample cable -o a.html").err
-    assert "try --format csv" in run("--sample cable --report compare -o a.csv").err
+    assert "Try --report apa --format html" in run("--sample cable -o a.html").err
+    assert "Try --format csv" in run("--sample cable --report compare -o a.csv").err
     assert "plain text" not in run("--sample cable --format csv -o b.csv").err
     assert "plain text" not in run("--sample cable -o a.txt").err
 
@@ -74,10 +74,10 @@ def test_a_file_named_for_another_format_gets_a_note():
 @pytest.mark.parametrize(
     ("flags", "way_out"),
     [
-        ("study", "did you mean Study.csv?"),
+        ("study", "Did you mean Study.csv?"),
         ("my Study.csv", "in quotes"),
         ("Study.csv --power .8", "manycorr simulate"),
-        ("Study.csv -n 30", "copy its table into a text file"),
+        ("Study.csv -n 30", "the PDF is damaged or incomplete. Download it again"),
     ],
 )
 def test_a_newcomers_mistake_gets_its_way_out(flags, way_out):

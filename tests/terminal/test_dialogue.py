@@ -13,7 +13,7 @@ def test_a_non_number_gets_redo_from_start_and_what_is_wanted():
     done = answer("many", 15, 85, "x", 1, 2, "", "five", *ALPHAS)
     assert done.out == SAMPLE_REPORT
     assert done.err.count("?Redo from start\nerror: ") == 3
-    assert "'many' is not a number; give a whole number" in done.err
+    assert "'many' is not a number. Give a whole number" in done.err
 
 
 def test_values_out_of_range_are_asked_for_again():
@@ -60,7 +60,7 @@ def test_a_bad_file_is_named_with_its_cause_and_asked_for_again():
     Path("binary").write_bytes(bytes(range(256)))
     Path("long").write_text(SAMPLE + " .5 END")
     done = answer(15, 85, 2, 2, "", "missing", "short", "empty", "binary", "long", "", *ALPHAS)
-    for cause in ("No such file", "only 2", "is empty", "a binary file", "using the first 15"):
+    for cause in ("No such file", "only 2", "is empty", "a binary file", "Using the first 15"):
         assert cause in done.err
     assert done.out == SAMPLE_REPORT
 

@@ -34,9 +34,9 @@ def parsed(text):
         ("f --report apa --procedure holm,sidak", "takes one --procedure"),
         ("f --report table --seed 0", "--seed applies only to --procedure westfall-young"),
         ("f --report apa --procedure holm --resamples 9", "--resamples applies only"),
-        ("f --report 1988 --intervals", "no place for --intervals in text; use --report"),
+        ("f --report 1988 --intervals", "no place for --intervals in text. Use --report"),
         ("f --report chart --intervals", "no place for --intervals"),
-        ("f --report apa --intervals -o f.png", "use --report compare"),
+        ("f --report apa --intervals -o f.png", "Use --report compare"),
         ("--report 1988 --coefficient kendall", "cannot show Kendall's tau"),
         ("--report 1986 --alternative less", "cannot show a one-tailed test"),
         *[
@@ -50,7 +50,7 @@ def parsed(text):
         ("f --format svg -P office", "a queue takes text or PDF"),
         ("--control a --controlled 2", "give --control to compute"),
         ("--control a --coefficient kendall", "no test of a partial Kendall"),
-        ("f --intervls", "did you mean --intervals?"),
+        ("f --intervls", "Did you mean --intervals?"),
         ("simulate f -n 9 --by=sex", "--by does not apply to simulate"),
         ("simulate f -n 9 --coefficient spearman", "--coefficient does not apply to simulate"),
         ("simulate --variables 3 -n 9 --header 0", "--header applies only to a file"),
@@ -128,7 +128,7 @@ def test_flags_that_are_taken_have_a_layout_and_take_effect(words):
 @pytest.mark.parametrize("command", ["", "simulate"])
 def test_help_names_every_flag_within_two_screens(command):
     lines = call(f"{command} --help").out.splitlines()
-    assert len(lines) <= 60 and max(map(len, lines)) <= 80 and lines[2].startswith("  manycorr")
+    assert len(lines) <= 48 and max(map(len, lines)) <= 80 and lines[2].startswith("  manycorr")
     named = set(re.findall(r"(?<![\w-])--?[A-Za-z][\w-]*", "\n".join(lines)))
     assert set(list_flags(f"manycorr {command}".strip())) - named == {"-h"}
 

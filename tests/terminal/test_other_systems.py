@@ -163,7 +163,7 @@ def test_the_extra_and_the_names_that_pip_knows():
 def test_the_command_suits_an_environment_without_pip(name, text, command):
     os.mkdir("manycorr")
     Path("manycorr", name).write_text(text)
-    assert advice("scipy", "pip", python="/v/python").endswith(f"; run: {command} scipy")
+    assert advice("scipy", "pip", python="/v/python").endswith(f". Run: {command} scipy")
 
 
 def test_a_missing_library_is_named_before_any_question_or_at_the_name_that_needs_it():
