@@ -111,10 +111,8 @@ def _make_unsplit_row(line: Line) -> Row:
 
 def _has_names_and_values(column: tuple[str, ...]) -> bool:
     """Return whether a column mixes words with values, in different cells or within one."""
-    texts = [text for text in column if is_text_cell(text)]
-    if any(is_decimal(word) for text in texts for word in text.split()):
-        return True
-    return bool(texts) and has_number(column)
+    texts = list(filter(is_text_cell, column))
+    return bool(texts) and (has_number(column) or any(map(is_decimal, " ".join(texts).split())))
 
 
 def _has_blank_cells(lines: list[Line]) -> bool:

@@ -63,7 +63,7 @@ _FRACTION = re.compile(r"(?<![1-9])[.,]\d")
 _SPACES_IN_EXPONENT = re.compile(r"(?<=\de[-+]) +(?=\d)")
 _UNDER_HEADER = re.compile(r"(?:\s*<\w+>)+|(?:\s*_{3,})+")  # a tibble's types, Mplus's underlines
 # A banner that is drawn with characters, or the raised stars of a PDF on a line of their own.
-_ORNAMENT = re.compile(r"(?!.*\*{4})(?=.*[*∗†/]|.*_.*_)[\W_]+")
+_ORNAMENT = re.compile(r"(?=[\W_]+$)(?!.*\*{4})(?=.*[*∗†/]|.*_.*_)[\W_]+")
 _ABSOLUTE_VALUE = re.compile(r"(?<=[^\W\d] )\|(\d*[.,]\d+)\|(?= [^\s\d]|[.,;)])")  # `above |.40|`
 _COLON_AFTER_VALUE = re.compile(r"^(\s*\S*\.\d+) : ")  # `.41 : age | pay`
 _OTHER_OUTPUT = re.compile(
@@ -97,7 +97,8 @@ class Line:
 
     def __init__(self, number: int, text: str) -> None:
         self.number = number
-        self.words = list(_split_into_words(text))
+        words, self.has_decimal, self.has_wide_gap = _scan_line(text)
+        self.words = list(words)
 
     @property
     def text(self) -> str:
@@ -106,10 +107,6 @@ class Line:
     @property
     def indent(self) -> int:
         return self.words[0].start
-
-    @cached_property
-    def has_decimal(self) -> bool:
-        return any(is_decimal(word.text) for word in self.words)
 
     @cached_property
     def values(self) -> list[Phrase]:
@@ -152,25 +149,31 @@ class Line:
         numbers = [names.parse_bare_number(word.text) for word in self.words]
         return [number for number in numbers if number is not None]
 
-    @cached_property
-    def has_wide_gap(self) -> bool:
-        """Whether two words have several spaces between them, other than after a row's number."""
-        words = self.words[1:] if names.parse_bare_number(self.words[0].text) else self.words
-        return any(_is_set_apart(left, right) for left, right in pairwise(words))
-
     @property
     def is_spread_out(self) -> bool:
         """Whether the line is indented or has a wide gap, as a header does and a name does not."""
         return self.indent > 1 or self.has_wide_gap
 
 
+class _ScannedLine(NamedTuple):
+    """What every line is asked about. It depends only on the text, and so can be cached."""
+
+    words: Sequence[Phrase]
+    has_decimal: bool
+    has_wide_gap: bool  # several spaces between two words, other than after a row's number
+
+
 @lru_cache(maxsize=_CACHED_LINES)
-def _split_into_words(text: str) -> tuple[Phrase, ...]:
+def _scan_line(text: str) -> _ScannedLine:
     # A quoted name is the only group of the pattern, and is kept without its quotes.
-    return tuple(
+    words = [
         Phrase(match.start(), match.end(), match[match.lastgroup or 0])
         for match in _WORD.finditer(text)
-    )
+    ]
+    has_decimal = any(is_decimal(word.text) for word in words)
+    unnumbered = words[1:] if names.parse_bare_number(words[0].text) else words
+    has_wide_gap = any(map(_is_set_apart, unnumbered, unnumbered[1:]))
+    return _ScannedLine(words, has_decimal, has_wide_gap)
 
 
 class Segment(NamedTuple):

@@ -80,7 +80,8 @@ def split_text_into_parts(lines: list[str], usual_separator: str) -> Iterator[Pa
 
 def find_separator(sample: list[str], usual: str | None = None) -> str:
     """Return the separator of a table's lines. The comma in a tuple like `(.31, .02)` is none."""
-    return detect_separator([_TUPLE.sub(r"\1", line) for line in sample], usual)
+    lines = [_TUPLE.sub(r"\1", line) if "," in line else line for line in sample]
+    return detect_separator(lines, usual)
 
 
 def _assign_separators(lines: list[str], usual_separator: str) -> Iterator[tuple[str, range]]:

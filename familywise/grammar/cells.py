@@ -15,6 +15,7 @@ from familywise.values import MINUS_SIGNS, MISSING, find_number
 ROUNDING_ERROR = 1e-6  # a computed r of 1 is often stored about this far from 1
 _MAX_VALUE_LENGTH = 120  # a longer cell is text, and is not worth the time of the patterns
 _MAX_INTERVAL_END_LENGTH = 12  # the ends of an interval are rounded, so they are short
+_CACHED_ANSWERS = 1024  # the cells of a small table are asked about again and again
 _MAX_INTEGER_DIGITS = 15  # as many as a float holds exactly
 
 
@@ -241,14 +242,17 @@ def count_decimal_places(text: str) -> int:
     return len(match[1]) if match else 0
 
 
+@lru_cache(maxsize=_CACHED_ANSWERS)
 def is_number_cell(text: str) -> bool:
     return parse_cell(text).kind is NUMBER
 
 
+@lru_cache(maxsize=_CACHED_ANSWERS)
 def is_text_cell(text: str) -> bool:
     return parse_cell(text).kind is TEXT
 
 
+@lru_cache(maxsize=_CACHED_ANSWERS)
 def is_fraction(text: str) -> bool:
     """Return whether the cell is a number between -1 and 1, other than -1, 0 and 1."""
     return 0 < abs(parse_cell(text).value) < 1

@@ -30,6 +30,7 @@ _CODE = r"\s*(?:>|\+(?!\d*[.,]?\d)|\. |In \[)|.*(?:<-|%>%|\|>|\) \+$|[a-z]\((?!N
 _WORD_FOR_CORRELATION = r"""(?ix) [ck]orr?[eé]la[tcçzs] | _corr?\b
     | \b(?:pw|r|p)?corr?(?:\.test|_\w+|\d|r?(?:mat|tab|coef|plot)\w*)?\b
     | pearson | spearman | kendall | 相关 | 相關 | 相関 | 상관 | корреляц"""
+_PART_OF_ASCII_WORD_FOR_CORRELATION = "[ck]or|pear|kendall"  # This is much quicker to search for.
 
 _AUTHORS = {
     "pearson": "pearson|пирсон|ピアソン|皮[尔爾][逊森]|피어슨",
@@ -102,12 +103,15 @@ def is_sentence(line: str) -> bool:
 
 
 @lru_cache(maxsize=_CACHED_LINES)
+@lru_cache(maxsize=_CACHED_LINES)
 def names_a_half(line: str) -> bool:
     """Return whether the line speaks of one triangle of a matrix."""
     return bool(re.search(_HALF_OF_MATRIX, line))
 
 
 def has_word_for_correlation(line: str) -> bool:
+    if line.isascii() and not re.search(_PART_OF_ASCII_WORD_FOR_CORRELATION, line.lower()):
+        return False
     return bool(re.search(_WORD_FOR_CORRELATION, line))
 
 
@@ -122,8 +126,9 @@ def find_stated_kind(lines: Iterable[str]) -> str | None:
 
 def find_named_kinds(lines: Iterable[str]) -> set[str]:
     """Return every kind of coefficient whose author the lines name."""
-    text = re.sub(_REJECTED_KIND, "", " ".join(lines)).lower()
-    return {kind for kind, author in _AUTHORS.items() if re.search(author, text)}
+    text = " ".join(lines).lower()
+    kinds = [kind for kind, author in _AUTHORS.items() if re.search(author, text)]
+    return {kind for kind in kinds if re.search(_AUTHORS[kind], re.sub(_REJECTED_KIND, "", text))}
 
 
 def count_stated_controls(lines: Sequence[str]) -> int | None:

@@ -20,6 +20,7 @@ from familywise.grammar.cells import (
     TEXT,
     drop_blanks,
     has_number,
+    is_fraction,
     is_integer,
     is_number_cell,
     parse_size_cell,
@@ -330,6 +331,8 @@ def _attach_tables_of_sizes(tables: list[Block]) -> None:
 
 def _is_table_of_sizes(block: Block) -> bool:
     """Return whether the title or the corner speaks of n, and all the numbers are counts."""
+    if any(map(is_fraction, block.sample[0].cells[1:])):  # This rules out most tables at once.
+        return False
     if not any(map(_TITLE_OF_SIZES.search, [*block.caption[:1], block.header[0]])):
         return False
     texts = [text for row in block.sample for text in row.cells[1:] if is_number_cell(text)]

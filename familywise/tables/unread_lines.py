@@ -77,11 +77,12 @@ def _find_unread_lines(table: Block, blocks: Sequence[Block]) -> Iterator[tuple[
         text_of = {row.line: " ".join(row.cells) for row in grid.rows if row.line not in used}
 
     # A table with a header of its own is another table, and ends the search.
-    in_other_tables: set[int] = set()
+    other_blocks_at: dict[int, list[Block]] = {}
     for block in blocks:
         is_same_source = block.grid is grid or (bool(grid.lines) and block.grid.lines is grid.lines)
-        if block is not table and is_same_source and _has_own_header(block):
-            in_other_tables |= _collect_lines(block)
+        if block is not table and is_same_source:
+            for number in _collect_lines(block):
+                other_blocks_at.setdefault(number, []).append(block)
 
     for number, text in text_of.items():
         if first < number < last and number not in used and _is_line_of_numbers(text):
@@ -91,7 +92,8 @@ def _find_unread_lines(table: Block, blocks: Sequence[Block]) -> Iterator[tuple[
         distance = 0
         for number in neighbors:
             text = text_of.get(number, "")
-            if number in in_other_tables or prose.is_caption(text) or text.startswith("```"):
+            is_in_other_table = any(map(_has_own_header, other_blocks_at.get(number, ())))
+            if is_in_other_table or prose.is_caption(text) or text.startswith("```"):
                 break
             if _is_line_of_numbers(text):
                 yield number, text
