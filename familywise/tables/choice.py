@@ -76,7 +76,7 @@ def choose_table(
 
     trace.log_step("Step 1: tables that are proven to hold correlations")
     lines = [line for page in pages if page.has_readable_statements for line in page.lines]
-    eligible = _add_cor_tests(_find_proven_tables(all_tables), lines, options)
+    eligible = _add_cor_tests(_find_proven_tables(all_tables, options), lines, options)
     if not eligible:
         tables_by_page = [rescore_provisional_tables(tables, options) for tables in tables_by_page]
         all_tables = [table for tables in tables_by_page for table in tables]
@@ -152,7 +152,9 @@ def _refuse_if_likelier_was_rejected(
 # Step 1: proven tables.
 
 
-def _find_proven_tables(tables: Iterable[ScoredCandidate]) -> list[ScoredCandidate]:
+def _find_proven_tables(
+    tables: Iterable[ScoredCandidate], options: ReadOptions
+) -> list[ScoredCandidate]:
     """Return the tables that surely hold correlations, even if they are damaged."""
     proven: list[ScoredCandidate] = []
     for table in tables:
@@ -165,7 +167,7 @@ def _find_proven_tables(tables: Iterable[ScoredCandidate]) -> list[ScoredCandida
         if proven and _is_detached_from(table.block, proven[-1].block):
             trace.log_decision(proven[-1], "Fault in", "the skipped rows may belong to it")
             proven[-1] = proven[-1].with_fault(refusals.explain_detached_rows(table.block))
-    return _drop_repeats(_drop_other_subjects(proven))
+    return _drop_repeats(_drop_other_subjects(proven), options)
 
 
 def _add_cor_tests(
@@ -247,17 +249,24 @@ def _is_fragment(table: ScoredCandidate) -> bool:
     return len(table.values) <= _MAX_STRAY_VALUES or is_mostly_empty
 
 
-def _drop_repeats(tables: list[ScoredCandidate]) -> list[ScoredCandidate]:
-    """Keep one of the tables with the same coefficient and values: the first, or one with n."""
+def _drop_repeats(tables: list[ScoredCandidate], options: ReadOptions) -> list[ScoredCandidate]:
+    """Keep one of the tables with the same coefficient and values: the first, or one with n.
+
+    If the marks are wanted, a copy with stars comes before all others.
+    """
     if len(tables) < 2:
         return tables
     distinct: dict[tuple[object, ...], ScoredCandidate] = {}
     for table in tables:
         contents = (find_coefficient_kind(table.candidate), *table.values)
-        if contents in distinct and _adds_n(table, distinct[contents]):
-            trace.log_decision(distinct[contents], "Dropped", "a later table repeats it, with n")
+        copy = distinct.get(contents)
+        if copy and options.keeps_marks and copy.is_starred != table.is_starred:
+            plain, distinct[contents] = (table, copy) if copy.is_starred else (copy, table)
+            trace.log_decision(plain, "Dropped", "another copy of it has stars")
+        elif copy and _adds_n(table, copy):
+            trace.log_decision(copy, "Dropped", "a later table repeats it, with n")
             distinct[contents] = table
-        elif contents in distinct:
+        elif copy:
             trace.log_decision(table, "Dropped", "it repeats an earlier table")
         else:
             distinct[contents] = table
