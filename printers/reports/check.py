@@ -22,6 +22,7 @@ from printers.writers.table_formats import write_memo
 _DOUBT = "(?)"  # follows a verdict that rounding could change
 _USUAL_ALPHA = 0.05
 _MAX_NAMED_IN_PARAGRAPH = 8  # more pairs would make a paragraph that nobody reads
+_MAX_NAMED_IN_ANSWER = 6  # about three lines of a screen
 _MIN_MISFITS_OF_PATTERN = 3  # fewer could share a direction or a variable by chance
 _SHARE_OF_ONE_VARIABLE = 0.75  # of the marks that do not fit
 _UNROUNDED_PLACES = 3
@@ -92,6 +93,9 @@ class _CheckWriter:
         """Return the answer again, with the claims that are lost, for a terminal's last screen."""
         check = self._check
         remarks = []
+        if check.survive:
+            names = [self._name(index) for index in check.survive]
+            remarks.append(f"Still significant: {join_names(names, _MAX_NAMED_IN_ANSWER)}.")
         if check.obstacle is Obstacle.MOST_DISAGREE:
             remarks.append(self._explain_obstacle(check.obstacle))
         elif check.inconsistent:

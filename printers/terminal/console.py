@@ -18,8 +18,8 @@ _BEFORE_A_COMMAND = "; run: "  # In a message, what follows this is to be copied
 _CURSOR_HOME_AND_ERASE = "\x1b[H\x1b[J"
 _NOTE = "note: "
 _INDENT = "  "  # of the later lines of a message
-# Before a sentence or a numbered item. The abbreviations "vs." and "No." end none.
-_SENTENCE_BREAK = re.compile(r"(?<!\bvs\.)(?<!\bNo\.)(?<=[.?]) (?=[A-Z]|\(\d+\) )")
+# Quoted text, or the space before a sentence or a numbered item such as "(2)".
+_QUOTE_OR_BREAK = re.compile(r"(?<!\w)'.*?'(?!\w)|(?P<gap>(?<=[.?]) (?=[A-Z]|\(\d+\) ))")
 _notes_shown: set[str] = set()
 
 
@@ -95,7 +95,7 @@ def _wrap_message(label: str, message: str) -> list[str]:
     width = Console(stderr=True).width
     prose, separator, command = make_printable(message).partition(_BEFORE_A_COMMAND)
     text = label + prose + separator
-    parts = [text] if label == _NOTE or len(text) <= width else _SENTENCE_BREAK.split(text)
+    parts = [text] if label == _NOTE or len(text) <= width else _split_sentences(text)
     # Broken between words only, and never in a command, so that those can be copied whole.
     wrapper = textwrap.TextWrapper(
         width, subsequent_indent=_INDENT, break_long_words=False, break_on_hyphens=False
@@ -104,6 +104,11 @@ def _wrap_message(label: str, message: str) -> list[str]:
     for part in parts[1:]:
         lines += wrapper.wrap(_INDENT + part)
     return [*lines, _INDENT + command] if command else lines
+
+
+def _split_sentences(text: str) -> list[str]:
+    """Split one line into its sentences, but never inside a quote such as 'Table 1. Means'."""
+    return _QUOTE_OR_BREAK.sub(lambda match: "\n" if match["gap"] else match[0], text).split("\n")
 
 
 def count_note_lines(messages: Iterable[str]) -> int:

@@ -27,7 +27,7 @@ _MIN_WIDTH = 40  # In a narrower window no table fits, so the terminal is left t
 _USUAL_SIZE = os.terminal_size((80, 24))  # for a terminal that reports a size of 0
 
 # A listing is a run of lines with no blank one. A long one keeps its first and last few lines.
-_MAX_LISTING_LINES = 45  # enough for a whole chart, or a table of 40 variables
+_MAX_LISTING_LINES = 50  # enough for a whole chart, or the 45 pairs of 10 variables
 _FIRST_LISTING_LINES = 12
 _LAST_LISTING_LINES = 3
 # A report of very many listings keeps its first ones, and the last ones, which hold its notes.
@@ -116,8 +116,7 @@ class Screen:
             text.append("\n" + "".join(self._format_table(answer.table, row_count)))
         hidden = answer.row_count - row_count
         if hidden > 0:
-            place = "" if self._is_abridged else ", in the report above"
-            text.append(f"... and {hidden:,} more{place}\n")
+            text.append(f"... and {hidden:,} more. --format csv lists all.\n")
         if self._is_abridged:
             text.append(wrap(f"Long listings are abridged. {self._advice}"), "dim")
         return text

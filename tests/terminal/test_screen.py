@@ -132,3 +132,17 @@ def test_apa_is_suggested_once_and_only_after_the_1988_printout_of_raw_data():
     assert SUGGESTION not in call("--sample simulated --format json").err
     assert SUGGESTION not in call("--sample simulated --report chart").err
     assert SUGGESTION not in call("--sample cable").err
+
+
+def test_an_error_gives_each_table_a_line_of_its_own():
+    table = "Table {}. Correlations (N = 40)\n     a    b\na    1\nb    {}  1\n\n"
+    Path("two.txt").write_text(table.format(1, ".31") + table.format(2, ".52"))
+    terminal = Terminal("manycorr two.txt")
+    assert terminal.finish() == 2
+    assert terminal.text.rstrip().splitlines() == [
+        "error: two.txt: it has 2 tables.",
+        "  Choose one with --table.",
+        "  (1) 'Table 1. Correlations (N = 40)', 2 variables, at line 3.",
+        "  (2) 'Table 2. Correlations (N = 40)', 2 variables, at line 8",
+    ]
+    assert call("two.txt").err.count("\n") == 1
