@@ -32,6 +32,8 @@ MIN_SAMPLE_ROWS = 10
 
 FOOTER_ROWS = 40  # Totals and notes are looked for among this many last rows.
 _LABEL_COLUMNS = 5  # A label such as "Total" stands in one of the first columns.
+_MAX_CODE_LETTERS = 3  # as in the codes of states and countries
+_NEARBY_TOTAL_ROWS = 3  # A block of totals has an unmistakable label within so many rows.
 _MAX_NOTE_CELLS = 2  # A note that has a comma in it is split in two.
 
 _MAX_SUBHEADER_ROWS = 4  # More rows of words under the header are taken for cases.
@@ -349,8 +351,10 @@ def find_end_of_cases(rows: list[Row], preview: Preview) -> int:
         is_apart = has_empty_line_between(previous, row)
         column, label = _find_label(row)
         is_total = label not in values and _is_total_label(label)
+        if is_total and _is_like_case_codes(label, column, first_cases):
+            is_total = is_apart or _is_among_totals(rows, index, end, first_cases)
         # M may be a sex, and Max a name, so these need a second sign.
-        if is_total and (len(label) == 1 or label == "Max") and column not in preview.numeric:
+        elif is_total and (len(label) == 1 or label == "Max") and column not in preview.numeric:
             is_beside_total = is_total_below or any(map(_is_total_label, previous.cells[:2]))
             is_total = (is_apart or is_beside_total) and label not in previous.cells
 
@@ -359,6 +363,31 @@ def find_end_of_cases(rows: list[Row], preview: Preview) -> int:
         if starts_block_of_totals or (is_last and (is_total or _is_note(row, preview.numeric))):
             end, is_total_below = index, is_total
     return end
+
+
+def _is_like_case_codes(label: str, column: int, cases: list[Row]) -> bool:
+    """Whether a label is a code like those of most cases, as SE is after AT, BE and DK."""
+    if len(label) > _MAX_CODE_LETTERS or (len(label) > 1 and label.istitle()):
+        return False
+    texts = [text for case in cases for text in _select_cells(case, [column])]
+    similar = [
+        text
+        for text in texts
+        if text.isalpha() and len(text) == len(label) and text.isupper() == label.isupper()
+    ]
+    return len(similar) > len(texts) / 2
+
+
+def _is_among_totals(rows: list[Row], index: int, end: int, cases: list[Row]) -> bool:
+    """Whether a row with a code for a label follows a clear total, or is the M above an SD."""
+    for row in rows[max(0, index - _NEARBY_TOTAL_ROWS) : index]:
+        column, label = _find_label(row)
+        if _is_total_label(label) and not _is_like_case_codes(label, column, cases):
+            return True
+    if end != index + 1 or end == len(rows):
+        return False
+    is_mean = names.is_named(_find_label(rows[index])[1], names.MEAN)
+    return is_mean and names.is_named(_find_label(rows[end])[1], names.SPREAD)
 
 
 def _find_label(row: Row) -> tuple[int, str]:
