@@ -66,9 +66,19 @@ def parse_keywords(source: object, keywords: Mapping[str, Any]) -> Options:
         options.file = os.fspath(source)
     elif source is not None:
         options.file = ""  # A table in memory has no name, but must not start the dialogue.
-    options = add_study_file(options)
+    options = _switch_off(add_study_file(options), keywords)
     options = options.copy_with(given_report=options.given_report or "apa", given_format="text")
     check_conflicts(options)
+    return options
+
+
+def _switch_off(options: Options, keywords: Mapping[str, Any]) -> Options:
+    """Return the options without the switches that are given as False, which a study may set."""
+    for name, value in keywords.items():
+        attribute = _ATTRIBUTES[name]
+        if value is False and FLAGS[attribute].parse is None:
+            given_flags = options.given_flags - set(FLAGS[attribute].names)
+            options = options.copy_with(given_flags=given_flags, **{attribute: False})
     return options
 
 
