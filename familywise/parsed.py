@@ -107,6 +107,8 @@ class Cells(NamedTuple):
     levels: Sequence[str] = ()  # of a factor, in the order that the file declares
     is_ordered: bool = False  # the file declares that the levels or codes have an order
     declared_type: str = ""  # such as "dates", whose numbers count from the format's own origin
+    guess: str = ""  # how a mark that may be for thousands was read
+    bracketed: str = ""  # an example of a cell such as `(1.25)`, which is read as negative
 
 
 class CellTable(NamedTuple):
@@ -142,6 +144,7 @@ class Cases(NamedTuple):
     questions: Sequence[str] = ()  # each column's title, or its wording in a survey's export
     # Takes a case, counted from 0. Returns its place in the source: "line 12", "row 12", "case 12".
     describe_case: Callable[[int], str] = describe_case_by_number
+    filters: Collection[int] = ()  # the columns that the file declares to be active filters
 
 
 ParsedInput = Matrix | Pairs | Cases

@@ -13,7 +13,7 @@ from familywise.rawdata.column_values import MissingCodes
 
 def sort_cells(chunks: list[Chunk], missing: MissingCodes, decimal: str) -> Cells:
     """Return a column's cells. `decimal` is the decimal mark that the file shows, if any."""
-    value_of = column_values.parse_numbers(chunks, missing, decimal)
+    value_of, guess, bracketed = column_values.parse_numbers(chunks, missing, decimal)
     numbers = column_values.join_values(chunks, value_of)
     is_text = np.isnan(numbers)
     texts, text_index = _index_texts(chunks, is_text, missing)
@@ -23,7 +23,8 @@ def sort_cells(chunks: list[Chunk], missing: MissingCodes, decimal: str) -> Cell
         text_index[is_infinite] = len(texts)
         texts.append("Inf")
     numbers[is_infinite | np.isin(numbers, missing.numbers)] = np.nan
-    return Cells(numbers, texts, text_index, is_missing=np.isnan(numbers) & (text_index < 0))
+    is_missing = np.isnan(numbers) & (text_index < 0)
+    return Cells(numbers, texts, text_index, is_missing, guess=guess, bracketed=bracketed)
 
 
 def restore_texts(cells: Cells, spelled: list[Chunk], missing: MissingCodes) -> Cells:

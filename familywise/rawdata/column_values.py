@@ -165,18 +165,35 @@ def _describe_coding(code_of: Mapping[str, int]) -> str:
     return "as " + ", ".join(codes)
 
 
-def parse_numbers(chunks: list[Chunk], missing: MissingCodes, decimal: str) -> dict[str, float]:
-    """Return the value of each text of a column that is a number, whatever the others are."""
+class ClearNumbers(NamedTuple):
+    """The texts of a column that are clearly numbers. The other fields are as in `Cells`."""
+
+    value_of: dict[str, float]
+    guess: str
+    bracketed: str
+
+
+def parse_numbers(chunks: list[Chunk], missing: MissingCodes, decimal: str) -> ClearNumbers:
+    """Return the value of each text of a column that is a number, whatever the others are.
+
+    A doubtful one is left as text: a number in another unit, or `2-`, which may be a school mark.
+    """
     counts = _count_texts([chunk for chunk in chunks if isinstance(chunk, TextChunk)], missing)
     numbers, words = _split_numbers_and_words(counts)
     number_chunks = [chunk for chunk in chunks if not isinstance(chunk, TextChunk)]
-    if numbers or any(map(count_present, number_chunks)):
-        numbers |= _parse_bracketed(words, numbers, number_chunks)
+    has_numbers = numbers or any(map(count_present, number_chunks))
+    bracketed = _parse_bracketed(words, numbers, number_chunks) if has_numbers else {}
+    numbers |= bracketed
     if _holds_choice_lists(counts, number_chunks, decimal):
         numbers = {text: number for text, number in numbers.items() if "," not in text}
-    digits_of, _, doubtful = marks.resolve_marks(numbers, decimal)
+    digits_of, guess, doubtful = marks.resolve_marks(numbers, decimal)
     unreadable = {*doubtful, *_find_odd_letters(numbers)}
-    return {text: float(digits) for text, digits in digits_of.items() if text not in unreadable}
+    measured = {text: number for text, number in numbers.items() if not missing.includes(text)}
+    if _find_odd_unit(measured):
+        unreadable.update(text for text, number in measured.items() if number.unit)
+    unreadable.update(text for text, number in numbers.items() if number.has_trailing_minus)
+    value_of = {text: float(digits) for text, digits in digits_of.items() if text not in unreadable}
+    return ClearNumbers(value_of, guess, next(iter(bracketed), ""))
 
 
 def find_text_levels(chunks: list[Chunk], missing: MissingCodes) -> tuple[list[str], Floats]:

@@ -57,6 +57,7 @@ def make_cases(frame: Frame, options: ReadOptions) -> Cases:
         read_cells=lambda columns: get_loader().read_cells(columns),
         questions=_tidy_titles(frame.questions or frame.titles or [""] * len(labels)),
         describe_case=lambda case: get_loader().describe_case(case),
+        filters=frame.declared.filters if frame.declared else (),
     )
 
 

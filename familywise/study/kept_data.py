@@ -18,13 +18,13 @@ from familywise.rawdata.chunks import (
 )
 from familywise.rawdata.column_values import NUMBERS
 from familywise.rawdata.frame import Frame, make_cases
-from familywise.study.columns import DataColumn
+from familywise.study.columns import DataColumn, StudyData
 from familywise.study.scoring import ScoredVariable
 
 _MAX_LABELLED_VALUES = 100  # A variable with more is a measure, and not a set of categories.
 
 
-def make_data_cases(data_columns: Sequence[DataColumn]) -> Cases:
+def make_data_cases(data_columns: Sequence[DataColumn], source: Cases) -> Cases:
     """Return some of the data's own columns as if a file held just them, and just their rows.
 
     So a bad cell, or a third answer in a column of two, does no harm in an excluded case.
@@ -34,10 +34,10 @@ def make_data_cases(data_columns: Sequence[DataColumn]) -> Cases:
         return f"{data_columns[column].describe_case(case)}, column '{name}'"
 
     def read(chosen: Sequence[int], as_spelled: bool) -> StoredColumns:
-        return StoredColumns(
-            [[data_columns[index].make_chunk()] for index in chosen], describe_cell
-        )
+        chunks = [[data_columns[index].make_chunk()] for index in chosen]
+        return StoredColumns(chunks, describe_cell, describe_row=data_columns[0].describe_case)
 
+    filter_names = {source.names[position] for position in source.filters}
     numbered = list(enumerate(column.cells for column in data_columns))
     frame = Frame(
         [column.name for column in data_columns],
@@ -48,9 +48,26 @@ def make_data_cases(data_columns: Sequence[DataColumn]) -> Cases:
             value_labels={index: cells.value_labels for index, cells in numbered},
             ordered={index for index, cells in numbered if cells.is_ordered},
             levels={index: cells.levels for index, cells in numbered if cells.levels},
+            filters=[index for index, _ in numbered if data_columns[index].name in filter_names],
         ),
     )
     return make_cases(frame, ReadOptions())
+
+
+def select_cases(data: StudyData, positions: Sequence[int], rows: Positions) -> Cases:
+    """Return these columns and rows of the data, with the groups that the file itself has.
+
+    Only the file still knows how its numbers are spelled, and so that 1.1 and 1.10 are two groups.
+    """
+
+    def find_levels(index: int) -> tuple[list[str], Positions]:
+        labels, level_of_case = data.cases.levels(positions[index])
+        level_of_case = level_of_case[rows]
+        present = np.unique(level_of_case[level_of_case >= 0])
+        indexes = np.where(level_of_case < 0, -1, present.searchsorted(level_of_case))
+        return [labels[level] for level in present.tolist()], indexes
+
+    return make_data_cases(data.select(positions, rows), data.cases)._replace(levels=find_levels)
 
 
 def name_extra_column(name: str, variable_names: Collection[str]) -> str:

@@ -51,13 +51,17 @@ def prepare_study(
     notes = list(kept.notes)
     if variables:
         cell_notes, nominal = score_checks.check_cells(
-            variables, data.select(row_columns, kept.rows)
+            variables, data.select(row_columns, kept.rows), source
         )
+        items = [column for variable in variables for column in variable.columns]
+        notes += score_checks.note_conversions([*items, *data.select(extra_columns, kept.rows)])
         notes += cell_notes
-        extra = kept_data.make_data_cases(data.select(extra_columns, kept.rows))
+        extra = kept_data.select_cases(data, extra_columns, kept.rows)
         cases = kept_data.ScoreTable(variables, nominal, extra).make_cases()
     else:
         cases = _keep_all_columns(data, kept.rows)
+        if cases is not data.cases:
+            notes += score_checks.note_conversions(data.select(range(len(cases.names)), kept.rows))
 
     summary = StudySummary(data_name, data.case_count, len(kept.rows), kept.exclusions)
     remarks = [_describe_exclusions(summary), *source.info.remarks]
@@ -134,7 +138,7 @@ def _keep_all_columns(data: StudyData, rows: Positions) -> Cases:
         for position, column in zip(positions, source.load(positions, ()).columns)
         if column.left_out and column.values is not None
     }
-    cases = kept_data.make_data_cases(data.select(positions, rows))
+    cases = kept_data.select_cases(data, positions, rows)
     return cases._replace(
         names=source.names, unused=not_measures | source.unused, titles=source.titles
     )

@@ -8,6 +8,9 @@ from itertools import combinations, islice
 import numpy as np
 
 from familywise.messages import join_names
+from familywise.parsed import Cases
+from familywise.rawdata.advice import Advisor
+from familywise.rawdata.column_values import NUMBERS, ColumnContent
 from familywise.rawdata.row_checks import RowChecker
 from familywise.study import kept_data
 from familywise.study.columns import DataColumn, StudyData
@@ -61,11 +64,20 @@ def warn_about_shared_items(variables: Sequence[ScoredVariable]) -> list[str]:
 
 def find_row_columns(data: StudyData) -> list[int]:
     """Return the positions of the columns that describe the rows: identifiers and filters."""
-    return RowChecker(data.cases.names, data.cases.names, filters=()).columns
+    return RowChecker(data.cases.names, data.cases.names, data.cases.filters).columns
+
+
+def note_conversions(columns: Sequence[DataColumn]) -> list[str]:
+    """Return the notes on the choices that were made in reading these columns' numbers."""
+    advisor = Advisor()
+    for name, cells in {column.name: column.cells for column in columns}.items():
+        content = ColumnContent(NUMBERS, 0, guess=cells.guess, bracketed=cells.bracketed)
+        advisor.record_conversions(name, content)
+    return advisor.write_notes()
 
 
 def check_cells(
-    variables: Sequence[ScoredVariable], row_columns: Sequence[DataColumn]
+    variables: Sequence[ScoredVariable], row_columns: Sequence[DataColumn], source: Cases
 ) -> tuple[list[str], set[str]]:
     """Give the items the checks that any data file gets, such as that for codes like 99.
 
@@ -83,7 +95,8 @@ def check_cells(
         doubtful[first.name] = first.blank_out(np.ones(len(first), bool))
     others = [column for column in row_columns if column.name not in doubtful]
     positions = range(len(doubtful))
-    loaded = kept_data.make_data_cases([*doubtful.values(), *others]).load(positions, positions)
+    cases = kept_data.make_data_cases([*doubtful.values(), *others], source)
+    loaded = cases.load(positions, positions)
 
     nominal_columns = {name for name, column in zip(doubtful, loaded.columns) if column.is_nominal}
     nominal_variables = {

@@ -81,6 +81,8 @@ def describe_cases(family: Family) -> list[str]:
     else:
         sentences = [f"We used all {read} in the data, and excluded none."]
     complete = len(family.variables.cases)
-    if complete < study.used:  # after --listwise, or for lack of a control
+    if family.by:
+        complete = sum(map(len, family.variables.rows.values()))
+    if complete < study.used:  # after --listwise, or for lack of a control or a group
         sentences.append(f"Missing values left {complete:,} of them for the tests.")
     return sentences
