@@ -6,6 +6,7 @@ Every array is made from buffers, because `pyarrow.array` would import pandas, w
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import repeat
 from typing import Any
 
@@ -31,15 +32,26 @@ _KEEP_SURROGATES = "surrogatepass"
 
 def join_columns(columns: Iterable[Iterable[str]]) -> Iterator[str]:
     """Yield the lines of these columns, in large chunks."""
+    batches = zip(*map(_format_in_batches, columns))
+    # pyarrow lets other threads run, so the next batch is formatted while this one is joined and
+    # written.
+    with ThreadPoolExecutor(max_workers=1) as pool:
+        upcoming = pool.submit(next, batches, None)
+        while cells := upcoming.result():
+            upcoming = pool.submit(next, batches, None)
+            yield _join_cells(cells)
+
+
+def _join_cells(cells: Sequence[Any]) -> str:
+    """Return the lines of one batch, given its cells column by column."""
+    # The empty cell leaves a comma at the end of each line, which then becomes its line break.
     empty_cell, comma = _make_strings(["", ","])
-    for cells in zip(*map(_format_in_batches, columns)):
-        # The empty cell leaves a comma at the end of each line, which then becomes its line break.
-        lines = compute.binary_join_element_wise(*cells, empty_cell, comma)
-        _, offsets, characters = lines.buffers()
-        line_ends = np.frombuffer(offsets, np.int64)[1 : len(lines) + 1]
-        text = np.frombuffer(characters, np.uint8, line_ends[-1]).copy()
-        text[line_ends - 1] = ord("\n")
-        yield str(text.data, "utf-8", _KEEP_SURROGATES)
+    lines = compute.binary_join_element_wise(*cells, empty_cell, comma)
+    _, offsets, characters = lines.buffers()
+    line_ends = np.frombuffer(offsets, np.int64)[1 : len(lines) + 1]
+    text = np.frombuffer(characters, np.uint8, line_ends[-1]).copy()
+    text[line_ends - 1] = ord("\n")
+    return str(text.data, "utf-8", _KEEP_SURROGATES)
 
 
 def _format_in_batches(column: Iterable[str]) -> Iterator[Any]:
