@@ -73,6 +73,12 @@ class TriangleNotes(NamedTuple):
         """Whether either triangle is said to hold partial correlations."""
         return any(map(_PARTIAL.search, self.own + self.other))
 
+    @property
+    def says_covariances(self) -> bool:
+        """Whether this triangle is said to hold covariances, and not correlations."""
+        own = " ".join(self.own).lower()
+        return "covariance" in own and "correlat" not in own
+
     def count_controls(self) -> int | None:
         """Return this triangle's number of controls, or None if it has some and no count."""
         if not any(map(_PARTIAL.search, self.own)):

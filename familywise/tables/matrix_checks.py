@@ -23,6 +23,7 @@ from familywise.grammar.cells import (
     parse_cell,
     parse_number_cells,
 )
+from familywise.grammar.triangle_notes import divide_notes
 from familywise.messages import quote
 from familywise.parsed import ReadOptions
 from familywise.tables import infer_n, weights
@@ -37,6 +38,7 @@ _RELIABILITY_WORDS = re.compile(
 )
 _RECTANGLE_HINT = "or if these are two sets of variables, add --shape rectangle"
 
+_OTHER_HALF = {"lower": "upper", "upper": "lower"}
 _MIN_RELIABILITY = 0.45  # lower ones are hardly ever published
 _MIN_MARKED_RELIABILITY = 0.7  # a lower value with a star or in bold is rather a correlation
 _MAX_CHANCE_TRIANGLE = 3  # variables; a rectangle with missing values may look like such a triangle
@@ -295,7 +297,13 @@ def _check_one_half(candidate: Candidate, square: Square, options: ReadOptions) 
             return Finding(weights.REQUESTED_TRIANGLE, fault)
         return Finding(weights.EMPTY_TRIANGLE)
     if options.triangle:
-        return Finding(weights.REQUESTED_TRIANGLE)
+        fault = ""
+        if not options.shape and _is_said_to_hold_covariances(square, options.triangle):
+            fault = (
+                f"its note says that the {options.triangle} triangle holds covariances. "
+                f"For the correlations, give --triangle {_OTHER_HALF[options.triangle]}"
+            )
+        return Finding(weights.REQUESTED_TRIANGLE, fault)
 
     contents = _identify_other_triangle(square, coefficients)
     if contents:
@@ -325,7 +333,14 @@ def _identify_other_triangle(square: Square, coefficients: Sequence[str]) -> str
     names_both = "covarian" in caption_and_notes and "correlation" in caption_and_notes
     if names_both and not all(number.is_coefficient for number in numbers):
         return "covariances"
+    if square.half and _is_said_to_hold_covariances(square, _OTHER_HALF[square.half]):
+        return "covariances"
     return ""
+
+
+def _is_said_to_hold_covariances(square: Square, half: str) -> bool:
+    block = square.table.block
+    return divide_notes([*block.notes, *block.caption], half).says_covariances
 
 
 def _are_p_values_of(texts: Sequence[str], coefficients: Sequence[str]) -> bool:
