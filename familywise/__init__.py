@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         StageResult,
     )
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "Adjustment",
     "Comparison",
