@@ -165,8 +165,8 @@ def test_a_constant_resample_is_no_false_rejection():
 @pytest.mark.parametrize(
     ("flags", "text", "needed"),
     [
-        ("--sample larzelere", "", "raw data, or a whole matrix"),
-        ("--sample jessor-males", "", "raw data, or a whole matrix"),
+        ("--sample larzelere", "", "raw data or a whole matrix"),
+        ("--sample jessor-males", "", "raw data or a whole matrix"),
         (f"{FILES}/matrix-with-gap.csv -n 50", "", "has gaps"),
         ("- -n 50", ",a,b,c\na,1\nb,.9,1\nc,.9,-.9,1", "positive definite"),
         (f"{FILES}/raw.csv", "", "--listwise"),
