@@ -158,7 +158,8 @@ def test_a_warning_is_the_last_thing_on_the_screen_when_the_report_goes_to_a_fil
     make_outlier_data().to_csv("data.csv", index=False)
     # The name of the file draws a note of its own, after the report has been written.
     notes = call("data.csv -o report.htm").err.splitlines()
-    assert "plain text" in notes[-2] and "one case decides" in notes[-1]
+    assert "plain text" in notes[-3] and "--report apa" in notes[-2]
+    assert "one case decides" in notes[-1]
     dialogue = call("-o other.htm", "", 30, 2, "data.csv", ".05", "N").err.splitlines()
     assert "one case decides" in dialogue[-1]
 
