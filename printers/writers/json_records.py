@@ -181,11 +181,14 @@ def _describe_correlations(family: Family) -> Iterator[JsonObject]:
 
 
 def _describe_intervals(outcome: Outcome) -> JsonObject:
-    """Return an "intervals" member, or no member if intervals were not asked for."""
+    """Return the intervals and their kind, or no members if they were not asked for."""
     if not outcome.compared or not outcome.compared.intervals:
         return {}
     intervals = outcome.compared.intervals
-    return {"intervals": [None if math.isnan(low) else (low, high) for low, high in intervals]}
+    return {
+        "intervals": [None if math.isnan(low) else (low, high) for low, high in intervals],
+        "interval_kind": "unadjusted" if outcome.compared.unadjusted_intervals else "simultaneous",
+    }
 
 
 def _format_json(document: JsonObject) -> Iterator[str]:
