@@ -170,7 +170,7 @@ class Advisor:
         if self._wild_values:
             notes.append(
                 f"check for a typing error: {_list_items(self._wild_values)}. Such a value is used "
-                "as it stands, and can change r greatly"
+                "as it stands"
             )
         if self.possible_identifiers:
             notes.append(

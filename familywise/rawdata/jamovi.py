@@ -71,7 +71,7 @@ def read_omv(data: bytes) -> Frame:
     remarks = []
     active_filters = [column for column in filters if fields[column].get("active", True)]
     if active_filters:
-        remarks.append("its filter is not applied, so every case is used")
+        remarks.append("its filter is not applied")
     return Frame(
         [str(field["name"]) for field in fields],
         read_columns,

@@ -89,8 +89,18 @@ class DataColumn:
 
     def match(self, codes: Iterable[Code]) -> Booleans:
         """Return for each case whether its cell, or that cell's label, is one of the codes."""
-        codes = list(codes)
-        return self.match_cells(codes) | self.match_cells(self.find_labelled_codes(codes))
+        return self.match_cells(cell for code in codes for cell in self.resolve_code(code))
+
+    def resolve_code(self, code: Code) -> list[Code]:
+        """Return the cells that a code or a label stands for.
+
+        The label of one code may be another code, as when the answers 0 to 10 are stored as 1 to
+        11. Then quoted text means the label, and a number means the code.
+        """
+        labelled = self.find_labelled_codes([code])
+        if labelled and not self.cells.value_labels.keys().isdisjoint(_list_keys(code)):
+            return labelled if isinstance(code, str) else [code]
+        return [code, *labelled]
 
     def match_cells(self, codes: Iterable[Code]) -> Booleans:
         """Return for each case whether its cell is one of the codes, whatever its label."""

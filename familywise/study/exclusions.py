@@ -234,8 +234,9 @@ def _match_choices(column: DataColumn, choices: Sequence[Code]) -> Booleans:
     An unquoted number means the code, never a label that happens to be a number.
     """
     texts = [choice for choice in choices if isinstance(choice, str)]
+    numbers = [choice for choice in choices if not isinstance(choice, str)]
     truths = [text for text, number in _TRUTH_VALUES.items() if number in choices]
-    return column.match_cells([*choices, *truths, *column.find_labelled_codes(texts)])
+    return column.match(texts) | column.match_cells([*numbers, *truths])
 
 
 def _compare_columns(first: DataColumn, second: DataColumn) -> Floats:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 from support import call, called_json
 
@@ -107,3 +108,25 @@ def test_false_switches_off_an_option_of_the_study():
     pairs = manycorr.analyze(study, listwise=False, intervals=False).to_frame()
     assert max(pairs.n) == CASES
     assert "low" not in pairs
+
+
+@pytest.mark.parametrize(
+    ("rule", "missing", "n"),
+    [("y == '1'", "", 24), ("y == 1", "", 30), ("y == 9", "'1'", 24), ("y == 9", "1", 30)],
+)
+def test_a_label_that_is_also_a_code_matches_one_answer(rule, missing, n):
+    frame = make_frame(y=[1.0, 2, 2, 3, 3, 3])
+    labels = {"y": {1: "0", 2: "1", 3: "2"}}
+    pyreadstat.write_sav(frame, "data.sav", variable_value_labels=labels)
+    text = f'format = 1\ndata = "data.sav"\ndrop = ["{rule}"]\n{VARIABLES}missing = [{missing}]\n'
+    Path("s.toml").write_text(text)
+    assert called_json("s.toml")["n"] == n
+
+
+@pytest.mark.parametrize(
+    ("flag", "kind"), [("--intervals", "simultaneous"), ("--unadjusted-intervals", "unadjusted")]
+)
+@pytest.mark.parametrize("report", ["apa", "table"])
+def test_json_names_the_kind_of_interval(flag, kind, report):
+    document = called_json(f"{write_study(make_frame(), VARIABLES)} --report {report} {flag}")
+    assert {analysis["interval_kind"] for analysis in document["analyses"]} == {kind}
