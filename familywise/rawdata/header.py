@@ -48,6 +48,7 @@ _EARLIEST_YEAR, _LATEST_YEAR = 1800, 2200  # Rising numbers between these are ta
 _MIN_SERIES = 3  # Two numbers are always in order, and evenly spaced.
 _MIN_ROWS_FOR_RANGE = 5  # Fewer cases do not show the range of a column.
 _GAPS_TO_STAND_OUT = 2  # A number is no value of a column if it is so many widest gaps outside it.
+_RANGES_TO_BE_FAR = 2  # A real case is hardly ever so far out in every column at once.
 _RARE_SHARE = 0.2  # With one decimal, a tenth of the values are whole.
 _IMPORT_ID_COLUMNS = 3  # Qualtrics' row of {"ImportId": ...} shows in its first cells.
 
@@ -233,14 +234,26 @@ def _is_series_unlike_cases(row: Row, body: list[Row], numeric: list[int]) -> bo
     steps = {later - earlier for earlier, later in pairwise(series)}
     if min(steps) <= 0 <= max(steps):
         return False
-    odd_count = 0
+    odd_count = far_count = 0
     for column, number in zip(numeric, series):
         cells = [text for case in body for text in _select_cells(case, [column])]
-        odd_count += _is_unlike_values(number, spelling.parse_values(cells))
+        values = spelling.parse_values(cells)
+        odd_count += _is_unlike_values(number, values)
+        far_count += _is_far_from_values(number, values)
     is_even = len(series) >= _MIN_SERIES and len(steps) == 1
     if min(series) > _EARLIEST_YEAR and max(series) < _LATEST_YEAR:
         return is_even or odd_count > len(series) / 2
-    return is_even and odd_count == len(series)
+    if is_even:
+        return odd_count == len(series)
+    return far_count == len(series) >= _MIN_SERIES  # such as the doses 10, 20 and 50
+
+
+def _is_far_from_values(number: float, values: list[float]) -> bool:
+    """Whether a number lies beyond a column's values by several times their range."""
+    if not values:
+        return False
+    low, high = min(values), max(values)
+    return max(low - number, number - high) > _RANGES_TO_BE_FAR * (high - low) > 0
 
 
 def _is_unlike_values(number: float, values: list[float]) -> bool:

@@ -1,4 +1,4 @@
-"""The last rows of raw data are cases if their labels are codes like those above."""
+"""Whether the first and the last rows of raw data are cases, or names and totals."""
 
 import pytest
 from support import read
@@ -28,3 +28,9 @@ def test_codes_are_told_from_totals(cases, totals):
     labels = f"{cases} {totals}".split()
     rows = [f"{label},{row * 7 % 11 + 2},{row * 5 % 13 + 3}" for row, label in enumerate(labels)]
     assert read("\n".join(["place,height,weight", *rows])).n == len(cases.split())
+
+
+@pytest.mark.parametrize(("first_row", "n"), [("10,20,50", 12), ("2,3,5", 13), ("10,50,20", 13)])
+def test_a_rising_first_row_that_is_far_from_every_column_names_them(first_row, n):
+    rows = [f"2.{row * 7 % 10},2.{row * 3 % 10},2.{row * 9 % 10}" for row in range(12)]
+    assert read("\n".join([first_row, *rows]), shape="raw").n == n
