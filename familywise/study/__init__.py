@@ -10,4 +10,11 @@ A study passes through these modules, in this order:
 5. kept_data.py presents the scores as if a data file had held them.
 
 preparation.py runs steps 2 to 5, and adds the warnings of score_checks.py to the family.
+
+The guide makes a study file with the other modules. Start at survey.py:
+
+- profiles.py describes each column, and wordings.py knows the usual answer scales.
+- survey_proposals.py proposes the variables, from the groups that column_groups.py finds.
+  rule_proposals.py proposes the exclusions.
+- draft.py holds the user's choices, and draft_text.py writes them as TOML.
 """

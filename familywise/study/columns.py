@@ -134,7 +134,7 @@ class DataColumn:
 
     def describe_value(self, code: Code) -> str:
         """Return a cell's content for a message, such as `'Often'` or `9 ('Refused')`."""
-        text = quote(code) if isinstance(code, str) else format_cell(code)
+        text = quote_code(code)
         label = self.cells.value_labels.get(code)
         return f"{text} ({quote(label)})" if label else text
 
@@ -147,6 +147,11 @@ class DataColumn:
         row = int(is_chosen.argmax())
         place = f"{self.describe_case(row)}, column {quote(self.name)}"
         return place, self.describe_values(np.arange(len(self)) == row) or "an empty cell"
+
+
+def quote_code(code: Code) -> str:
+    """Return a code for a message: a text in quotes, and a number without."""
+    return quote(code) if isinstance(code, str) else format_cell(code)
 
 
 def join_values(descriptions: Sequence[str]) -> str:

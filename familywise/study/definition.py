@@ -175,8 +175,8 @@ def _parse_data_path(path: Any, folder: str) -> str:
 
 
 def _parse_texts(value: Any, key: str, example: str) -> list[str]:
-    """Return a list of texts. A single text counts as a list of one."""
-    entries = value if isinstance(value, list) else [value]
+    """Return a list of texts, none of them empty."""
+    entries = settings.list_entries(value)
     if not all(isinstance(entry, str) and entry.strip() for entry in entries):
         raise InputError(f"{key}: give a list of quoted texts, such as {example}")
     return entries
@@ -184,7 +184,7 @@ def _parse_texts(value: Any, key: str, example: str) -> list[str]:
 
 def _parse_terms(value: Any, key: str) -> list[str]:
     """Return the names, numbers, patterns and ranges that stand for columns."""
-    entries = value if isinstance(value, list) else [value]
+    entries = settings.list_entries(value)
     entries = [str(entry) if type(entry) is int else entry for entry in entries]
     return [term.strip() for term in _parse_texts(entries, key, _ITEMS_EXAMPLE)]
 
@@ -238,6 +238,7 @@ def _parse_value_of_answer(value: Any, key: str) -> float:
 def _parse_variables(
     tables: Mapping[str, Any], named_answers: Mapping[str, dict[str, float]]
 ) -> list[VariableDefinition]:
+    """Return the variable of each `[variables.NAME]` table, in the file's order."""
     if len(tables) > limits.MAX_VARIABLES:
         raise InputError(f"variables: there are more than {limits.MAX_VARIABLES:,}. Keep fewer")
     variables: dict[str, VariableDefinition] = {}
@@ -256,6 +257,7 @@ def _parse_variables(
 def _parse_variable(
     name: str, table: Mapping[str, Any], key: str, named_answers: Mapping[str, dict[str, float]]
 ) -> VariableDefinition:
+    """Return one variable, after checking that its keys can go together."""
     methods = [method for method in _METHODS if method in table]
     if len(methods) != 1:
         raise InputError(f"{key}: give exactly one of column, mean and sum")
@@ -288,7 +290,7 @@ def _parse_variable(
 
 def _parse_missing(value: Any, key: str) -> list[float | str]:
     wanted = 'a list of numbers or quoted texts, such as [-99, "Refused"]'
-    entries = value if isinstance(value, list) else [value]
+    entries = settings.list_entries(value)
     return [
         entry if isinstance(entry, str) else _parse_number(entry, key, wanted) for entry in entries
     ]

@@ -76,6 +76,15 @@ class Draft:
         used = [rule for rule in self.rules if rule.is_used]
         return sorted(used, key=lambda rule: rule.kind != "keep")
 
+    def find_ruled_columns(self) -> set[str]:
+        """Return the names of the columns that any rule names, whether it is used or not."""
+        return {name for rule in self.rules for name in rule.parse().columns}
+
+    def find_items_of_scales(self, data: StudyData) -> set[int]:
+        """Return the positions of the columns that are items of a scale in use."""
+        scales = [variable for variable in self.used_variables if variable.is_scale]
+        return {position for scale in scales for position in scale.find_items(data)}
+
 
 def read_draft(text: str) -> Draft:
     """Return a draft with the contents of a study file."""

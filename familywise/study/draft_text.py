@@ -19,7 +19,7 @@ from familywise.study import survey_proposals
 from familywise.study.columns import StudyData
 from familywise.study.definition import FORMAT, VariableDefinition
 from familywise.study.draft import Draft, DraftRule, DraftVariable
-from familywise.study.profiles import ColumnProfile, list_spellings
+from familywise.study.profiles import ColumnProfile, list_words
 
 _OPENING = f"""\
 # A study file for manycorr. Edit it by hand, or give it to manycorr with --guide.
@@ -39,6 +39,14 @@ _MAX_LIST_WIDTH = 70  # A longer list gets a line for each entry.
 _MIN_ITEMS_IN_A_RANGE = 4  # Fewer are as quickly read one by one.
 _MAX_INLINE_ANSWERS = 3
 _MAX_UNUSED_COLUMNS = 40  # More would bury the rest of the file.
+
+# The start of a variable's heading, up to the end of its name.
+_HEADING_START = re.compile(
+    r"""(?m)^[ \t]*\[\s*["']?variables["']?\s*\.\s*(?:"(?:[^"\\]|\\.)*"|'[^']*'|[\w-]+)"""
+)
+
+# A comment at the end of a line, or on a line of its own.
+_COMMENT = re.compile(r"""(?m)#[^"'\n]*$|^[ \t]*#.*$""")
 
 
 class DraftWriter:
@@ -91,14 +99,17 @@ class DraftWriter:
         ]
         if not with_doubts:
             return selected
-        covered = {position for each in selected for position in each.find_items(self._data)}
+        covered = {
+            position for variable in selected for position in variable.find_items(self._data)
+        }
         others = [
             variable
             for variable in draft.variables
             if covered.isdisjoint(variable.find_items(self._data))
             and not self._get_profiles(variable)[0].left_out
         ]
-        return selected + [each for each in others if each not in selected][:_MAX_UNUSED_COLUMNS]
+        unused = [variable for variable in others if variable not in selected]
+        return selected + unused[:_MAX_UNUSED_COLUMNS]
 
     def _write_variable(self, variable: DraftVariable, old_text: str, *, is_active: bool) -> str:
         """Return a variable's section, in which only the keys that have changed are rewritten."""
@@ -158,7 +169,7 @@ class DraftWriter:
         definition, profiles = variable.definition, self._get_profiles(variable)
         lines = []
         if not self.has_numbers(variable):
-            words = list_spellings([word for profile in profiles for word in profile.words])
+            words = list_words(profiles)
             entries = ", ".join(f"{tomlkit.key(word).as_string()} = ?" for word in words)
             lines.append(f"answers = {{{entries}}}  # give each its number")
         if variable.is_scale and not definition.range:
@@ -168,12 +179,6 @@ class DraftWriter:
         if variable.is_scale and not definition.reverse:
             lines.append("reverse = []  # list the items that are worded the other way round")
         return "".join(f"# {make_printable(line)}\n" for line in lines)
-
-
-# The start of a variable's heading, up to the end of its name.
-_HEADING_START = re.compile(
-    r"""(?m)^[ \t]*\[\s*["']?variables["']?\s*\.\s*(?:"(?:[^"\\]|\\.)*"|'[^']*'|[\w-]+)"""
-)
 
 
 def _cut_into_sections(text: str) -> list[str]:
@@ -214,7 +219,7 @@ def _sort_sections(sections: Sequence[str]) -> tuple[list[str], dict[str, str]]:
         else:  # Variables that were written inline get headings. Their comments stay here.
             del document["variables"]
             rest = tomlkit.dumps(document)
-            comments = re.findall(r"""(?m)#[^"'\n]*$|^[ \t]*#.*$""", section)
+            comments = _COMMENT.findall(section)
             others.append(rest + "".join(f"{line}\n" for line in comments if line not in rest))
     return others, section_of
 
@@ -235,6 +240,7 @@ def _update_opening(text: str, draft: Draft, data_path: str | None, with_doubts:
 
 
 def _update_rules(document: Any, kind: str, rules: Sequence[DraftRule]) -> None:
+    """Make `keep` or `drop` list these rules. Those that stay keep their comments."""
     old = document.get(kind, [])
     texts = [rule.text for rule in rules]
     if texts == ([old] if isinstance(old, str) else list(old)):
@@ -267,7 +273,9 @@ def _update_options(sections: list[str], draft: Draft) -> None:
         return
     document = tomlkit.parse(sections[indexes[0]])
     table: Any = document["options"]
-    new_name_of = {each.original.name: each.name for each in draft.variables if each.original}
+    new_name_of = {
+        variable.original.name: variable.name for variable in draft.variables if variable.original
+    }
     for key in _OPTIONS_THAT_NAME_VARIABLES:
         old = table.get(key, [])
         names = list(old) if isinstance(old, list) else [old]

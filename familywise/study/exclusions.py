@@ -19,9 +19,8 @@ from familywise.arrays import Booleans, Floats, Positions
 from familywise.errors import InputError
 from familywise.family import Exclusion
 from familywise.messages import quote
-from familywise.rawdata.chunks import format_cell
 from familywise.study import rules
-from familywise.study.columns import Code, DataColumn, StudyData
+from familywise.study.columns import Code, DataColumn, StudyData, quote_code
 from familywise.study.definition import normalize_answer
 from familywise.study.rules import ColumnName, Constant, Expression, Rule
 
@@ -84,6 +83,7 @@ def apply_rules(data: StudyData, study_rules: Sequence[Rule]) -> KeptCases:
 
 
 def _check_doubt(rule: Rule, doubt: _Doubt, is_undecided: Booleans) -> None:
+    """Refuse the first cell that keeps a rule from deciding on its case."""
     if not is_undecided.any():
         return
     place, content = doubt.column.describe_first(is_undecided)
@@ -164,6 +164,7 @@ class _RuleEvaluator:
         return _make_truth(first == second, first, second)
 
     def _test_membership(self, subject: Expression, choices: Sequence[Code]) -> Floats:
+        """Return for each case whether the subject is one of the choices."""
         if not isinstance(subject, ColumnName):
             numbers = self.evaluate(subject)
             return _make_truth(np.isin(numbers, list(map(self._require_number, choices))), numbers)
@@ -179,7 +180,7 @@ class _RuleEvaluator:
     def _note_if_absent(self, column: DataColumn, choice: Code) -> None:
         if column.find_labelled_codes([choice]) or _match_choices(column, [choice]).any():
             return
-        typed = quote(choice) if isinstance(choice, str) else format_cell(choice)
+        typed = quote_code(choice)
         contents = column.describe_values(~column.is_blank) or "nothing"
         self.notes.append(
             f"{self._rule.place}: no case has {typed} in {column.name}, which holds {contents}"
@@ -263,4 +264,5 @@ def _extract_date(text: str) -> str:
 
 
 def _number_date(digits: str, digit_count: int) -> float:
+    """Return the first digits of a date as a number, or NaN if there is no date."""
     return float(digits.ljust(_DIGITS_IN_A_MOMENT, "0")[:digit_count]) if digits else np.nan

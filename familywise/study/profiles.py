@@ -69,6 +69,7 @@ def profile_columns(data: StudyData) -> list[ColumnProfile]:
 
 
 def _profile_column(data: StudyData, position: int) -> ColumnProfile:
+    """Return the profile of one column, which must be loaded already."""
     column = data.get_column(position)
     label = data.cases.questions[position] if data.cases.questions else ""
     profile = ColumnProfile(
@@ -125,6 +126,17 @@ def list_spellings(answers: Sequence[str]) -> list[str]:
     return list(spelling_of.values())
 
 
+def list_words(profiles: Sequence[ColumnProfile]) -> list[str]:
+    """Return one spelling of each answer in words that these columns hold."""
+    return list_spellings([word for profile in profiles for word in profile.words])
+
+
+def list_answers(profiles: Sequence[ColumnProfile]) -> list[str]:
+    """Return the words of some columns, and then their numbers as texts."""
+    numbers = sorted({number for profile in profiles for number in profile.numbers})
+    return list_spellings([*list_words(profiles), *map(format_cell, numbers)])
+
+
 def _find_missing_codes(column: DataColumn, numbers: Sequence[float]) -> list[float]:
     """Return the numbers that are labelled as no answer, or are codes like 99 far from the rest."""
     labels = column.cells.value_labels
@@ -179,6 +191,7 @@ def _list_labels_if_misnumbered(column: DataColumn, numbers: Sequence[float]) ->
 
 
 def _find_passing_answer(column: DataColumn, codes: Sequence[Code]) -> Code | None:
+    """Return the answer to an attention check that most cases gave, or None if there is none."""
     if len(codes) > MAX_WORDINGS:
         return None
     counts = {code: np.count_nonzero(column.match_cells([code])) for code in codes}
@@ -189,7 +202,7 @@ def _find_passing_answer(column: DataColumn, codes: Sequence[Code]) -> Code | No
 
 def describe_answers(profiles: Sequence[ColumnProfile]) -> str:
     """Return what some columns hold, in a few words: `1 to 5`, or `Never to Always`."""
-    words = list_spellings([word for profile in profiles for word in profile.words])
+    words = list_words(profiles)
     if words:
         order = wordings.propose_order(words)
         if not order:

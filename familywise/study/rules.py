@@ -57,6 +57,8 @@ class Constant:
 
 @dataclass(frozen=True)
 class ColumnName:
+    """A column of the data file."""
+
     name: str
 
 
@@ -86,21 +88,29 @@ class Membership:
 
 @dataclass(frozen=True)
 class MissingTest:
+    """The test `missing(column)`."""
+
     column: ColumnName
 
 
 @dataclass(frozen=True)
 class Negation:
+    """A condition after `not`."""
+
     operand: Expression
 
 
 @dataclass(frozen=True)
 class AllOf:
+    """Conditions that are joined by `and`."""
+
     operands: tuple[Expression, ...]
 
 
 @dataclass(frozen=True)
 class AnyOf:
+    """Conditions that are joined by `or`."""
+
     operands: tuple[Expression, ...]
 
 

@@ -162,6 +162,7 @@ def _look_up_answers(column: DataColumn, answers: Mapping[str, float]) -> tuple[
 def _apply_answers(
     column: DataColumn, answers: Mapping[str, float], *, by_label: bool
 ) -> tuple[Floats, Booleans]:
+    """Return each case's number and whether it has one, matching either codes or labels."""
     numbers, is_listed = np.full(len(column), np.nan), np.zeros(len(column), bool)
     for answer, number in answers.items():
         matches = column.match_cells(column.find_labelled_codes([answer]) if by_label else [answer])
@@ -173,6 +174,7 @@ def _apply_answers(
 def _explain_unlisted(
     unlisted: list[tuple[DataColumn, Booleans]], definition: VariableDefinition
 ) -> str:
+    """Return the error for the cells that the study gives no number, with the first one's place."""
     contents = join_values(
         [
             column.describe_value(code)
@@ -197,6 +199,7 @@ def _explain_unlisted(
 def _check_range(
     columns: list[DataColumn], items: Floats, key: str, low: float, high: float
 ) -> None:
+    """Refuse the first cell whose number is outside the variable's range."""
     for column, numbers in zip(columns, items.T):
         is_outside = (numbers < low) | (numbers > high)
         if not is_outside.any():

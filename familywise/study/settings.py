@@ -79,14 +79,20 @@ def parse_settings(table: Mapping[str, Any]) -> dict[str, Setting]:
     return {name: settings[name] for name in known if name in settings}
 
 
+def list_entries(value: Any) -> list[Any]:
+    """Return the entries of a TOML list. A single value counts as a list of one."""
+    return value if isinstance(value, list) else [value]
+
+
 def _convert_value(name: str, value: Any, key: str) -> Setting:
+    """Return an option's value as the texts of its flag, or as a boolean for a switch."""
     if name in _SWITCHES:
         if not isinstance(value, bool):
             raise InputError(f"{key}: give true or false, without quotes")
         return value
     if isinstance(value, list) and name not in _REPEATED:
         raise InputError(f"{key}: give one value, not a list")
-    entries = value if isinstance(value, list) else [value]
+    entries = list_entries(value)
     if not all(type(entry) in (str, int, float) for entry in entries):
         raise InputError(f"{key}: give a number or quoted text")
     texts = [make_printable(str(entry)) for entry in entries]

@@ -55,19 +55,15 @@ class Survey:
 
     def list_singles(self) -> list[DraftVariable]:
         """Return the single variables. Those that are unused items of a scale come last."""
-        in_scales = {
-            position
-            for variable in self.draft.used_variables
-            if variable.is_scale
-            for position in variable.find_items(self.data)
-        }
+        in_scales = self.draft.find_items_of_scales(self.data)
 
         def rank(variable: DraftVariable) -> tuple[bool, bool, bool]:
             (profile,) = self.get_items(variable)
             is_useless = bool(profile.left_out) or len(profile.numbers or profile.words) < 2
             return not variable.is_used, profile.position in in_scales, is_useless
 
-        return sorted((each for each in self.draft.variables if not each.is_scale), key=rank)
+        singles = [variable for variable in self.draft.variables if not variable.is_scale]
+        return sorted(singles, key=rank)
 
     def list_reversed(self, variable: DraftVariable) -> set[str]:
         """Return the names of the columns that its list of reversed items stands for."""

@@ -59,6 +59,7 @@ def _read(path: str, options: Options) -> Cases | Sequence[str]:
 
 
 def _make_study(path: str, cases: Cases, options: Options) -> list[str] | None:
+    """Ask the questions and save the study. With no terminal, only print the proposals."""
     from familywise.study.draft import Draft, read_draft
     from familywise.study.survey import Survey
     from printers.terminal.guide_steps import GuideFiles, GuideSteps
@@ -78,10 +79,7 @@ def _make_study(path: str, cases: Cases, options: Options) -> list[str] | None:
 
     data = options.study.data if options.study else path
     if not console.can_edit():
-        # Nothing says where the text will be saved, unless all is in the current folder.
-        data_path = os.path.abspath(data).replace(os.sep, "/") if os.path.dirname(data) else data
-        devices.write_stdout([survey.write_proposals(data_path).encode(errors="replace")])
-        console.note("with no terminal to ask at, these are only proposals. Check and edit them")
+        _print_proposals(survey.write_proposals(_spell_data_path(data)))
         return None
 
     # A sample's folder is not the user's to write in.
@@ -104,6 +102,16 @@ def _make_study(path: str, cases: Cases, options: Options) -> list[str] | None:
     return [_protect_path(steps.saved_path), "-o", _protect_path(output), "--force"]
 
 
+def _spell_data_path(data: str) -> str:
+    """Return the data's path for a study file that is printed, and so may be saved anywhere."""
+    return os.path.abspath(data).replace(os.sep, "/") if os.path.dirname(data) else data
+
+
+def _print_proposals(text: str) -> None:
+    devices.write_stdout([text.encode(errors="replace")])
+    console.note("with no terminal to ask at, these are only proposals. Check and edit them")
+
+
 def show_ending(arguments: Sequence[str]) -> None:
     """Say how to make the table again."""
     _say_done("Done.", "To make the table again (add --guide to change it):")
@@ -111,6 +119,7 @@ def show_ending(arguments: Sequence[str]) -> None:
 
 
 def _print_table_command(path: str, tables: Sequence[str], options: Options) -> None:
+    """Print the command that tests a table of correlations, which needs no study file."""
     arguments = [word for word in options.arguments if word != "--guide"]
     if not options.given_report:  # A table's own defaults differ from the guide's.
         arguments += ["--report", options.report_name]

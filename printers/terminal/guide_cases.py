@@ -11,7 +11,7 @@ from familywise.errors import InputError
 from familywise.item_names import MAX_POINTS
 from familywise.messages import format_count, quote
 from familywise.rawdata.chunks import format_cell
-from familywise.study import survey_proposals
+from familywise.study import rule_proposals
 from familywise.study.draft import DraftRule
 from familywise.study.exclusions import apply_rules
 from familywise.study.profiles import ColumnProfile, Content, describe_answers
@@ -50,6 +50,7 @@ class CasePages:
                     cursor = len(self._rules) - 1
 
     def _make_rule_list(self) -> ListPage:
+        """Return the page that lists the rules. Each tick counts the remaining cases again."""
         rows = []
         for rule in self._rules:
             condition = f"{_KINDS[rule.kind]} {rule.text}"
@@ -97,6 +98,7 @@ class CasePages:
             raise InputError("too few cases are left to test. Untick a condition, or edit it")
 
     def _edit_rule(self, rule: DraftRule) -> None:
+        """Let the user change a rule's text, and whether it keeps or drops."""
         text = FormField("Condition", rule.text)
         kind = FormField("Those cases", rule.kind, choices=("keep", "drop"))
         page = FormPage(
@@ -113,7 +115,10 @@ class CasePages:
         rule.kind, rule.text, rule.is_used = kind.value, text.value.strip(), True
 
     def _ask_for_condition(self) -> DraftRule:
-        columns = [each for each in self._survey.profiles if each.content is not Content.NOTHING]
+        """Return a new rule on a column that the user chooses."""
+        columns = [
+            profile for profile in self._survey.profiles if profile.content is not Content.NOTHING
+        ]
         rows = [make_column_row(profile) for profile in columns]
         page = ListPage("Which column decides?", "Type a part of its name.", rows, enter="choose")
         page.must_choose = True
@@ -126,6 +131,7 @@ class CasePages:
                 return self._ask_for_values(profile)
 
     def _ask_for_values(self, profile: ColumnProfile) -> DraftRule:
+        """Return the rule that keeps the answers that the user ticks."""
         column = profile.column
         counts = self._survey.count_values(profile)
         codes = list(counts)
@@ -153,7 +159,7 @@ class CasePages:
             kept = [code for code, row in zip(codes, rows) if row.is_ticked]
             removed = [code for code, row in zip(codes, rows) if not row.is_ticked]
             keeps_blanks = rows[-1].is_ticked if blank_count else None
-            rule = survey_proposals.make_choice_rule(profile.name, kept, removed, keeps_blanks)
+            rule = rule_proposals.make_choice_rule(profile.name, kept, removed, keeps_blanks)
             rule.parse()  # It may be too long.
             return rule
 
@@ -162,6 +168,7 @@ class CasePages:
         return make_rule()
 
     def _ask_for_limits(self, profile: ColumnProfile) -> DraftRule:
+        """Return the rule that keeps the values between the limits that the user types."""
         fields = [FormField("At least", ""), FormField("At most", "")]
         page = FormPage(
             f"Which values of {profile.name} do you keep?",
@@ -175,7 +182,7 @@ class CasePages:
             low, high = map(_parse_limit, fields)
             if low is None and high is None:
                 raise InputError("give at least one limit")
-            return survey_proposals.make_limit_rule(profile, low, high)
+            return rule_proposals.make_limit_rule(profile, low, high)
 
         page.accept = make_rule
         self._screen.show(page)

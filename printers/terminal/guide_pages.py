@@ -21,9 +21,9 @@ Line = list[tuple[str, str]]
 KeyHint = tuple[str, str]  # a key, and what it does
 
 _GAP = "  "
-_MIN_COLUMN_WIDTH = 12
-_FIRST_COLUMN_BONUS = 8
-_SHARE_SHOWN_WHOLE = 0.9
+_MIN_COLUMN_WIDTH = 12  # A narrower text has no room for both of its ends.
+_FIRST_COLUMN_BONUS = 8  # cells by which it may stay wider than the others
+_SHARE_SHOWN_WHOLE = 0.9  # of the cells of a column; a few long ones must not set its width
 _PAGE_ROWS = 10  # how far Page Up and Page Down move
 _MOVES = {"up": -1, "down": 1, "pageup": -_PAGE_ROWS, "pagedown": _PAGE_ROWS}
 _FORM_MOVES = {**_MOVES, "c-i": 1, "s-tab": -1}  # c-i is Tab
@@ -111,9 +111,11 @@ class Page:
         raise NotImplementedError
 
     def draw(self, width: int, height: int) -> list[Line]:
+        """Return the lines of the page's body, which must fit in this space."""
         raise NotImplementedError
 
     def list_keys(self) -> list[KeyHint]:
+        """Return the keys that work now, for the foot of the screen."""
         raise NotImplementedError
 
     def get_detail(self) -> str:
@@ -144,6 +146,8 @@ def _describe_scrolling(visible: range, count: int) -> str:
 
 @dataclass(eq=False)
 class ListRow:
+    """A row of a list, with a text for each column."""
+
     cells: Sequence[str]
     is_ticked: bool = False
     detail: str = ""  # shown for the current row, and searched too
@@ -240,6 +244,7 @@ class ListPage(Page):
         return "\n".join([*self.rows[index].cells, self.rows[index].detail])
 
     def _toggle(self, indexes: Sequence[int]) -> None:
+        """Tick these rows, or untick them if all are ticked."""
         if not self._tick:
             return
         is_ticked = not all(self.rows[index].is_ticked for index in indexes)
@@ -307,6 +312,8 @@ def _squeeze(text: str) -> str:
 
 @dataclass(eq=False)
 class FormField:
+    """A field of a form, with the value that it has so far."""
+
     label: str
     value: str
     note: str = ""  # shown beside the value
@@ -373,6 +380,7 @@ class FormPage(Page):
         return None
 
     def _press_enter(self) -> Action | None:
+        """Accept the form, or else go to a field that still needs a value."""
         empty = [index for index, field in enumerate(self.fields) if not field.value.strip()]
         if not (self.needs_every_field and empty):
             self._editor = None
@@ -388,6 +396,7 @@ class FormPage(Page):
         self.field.value = choices[(choices.index(self.field.value) + step) % len(choices)]
 
     def _edit(self, key: str) -> None:
+        """Apply a key that moves the caret or deletes text in the current field."""
         editor = self._editor = self._editor or Buffer(document=Document(self.field.value))
         if key == "c-h":  # Backspace
             editor.delete_before_cursor()
@@ -448,4 +457,6 @@ class FormPage(Page):
 def _spell_value(field: FormField) -> str:
     if not field.choices:
         return field.value
-    return _GAP.join(f"({'•' if each == field.value else ' '}) {each}" for each in field.choices)
+    return _GAP.join(
+        f"({'•' if choice == field.value else ' '}) {choice}" for choice in field.choices
+    )

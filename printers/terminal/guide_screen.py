@@ -98,6 +98,7 @@ class GuideScreen:
         return page.index
 
     def _draw(self, page: Page) -> Line:
+        """Return the whole screen: the bar, the question, the body, the detail and the keys."""
         size = self._output.get_size()
         width = size.columns - 2  # a margin on each side
 
@@ -129,6 +130,7 @@ class GuideScreen:
 
 
 def _draw_keys(hints: Sequence[KeyHint], width: int) -> list[Line]:
+    """Return the hints on the keys, on as many lines as they need."""
     lines: list[Line] = [[]]
     for key, meaning in hints:
         if sum(len(text) for _, text in lines[-1]) + len(f"{key} {meaning}") > width:
@@ -138,6 +140,7 @@ def _draw_keys(hints: Sequence[KeyHint], width: int) -> list[Line]:
 
 
 def _bind_keys(page: Page) -> KeyBindings:
+    """Return the bindings that pass keys and typed text to the page."""
     keys = KeyBindings()
 
     def bind(key: str, name: str) -> None:

@@ -14,7 +14,7 @@ from familywise.family import COEFFICIENTS, FamilyOptions
 from familywise.item_names import remove_shared_start
 from familywise.messages import format_count, join_alternatives
 from familywise.parsed import ReadOptions
-from familywise.study import settings, survey_proposals
+from familywise.study import column_groups, settings
 from familywise.study.definition import parse_study
 from familywise.study.draft import DraftVariable
 from familywise.study.profiles import describe_answers
@@ -100,10 +100,12 @@ class GuideSteps:
         return _expand(self._output)
 
     def _list_steps(self) -> list[_Step]:
+        """Return the steps in order. Two that share a number count as one for the user."""
         variables = self._variables
 
         def list_used(*, scales: bool) -> list[DraftVariable]:
-            return [each for each in self._survey.draft.used_variables if each.is_scale == scales]
+            used = self._survey.draft.used_variables
+            return [variable for variable in used if variable.is_scale == scales]
 
         def list_answer_pages(*, scales: bool) -> list[AskPage]:
             groups = self._survey.group_by_answers(list_used(scales=scales))
@@ -126,9 +128,10 @@ class GuideSteps:
         ]
 
     def _show_overview(self) -> None:
+        """Show the first page, which lists the file's columns in their groups."""
         data, profiles = self._survey.data, self._survey.profiles
         rows = []
-        for group in survey_proposals.group_all_columns(profiles):
+        for group in column_groups.group_all_columns(profiles):
             content = group[0].left_out or describe_answers(group)
             names = ", ".join(remove_shared_start([profile.name for profile in group]))
             detail = describe_column(group[0]) if len(group) == 1 else names
@@ -249,6 +252,7 @@ class GuideSteps:
             raise KeyboardInterrupt
 
     def _save_unfinished(self) -> None:
+        """Save the answers so far. Ask for another path until one can be used."""
         page = FormPage("Where do you want to save them?", "", [self._study], enter="save")
         page.accept = self._check_study_path
         try:

@@ -15,6 +15,8 @@ from printers.terminal.guide_screen import GuideScreen, QuitRequest, open_screen
 from printers.terminal.keyboard import GoBack
 from printers.terminal.options import Options
 
+_MAX_NAMES_SHOWN = 5  # enough to recognise the table
+
 
 def choose_table(path: str, tables: Sequence[str], options: Options) -> list[str]:
     """Return the flags that the command lacks. `tables` describes them, if there are several."""
@@ -57,6 +59,7 @@ def _load_table(path: str, number: int | None, options: Options) -> Family:
 def _ask_for_table(
     screen: GuideScreen, path: str, tables: Sequence[str], options: Options
 ) -> list[str]:
+    """Ask which table to test and then for its n. Return the flags that say so."""
     page = ListPage(
         "Which table do you want to test?",
         f"The file has {format_count(len(tables), 'table')} of correlations.",
@@ -82,7 +85,7 @@ def _ask_for_n(screen: GuideScreen, family: Family, *, can_go_back: bool = True)
     field = FormField("Sample size (n)", stated)
     contents = format_count(len(family.r), "correlation")
     if family.variables:
-        contents += f" of {join_names(family.variables.names, 5)}"
+        contents += f" of {join_names(family.variables.names, _MAX_NAMES_SHOWN)}"
     if family.n:
         advice = "Enter accepts the n that it states."
     else:

@@ -25,10 +25,12 @@ from printers.terminal.guide_screen import GuideScreen
 from printers.terminal.keyboard import GoBack
 
 _MISSING = "missing"
-_MAX_RECODED_VALUES = 100
-_MAX_VALUES_SHOWN = 12
+_MAX_RECODED_VALUES = 100  # Nobody would number more answers by hand.
+_MAX_VALUES_SHOWN = 12  # enough for any answer scale
+_MAX_NAMES_IN_QUESTION = 3
+_STATUS_WIDTH = 78  # one line of the usual terminal, within its margins
 _LONG_ANSWER = 40  # The form may cut a longer one, so it is repeated below.
-_MAX_COLUMNS_TEXT = 32
+_MAX_COLUMNS_TEXT = 32  # A longer text would crowd out the rest of its row.
 _SHORT_NAME = 12  # A list never cuts a name of this length.
 
 
@@ -43,6 +45,7 @@ def describe_column(profile: ColumnProfile) -> str:
 
 
 def make_column_row(profile: ColumnProfile, *, is_ticked: bool = False) -> ListRow:
+    """Return a row of a list with a column's name, its answers and its question."""
     cells = [profile.name, describe_answers([profile]), profile.label]
     return ListRow(cells, is_ticked, describe_column(profile))
 
@@ -57,6 +60,7 @@ def describe_items(profiles: Sequence[ColumnProfile]) -> str:
 
 
 def list_questions(items: Sequence[ColumnProfile]) -> str:
+    """Return the wording of the items on one line, without what they all start with."""
     return "; ".join(remove_shared_start([item.label or item.name for item in items]))
 
 
@@ -65,6 +69,7 @@ def _describe_missing(definition: VariableDefinition) -> str:
 
 
 def _spell_code(code: float | str) -> str:
+    """Return a code as the user would type it. NaN is the word for missing."""
     if not isinstance(code, str):
         return _MISSING if math.isnan(code) else format_cell(code)
     return f'"{code}"' if "," in code else code
@@ -122,6 +127,7 @@ class VariablePages:
                     self._add_scale()
 
     def _make_scale_list(self, scales: Sequence[DraftVariable]) -> ListPage:
+        """Return the page that lists the scales, each with its columns and its answers."""
         rows = []
         for scale in scales:
             items = self._survey.get_items(scale)
@@ -170,14 +176,17 @@ class VariablePages:
             for profile in self._survey.profiles
             if profile.numbers or profile.words or profile.position in positions
         ]
-        rows = [make_column_row(each, is_ticked=each.position in positions) for each in columns]
+        rows = [
+            make_column_row(profile, is_ticked=profile.position in positions) for profile in columns
+        ]
         advice = "For many at once, type a part of their names, or first:last, then press Ctrl-A."
         page = ListPage(question, advice, rows, tick="tick", enter="done")
         page.cursor = page.ticked[0] if current else 0
 
         def count() -> None:
             names = [columns[index].name for index in page.ticked]
-            page.status = shorten(f"{len(names)} ticked: {', '.join(names)}", 78) if names else ""
+            status = f"{len(names)} ticked: {', '.join(names)}"
+            page.status = shorten(status, _STATUS_WIDTH) if names else ""
 
         def check() -> None:
             if len(page.ticked) < 2:
@@ -191,7 +200,7 @@ class VariablePages:
     def _ask_name(self, proposal: str, variable: DraftVariable | None = None) -> str:
         field = FormField("Name", proposal)
         page = FormPage("What should the table call it?", "", [field], enter="done")
-        others = [each.name for each in self._draft.used_variables if each is not variable]
+        others = [other.name for other in self._draft.used_variables if other is not variable]
         page.accept = lambda: _check_name(field.value, others)
         self._screen.show(page)
         return field.value.strip()
@@ -207,7 +216,7 @@ class VariablePages:
             )
         else:
             changes["Set the range and the codes for no answer"] = self._set_scoring
-        changes["Give its answers other numbers"] = lambda each: self.number_answers([each])
+        changes["Give its answers other numbers"] = lambda chosen: self.number_answers([chosen])
         choice = self._screen.choose(f"What do you want to change in {variable.name}?", [*changes])
         list(changes.values())[choice](variable)
         variable.is_used = True
@@ -220,6 +229,7 @@ class VariablePages:
         self._survey.set_items(scale, self._tick_items(question, self._survey.get_items(scale)))
 
     def _split(self, scale: DraftVariable) -> None:
+        """Ask which items leave a scale, and what their new scale is called."""
         items = self._survey.get_items(scale)
         page = ListPage(
             f"Which items of {scale.name} form a scale of their own?",
@@ -270,9 +280,10 @@ class VariablePages:
             answers = {  # What `other` already covers need not be listed.
                 answer: number
                 for answer, number in numbers.items()
-                if answer in known or definition.other is None
+                if answer in known
+                or definition.other is None
                 or _spell_code(number) != _spell_code(definition.other)
-            }  # fmt: skip
+            }
             if list(map(_spell_code, answers.values())) != list(map(_spell_code, known.values())):
                 for variable in variables:
                     self._survey.set_answers(variable, answers)
@@ -283,6 +294,7 @@ class VariablePages:
     def _make_answer_form(
         self, variables: Sequence[DraftVariable], counts: dict[str, int]
     ) -> FormPage:
+        """Return the form with a field for each answer, filled in where its number is known."""
         definition = variables[0].definition
         items = [item for variable in variables for item in self._survey.get_items(variable)]
         labels = {
@@ -307,27 +319,14 @@ class VariablePages:
             advice = (
                 "Their order is unknown. Type a number and Enter for each, from 1 for the lowest"
             )
+        names = join_names([variable.name for variable in variables], _MAX_NAMES_IN_QUESTION)
         page = FormPage(
-            f"What number is each answer to {join_names([each.name for each in variables], 3)}?",
+            f"What number is each answer to {names}?",
             f"{advice}, or m if it counts as missing.",
             fields,
         )
-
-        def shift(step: int) -> None:
-            for field in fields:
-                number = values.find_number(field.value)
-                field.value = field.value if number is None else format_cell(number + step)
-
-        def fill() -> None:
-            for field in fields:
-                field.value = field.value or page.field.value
-
         page.needs_every_field = True
-        page.shortcuts = {"<": partial(shift, -1), ">": partial(shift, 1), "*": fill}
-        page.shortcut_hints = [("< >", "all 1 lower or higher")]
-        if not all(field.value for field in fields):
-            page.shortcut_hints = [*page.shortcut_hints, ("*", "copy to all empty")]
-            page.move_to(next(index for index, field in enumerate(fields) if not field.value))
+        _add_number_shortcuts(page)
         return page
 
     # Items
@@ -339,6 +338,7 @@ class VariablePages:
                 self._change_variable(scale)
 
     def _make_item_list(self, scale: DraftVariable) -> ListPage:
+        """Return the page that lists a scale's items. Each tick scores the scale again."""
         items = self._survey.get_items(scale)
         ends = scale.definition.range or survey_proposals.propose_range(scale.definition, items)
         rows = self._make_item_rows(items)
@@ -405,6 +405,7 @@ class VariablePages:
             ) from None
 
     def _describe_scoring(self, scale: DraftVariable, ends: tuple[float, float] | None) -> str:
+        """Return sentences on how a scale is scored, with `ends` as its range."""
         definition = scale.definition
         count = len(self._survey.get_items(scale))
         text = f"The score is the {definition.method} of {count} items"
@@ -419,6 +420,7 @@ class VariablePages:
         return f"{text}."
 
     def _set_scoring(self, variable: DraftVariable) -> None:
+        """Ask for the range and the missing codes, and for a scale how its items are combined."""
         definition, items = variable.definition, self._survey.get_items(variable)
         ends = definition.range
         if variable.is_scale and not ends:
@@ -508,6 +510,26 @@ class VariablePages:
         page.can_reorder = True
         page.accept = page.keep = accept
         self._screen.show(page)
+
+
+def _add_number_shortcuts(page: FormPage) -> None:
+    """Add the keys that change all the numbers at once, and go to the first empty field."""
+    fields = page.fields
+
+    def shift(step: int) -> None:
+        for field in fields:
+            number = values.find_number(field.value)
+            field.value = field.value if number is None else format_cell(number + step)
+
+    def fill() -> None:
+        for field in fields:
+            field.value = field.value or page.field.value
+
+    page.shortcuts = {"<": partial(shift, -1), ">": partial(shift, 1), "*": fill}
+    page.shortcut_hints = [("< >", "all 1 lower or higher")]
+    if not all(field.value for field in fields):
+        page.shortcut_hints = [*page.shortcut_hints, ("*", "copy to all empty")]
+        page.move_to(next(index for index, field in enumerate(fields) if not field.value))
 
 
 def _parse_range(low: FormField, high: FormField) -> tuple[float, float] | None:
