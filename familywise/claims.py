@@ -107,15 +107,16 @@ def _complete_levels(legend: Legend, used: set[str]) -> dict[str, float]:
 
 
 def _find_p(cell: PrintedCell, legend: Legend) -> PrintedP | None:
+    """Return the p that is printed beside a coefficient or in its cell, or None."""
     may_be_bare = not legend.has_other_in_brackets
     if cell.p and (may_be_bare or not cell.p.startswith("(")):
         return cell_marks.parse_p_cell(cell.p)
     if not cell.r:
         return None
     p = cell_marks.find_p_in_cell(cell.r, may_be_bare=may_be_bare)
-    of_scipy = parse_cell(cell.r).p
-    if p is None and of_scipy is not None and may_be_bare:
-        return PrintedP(of_scipy)
+    p_of_scipy = parse_cell(cell.r).p
+    if p is None and p_of_scipy is not None and may_be_bare:
+        return PrintedP(p_of_scipy)
     return p
 
 

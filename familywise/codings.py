@@ -11,7 +11,7 @@ from familywise.arrays import Floats
 from familywise.family import Variables
 from familywise.messages import join_alternatives, make_printable
 from familywise.parsed import Cases, Cells
-from familywise.rawdata.chunks import drop_missing, format_cell
+from familywise.rawdata.chunks import find_distinct, format_cell
 
 _QUICK_CHECK_CASES = 200  # Nearly every measure shows a third value within so many cases.
 _MAX_ANSWERS_IN_A_LABEL = 4  # If more answers share a value, the label names only the first.
@@ -38,7 +38,7 @@ def find_codings(cases: Cases, variables: Variables) -> dict[str, str]:
 
 
 def _list_distinct(values: Floats) -> list[float]:
-    distinct: list[float] = np.unique(drop_missing(values)).tolist()
+    distinct: list[float] = find_distinct(values).tolist()
     return distinct
 
 

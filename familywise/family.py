@@ -9,6 +9,7 @@ from familywise.limits import MIN_N
 from familywise.messages import format_count, join_names
 
 COEFFICIENTS = ("pearson", "spearman", "kendall")
+COEFFICIENT_SYMBOLS = {"pearson": "r", "spearman": "rho", "kendall": "tau"}
 SIGNS = {"greater": "positive", "less": "negative"}  # that one tail looks for
 ALTERNATIVES = ("two-sided", *SIGNS)
 PAIR_SEPARATOR = " - "  # between the two names in a label

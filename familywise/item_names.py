@@ -20,6 +20,7 @@ _NUMBERED = re.compile(
 _LETTERED = re.compile(r"(?P<stem>.*\d)[_.]?(?P<item>[a-z])|(?P<word>.{2,})[_.](?P<letter>[a-z])")
 # A row of a grid, as survey tools name it: `Question [Row]`, `Question | Row`, `Question - Row`.
 _GRID_ROW = re.compile(r"(?P<stem>.+?)(?:\s?\[(?P<row>.+)\]|\s[|-]\s(?P<rest>.+))", re.DOTALL)
+_END_OF_INSTRUCTION = re.compile(r"(?<=\s)[-|]\s|[:?.]\s|\[")  # before the wording of a row
 _MAX_NUMBERED_LENGTH = 60  # A longer name is a sentence that happens to end in a number.
 # These only number the questions, and say nothing about what belongs together.
 _GENERIC_STEMS = ("q", "qid", "v", "var", "x", "item", "question", "col", "column")
@@ -62,8 +63,9 @@ def find_scale_items(names: Sequence[str]) -> list[str]:
 def remove_shared_start(labels: Sequence[str]) -> list[str]:
     """Return the labels without the instruction that a survey tool puts in front of each."""
     columns = zip(*filter(None, labels))
-    shared = "".join(letters[0] for letters in takewhile(lambda each: len(set(each)) == 1, columns))
-    ends = [match.end() for match in re.finditer(r"(?<=\s)[-|]\s|[:?.]\s|\[", shared)]
+    equal_columns = takewhile(lambda letters: len(set(letters)) == 1, columns)
+    shared = "".join(letters[0] for letters in equal_columns)
+    ends = [match.end() for match in _END_OF_INSTRUCTION.finditer(shared)]
     if len(labels) < 2 or not ends:
         return list(labels)
     return [label[ends[-1] :].removesuffix("]" if "[" in shared else "") for label in labels]

@@ -39,16 +39,26 @@ def join_names(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + more
 
 
+def capitalize_first(text: str) -> str:
+    """Return the text with a capital at its start. Unlike `str.capitalize`, keep the others."""
+    return text[:1].upper() + text[1:]
+
+
 def join_sentences(sentences: Sequence[str]) -> str:
     """Return one message made of several. Each but the first must start with an ordinary word."""
     first, *others = sentences
-    return ". ".join([first, *(sentence[:1].upper() + sentence[1:] for sentence in others)])
+    return ". ".join([first, *map(capitalize_first, others)])
 
 
 def join_alternatives(names: Iterable[str]) -> str:
     """Return `a, b or c`."""
+    return join_series(names, "or")
+
+
+def join_series(names: Iterable[str], conjunction: str) -> str:
+    """Return all the names, with the conjunction before the last: `a, b and c`."""
     *others, last = names
-    return f"{', '.join(others)} or {last}" if others else last
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def suggest_names(name: str, known: Collection[str]) -> str:

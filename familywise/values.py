@@ -7,6 +7,7 @@ from familywise.errors import InputError, NotANumberError
 from familywise.limits import MAX_CORRELATIONS, MAX_N, MAX_VARIABLES, MIN_N
 from familywise.messages import quote
 
+USUAL_ALPHA = 0.05
 POWERS = ("all", "any", "average")  # of the true correlations, how many must be detected
 MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
 # As R, pandas, SPSS, Stata and spreadsheets write "no value", in lower case.

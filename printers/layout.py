@@ -155,3 +155,8 @@ if TYPE_CHECKING:
     SimulationLayout = Callable[[Family, SimulationOptions, Simulation, Style], Document]
 else:  # Those modules are slow to import.
     SimulationLayout = Callable
+
+
+def list_cautions(outcomes: Sequence[Outcome]) -> list[str]:
+    """Return the warnings on the verdicts at all these alphas, each once."""
+    return list(dict.fromkeys(caution for outcome in outcomes for caution in outcome.cautions))

@@ -29,8 +29,9 @@ from familywise.grammar.cells import is_number_cell
 
 _SAME_COLUMN_SHARE = 0.5  # of the pitch; a centred dash may miss the digits that it stands over
 _MAX_WRAP_GAP = 1.6  # between the lines of one name in a header
-_MAX_HEADER_GAP = 3
-_LONE_COLUMN_PITCH = 6
+_MAX_CENTRED_NAME_GAP = 1  # a name of one line stands between the lines of a name of two
+_MAX_HEADER_GAP = 3  # between two lines of a header, such as spanners and names
+_LONE_COLUMN_PITCH = 6  # assumed if no row has two values
 _MAX_SPANNER_SHARE = 0.7  # of the columns; with more texts, a line holds the start of each name
 
 
@@ -128,7 +129,7 @@ def _stands_over_values(line: PlacedLine, body: list[PlacedLine]) -> bool:
 def _is_rest_of_header(line: PlacedLine, values_left: float) -> bool:
     """Whether a line under the header holds the end of a name, and is not a row or a heading."""
     gap = line.gap or 0
-    if gap < 1:  # It is centred beside names of two lines.
+    if gap < _MAX_CENTRED_NAME_GAP:  # It is centred beside names of two lines.
         return True
     last = line.cells[-1]
     max_gap = _MAX_HEADER_GAP if last.text[0].islower() or last.text[0] == "(" else _MAX_WRAP_GAP
@@ -144,7 +145,7 @@ def _is_top_of_header(lines: list[PlacedLine], index: int, values_left: float) -
     if len(line.cells) == 1 and is_running_text(line.cells[0]):
         # Only crowded names are as close to the header, and stand over nothing but its columns.
         return gap < _MAX_WRAP_GAP and line.cells[0].left > values_left - 2 * line.cells[0].size
-    if gap < 1 or len(line.cells) > 1:
+    if gap < _MAX_CENTRED_NAME_GAP or len(line.cells) > 1:
         return True
     return line.cells[0].middle > values_left
 
@@ -195,8 +196,15 @@ def _find_value_columns(values: dict[PlacedLine, list[Word]]) -> list[_ValueColu
             column.include(cell.left, cell.right)
 
     columns.sort(key=lambda column: column.middle)
-    distances = [b.middle - a.middle for cells in values.values() for a, b in pairwise(cells)]
+    distances = [
+        right.middle - left.middle for cells in values.values() for left, right in pairwise(cells)
+    ]
     pitch = median(distances) if distances else _LONE_COLUMN_PITCH * placed[0][1].size
+    return _merge_close_columns(columns, pitch)
+
+
+def _merge_close_columns(columns: list[_ValueColumn], pitch: float) -> list[_ValueColumn]:
+    """Merge neighbouring columns that are too close to be two, if no row has a cell in both."""
     merged = columns[:1]
     for column in columns[1:]:
         previous = merged[-1]
@@ -226,12 +234,14 @@ def _find_stub_starts(rows: list[PlacedLine], stubs: dict[PlacedLine, list[Word]
     """Return where the stub's second and later columns start, as for SPSS's `Sig. (2-tailed)`."""
     words = [word for line in rows for word in _get_words_of(line, stubs[line])]
     starts: list[float] = []
-    for cell in sorted((cell for line in rows for cell in stubs[line][1:]), key=lambda c: c.left):
+    later_cells = [cell for line in rows for cell in stubs[line][1:]]
+    for cell in sorted(later_cells, key=lambda word: word.left):
         start = cell.left - 1
         is_crossed = any(word.left < start < word.right for word in words)
         is_new = not starts or any(starts[-1] < word.left and word.right < start for word in words)
         rows_there = sum(
-            any(c.left < cell.right and c.left > start for c in stubs[line]) for line in rows
+            any(other.left < cell.right and other.left > start for other in stubs[line])
+            for line in rows
         )
         if is_new and not is_crossed and rows_there >= min(2, len(rows)):
             starts.append(start)
@@ -319,7 +329,9 @@ def _find_nearest(cell: Word, columns: list[_ValueColumn]) -> int:
 
 def _add_named_columns(header: list[Word], columns: list[_ValueColumn]) -> None:
     """Widen a column to a name that stands beside its values. Add one for a name without values."""
-    named = [column for column in columns if any(column.measure_overlap(c) > 0 for c in header)]
+    named = [
+        column for column in columns if any(column.measure_overlap(other) > 0 for other in header)
+    ]
     for cell in header:
         if any(column.measure_overlap(cell) > 0 for column in columns):
             continue

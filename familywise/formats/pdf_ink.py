@@ -58,7 +58,7 @@ def check_printed_numbers(page: Any, lines: Sequence[TextLine]) -> None:
             for word in other.words
         ]
         for word in line.words:
-            if word.has_decimal and not word.has_letters:
+            if word.is_bare_decimal:
                 _check_number(word, neighbours, picture, line.page)
 
 
@@ -72,6 +72,7 @@ def _runs_off_page(lines: Sequence[TextLine], picture: _PagePicture) -> bool:
 
 
 def _check_number(word: Word, neighbours: list[Word], picture: _PagePicture, page: int) -> None:
+    """Refuse a number that the page does not show, or whose minus is only drawn."""
     if not picture.shows(word):
         raise InputError(
             f"page {page}: the PDF stores {quote(word.text)}, but the page does not show all of "
@@ -182,6 +183,7 @@ def _measure_pictures(page: Any) -> Iterator[float]:
 
 
 def _measure_share(item: Any, page: Any) -> float:
+    """Return the share of the page that a picture covers."""
     left, bottom, right, top = item.get_bounds()
     width, height = page.get_size()
     return float((right - left) * (top - bottom) / max(1, width * height))

@@ -42,9 +42,8 @@ _FIXED_WIDTH_TOLERANCE = 0.01
 _MAX_LINE_LENGTH = 2000  # characters, however far to the right a word is placed
 _TYPED_RULE = re.compile(r"[-–—_=─━]{6}[-–—_=─━+ ]*$")
 _NARROW_LETTERS = re.compile(r"[.,il]")
-_SENTENCE_ABOUT_TABLE = re.compile(
-    r"\w+ (?:\w?[\d.]+|[IVX]+)[,)]? [a-z]"
-)  # such as `Table 2 shows`
+# The start of a sentence such as `Table 2 shows`.
+_SENTENCE_ABOUT_TABLE = re.compile(r"\w+ (?:\w?[\d.]+|[IVX]+)[,)]? [a-z]")
 # Publishers' fonts store `<` as one of these. Nothing else can stand between p and a level.
 _RECODED_LESS_THAN = re.compile(rf"(?<=\b[pP]) ?[5,bo\\!{UNREADABLE}] ?(?=0?\.(?:0+[15]|10?)\b)")
 
@@ -83,6 +82,7 @@ class LaidOutText:
         self.sources.append([line.source for line in lines])
 
     def _add_items(self, items: list[_Item]) -> None:
+        """Add tables and the prose between them, in their order."""
         sizes = [
             item.source.size
             for item in items
@@ -114,6 +114,7 @@ class LaidOutText:
             self._add_line(text, first.source.page)
 
     def _add_grid(self, table: PrintedTable) -> None:
+        """Add a table whose cells are known, and write its rows as lines for the messages."""
         has_names = any(row.name for row in table.rows)
         cell_rows = [(row.names if has_names else []) + row.values for row in table.rows]
         widths = [max(map(len, column)) for column in zip(*cell_rows)]
@@ -200,6 +201,7 @@ def _group_paragraphs(lines: Sequence[PlacedLine]) -> list[list[PlacedLine]]:
 
 
 def _continues_paragraph(paragraph: list[PlacedLine], line: PlacedLine) -> bool:
+    """Whether a line goes on with a caption or a note, judged by its gap, width and size."""
     first, last = paragraph[0], paragraph[-1].source
     if not (first.is_note_or_caption or _is_caption(first)) or _is_caption(line):
         return False

@@ -40,6 +40,9 @@ _MIN_PROSE_LINES = 4  # beside a gutter; fewer may be long names in a table
 _MAX_GUTTER_DISTANCE = 4  # a ragged line, or an indented one, stops this far from the gutter
 _MIN_COLUMN_SHARE = 0.15  # of the width of the page's text
 _MIN_ROWS_ACROSS = 2
+# In points. Lines of two columns seldom agree this well, as the cells of one row do.
+_SAME_ROW_BASELINE = 1
+_SAME_ROW_SIZE = 0.1
 _FIGURE_CAPTION = re.compile(r"(?i)fig(?:ure|\.) ?\d")
 
 # A caption in the margin beside its table.
@@ -111,7 +114,7 @@ def remove_line_numbers(lines: list[TextLine]) -> list[TextLine]:
 
 def has_value(cells: Sequence[Word]) -> bool:
     """Whether one of the cells is a decimal number without words."""
-    return any(cell.has_decimal and not cell.has_letters for cell in cells)
+    return any(cell.is_bare_decimal for cell in cells)
 
 
 def add_turned_names(lines: list[TextLine], turned: list[TextLine]) -> list[TextLine]:
@@ -160,18 +163,19 @@ def split_into_columns(lines: list[TextLine]) -> list[list[TextLine]]:
             blocks.append(band)
             continue
         # A short caption under both columns belongs to the wide table that follows.
-        end = next(
-            (
-                index
-                for index, line in enumerate(left_lines)
-                if line.baseline > right_lines[-1].baseline and prose.is_caption(line.text)
-            ),
-            len(left_lines),
-        )
+        end = _find_caption_below(left_lines, right_lines[-1].baseline)
         blocks += split_into_columns(left_lines[:end]) + split_into_columns(right_lines)
         if left_lines[end:]:
             blocks.append(left_lines[end:])
     return blocks
+
+
+def _find_caption_below(lines: list[TextLine], y: float) -> int:
+    """Return the index of the first caption that stands below y, or else the number of lines."""
+    for index, line in enumerate(lines):
+        if line.baseline > y and prose.is_caption(line.text):
+            return index
+    return len(lines)
 
 
 def _divide(lines: list[TextLine], x: float) -> tuple[list[TextLine], list[TextLine]]:
@@ -201,7 +205,7 @@ def _split_at_side_caption(lines: list[TextLine], index: int) -> list[list[TextL
     if x is None:
         return None
     start = sum(other.baseline < line.baseline - line.size for other in lines)
-    band = list(takewhile(lambda other: not _is_crossed(other, x), lines[start:]))
+    band = list(takewhile(lambda other: not _is_crossed(other.phrases, x), lines[start:]))
     if line not in band:
         return None
     margin, table = _divide(band, x)
@@ -231,8 +235,8 @@ def _find_edge_of_side_caption(line: TextLine, below: list[TextLine]) -> float |
     return cells[0].left - _SIDE_CAPTION_CLEARANCE * row.size
 
 
-def _is_crossed(line: TextLine, x: float) -> bool:
-    return any(phrase.left < x < phrase.right for phrase in line.phrases)
+def _is_crossed(phrases: Sequence[Word], x: float) -> bool:
+    return any(phrase.left < x < phrase.right for phrase in phrases)
 
 
 def is_running_text(phrase: Word) -> bool:
@@ -263,7 +267,7 @@ def _find_gutter(lines: list[TextLine]) -> float | None:
     crossings: Counter[int] = Counter()
     for phrases, texts in zip(phrases_by_line, texts_by_line):
         for x in candidates:
-            if any(phrase.left < x < phrase.right for phrase in phrases):
+            if _is_crossed(phrases, x):
                 crossings[x] += 1
             elif not _is_row_across(phrases, x):
                 scores[x] += sum(_is_beside(text, x) for text in texts)
@@ -282,12 +286,13 @@ def _is_row_across(phrases: Sequence[Word], gutter: float) -> bool:
     right = phrases[len(left) :]
     if not left or not right or any(phrase.has_letters for phrase in right):
         return False
-    return abs(left[0].baseline - right[0].baseline) < 1 and abs(left[0].size - right[0].size) < 0.1
+    is_level = abs(left[0].baseline - right[0].baseline) < _SAME_ROW_BASELINE
+    return is_level and abs(left[0].size - right[0].size) < _SAME_ROW_SIZE
 
 
 def _classify(line: TextLine, gutter: float) -> _Span:
     """Tell what a line shows by itself: that it crosses the gutter, or that it is two lines."""
-    if _is_crossed(line, gutter):
+    if _is_crossed(line.phrases, gutter):
         return _Span.ACROSS
     left = [word for word in line.words if word.middle < gutter]
     right = line.words[len(left) :]

@@ -105,7 +105,7 @@ class Region(NamedTuple):
 
 def is_value(cell: Word) -> bool:
     """Whether a cell is a number or stands for one, even if a character in it is damaged."""
-    return not is_text_cell(cell.text) or (cell.has_decimal and not cell.has_letters)
+    return not is_text_cell(cell.text) or cell.is_bare_decimal
 
 
 def is_decimal_value(cell: Word) -> bool:

@@ -82,6 +82,11 @@ class Word:
     def has_decimal(self) -> bool:
         return bool(_DECIMAL.search(self.text))
 
+    @property
+    def is_bare_decimal(self) -> bool:
+        """Whether it has a decimal number, and no word beside that."""
+        return self.has_decimal and not self.has_letters
+
     def join(self, other: Word, separator: str = " ") -> Word:
         """Return this word with the next one appended."""
         return Word(
@@ -106,9 +111,6 @@ class TextLine:
         self.baseline = median(word.baseline for word in words)
         self.size = median(word.size for word in words)
         self.text = _SPACED_OUT_TABLE.sub("Table ", " ".join(word.text for word in words))
-
-    def with_words(self, words: list[Word]) -> TextLine:
-        return TextLine(words, self.page, self.turns)
 
     @cached_property
     def phrases(self) -> list[Word]:

@@ -11,6 +11,7 @@ from familywise.grammar.legend import DOT, simplify_markup
 BOLD = "bold"  # the mark of a number in Markdown's bold or italic type
 
 _NUMBER = r"(?:\d*[.,·]\d+|\d+)(?:[eE][-+−]?\d+)?"
+_PLAIN_NUMBER = str.maketrans({",": ".", "·": ".", "−": "-"})
 _EMPHASIZED = re.compile(r"(\*\*|__|\*|_)(?P<inside>[^*_]*\d[^*_]*?)\1(?P<after>.*)")
 _SYMBOL_OF_R = re.compile(r"^\w{1,3} ?(?:\(\d+\))? ?= ?")
 _AFTER_NUMBER = re.compile(rf"{_NUMBER}(?P<rest>.*)")
@@ -95,6 +96,6 @@ def find_p_in_cell(text: str, *, may_be_bare: bool) -> PrintedP | None:
 def _make_p(match: re.Match[str] | None) -> PrintedP | None:
     if not match:
         return None
-    value = float(re.sub("[,·]", ".", match["number"]).replace("−", "-"))
+    value = float(match["number"].translate(_PLAIN_NUMBER))
     relation = match["relation"].replace("≤", "<").replace("≥", ">")
     return PrintedP(value, relation) if value <= 1 else None

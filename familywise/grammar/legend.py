@@ -24,6 +24,7 @@ DOT = "·"  # stands for the full stop that R uses as a mark
 
 _LOOSEST_LEVEL = 0.25  # a larger number in a note is something else, such as a reliability
 _USUAL_LEVELS = (0.1, 0.05, 0.025, 0.01, 0.005, 0.001, 0.0001)  # these need no `p <` before them
+_LEVEL_PLACES = 9  # enough to remove the rounding error of a division or a subtraction
 _MIN_FULL_LINE = 65  # a shorter line ends its paragraph
 _MAX_WRAPPED_LINE = 250  # a longer line is a whole paragraph
 _MAX_GAP = 90  # characters from a mark to its level, which is enough for SPSS in any language
@@ -64,6 +65,7 @@ _LIST_GAP = re.compile(r"(?i)[ ,;/&()\[\]]*(?:and|or|und|y|et)?[ (]*(?:p ?)?")
 _MARK_LIST_GAP = re.compile(r"(?i) ?(?:[,/&(\[]|\) ?[\[(]|,? ?(?:and|or|und|y|et) ) ?")
 _GAP_BEFORE_MARK = re.compile(r"""[ =:('"‘“\[]*(?:is )?(?:marked )?(?:with |by )?""")
 _END_OF_SENTENCE = re.compile(r"(?<=[^\W\d]{2}|.[\d)])(?<![Ss]ig)(?<!ignif)[.;] ")
+_CONFIDENCE_INTERVAL = re.compile(r"(?i) ?(?:CI|conf\w+ int)")  # after `95%`
 _DENIAL = re.compile(
     r"(?i)[ =:.]*(?:indicates |denotes )?"
     r"(?:not? (?:statistically )?sig|non-? ?sig|insig|n\.?s\b|p ?[>≥])"
@@ -108,6 +110,7 @@ _GENERAL_CLAIM = re.compile(
         | (?:correlations|coefficients|values)\ [>≥]
         | bold | italic | underlin | shad(?:ed|ing) | highlight | colou?red | \bfett"""
 )
+_FULL_STOP = re.compile(r"(?<!\bp)\. ")  # but not that of `p. < .05`
 _SIGNIFICANCE = re.compile(r"(?i)signifi[ck]|\bp'?s? ?[<≤]|critical")
 _MISSING_DATA = re.compile(
     r"(?i)pair-?wise(?! corr)|missing|\b(?:n'?s?|sizes?) (?:var[yi]|differ|rang)"
@@ -296,18 +299,15 @@ def _read_level(match: re.Match[str]) -> float | None:
     """Return the level of significance that a number stands for, or None if it is not one."""
     relation = match["relation"] or ""
     if match["percent"]:
-        level = round(float(match["percent"].replace(",", ".")) / 100, 9)
-        if level > 1 - _LOOSEST_LEVEL and not re.match(r"(?i) ?(?:CI|conf\w+ int)", _after(match)):
-            level = round(1 - level, 9)  # `significant at the 95% level`
+        level = round(float(match["percent"].replace(",", ".")) / 100, _LEVEL_PLACES)
+        is_of_interval = _CONFIDENCE_INTERVAL.match(match.string, match.end())
+        if level > 1 - _LOOSEST_LEVEL and not is_of_interval:
+            level = round(1 - level, _LEVEL_PLACES)  # `significant at the 95% level`
     else:
         level = float(match["fraction"].replace(",", "."))
     if relation.startswith((">", "≥")) or not 0 < level <= _LOOSEST_LEVEL:
         return None
     return level if relation or level in _USUAL_LEVELS else None
-
-
-def _after(match: re.Match[str]) -> str:
-    return match.string[match.end() :]
 
 
 def _are_in_order(levels: Mapping[str, float]) -> bool:
@@ -322,7 +322,8 @@ def _denies_by_mark(levels: Mapping[str, float]) -> bool:
 
 
 def _has_general_claim(text: str) -> bool:
+    """Return whether a sentence calls correlations significant without using a mark."""
     return any(
         _GENERAL_CLAIM.search(sentence) and _SIGNIFICANCE.search(sentence)
-        for sentence in re.split(r"(?<!\bp)\. ", text)
+        for sentence in _FULL_STOP.split(text)
     )

@@ -26,11 +26,12 @@ _TURNS = [
     re.compile(turn + _OUTSIDE_BRACKETS)
     for turn in (r" (?:while|whereas|but) ", r", (?:and|with) ", r", ", r" (?:and|with|und|y) ")
 ] + [re.compile(r"(?<=\)) ?[/&] ?| [/&] |[;,] ")]
+_STATED_N = re.compile(r"\b[Nn] ?= ?\d+(?:,\d{3})*")
 # What is said in pairs, as in `Pearson (Spearman) correlations are above (below) the diagonal`.
 _PAIRED_FACTS = [
     re.compile(r"(?i)pearson|spearman|kendall"),
     re.compile(r"(?i)zero[- ]order|bivariate|\bpartial"),
-    re.compile(r"\b[Nn] ?= ?\d+(?:,\d{3})*"),
+    _STATED_N,
 ]
 _SYMBOL = re.compile(r"\b(?:r|rho|ρ|tau|τ)\b(?! ?[<>=])")
 _N_AS_A_CLAUSE = re.compile(r"(?:^|, )[Nn] ?= ?[\d,]*\d(?:,|\W*$)")
@@ -114,12 +115,26 @@ def _divide_sentence(sentence: str) -> Iterator[tuple[str | None, str]]:
         return
     first = mentions[0]
     second = next((other for other in mentions if other.lastgroup != first.lastgroup), None)
-    if second is None:  # A second coefficient in another clause is for the rest of the table.
-        has_two_kinds = len(prose.find_named_kinds([sentence])) > 1
-        for clause in _END_OF_CLAUSE.split(sentence) if has_two_kinds else [sentence]:
-            yield first.lastgroup if _SIDE.search(clause) else None, clause
-        return
+    if second is None:
+        yield from _divide_around_one_side(sentence, first.lastgroup)
+    else:
+        yield from _divide_between_two_sides(sentence, first, second)
 
+
+def _divide_around_one_side(sentence: str, side: str | None) -> Iterator[tuple[str | None, str]]:
+    """Divide a sentence that names one triangle.
+
+    A second coefficient in another clause is for the rest of the table.
+    """
+    has_two_kinds = len(prose.find_named_kinds([sentence])) > 1
+    for clause in _END_OF_CLAUSE.split(sentence) if has_two_kinds else [sentence]:
+        yield side if _SIDE.search(clause) else None, clause
+
+
+def _divide_between_two_sides(
+    sentence: str, first: re.Match[str], second: re.Match[str]
+) -> Iterator[tuple[str | None, str]]:
+    """Divide a sentence that names both triangles, at the words `first` and `second`."""
     turns = (turn.search(sentence, first.end()) for turn in _TURNS)
     cut = next((turn.start() for turn in turns if turn and turn.end() <= second.start()), None)
     halves = [] if cut is None else [sentence[:cut], sentence[cut:]]
@@ -136,5 +151,5 @@ def _divide_sentence(sentence: str) -> Iterator[tuple[str | None, str]]:
     yield from zip((first.lastgroup, second.lastgroup), halves)
     if halves and not _STATISTIC.search(halves[1]) and (group := _BEFORE_GROUP.search(halves[0])):
         yield second.lastgroup, halves[0][: group.start()]
-    if len(_PAIRED_FACTS[-1].findall(sentence)) == 1 and (n := _N_AS_A_CLAUSE.search(sentence)):
+    if len(_STATED_N.findall(sentence)) == 1 and (n := _N_AS_A_CLAUSE.search(sentence)):
         yield from ((side, n[0]) for side in ("lower", "upper"))

@@ -159,5 +159,10 @@ def drop_missing(values: Floats) -> Floats:
     return values[~np.isnan(values)]
 
 
+def find_distinct(values: Floats) -> Floats:
+    """Return the different values in rising order, without NaN."""
+    return np.unique(drop_missing(values))
+
+
 def count_present(values: Floats) -> int:
     return len(values) - int(np.count_nonzero(np.isnan(values)))

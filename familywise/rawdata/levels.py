@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from familywise.arrays import Floats, Positions
-from familywise.rawdata.chunks import ValueLabels, drop_missing, format_cell
+from familywise.rawdata.chunks import ValueLabels, find_distinct, format_cell
 
 # A whole number may be written as 1 or as 1.0 in one column, as after two files were merged.
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
@@ -16,7 +16,7 @@ _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
 
 def group_by_number(values: Floats, labels: ValueLabels) -> tuple[list[str], Positions]:
     """Return the names of the distinct values in rising order, and each case's index or -1."""
-    distinct = np.unique(drop_missing(values))
+    distinct = find_distinct(values)
     names = [labels.get(value) or format_cell(value) for value in distinct.tolist()]
     return names, np.where(np.isnan(values), -1, distinct.searchsorted(values))
 

@@ -13,7 +13,7 @@ import numpy as np
 from familywise.arrays import Floats
 from familywise.messages import format_count, join_names
 from familywise.rawdata import column_names
-from familywise.rawdata.chunks import drop_missing
+from familywise.rawdata.chunks import drop_missing, find_distinct
 
 _MIN_UNITS = 3  # A column such as "group_id" with two values names conditions, and not subjects.
 
@@ -42,8 +42,9 @@ class RowChecker:
         return notes + self._note_filters(values)
 
     def _note_imputations(self, values: Mapping[int, Floats]) -> list[str]:
+        """Return a note if the rows are several imputed copies of the same cases."""
         for column in self._imputations:
-            count = _count_distinct(values[column])
+            count = len(find_distinct(values[column]))
             if count > 1:
                 return [
                     f"{self._labels[column]} shows that the rows are {count:,} copies of the same "
@@ -57,7 +58,7 @@ class RowChecker:
         notes = []
         for column in identifiers:
             present = drop_missing(values[column])
-            count = _count_distinct(present)
+            count = len(find_distinct(present))
             if 0 < count == len(present):
                 return []
             if count >= _MIN_UNITS or (count > 1 and column == self.subject):
@@ -69,6 +70,7 @@ class RowChecker:
         return notes[:1]
 
     def _note_filters(self, values: Mapping[int, Floats]) -> list[str]:
+        """Return a note if a filter, which is not applied, would remove some cases."""
         if not self._filters:
             return []
         # Both SPSS and jamovi remove a case whose filter is 0 or missing.
@@ -80,7 +82,3 @@ class RowChecker:
             f"the filter in {names} is not applied. It would remove {is_removed.sum():,} of "
             f"{format_count(len(is_removed), 'case')}. To leave those out, delete them"
         ]
-
-
-def _count_distinct(values: Floats) -> int:
-    return len(np.unique(drop_missing(values)))

@@ -14,8 +14,8 @@ from functools import cached_property
 import numpy as np
 
 from familywise.arrays import Floats, Positions
-from familywise.family import Family
-from familywise.messages import format_count, join_names
+from familywise.family import COEFFICIENT_SYMBOLS, Family
+from familywise.messages import capitalize_first, format_count, join_names
 from familywise.stats.describe import NonNormalVariables, NormalityScreen
 from familywise.stats.jackknife import DecidingCase, FailedPairs, Jackknife
 from familywise.stats.pair_names import name_pairs
@@ -29,7 +29,6 @@ from familywise.stats.procedures import (
 from familywise.stats.significance import compute_p_values
 
 _MAX_DESCRIBED_CASES = 2  # A warning counts the rest, so that it stays short.
-_SYMBOLS = {"pearson": "r", "spearman": "rho", "kendall": "tau"}
 _ROBUST_PROCEDURE = "romano-wolf"
 
 
@@ -65,7 +64,7 @@ class Doubts:
             if intervals:
                 sentences.append("The intervals are too narrow for such data")
             sentences.append(self._advise(rejected, deciding, non_normal))
-            yield _join_sentences(sentences)
+            yield _make_note(sentences)
         elif intervals:
             yield from self._check_intervals(intervals)
 
@@ -139,7 +138,7 @@ class Doubts:
         family = self._family
         assert family.variables and family.variables.describe_case
         opening = f"Without {family.variables.describe_case(case.row)}"
-        symbol = _SYMBOLS[family.coefficient]
+        symbol = COEFFICIENT_SYMBOLS[family.coefficient]
         if names_pair:
             symbol += f" for {family.label(case.pair + 1)}"
         r_without = self._jackknife.compute_r_without(case)
@@ -194,7 +193,7 @@ class Doubts:
         else:
             action = "see in a scatter plot whether a few cases make the correlation"
         if not deciding:
-            return action[0].upper() + action[1:]
+            return capitalize_first(action)
         cases = "that case" if len({case.row for case in deciding}) == 1 else "those cases"
         return f"Look for a mistake in {cases}, and {action}"
 
@@ -220,7 +219,7 @@ def _format_r(value: float, r: float) -> str:
     return f"{rounded:.{places}f}".replace("0.", ".", 1)
 
 
-def _join_sentences(sentences: Sequence[str]) -> str:
+def _make_note(sentences: Sequence[str]) -> str:
     """Join the sentences as a note: with no capital at its start, and no period after a flag."""
     text = ". ".join(sentences)
     return text[0].lower() + text[1:]

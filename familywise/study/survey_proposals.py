@@ -11,7 +11,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from familywise import values
-from familywise.messages import make_printable
+from familywise.messages import capitalize_first, make_printable
 from familywise.study import wordings
 from familywise.study.column_groups import ColumnGroup, find_groups
 from familywise.study.columns import StudyData
@@ -121,7 +121,7 @@ def propose_name(text: str, taken: Collection[str]) -> str:
         name = _START_OF_DETAILS.split(name)[0]
     if len(name) > _MAX_NAME_LENGTH:
         name = name[: _MAX_NAME_LENGTH + 1].rpartition(" ")[0] or name[:_MAX_NAME_LENGTH]
-    name = name[:1].upper() + name[1:] or "Variable"
+    name = capitalize_first(name) or "Variable"
     unique, number = name, 1
     while unique in taken:
         number += 1

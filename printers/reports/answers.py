@@ -7,9 +7,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from familywise.family import Family, describe_n
+from familywise.family import COEFFICIENT_SYMBOLS, Family, describe_n
 from familywise.messages import format_count, join_names, make_printable
 from familywise.stats.procedures import select_main_procedures
+from familywise.values import USUAL_ALPHA
 from printers import number_formats
 from printers.layout import Answer
 from printers.reports import wording
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from familywise.results import Comparison
 
 _MAX_ROWS = 100  # more than a screen holds, so that no other row need be formatted
-_USUAL_ALPHA = 0.05
 _MAX_GROUPS_NAMED = 4  # about one line
 
 
@@ -52,7 +52,7 @@ def summarize_verdicts(family: Family, outcomes: Sequence[Outcome]) -> Answer:
 
 def choose_main_alpha(alphas: Sequence[float]) -> float:
     """Return .05 if it is among the alphas, and otherwise the first."""
-    return _USUAL_ALPHA if _USUAL_ALPHA in alphas else alphas[0]
+    return USUAL_ALPHA if USUAL_ALPHA in alphas else alphas[0]
 
 
 def tabulate_correlations(
@@ -66,7 +66,7 @@ def tabulate_correlations(
         (number - 1 for number in numbers),
         key=lambda index: (comparison.p[index], -abs(family.r[index])),
     )
-    names = [family.label(index + 1) or f"No. {index + 1}" for index in indices]
+    names = [wording.name_correlation(family, index + 1) for index in indices]
     r = [number_formats.format_tested_r(family.r[i], 2, is_significant=True) for i in indices]
     adjusted = comparison.adjusted_p[procedure]  # Rom's procedure has none.
     p = adjusted or comparison.p
@@ -74,7 +74,7 @@ def tabulate_correlations(
     p_header = "adjusted p" if adjusted and procedure != "none" else "raw p"
     return [
         TextColumn("Correlation", names, is_left=True),
-        TextColumn(wording.SYMBOLS[family.coefficient], r),
+        TextColumn(COEFFICIENT_SYMBOLS[family.coefficient], r),
         TextColumn(p_header, [text.removeprefix("= ") for text in p_texts]),
     ]
 

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from familywise.analysis import Outcome
 from familywise.claims import Basis
 from familywise.family import Family, count_decimals, describe_n
-from familywise.messages import format_count, join_names
+from familywise.messages import format_count, join_names, join_series
 from familywise.table_check import Misfit, Obstacle
+from familywise.values import USUAL_ALPHA
 from printers import number_formats
 from printers.layout import Answer, ComposedLayout, Document
 from printers.number_formats import format_alpha, format_p_for_prose
@@ -20,7 +21,6 @@ from printers.writers.memo import Memo, MemoSection, align_signs
 from printers.writers.table_formats import write_memo
 
 _DOUBT = "(?)"  # follows a verdict that rounding could change
-_USUAL_ALPHA = 0.05
 _MAX_NAMED_IN_PARAGRAPH = 8  # more pairs would make a paragraph that nobody reads
 _MAX_NAMED_IN_ANSWER = 6  # about three lines of a screen
 _MIN_MISFITS_OF_PATTERN = 3  # fewer could share a direction or a variable by chance
@@ -72,6 +72,7 @@ class _CheckWriter:
         self._places = family.places or count_decimals(family.r) or _UNROUNDED_PLACES
 
     def write_sections(self) -> Iterator[MemoSection]:
+        """Yield the answer, the lists behind it, the paragraph for a review, and the method."""
         check = self._check
         yield MemoSection(sentences=self._write_answer(), is_answer=True)
         if check.obstacle is Obstacle.MOST_DISAGREE:
@@ -94,7 +95,7 @@ class _CheckWriter:
         check = self._check
         remarks = []
         if check.survive:
-            names = [self._name(index) for index in check.survive]
+            names = [wording.name_correlation(self._family, index) for index in check.survive]
             remarks.append(f"Still significant: {join_names(names, _MAX_NAMED_IN_ANSWER)}.")
         if check.obstacle is Obstacle.MOST_DISAGREE:
             remarks.append(self._explain_obstacle(check.obstacle))
@@ -114,6 +115,7 @@ class _CheckWriter:
     # The answer
 
     def _write_answer(self) -> list[str]:
+        """Return sentences on what the table claims, and on how much of that survives."""
         claimed, surviving = len(self._check.claimed), len(self._check.survive)
         correction = _CORRECTIONS[self._verdicts.procedure]
         sentences = [self._describe_claims()]
@@ -136,7 +138,7 @@ class _CheckWriter:
         subject = f"{self._table.label or 'The table'} (N = {self._describe_n()})"
         count = f"{len(self._check.claimed):,}" if self._check.claimed else "none"
         total = format_count(len(family.r), "correlation")
-        level = "" if self._alpha == _USUAL_ALPHA else f" at {format_alpha(self._alpha)}"
+        level = "" if self._alpha == USUAL_ALPHA else f" at {format_alpha(self._alpha)}"
         if self._table.basis is Basis.MARKS:
             return f"{subject} marks {count} of its {total} as significant{level}."
         below = f"p < {format_alpha(self._alpha)}"
@@ -160,6 +162,7 @@ class _CheckWriter:
     # The lists
 
     def _list_verdicts(self, opening: str, indices: Sequence[int]) -> MemoSection:
+        """Return a list of these correlations, each with its p before and after correction."""
         comparison = self._verdicts.comparison
         adjusted = comparison.adjusted_p[self._verdicts.procedure]
         headers = ["Correlation", "r", "Test"]
@@ -180,6 +183,7 @@ class _CheckWriter:
         return MemoSection(sentences=[opening], rows=rows, headers=headers)
 
     def _list_misfits(self) -> Iterator[MemoSection]:
+        """Yield the list of the marks that do not fit, and then what could explain them."""
         misfits = self._check.inconsistent
         opening = f"{self._count_misfits()}:"
         rows = []
@@ -219,14 +223,12 @@ class _CheckWriter:
     def _identify(self, index: int) -> tuple[str, str]:
         """Return a correlation's name, and its value with the table's own mark."""
         r = number_formats.format_coefficient(self._family.r[index - 1], self._places)
-        return self._name(index), r + self._table.claims[index - 1].mark
-
-    def _name(self, index: int) -> str:
-        return self._family.label(index) or f"No. {index}"
+        return wording.name_correlation(self._family, index), r + self._table.claims[index - 1].mark
 
     # The paragraph for a review
 
     def _write_paragraph(self) -> Iterator[str]:
+        """Yield the sentences that a reviewer can paste into a report."""
         check, family = self._check, self._family
         table = self._table.label or "The table"
         total = format_count(len(family.r), "correlation")
@@ -264,12 +266,13 @@ class _CheckWriter:
             yield "[Confirm the table's values and its N before you use this paragraph.]"
 
     def _name_all(self, indices: Sequence[int]) -> str:
-        *others, last = map(self._name, indices)
-        return f"{', '.join(others)} and {last}" if others else last
+        names = [wording.name_correlation(self._family, index) for index in indices]
+        return join_series(names, "and")
 
     # How it was checked
 
     def _describe_method(self) -> Iterator[str]:
+        """Yield sentences on the claims, the tests and the marks, as they were checked."""
         family, check, legend = self._family, self._check, self._table.legend
         if self._doubtful:
             has_range = any(claim.most_n > claim.least_n for claim in self._table.claims)
@@ -298,6 +301,7 @@ class _CheckWriter:
             yield from self._describe_test_of_marks()
 
     def _describe_basis(self) -> Iterator[str]:
+        """Yield sentences on where the claims come from, and on any level that is assumed."""
         table = self._table
         if table.basis is Basis.UNADJUSTED_TESTS:
             yield "With no stars or p values to go by, the claims are the unadjusted tests."
@@ -328,6 +332,7 @@ class _CheckWriter:
             yield f"Every {'other ' if untested else ''}mark fits the stated r and N."
 
     def _explain_obstacle(self, obstacle: Obstacle) -> str:
+        """Return why no mark is called inconsistent."""
         not_tested = "so no mark was tested against r and N."
         explanations = {
             Obstacle.NO_MARKS: "There are no marks to test against r and N.",

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from familywise.analysis import Outcome, Plan, PValues
-from familywise.family import Family, compute_effective_n, list_sample_sizes
+from familywise.family import COEFFICIENT_SYMBOLS, Family, compute_effective_n, list_sample_sizes
 from familywise.results import Comparison
 from familywise.stats.procedures import (
     ALL_PROCEDURES,
@@ -41,7 +41,7 @@ class CompareReport(Layout):
             self._labels = [family.label(number) or "" for number in self._numbers]
         places = number_formats.count_places_given(family.r, 4, 4)
         text_of_r = FormattedNumbers(lambda r: number_formats.format_coefficient(r, places))
-        self._r_column = _make_column(wording.SYMBOLS[family.coefficient], family.r, text_of_r)
+        self._r_column = _make_column(COEFFICIENT_SYMBOLS[family.coefficient], family.r, text_of_r)
 
     def opening(self) -> Iterator[str]:
         title = self.style.title or "Procedures for many correlations, compared"

@@ -14,7 +14,6 @@ from printers.typesetting import wrap
 if TYPE_CHECKING:
     from familywise.results import Comparison, OverallTest, Resampling
 
-SYMBOLS = {"pearson": "r", "spearman": "rho", "kendall": "tau"}
 _MAX_PAIRS_NAMED = 3  # more pairs with one cause, such as a constant variable, are only counted
 _TAILS = {
     "two-sided": "Two-tailed tests",
@@ -123,3 +122,8 @@ def describe_resampling(resampling: Resampling) -> str:
     else:
         kind = "resampling of the raw data"
     return f"{kind}: {resampling.resamples:,} resamples, seed {resampling.seed}"
+
+
+def name_correlation(family: Family, number: int) -> str:
+    """Return the label of a correlation, which counts from 1, or else `No. 3`."""
+    return family.label(number) or f"No. {number}"

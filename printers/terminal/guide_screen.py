@@ -17,7 +17,7 @@ from prompt_toolkit.styles import Style
 from rich.cells import cell_len
 
 from familywise.errors import InputError
-from familywise.messages import make_printable
+from familywise.messages import capitalize_first, make_printable
 from printers.terminal.guide_pages import (
     Action,
     KeyHint,
@@ -114,7 +114,7 @@ class GuideScreen:
         detail = wrap("", page.get_detail(), _DETAIL_LINES)
         bottom = detail + [[]] * (_DETAIL_LINES - len(detail))
         if page.problem:
-            problem = page.problem[:1].upper() + page.problem[1:]
+            problem = capitalize_first(page.problem)
             bottom = wrap("class:problem", problem, _MAX_PROBLEM_LINES)
             bottom += [[]] * (_DETAIL_LINES - len(bottom))
         bottom += wrap("class:question", page.status, 2)

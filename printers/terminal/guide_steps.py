@@ -12,7 +12,7 @@ from familywise import extras, sources
 from familywise.errors import InputError, MissingLibraryError
 from familywise.family import COEFFICIENTS, FamilyOptions
 from familywise.item_names import remove_shared_start
-from familywise.messages import format_count, join_alternatives
+from familywise.messages import format_count
 from familywise.parsed import ReadOptions
 from familywise.study import column_groups, settings
 from familywise.study.definition import parse_study
@@ -28,7 +28,7 @@ from printers.terminal.guide_pages import FormField, FormPage, ListPage, ListRow
 from printers.terminal.guide_screen import GuideScreen, QuitRequest
 from printers.terminal.guide_variables import VariablePages, describe_column, describe_items
 from printers.terminal.keyboard import GoBack
-from printers.terminal.options import Options, find_format_by_extension
+from printers.terminal.options import Options, describe_extensions, find_format_by_extension
 
 _STEP_COUNT = 8
 _LAST_PAGE = 10**6  # beyond the pages of any step
@@ -176,8 +176,7 @@ class GuideSteps:
         """Refuse, while it can still be changed, whatever would stop the table."""
         output, path = _expand(self._output), self._check_study_path()
         if not (find_format_by_extension(output) or self._options.given_format):
-            endings = [f".{file_format.extension}" for file_format in FORMATS.values()]
-            raise InputError(f"end the table's name with {join_alternatives(endings)}")
+            raise InputError(f"end the table's name with {describe_extensions()}")
         self._check_path(output)
         try:
             change_options(self._options, output=output, coefficient=self._coefficient.value)

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 from familywise.analysis import Plan
 from familywise.family import Family, FamilyOptions
-from familywise.messages import join_names
+from familywise.messages import join_alternatives, join_names
 from familywise.parsed import ReadOptions
 from familywise.stats.procedures import RESAMPLING
+from familywise.values import USUAL_ALPHA
 from printers.delivery import STANDARD_OUTPUT
 from printers.layout import Style
 from printers.registry import FORMATS, REPORTS, SIMULATION, Report
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 PRINTOUTS = ("1988", "1986")
 _VARIABLE_FLAGS = ("--columns", "--exclude", "--against", "--control", "--by")
-_USUAL_ALPHA = 0.05  # A table's stricter levels only add stars to what is significant at this one.
 _STDIN_DESCRIPTOR = 0
 
 
@@ -259,7 +259,8 @@ class Options(Flags):
         intervals = self.has_intervals or self.format in self.report.draws_intervals
         star_alphas = []
         if not self.alphas and not self.is_dialogue:
-            star_alphas = [alpha for alpha in self.report.alphas if alpha < _USUAL_ALPHA]
+            # A table's stricter levels only add stars to what is significant at the usual one.
+            star_alphas = [alpha for alpha in self.report.alphas if alpha < USUAL_ALPHA]
         return Plan(
             stages,
             procedures,
@@ -305,3 +306,8 @@ def can_show_intervals(report_name: str, format_name: str) -> bool:
         return True
     is_figure = format_name in REPORTS["compare"].draws_intervals
     return report_name in ("table", "apa") and not is_figure
+
+
+def describe_extensions() -> str:
+    """Return the endings of file names that imply a format, as `.txt, .md or .pdf`."""
+    return join_alternatives(f".{file_format.extension}" for file_format in FORMATS.values())

@@ -11,7 +11,7 @@ from familywise.errors import InputError
 from familywise.family import Family
 from printers import delivery, devices, typesetting
 from printers.delivery import STANDARD_OUTPUT
-from printers.layout import PAUSE, Document, Layout, OutputChunk
+from printers.layout import PAUSE, Document, Layout, OutputChunk, list_cautions
 from printers.registry import FORMATS, REPORTS
 from printers.terminal import console, progress, questions
 from printers.terminal.conflicts import change_options
@@ -76,7 +76,7 @@ class Monitor:
                 self._show_answer(self._screen, report, report.outcomes)
 
     def _show_answer(self, screen: Screen, report: Layout, outcomes: Sequence[Outcome]) -> None:
-        screen.show_answer(report.summarize(outcomes), self._notes, _list_cautions(outcomes))
+        screen.show_answer(report.summarize(outcomes), self._notes, list_cautions(outcomes))
         self._notes = []
 
     def clear(self) -> None:
@@ -112,10 +112,6 @@ def _open_screen(options: Options) -> Screen | None:
 def _fit_to(screen: Screen | None) -> AbstractContextManager[None]:
     """Return a context in which text is set to the width of the screen, if there is one."""
     return typesetting.use_page_width(screen.width) if screen else nullcontext()
-
-
-def _list_cautions(outcomes: Sequence[Outcome]) -> list[str]:
-    return list(dict.fromkeys(caution for outcome in outcomes for caution in outcome.cautions))
 
 
 def check_printer(options: Options) -> None:
@@ -162,7 +158,7 @@ def deliver_report(report: Layout, options: Options, input_notes: Sequence[str] 
 
     `input_notes` are those on what was read, if they were held back for the screen.
     """
-    cautions = _list_cautions(report.outcomes)
+    cautions = list_cautions(report.outcomes)
     if screen := _open_screen(options):
         with _fit_to(screen):
             screen.show_text(report.render())

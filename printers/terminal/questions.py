@@ -19,7 +19,6 @@ from printers.terminal.keyboard import Question
 Value = TypeVar("Value")
 
 MONITOR = 1
-_DEFAULT_ALPHA = 0.05
 _ESCAPED_CHARACTER = r"\\(.)"
 _WINDOWS_QUOTED = r"""(?:& )?(['"])(.*)\1"""  # PowerShell writes & 'it''s.csv'
 _WORD = r"[^\W\d_]{4}"  # four letters, so that NA or an exponent is none
@@ -116,7 +115,7 @@ FILE_NAME = Question(  # 70
 )
 ALPHA = Question(  # 130
     "Familywise alpha level (e.g., .05) ",
-    lambda text: values.parse_level(text) if text else _DEFAULT_ALPHA,
+    lambda text: values.parse_level(text) if text else values.USUAL_ALPHA,
     "The risk of any false positive in the family, as .05 or 5%. Enter alone: .05.",
 )
 REPEAT = Question(  # 320

@@ -13,14 +13,14 @@ from typing import Any
 from familywise import extras
 from familywise.errors import InputError, VerdictWarning
 from familywise.family import list_sample_sizes
-from familywise.messages import join_alternatives, make_choice_parser
+from familywise.messages import make_choice_parser
 from printers import delivery, devices
-from printers.layout import Layout
-from printers.registry import FORMATS, REPORTS
+from printers.layout import Layout, list_cautions
+from printers.registry import REPORTS
 from printers.terminal.conflicts import change_options, check_conflicts
 from printers.terminal.flags import FLAGS
 from printers.terminal.keywords import name_keywords_in_errors, respell_flags
-from printers.terminal.options import Options, find_format_by_extension
+from printers.terminal.options import Options, describe_extensions, find_format_by_extension
 
 # The options that only some formats can show. One result may be saved in many formats, so each
 # of these is left out where it has no place: a heat map has no table number.
@@ -74,8 +74,7 @@ class Result:
             self._name_correlation(index - 1)
             for index in self._comparison.rejected[self._procedure]
         ]
-        cautions = [caution for outcome in report.outcomes for caution in outcome.cautions]
-        self.warnings = [respell_flags(caution) for caution in dict.fromkeys(cautions)]
+        self.warnings = [respell_flags(caution) for caution in list_cautions(report.outcomes)]
         self.notes = [*map(respell_flags, self._family.notes), *self.warnings]
 
     def to_frame(self) -> Any:
@@ -143,8 +142,7 @@ class Result:
                 if note not in self.notes:
                     self.notes.append(note)
                     warnings.warn(note, stacklevel=2)
-            cautions = [caution for outcome in layout.outcomes for caution in outcome.cautions]
-            for caution in map(respell_flags, cautions):
+            for caution in map(respell_flags, list_cautions(layout.outcomes)):
                 if caution not in self.notes:  # Another report may have other verdicts.
                     self.notes.append(caution)
                     warnings.warn(caution, VerdictWarning, stacklevel=2)
@@ -187,8 +185,7 @@ class Result:
         """Refuse a path that would cost the user a file. Return the format that it names."""
         format_name = find_format_by_extension(path)
         if not format_name:
-            extensions = [f".{file_format.extension}" for file_format in FORMATS.values()]
-            raise InputError(f"{path} names no format. End it with {join_alternatives(extensions)}")
+            raise InputError(f"{path} names no format. End it with {describe_extensions()}")
         if devices.would_replace(path):
             if any(devices.is_same_file(path, source) for source in self._options.input_files):
                 raise InputError(f"{path} is the input file. Choose another name for the report")
