@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
-from statistics import mode
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -17,14 +15,14 @@ from familywise.arrays import Booleans, Floats, Positions
 from familywise.assembly import add_controls, assemble_family
 from familywise.errors import InputError, NothingToTestError
 from familywise.family import Column, Family, FamilyOptions, Variables, add_notes
-from familywise.item_names import MAX_POINTS, find_scale_items
-from familywise.messages import format_count, join_names, join_sentences, make_printable, quote
+from familywise.messages import format_count, join_examples, join_sentences, make_printable, quote
 from familywise.parsed import Cases, LazyColumns, LoadedColumn, Pairs, SourceInfo
 from familywise.rawdata import advice, spelling
 from familywise.results import Progress
 from familywise.selection import find_explicit_positions, find_positions, select_pairs
 from familywise.stats import correlations
 from familywise.stats.describe import Summaries, remove_rounding_noise
+from familywise.survey_signs import describe_answers_in_words, find_survey_sign
 
 Item = TypeVar("Item")
 
@@ -35,7 +33,6 @@ _EXCLUDED = "excluded"
 _TEXT_COLUMN_ALLOWANCE = 1000  # columns over the limit that may yet prove to be text when loaded
 _MAX_CATEGORIES = 200  # of a control; each becomes a variable that every pair must hold constant
 _TYPES_OF_CATEGORIES = ("text", "a factor")
-_MIN_SURVEY_ITEMS = 6  # Fewer make a table that is small enough as it is.
 
 # These keep the notes and the error messages short.
 _MAX_COLUMNS_NAMED = 8
@@ -288,16 +285,7 @@ def _select_columns(cases: Cases, family_options: FamilyOptions, source: str) ->
     categorical = _find_categorical_controls(columns, controls, names, family_options)
     for position in categorical:
         columns[position] = columns[position]._replace(left_out="", values=None, bad_cell=None)
-    numeric = {position: columns[position] for position in columns if position not in categorical}
-    _check_named_columns(numeric, names, family_options)
-    _check_for_bad_cells(columns, names)
-
-    unusable = {
-        position: column.left_out
-        for position, column in numeric.items()
-        if column.left_out or column.values is None
-    }
-    del numeric  # It would keep the values in memory.
+    unusable = _find_unusable_columns(columns, categorical, names, family_options)
     reasons = dict(sorted((reasons | unusable).items()))
     reserved = [*controls, *unusable]
     if by is not None:
@@ -311,7 +299,7 @@ def _select_columns(cases: Cases, family_options: FamilyOptions, source: str) ->
         raise InputError("--control: none of those variables holds numbers. Name others")
     usable = [position for position in columns if position not in unusable]
     notes = [*cases.info.notes, *loaded.notes]
-    words_problem = _describe_answers_in_words(columns, names)
+    words_problem = describe_answers_in_words(columns, names)
     all_columns = LazyColumns(cases, reasons, columns)
     try:
         if len(usable) < 2 and not named:
@@ -353,8 +341,25 @@ def _select_columns(cases: Cases, family_options: FamilyOptions, source: str) ->
         grouping=None if by is None else _Grouping(names[by], *cases.levels(by)),
         columns=all_columns,
         words_problem=words_problem,
-        survey_sign="" if family_options.columns else _find_survey_sign(columns, names, used),
+        survey_sign="" if family_options.columns else find_survey_sign(columns, names, used),
     )
+
+
+def _find_unusable_columns(
+    columns: dict[int, LoadedColumn],
+    categorical: list[int],
+    names: Sequence[str],
+    family_options: FamilyOptions,
+) -> dict[int, str]:
+    """Return why each column without numbers is left out. Refuse a named one, and any bad cell."""
+    numeric = {position: columns[position] for position in columns if position not in categorical}
+    _check_named_columns(numeric, names, family_options)
+    _check_for_bad_cells(columns, names)
+    return {
+        position: column.left_out
+        for position, column in numeric.items()
+        if column.left_out or column.values is None
+    }
 
 
 def _find_categorical_controls(
@@ -400,51 +405,6 @@ def _describe_dummies(name: str, count: int) -> str:
     )
 
 
-def _find_survey_sign(
-    columns: dict[int, LoadedColumn], names: Sequence[str], used: Sequence[int]
-) -> str:
-    """Return what shows the data to be a survey of items or of answers in words, or else ""."""
-    answers = Counter(
-        column.answer
-        for column in columns.values()
-        if column.answer and column.left_out and not column.is_two_valued
-    )
-    for answer, count in answers.most_common(1):
-        if count > 1:  # Columns such as species and region have words too, but do not share them.
-            return f"some columns hold answers in words, such as {quote(answer)}"
-    ratings = [names[position] for position in used if _has_few_points(columns[position])]
-    items = find_scale_items(ratings) if len(ratings) >= _MIN_SURVEY_ITEMS else []
-    if len(items) < _MIN_SURVEY_ITEMS:
-        return ""
-    return f"{_list_examples(items)} look like the items of a questionnaire"
-
-
-def _has_few_points(column: LoadedColumn) -> bool:
-    """Whether a column's lowest and highest values could be those of an answer scale."""
-    if column.low is None or column.high is None:
-        return False
-    are_whole = column.low % 1 == 0 and column.high % 1 == 0
-    return are_whole and column.high - column.low < MAX_POINTS
-
-
-def _describe_answers_in_words(columns: dict[int, LoadedColumn], names: Sequence[str]) -> str:
-    """Return the complaint that several columns hold answers such as "Agree", or "" if none do."""
-    worded = [
-        position
-        for position, column in columns.items()
-        if column.answer and column.left_out and not column.is_two_valued
-    ]
-    if len(worded) < 2:
-        return ""
-    # The items of a scale share their answers, so the commonest one is a good example.
-    example = mode(columns[position].answer for position in worded)
-    return (
-        f"{_list_examples([names[position] for position in worded])} hold words such as "
-        f"{quote(example)}, and a correlation needs numbers. Export numeric values from the "
-        "survey tool, or give the words numbers with --guide"
-    )
-
-
 def _find_by_column(names: Sequence[str], family_options: FamilyOptions) -> int | None:
     """Return the position of the one column that --by names, or None without that flag."""
     if not family_options.by:
@@ -485,7 +445,7 @@ def _check_named_columns(
     required = find_explicit_positions(terms, names)
     for position, column in columns.items():
         if position in required and column.values is None:
-            if column.answer and (words_problem := _describe_answers_in_words(columns, names)):
+            if column.answer and (words_problem := describe_answers_in_words(columns, names)):
                 raise InputError(words_problem)
             problem = {
                 "empty": "has no values",
@@ -569,20 +529,11 @@ def _describe_left_out(
         names_by_reason: dict[str, list[str]] = {}
         for name, reason in left_out:
             names_by_reason.setdefault(reason, []).append(name)
-        items = [f"{_list_examples(group)} ({reason})" for reason, group in names_by_reason.items()]
+        items = [f"{join_examples(group)} ({reason})" for reason, group in names_by_reason.items()]
         hint = ". See them all with --report input"
 
     remarks = [f"left out {', '.join(items)}{hint}"] if items else []
     if two_valued:
-        examples = _list_examples([names[position] for position in two_valued])
+        examples = join_examples([names[position] for position in two_valued])
         remarks.append(f"to test {examples} as 0 and 1, use --columns")
     return remarks
-
-
-def _list_examples(names: list[str]) -> str:
-    """Return the first few names, each cut short if it is long, and a count of the rest."""
-    shortened = [
-        name if len(name) <= _MAX_NAME_LENGTH else name[: _MAX_NAME_LENGTH - len("...")] + "..."
-        for name in names
-    ]
-    return join_names(shortened, _MAX_EXAMPLES)

@@ -8,6 +8,8 @@ from familywise.errors import InputError
 # Control characters, direction overrides and undecodable bytes: all that could drive a terminal.
 _NOT_TEXT = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
 _LONGEST_QUOTE = 40  # half a line
+_LONGEST_EXAMPLE = 30  # of a name, which in a survey may be a whole question
+_MOST_EXAMPLES = 3
 _MOST_SUGGESTIONS = 3
 _MOST_CHOICES_LISTED = 20
 
@@ -21,11 +23,14 @@ def make_printable(text: str) -> str:
 
 def quote(text: str) -> str:
     """Return a user's text in quotes for a message, cut short if it is long."""
-    if len(text) > _LONGEST_QUOTE:
-        text = text[: _LONGEST_QUOTE - len("...")] + "..."
+    text = _cut_short(text, _LONGEST_QUOTE)
     # A soft hyphen is invisible, so a number with one would look right in the message.
     text = text.replace("\N{SOFT HYPHEN}", "<soft hyphen>")
     return f"'{make_printable(text)}'"
+
+
+def _cut_short(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - len("...")] + "..."
 
 
 def format_count(count: int, noun: str) -> str:
@@ -37,6 +42,11 @@ def join_names(names: Sequence[str], most: int = 8) -> str:
     """Return `a, b, c`, or `a, b and 5 more` if there are more than `most`."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def join_examples(names: Sequence[str]) -> str:
+    """Return the first few names, each cut short if it is long, and a count of the rest."""
+    return join_names([_cut_short(name, _LONGEST_EXAMPLE) for name in names], _MOST_EXAMPLES)
 
 
 def capitalize_first(text: str) -> str:

@@ -5,8 +5,10 @@ imported inside the function that first needs them, and not at the top of a modu
 
 - the public API and its result classes (`make_lazy_exports`, below)
 - the table reader, the raw data reader, and each document format (sources.py, formats/)
-- everything that needs NumPy or SciPy (analysis.py)
-- each report, writer and figure (printers/registry.py)
+- study files, with their TOML parser (sources.py, printers/terminal/arguments.py)
+- everything that needs NumPy or SciPy (analysis.py, sources.py, stats/cautions.py)
+- each report, writer and figure (printers/registry.py), and pyarrow for a long CSV file
+- the guide, the help, the completion scripts and the parts of `analyze` (manycorr.py)
 - rich and prompt_toolkit (printers/terminal/)
 
 For the same reason, modules on the 1988 path use named tuples, since dataclasses are slow to

@@ -28,6 +28,8 @@ _TO_ASCII = str.maketrans(
 # BASIC writes an exponent with D as well as E, and may mark the precision with ! or #.
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[de]([-+]?\d+))?[!#]?", re.ASCII | re.I)
 _QUOTED_OR_BARE_NAME = r'\s*(?:"([^"]*)"|([^,]+))'
+_LOOSE_SIGN = rf"(?m)^( *)([-+{MINUS_SIGNS}]) (?=0?[.,]\d)"  # at the start of a line
+_R_PROMPT = r"(?m)^\W*> "
 _GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,_ ]\d{3})+")
 
 
@@ -147,8 +149,7 @@ def attach_leading_signs(text: str) -> str:
     """
     if "+ " not in text:
         return text
-    loose_sign = rf"(?m)^( *)([-+{MINUS_SIGNS}]) (?=0?[.,]\d)"
-    has_plus = any(sign == "+" for _, sign in re.findall(loose_sign, text))
-    if not has_plus or re.search(r"(?m)^\W*> ", text):
+    has_plus = any(sign == "+" for _, sign in re.findall(_LOOSE_SIGN, text))
+    if not has_plus or re.search(_R_PROMPT, text):
         return text
-    return re.sub(loose_sign, r"\1 \2", text)
+    return re.sub(_LOOSE_SIGN, r"\1 \2", text)

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, takewhile
 from statistics import median
 
+from familywise.formats.decoration import remove_decoration
 from familywise.formats.delimited import SPACES
 from familywise.formats.grid import Grid, Part, Row
 from familywise.formats.pdf_grids import PrintedTable, build_table
@@ -23,7 +24,7 @@ from familywise.formats.pdf_regions import (
     place_lines,
 )
 from familywise.formats.pdf_words import UNREADABLE, TextLine
-from familywise.formats.text import remove_decoration, split_text_into_parts
+from familywise.formats.text import split_text_into_parts
 from familywise.grammar import prose
 
 # Distances between baselines, in ems.

@@ -15,7 +15,7 @@ tables, and data_files.py for the files that statfile.py, rfile.py, jamovi.py an
 The remaining modules serve those steps. frame.py and chunks.py hold the types that they pass on.
 header.py, column_names.py, spelling.py, marks.py and dates.py recognise rows, names and cells.
 advice.py and row_checks.py write the notes on suspicious values and rows. levels.py finds groups,
-and cells.py gives the cells of a column without judging it.
+and cell_sorting.py gives the cells of a column without judging it.
 
 Steps 1 and 2 run without NumPy, so that a user who lacks it can be told what to install.
 """

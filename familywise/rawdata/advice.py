@@ -21,6 +21,7 @@ from familywise.rawdata.chunks import (
     count_cells,
     count_present,
     drop_missing,
+    find_distinct,
     format_cell,
 )
 from familywise.rawdata.column_values import ColumnContent
@@ -205,7 +206,7 @@ def are_unordered_codes(values: Floats, labels: ValueLabels) -> bool:
     answers = {code: label for code, label in labels.items() if not _NO_ANSWER.search(label)}
     if len(answers) < MIN_CATEGORIES or any(map(_ORDERED.search, answers.values())):
         return False
-    present = np.unique(drop_missing(values)).tolist()
+    present = find_distinct(values).tolist()
     are_all_labelled = all(code in labels for code in present)
     return are_all_labelled and len(answers.keys() & present) >= MIN_CATEGORIES
 
@@ -267,7 +268,7 @@ def _find_outlying_codes(values: Floats) -> list[float]:
 
     A negative code other than -1 also counts if no other value is negative.
     """
-    distinct = np.unique(drop_missing(values)).tolist()
+    distinct = find_distinct(values).tolist()
     extremes = distinct[: _MAX_CODES_TOGETHER + 1] + distinct[-_MAX_CODES_TOGETHER - 1 :]
     for count in range(_MAX_CODES_TOGETHER, 0, -1):
         high_codes = [code for code in distinct[-count:] if code in _COMMON_CODES and code > 0]

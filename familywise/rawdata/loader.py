@@ -11,7 +11,15 @@ from familywise.errors import InputError
 from familywise.grammar import names
 from familywise.messages import quote
 from familywise.parsed import Cells, CellTable, LoadedColumn, LoadedColumns
-from familywise.rawdata import advice, cells, column_names, column_values, dates, levels, spelling
+from familywise.rawdata import (
+    advice,
+    cell_sorting,
+    column_names,
+    column_values,
+    dates,
+    levels,
+    spelling,
+)
 from familywise.rawdata.chunks import (
     Chunk,
     Declarations,
@@ -20,6 +28,7 @@ from familywise.rawdata.chunks import (
     count_cells,
     count_present,
     drop_missing,
+    find_distinct,
 )
 from familywise.rawdata.column_values import EMPTY, NUMBERS, ColumnContent, MissingCodes
 from familywise.rawdata.row_checks import RowChecker
@@ -94,11 +103,11 @@ class Loader:
         row_count = sum(map(count_cells, stored.columns[0]))
         cells_of, doubtful, with_gaps = {}, set(), set()
         for column, chunks in zip(columns, stored.columns):
-            cells_of[column] = cells.sort_cells(chunks, self._missing, self._decimal)
+            cells_of[column] = cell_sorting.sort_cells(chunks, self._missing, self._decimal)
             is_stored_as_text = self._is_all_text or column in self._declared.strings
             if is_stored_as_text and self._needs_second_reading(chunks, cells_of[column].numbers):
                 doubtful.add(column)
-            elif is_stored_as_text and cells.has_gaps_among_floats(chunks):
+            elif is_stored_as_text and cell_sorting.has_gaps_among_floats(chunks):
                 with_gaps.add(column)
             chunks.clear()
 
@@ -106,9 +115,11 @@ class Loader:
         spelled = self._read(to_spell, True).columns if to_spell else []
         for column, chunks in zip(to_spell, spelled):
             if column in doubtful:
-                cells_of[column] = cells.sort_cells(chunks, self._missing, self._decimal)
+                cells_of[column] = cell_sorting.sort_cells(chunks, self._missing, self._decimal)
             else:
-                cells_of[column] = cells.restore_texts(cells_of[column], chunks, self._missing)
+                cells_of[column] = cell_sorting.restore_texts(
+                    cells_of[column], chunks, self._missing
+                )
 
         measures = {column: content.numbers for column, content in cells_of.items()}
         case_count, remarks = self._count_cases(measures, row_count, stored)
@@ -291,7 +302,7 @@ class Loader:
         if column in self._declared.ordered:
             return False
         if column in self._declared.levels:
-            return len(np.unique(drop_missing(values))) >= advice.MIN_CATEGORIES
+            return len(find_distinct(values)) >= advice.MIN_CATEGORIES
         return advice.are_unordered_codes(values, self._declared.value_labels.get(column, {}))
 
     def _explain_non_measure(self, column: int, values: Floats) -> str:

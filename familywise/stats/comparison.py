@@ -13,7 +13,7 @@ from familywise.family import Family
 from familywise.results import Comparison, Progress, Resampling
 from familywise.stats import matrices, significance
 from familywise.stats.adjustments import Decision
-from familywise.stats.intervals import compute_intervals
+from familywise.stats.confidence import compute_intervals
 from familywise.stats.procedures import RESAMPLING
 
 

@@ -6,7 +6,7 @@ A study passes through these modules, in this order:
    settings.py for `[options]`. These three need neither the data nor NumPy.
 2. columns.py finds the columns that the study names, and loads their cells.
 3. exclusions.py applies the rules.
-4. scoring.py recodes the items of each variable and scores it. reliability.py gives its alpha.
+4. scores.py recodes the items of each variable and scores it. reliability.py gives its alpha.
 5. kept_data.py presents the scores as if a data file had held them.
 
 preparation.py runs steps 2 to 5, and adds the warnings of score_checks.py to the family.

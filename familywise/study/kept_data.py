@@ -10,16 +10,12 @@ from familywise import codings
 from familywise.arrays import Positions
 from familywise.grammar.names import make_labels
 from familywise.parsed import Cases, Cells, CellTable, LoadedColumn, LoadedColumns, ReadOptions
-from familywise.rawdata.chunks import (
-    Declarations,
-    StoredColumns,
-    drop_missing,
-    format_cell,
-)
+from familywise.rawdata.chunks import Declarations, StoredColumns, drop_missing
 from familywise.rawdata.column_values import NUMBERS
 from familywise.rawdata.frame import Frame, make_cases
+from familywise.rawdata.levels import group_by_number
 from familywise.study.columns import DataColumn, StudyData
-from familywise.study.scoring import ScoredVariable
+from familywise.study.scores import ScoredVariable
 
 _MAX_LABELLED_VALUES = 100  # A variable with more is a measure, and not a set of categories.
 
@@ -133,9 +129,7 @@ class ScoreTable:
         if position >= len(self._variables):
             return self._extra.levels(position - len(self._variables))
         cells = _make_cells(self._variables[position])
-        levels = np.unique(drop_missing(cells.numbers))
-        labels = [cells.value_labels.get(level) or format_cell(level) for level in levels.tolist()]
-        indexes = np.where(cells.is_missing, -1, levels.searchsorted(cells.numbers))
+        labels, indexes = group_by_number(cells.numbers, cells.value_labels)
         return make_labels(labels), indexes
 
 

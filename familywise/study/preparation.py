@@ -20,7 +20,7 @@ from familywise.study.columns import StudyData
 from familywise.study.definition import Study
 from familywise.study.exclusions import KeptCases, apply_rules, find_rule_columns
 from familywise.study.reliability import compute_alpha
-from familywise.study.scoring import ScoredVariable, find_items, score_variable
+from familywise.study.scores import ScoredVariable, find_items, score_variable
 
 
 class PreparedStudy(NamedTuple):

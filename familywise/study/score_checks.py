@@ -15,7 +15,7 @@ from familywise.rawdata.row_checks import RowChecker
 from familywise.study import kept_data
 from familywise.study.columns import DataColumn, StudyData
 from familywise.study.definition import VariableDefinition
-from familywise.study.scoring import ScoredVariable
+from familywise.study.scores import ScoredVariable
 
 _MAX_PAIRS_NAMED = 5
 

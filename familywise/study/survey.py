@@ -15,7 +15,7 @@ from familywise.study.draft import Draft, DraftVariable
 from familywise.study.draft_text import DraftWriter
 from familywise.study.exclusions import KeptCases, apply_rules
 from familywise.study.profiles import ColumnProfile, profile_columns
-from familywise.study.scoring import ScoredVariable, score_variable
+from familywise.study.scores import ScoredVariable, score_variable
 
 
 class Survey:

@@ -153,6 +153,12 @@ class Block:
             line_of_part[part_start], column_in_file, self.header[column]
         )
 
+    def collect_row_lines(self) -> set[int]:
+        """Return the numbers of the lines that hold its rows, in all parts of a wrapped table."""
+        lines = {row.line for row in self.rows}
+        lines.update(line for parts in self.wraps.values() for line in parts.values())
+        return lines
+
     def describe_short_row(self, line: int) -> str:
         """Return the error message for a row that seems to have lost a cell."""
         return (

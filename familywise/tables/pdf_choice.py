@@ -117,8 +117,7 @@ def _drop_paragraphs_from_caption(block: Block) -> None:
 
 def _get_printed_lines(layout: LaidOutText, block: Block) -> list[TextLine]:
     """Return the lines on the pages that hold a table's rows, in all of its parts."""
-    numbers = {row.line for row in block.rows}
-    numbers.update(line for parts in block.wraps.values() for line in parts.values())
+    numbers = block.collect_row_lines()
     return [line for number in sorted(numbers) for line in layout.sources[number - 1]]
 
 

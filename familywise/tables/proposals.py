@@ -189,6 +189,7 @@ def _propose_raw_data(block: Block, options: ReadOptions) -> Iterator[Candidate]
 
 
 def _make_raw_candidate(block: Block, options: ReadOptions) -> Candidate:
+    """Return the reading of a block as raw data."""
     headers = block.header
     rows = block.sample
     labels = []

@@ -27,14 +27,10 @@ from typing import Any, NamedTuple
 from familywise import limits
 from familywise.errors import InputError
 from familywise.formats import documents
+from familywise.formats.decoration import enclose_latex_rows, remove_decoration
 from familywise.formats.delimited import SPACES, split_line, take_sample_lines
 from familywise.formats.grid import Grid, Part, convert_to_grid
-from familywise.formats.text import (
-    enclose_latex_rows,
-    find_separator,
-    remove_decoration,
-    split_text_into_parts,
-)
+from familywise.formats.text import find_separator, split_text_into_parts
 from familywise.grammar import names
 from familywise.grammar.cells import TEXT, has_number, parse_cell, parse_number_cells
 from familywise.messages import quote

@@ -112,8 +112,7 @@ def _has_own_header(block: Block) -> bool:
 
 def _collect_lines(block: Block) -> set[int]:
     """Return the lines of a block's header and rows, in all the parts of a wrapped table."""
-    lines = {row.line for row in block.rows}
-    lines.update(line for parts in block.wraps.values() for line in parts.values())
+    lines = block.collect_row_lines()
     if block.header_line:
         lines.add(block.header_line)
     return lines

@@ -18,7 +18,7 @@ from familywise.study import survey_proposals
 from familywise.study.definition import VariableDefinition
 from familywise.study.draft import DraftVariable
 from familywise.study.profiles import ColumnProfile, describe_answers, list_spellings
-from familywise.study.scoring import ScoredVariable
+from familywise.study.scores import ScoredVariable
 from familywise.study.survey import Survey
 from printers.terminal.guide_pages import Action, FormField, FormPage, ListPage, ListRow, shorten
 from printers.terminal.guide_screen import GuideScreen

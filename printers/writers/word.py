@@ -143,6 +143,7 @@ def write_docx_memo(memo: Memo) -> Document:
 
 
 def _make_section(section: MemoSection, line_width: float) -> Iterator[str]:
+    """Yield the XML of a memo's section: its heading, its paragraph and its list."""
     if section.heading:
         yield _make_paragraph("Memo Heading", _make_run(section.heading))
     if section.sentences:

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from familywise.formats import aligned_lines, delimited, text
+from familywise.formats import aligned_lines, decoration, delimited
 from familywise.grammar import cells, names, prose
 from familywise.tables import blocks, cutting, joining, lists
 
@@ -37,9 +37,9 @@ WHOLE_TEXT = [
     (delimited._MARKDOWN_RULE, ["|:--|--:|", "| --- | --- |"], ["|---|", "| a | b |"]),
     (delimited._FRACTION_WITH_COMMA, ["-0,35", ",35**"], ["1,35", "0,3,5"]),
     (delimited._NUMBER_WITH_COMMA, ["(12,5)", "−0,35†"], ["0.1,0.2"]),
-    (text._SMCL_DIRECTIVE, ["{res:.31}", "{txt}"], ["{txt"]),
-    (text._ARRAY_LINE, ["array([[1. , 0.3],", " [0.3, 1. ]])"], ["[1] 0.3", "[1,] 0.3"]),
-    (text._LINE_OF_INTERVALS, ["[.1, .4] [.2, .5]"], ["[.1, .4, .5]"]),
+    (decoration._SMCL_DIRECTIVE, ["{res:.31}", "{txt}"], ["{txt"]),
+    (decoration._ARRAY_LINE, ["array([[1. , 0.3],", " [0.3, 1. ]])"], ["[1] 0.3", "[1,] 0.3"]),
+    (decoration._LINE_OF_INTERVALS, ["[.1, .4] [.2, .5]"], ["[.1, .4, .5]"]),
     (aligned_lines._WORD, ['"a b"', "< 2e-16", "[.1, .4]", ".31 ** (93)"], [".31 .25", "a b"]),
     (aligned_lines._UNDER_HEADER, [" <chr> <dbl>", "____ ____"], ["<.001"]),
     (aligned_lines._LABELED_VALUE, ["p-value: .028"], ["age: .1 .2"]),
@@ -68,10 +68,10 @@ ANYWHERE = [
     (prose._CONTROL_LIST, ["controlling for age"], ["adjusted for multiple tests"]),
     (prose._STATED_N, ["N = 1,205", "ns range from 80 to 85", "(obs=74)"], ["mean = 5", "n = 1.5"]),
     (delimited._RULE_STROKE, ["---", "|:-"], ["- -"]),
-    (text._OUTPUT_MARK, ["## a", "#> a"], ["# a", "### a"]),
-    (text._COMMENT_RUN, ["# a\n# b\n# c"], ["# a\n# b\nc"]),
-    (text._BETWEEN_ARRAY_ROWS, ["[1, .3], [.3, 1]"], ["[1], [a]"]),
-    (text._FORMULA_START, ['a,=".31"'], ['a=".31"']),
+    (decoration._OUTPUT_MARK, ["## a", "#> a"], ["# a", "### a"]),
+    (decoration._COMMENT_RUN, ["# a\n# b\n# c"], ["# a\n# b\nc"]),
+    (decoration._BETWEEN_ARRAY_ROWS, ["[1, .3], [.3, 1]"], ["[1], [a]"]),
+    (decoration._FORMULA_START, ['a,=".31"'], ['a=".31"']),
     (aligned_lines._FRACTION, ["0.31", ",31"], ["12.5"]),
     (aligned_lines._SPACES_IN_EXPONENT, ["1.2e- 5"], ["age- 5"]),
     (aligned_lines._OTHER_OUTPUT, ["t = 2.1", "[1] .3", "dtype: float64"], ["a .31 (n = 9)"]),

@@ -16,7 +16,7 @@ from familywise.study.columns import StudyData
 from familywise.study.definition import VariableDefinition
 from familywise.study.exclusions import apply_rules
 from familywise.study.rules import MAX_NESTING, MAX_RULE_LENGTH, format_column_name, parse_rule
-from familywise.study.scoring import score_variable
+from familywise.study.scores import score_variable
 
 RANDOM = np.random.default_rng(18)
 NAMES = ["a", "b", "time (s)", "in"]
