@@ -40,7 +40,7 @@ def require(feature: str, *modules: str) -> None:
     if len(packages) > 1:
         needed = f"{join_names(packages[:-1])} and {needed}"
     command = " ".join([_find_install_command(), *packages])
-    error = MissingLibraryError(f"{feature} needs {needed}, from the {extra} extra; run: {command}")
+    error = MissingLibraryError(f"{feature} needs {needed}, from the {extra} extra. Run: {command}")
     error.modules = tuple(missing)
     raise error
 

@@ -14,6 +14,10 @@ _MOST_SUGGESTIONS = 3
 _MOST_CHOICES_LISTED = 20
 
 
+class Doubt(str):
+    """A note on the input that puts the verdicts in doubt. `manycorr.analyze` warns with it."""
+
+
 def make_printable(text: str) -> str:
     """Return the text on one line, with nothing in it that a terminal or printer would obey."""
     if text.isprintable():

@@ -1,6 +1,7 @@
 """manycorr.analyze, the one call for pandas users."""
 
 import doctest
+import re
 import subprocess
 import sys
 import warnings
@@ -113,6 +114,19 @@ def test_a_warning_about_a_verdict_is_raised_at_the_caller_and_kept():
     assert caught[0].filename == __file__
     assert str(caught[0].message) in result.notes
     assert "--" not in " ".join(result.notes)
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (DATA.replace({"Stress": {17: -99}}), "missing=\\["),
+        (DATA.assign(subject=np.arange(120) // 3), "not independent"),
+    ],
+)
+def test_a_doubt_about_the_data_is_a_warning_too(data, words):
+    with pytest.warns(manycorr.VerdictWarning) as caught:
+        manycorr.analyze(data)
+    assert any(re.search(words, str(warning.message)) for warning in caught)
 
 
 def test_a_notebook_gets_a_fragment_in_which_names_stay_text():

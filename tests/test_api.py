@@ -64,8 +64,8 @@ def test_missing_values_and_values_that_look_like_a_diagonal():
 
 def test_every_flag_of_input_or_analysis_is_a_keyword_and_documented():
     keywords = {*signature(read_family).parameters, *signature(compare).parameters}
-    # `first` and `m` are the dialogue's count, and the reader is told `is_narrowed`.
-    internal = {"first", "m", "is_narrowed"}
+    # `first` and `m` are the dialogue's count, and the other two follow from other flags.
+    internal = {"first", "m", "is_narrowed", "keeps_marks"}
     flags = {*ReadOptions._fields, *FamilyOptions._fields, "intervals"} - internal
     assert flags <= keywords
     words = set(re.findall(r"\w+", (ROOT / "docs/python.md").read_text()))

@@ -137,7 +137,7 @@ def test_a_singular_matrix_that_was_rounded_gets_none():
 
 
 def test_an_empty_plan_needs_no_n():
-    assert Analysis(read(MATRIX), Plan()).run(0.05) == (0.05, None, None, [])
+    assert Analysis(read(MATRIX), Plan()).run(0.05) == (0.05, None, None, [], None)
 
 
 def test_only_holms_procedure_has_stages():

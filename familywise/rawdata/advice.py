@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from familywise.arrays import Floats
-from familywise.messages import format_count, join_names, make_printable, quote
+from familywise.messages import Doubt, format_count, join_names, make_printable, quote
 from familywise.rawdata.chunks import (
     Chunk,
     TextChunk,
@@ -170,8 +170,10 @@ class Advisor:
             notes.append(self._describe_suspects())
         if self._wild_values:
             notes.append(
-                f"check for a typing error: {_list_items(self._wild_values)}. Such a value is used "
-                "as it stands"
+                Doubt(
+                    f"check for a typing error: {_list_items(self._wild_values)}. "
+                    "Such a value is used as it stands"
+                )
             )
         if self.possible_identifiers:
             notes.append(
@@ -190,7 +192,7 @@ class Advisor:
         distinct_codes = list(dict.fromkeys(self._suspect_codes))
         codes = ",".join(map(format_cell, distinct_codes[:_MAX_LISTED]))
         is_used = "is used as a value" if len(self._suspects) == 1 else "are used as values"
-        return (
+        return Doubt(
             f"{_list_items(self._suspects)} {is_used}. "
             f"If that means missing, add --missing={codes} (for all columns)"
         )
@@ -213,7 +215,7 @@ def are_unordered_codes(values: Floats, labels: ValueLabels) -> bool:
 
 def describe_unordered_codes(names: list[str]) -> str:
     """Return the note that the codes of unordered categories are tested as numbers."""
-    return (
+    return Doubt(
         f"the codes of {_list_items(names)} label categories that seem to have "
         "no order. With such codes r means nothing. Leave them out with --exclude"
     )

@@ -11,7 +11,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from familywise.arrays import Floats
-from familywise.messages import format_count, join_names
+from familywise.messages import Doubt, format_count, join_names
 from familywise.rawdata import column_names
 from familywise.rawdata.chunks import drop_missing, find_distinct
 
@@ -47,15 +47,18 @@ class RowChecker:
             count = len(find_distinct(values[column]))
             if count > 1:
                 return [
-                    f"{self._labels[column]} shows that the rows are {count:,} copies of the same "
-                    "cases, from multiple imputation. If they are tested together, n is too large "
-                    "and p is too small. Keep one copy, or pool the results in another program"
+                    Doubt(
+                        f"{self._labels[column]} shows that the rows are {count:,} copies of the "
+                        "same cases, from multiple imputation. If they are tested together, "
+                        "n is too large and p is too small. "
+                        "Keep one copy, or pool the results in another program"
+                    )
                 ]
         return []
 
     def _note_repeats(self, identifiers: list[int], values: Mapping[int, Floats]) -> list[str]:
         """Return a note if subjects have several rows, and no identifier is each row's own."""
-        notes = []
+        notes: list[str] = []
         for column in identifiers:
             present = drop_missing(values[column])
             count = len(find_distinct(present))
@@ -63,9 +66,11 @@ class RowChecker:
                 return []
             if count >= _MIN_UNITS or (count > 1 and column == self.subject):
                 notes.append(
-                    f"the values of {self._labels[column]} repeat ({count:,} in {len(present):,} "
-                    "rows). If rows belong to the same subject they are not independent, and p is "
-                    "too small. Keep one row for each"
+                    Doubt(
+                        f"the values of {self._labels[column]} repeat "
+                        f"({count:,} in {len(present):,} rows). If rows belong to the same subject "
+                        "they are not independent, and p is too small. Keep one row for each"
+                    )
                 )
         return notes[:1]
 

@@ -13,6 +13,7 @@ import pyreadstat
 
 from familywise import limits
 from familywise.errors import InputError
+from familywise.messages import Doubt
 from familywise.rawdata.chunks import Chunk, Declarations, StoredColumns, convert_stored_texts
 from familywise.rawdata.dates import DATES, TIMES
 from familywise.rawdata.frame import Frame
@@ -55,7 +56,7 @@ def read_sav(data: bytes) -> Frame:
     if weight_number is None:
         return frame
     weight = file.list_number_columns()[weight_number]
-    note = (
+    note = Doubt(
         f"SPSS weights the cases by {frame.headers[weight]}, but the weight is not applied here. "
         "Each row counts once, so r and n will differ from those of SPSS"
     )

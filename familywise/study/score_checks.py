@@ -7,7 +7,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from familywise.messages import join_names
+from familywise.messages import Doubt, join_names
 from familywise.parsed import Cases
 from familywise.rawdata.advice import Advisor
 from familywise.rawdata.column_values import NUMBERS, ColumnContent
@@ -33,8 +33,10 @@ def warn_about_negative_items(variable: ScoredVariable) -> list[str]:
         return []
     verb = "correlates" if len(negative) == 1 else "correlate"
     return [
-        f"in {variable.definition.name}, {join_names(negative)} {verb} negatively with the rest "
-        "of the scale. Check its list of reversed items against the questionnaire"
+        Doubt(
+            f"in {variable.definition.name}, {join_names(negative)} {verb} negatively "
+            "with the rest of the scale. Check its list of reversed items against the questionnaire"
+        )
     ]
 
 
@@ -49,12 +51,14 @@ def warn_about_shared_items(variables: Sequence[ScoredVariable]) -> list[str]:
         for first, second in combinations(items_of, 2)
         if not sets[first].isdisjoint(sets[second])
     )
-    warnings = []
+    warnings: list[str] = []
     for first, second in islice(overlapping, _MAX_PAIRS_NAMED):
         shared = join_names([item for item in items_of[first] if item in sets[second]])
         warnings.append(
-            f"{first} and {second} share {shared}, which inflates their r. "
-            "Its test says little about what they measure"
+            Doubt(
+                f"{first} and {second} share {shared}, which inflates their r. "
+                "Its test says little about what they measure"
+            )
         )
     remaining = sum(1 for _ in overlapping)
     if remaining:

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from familywise.messages import make_printable
 from printers import devices
 
-_BEFORE_A_COMMAND = "; run: "  # In a message, what follows this is to be copied into a shell.
+_BEFORE_A_COMMAND = ". Run: "  # In a message, what follows this is to be copied into a shell.
 _CURSOR_HOME_AND_ERASE = "\x1b[H\x1b[J"
 _NOTE = "note: "
 _INDENT = "  "  # of the later lines of a message

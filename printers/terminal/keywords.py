@@ -107,7 +107,7 @@ def name_keywords_in_errors() -> Iterator[None]:
         error.args = (respell_flags(str(error)),)
         raise
     except MissingLibraryError as error:
-        cause, separator, command = str(error).partition("; run: ")
+        cause, separator, command = str(error).partition(". Run: ")
         error.args = (respell_flags(cause) + separator + command,)
         error.msg = error.args[0]  # An ImportError shows this, and not its arguments.
         raise

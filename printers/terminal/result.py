@@ -13,7 +13,7 @@ from typing import Any
 from familywise import extras
 from familywise.errors import InputError, VerdictWarning
 from familywise.family import list_sample_sizes
-from familywise.messages import make_choice_parser
+from familywise.messages import Doubt, make_choice_parser
 from printers import delivery, devices
 from printers.layout import Layout, list_cautions
 from printers.registry import REPORTS
@@ -74,8 +74,10 @@ class Result:
             self._name_correlation(index - 1)
             for index in self._comparison.rejected[self._procedure]
         ]
-        self.warnings = [respell_flags(caution) for caution in list_cautions(report.outcomes)]
-        self.notes = [*map(respell_flags, self._family.notes), *self.warnings]
+        cautions = list_cautions(report.outcomes)
+        doubts = [note for note in self._family.notes if isinstance(note, Doubt)]
+        self.warnings = list(map(respell_flags, [*doubts, *cautions]))
+        self.notes = list(map(respell_flags, [*self._family.notes, *cautions]))
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with a row for each pair.

@@ -12,7 +12,7 @@ from importlib.metadata import metadata
 from pathlib import Path
 
 import pytest
-from support import FILES, run
+from support import FILES, call, run
 
 import familywise
 import familywise.results
@@ -94,12 +94,12 @@ def test_flags_and_exit_statuses(name, then):
 
 @each("json")
 def test_json_keys(name, then):
-    assert set(then) <= key_paths(json.loads(run(f"{name} --format json").out))
+    assert set(then) <= key_paths(json.loads(call(f"{name} --format json").out))
 
 
 @each("csv")
 def test_csv_columns(name, then):
-    assert run(f"{name} --format csv").out.partition("\n")[0] == then
+    assert call(f"{name} --format csv").out.partition("\n")[0] == then
 
 
 @each("printouts")

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from made import HOSTILE_CASES
 from scipy import stats
-from support import FILES, HOSTILE_MATRIX, answer, as_json, run
+from support import FILES, HOSTILE_MATRIX, answer, as_json, call, run
 
 REPORTS = ["1986", "table", "compare", "chart"]
 LONG_NAMES = [f"How often in the last month did you feel 疲れた, item {item}" for item in range(25)]
@@ -40,7 +40,7 @@ def measure_width(line):
 @pytest.mark.parametrize("report", ["1988", *REPORTS])
 @pytest.mark.parametrize(("flags", "text"), INPUTS.values(), ids=INPUTS)
 def test_every_report_on_every_shape_fits_the_page(report, flags, text):
-    done = run(f"- {flags} --report {report}", text)
+    done = call(f"- {flags} --report {report}", text.encode())
     assert done.status == 0, done.err
     assert max(map(measure_width, done.out.splitlines())) <= 80
     assert done.out.isascii() or not text.isascii()

@@ -142,14 +142,14 @@ def advice(*absent, python="/my tools/bin/python"):
 
 def test_the_extra_and_the_names_that_pip_knows():
     assert advice("python_calamine") == (
-        "this needs python-calamine, from the stats extra; "
-        "run: '/my tools/bin/python' -m pip install python-calamine"
+        "this needs python-calamine, from the stats extra. "
+        "Run: '/my tools/bin/python' -m pip install python-calamine"
     )
     assert "numpy, python-docx and XlsxWriter, from the full" in advice(
         "numpy", "docx", "xlsxwriter"
     )
     with on_windows(), mock.patch.object(shutil, "which", return_value=None):
-        assert r"run: & 'C:\A B\python.exe' -m pip" in advice("lxml", python=r"C:\A B\python.exe")
+        assert r"Run: & 'C:\A B\python.exe' -m pip" in advice("lxml", python=r"C:\A B\python.exe")
 
 
 @pytest.mark.parametrize(
