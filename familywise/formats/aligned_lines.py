@@ -66,6 +66,10 @@ _UNDER_HEADER = re.compile(r"(?:\s*<\w+>)+|(?:\s*_{3,})+")  # a tibble's types, 
 _ORNAMENT = re.compile(r"(?=[\W_]+$)(?!.*\*{4})(?=.*[*∗†/]|.*_.*_)[\W_]+")
 _ABSOLUTE_VALUE = re.compile(r"(?<=[^\W\d] )\|(\d*[.,]\d+)\|(?= [^\s\d]|[.,;)])")  # `above |.40|`
 _COLON_AFTER_VALUE = re.compile(r"^(\s*\S*\.\d+) : ")  # `.41 : age | pay`
+# R ends the header of a model's table with a name like `Pr(>F)`, and its rows with a code for p.
+_R_P_HEADER = re.compile(r"Pr\(>[^\s()]{1,12}\)")
+_SIGNIFICANCE_CODE = re.compile(r"(?<=\d) (?:\*{1,3}|\.)$")
+_COLUMN_BAR = re.compile(r"(?<!Pr\(>)(?<!Pr\(>\|\w)\|")  # any bar but those of `Pr(>|t|)`
 _OTHER_OUTPUT = re.compile(
     r"""^(?!.*\(\w\ ?=) [^(]* =               # an equation
       | ^\s*\[\d+\] | ^Signif                 # R's vector, and its key to the stars
@@ -206,6 +210,9 @@ def find_segments(lines: list[str], span: range) -> Iterator[Segment | str]:
             yield from builder.end_table()
             yield lines[index]
             continue
+        if builder.is_under_r_p_header:
+            # The codes only repeat the p values, and would form a column that has no name.
+            text = _SIGNIFICANCE_CODE.sub("", text)
         line = Line(index + 1, text)
         if has_fractions and _is_numbered_header(line, last_column_number, builder.table):
             last_column_number = line.whole_numbers[-1]
@@ -230,6 +237,12 @@ class _SegmentBuilder:
         self.pending: list[Line] = []
         # How many lines were pending at the first blank line since the last row, if there was one.
         self._pending_before_blank: int | None = None
+
+    @property
+    def is_under_r_p_header(self) -> bool:
+        """Whether the latest line that may be a header ends with a name like `Pr(>F)`."""
+        above = self.pending or self.table.above
+        return bool(above and _R_P_HEADER.fullmatch(above[-1].words[-1].text))
 
     def add_blank_line(self) -> None:
         if self._pending_before_blank is None:
@@ -289,8 +302,8 @@ def _clean_line(line: str) -> str | None:
     if " : " in line:
         line = _COLON_AFTER_VALUE.sub(r"\1   ", line)
     if "|" in line:
-        line = _ABSOLUTE_VALUE.sub(r"\1", line)
-    line = line.expandtabs().replace("|", " ").rstrip().removesuffix("\\").rstrip()
+        line = _COLUMN_BAR.sub(" ", _ABSOLUTE_VALUE.sub(r"\1", line))
+    line = line.expandtabs().rstrip().removesuffix("\\").rstrip()
     if "e-" in line or "e+" in line:
         line = _SPACES_IN_EXPONENT.sub(lambda spaces: "0" * len(spaces[0]), line)
     if _UNDER_HEADER.fullmatch(line) or _ORNAMENT.fullmatch(line[:_EXAMINED_CHARACTERS].strip()):

@@ -434,6 +434,14 @@ def _find_nearest_table(
         return None
 
     nearest = max(tables, key=lambda table: (table.candidate.is_table, table.support))
+    model = next((table for table in tables if table.is_model), None)
+    others = [table for table in tables if not table.is_model]
+    if model and not any(
+        table.is_captioned or table.support > MIN_SUPPORT_ALONE for table in others
+    ):
+        trace.log_decision(model, "Nearest is", "it is a model's table, and all others are weak")
+        return model
+
     is_lost_in_text = len(tables) > _MAX_TABLES_WITHOUT_TEXT or _is_inside_a_log(
         nearest.block, line_count
     )

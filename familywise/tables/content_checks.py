@@ -88,6 +88,16 @@ _MODEL_HEADER = re.compile(
     re.VERBOSE,
 )
 _MODEL_ROW_NAME = re.compile(r"intercept|intr|cons|const(?:ant)?|residuals?|count")
+# Each is a column of an ANOVA or a regression. They are found in a whole line of headers too.
+_MODEL_COLUMN = re.compile(
+    r"""(?<![^\s"])
+        (?: (?:sum|mean)[\ ._]?(?:of\ )?sq(?:uares?)? | F[\ .]value | std\.?\ err(?:or|\.)?
+          | Pr?\ ?\(?>\ ?\|?(?:[Ftz]|Chi\w*)\|?\)? ) (?![^\s"])""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_MIN_MODEL_COLUMNS = 2  # a table of correlations may have one, such as their standard errors
+_ANOVA_P_HEADER = re.compile(r"(?i)> ?(?:F|Chi)")  # only an ANOVA has it, so it is enough alone
+_SEMIPARTIAL_TITLE = re.compile(r"(?i)(?:table [\w.]+)?\W*semi[- ]?partial correlation(?!.*corr)")
 _ITEM_ANALYSIS_HEADERS = ("r.cor", "raw.r", "std.r", "average_r")  # of psych::alpha in R
 
 # A comma with no space or digit after it, a tab or a bar separates cells, and not clauses.
@@ -176,6 +186,20 @@ def check_caption_for_other_statistics(
     return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
 
 
+def check_caption_for_semipartials(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in a matrix of semipartial correlations, which no --shape can make testable."""
+    block = candidate.block
+    titles = [*block.caption[:1], block.header[0]]
+    if candidate.shape == "long" or not any(map(_SEMIPARTIAL_TITLE.match, titles)):
+        return None
+    fault = (
+        f"{block.location}: by its caption this table holds semipartial correlations, "
+        "which cannot be tested from their values. Give the partial correlations instead. "
+        "They test the same hypotheses"
+    )
+    return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
+
+
 def _find_other_subject(candidate: Candidate) -> str:
     """Return the other statistic that the table's titles name and its numbers allow, or ""."""
     block = candidate.block
@@ -245,6 +269,34 @@ def _are_all_the_same_coefficient(headers: Sequence[str]) -> bool:
     """
     are_all_r = len(headers) > 1 and all(names.find_role(header) is Role.R for header in headers)
     return are_all_r and len(set(map(names.infer_coefficient_kind, headers))) == 1
+
+
+def check_headers_for_a_model(candidate: Candidate, options: ReadOptions) -> Finding | None:
+    """Find a fault in any reading, even as raw data, of the table of an ANOVA or a regression."""
+    block = candidate.block
+    # A header that could not be fitted to the columns has become the nearest line of the caption.
+    headers = block.header if any(block.header) else block.caption[:1]
+    signs = _find_model_columns(tuple(headers))
+    is_anova = any(map(_ANOVA_P_HEADER.search, signs))
+    if options.shape or not (is_anova or len(signs) >= _MIN_MODEL_COLUMNS):
+        return None
+    square = candidate.square
+    is_named_matrix = square is not None and square.matched_by != "position"
+    if is_named_matrix or _has_r_header(block.header) or is_captioned_as_correlations(block):
+        return None
+    has_named_terms = bool(candidate.labels) and not names.is_identifier(block.header[0])
+    if candidate.shape == "raw" and not (has_named_terms or is_anova):
+        return None
+    fault = (
+        f"{block.location}: the header {quote(signs[-1])} shows the table of an ANOVA "
+        "or a regression, which holds no correlations. Give the correlations or the raw data"
+    )
+    return Finding(weights.OTHER_STATISTIC, fault, is_other_statistic=True)
+
+
+@lru_cache(maxsize=64)  # The tables of a log have the same few headers.
+def _find_model_columns(headers: tuple[str, ...]) -> list[str]:
+    return _MODEL_COLUMN.findall(" ".join(headers))
 
 
 def check_names_for_other_statistics(candidate: Candidate, options: ReadOptions) -> Finding | None:

@@ -24,7 +24,9 @@ CHECKS: tuple[Check, ...] = (
     damage_checks.check_garbled_sign,
     content_checks.check_truncated_print,
     content_checks.check_caption_for_correlations,
+    content_checks.check_caption_for_semipartials,
     content_checks.check_caption_for_other_statistics,
+    content_checks.check_headers_for_a_model,
     content_checks.check_headers_for_r,
     content_checks.check_names_for_other_statistics,
     content_checks.check_row_names,
@@ -118,7 +120,12 @@ class ScoredCandidate(NamedTuple):
             weights.DIAGONAL_MOSTLY_ONES,
         )
         is_titled_otherwise = content_checks.check_caption_for_other_statistics in self.findings
-        return any(map(self._has_weight, diagonals)) and not is_titled_otherwise
+        return any(map(self._has_weight, diagonals)) and not (is_titled_otherwise or self.is_model)
+
+    @property
+    def is_model(self) -> bool:
+        """Whether its headers are those of an ANOVA or a regression."""
+        return content_checks.check_headers_for_a_model in self.findings
 
     @property
     def is_captioned(self) -> bool:
