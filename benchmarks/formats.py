@@ -1,4 +1,4 @@
-"""Time an APA table of 30 variables in each format beside R, and print the table of docs/paper.md.
+"""Time an APA table of 30 variables in each format beside R, for docs/performance.md.
 
 Needs pandoc, Rscript with psych and corrplot, and a Unix. Name formats to run only those.
 The exit status is 1 if a target is missed.

@@ -399,8 +399,9 @@ class VariablePages:
             return self._survey.score(definition)
         except InputError as error:
             problem = str(error).removeprefix(definition.format_key("")).partition(": ")[2]
+            without_advice = problem.rpartition(". ")[0] or problem
             raise InputError(
-                f"{problem.rpartition('; ')[0] or problem}. "
+                f"{without_advice}. "
                 "Press → to change the range, the answers, or the codes for no answer."
             ) from None
 

@@ -58,8 +58,8 @@ def convert_csv(chunks: Iterable[str], title: str) -> Document:
         raise InputError(_LONG_NAME_MESSAGE) from None
     except (OSError, FileCreateError) as error:
         raise NoRoomError(
-            f"cannot make the workbook in the temporary folder ({error}); "
-            "free some space there, set TMPDIR to another folder, or use --format csv"
+            f"cannot make the workbook in the temporary folder ({error}). "
+            "Free some space there, set TMPDIR to another folder, or use --format csv"
         ) from None
     notes = []
     if sheet_count > 1:
